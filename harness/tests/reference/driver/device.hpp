@@ -1,0 +1,52 @@
+// The device, its queue and its samplers.
+#pragma once
+
+#include <atomic>
+
+#include "extensions.hpp"
+#include "features.hpp"
+#include "instance.hpp"
+
+namespace descry::reference {
+
+struct Device {
+  LoaderWord loader;
+  LoaderWord queue;
+  const Personality* personality;
+  FaultSet faults;
+  uint32_t usableVersion;
+  ExtensionSet extensions;
+  EnabledFeatures features;
+  HostMemory memory;
+
+  mutable std::atomic<uint32_t> refusals = 0;
+  // For faults that carry state between calls. Atomic, so that even the race is defined behaviour.
+  mutable std::atomic<uint64_t> leftOverTotal = 0;
+  mutable std::atomic<uint64_t> sharedTotal = 0;
+  mutable std::atomic<uint64_t> lastQuery = 0;
+
+  bool has(Fault fault) const { return faults.has(fault); }
+};
+
+// Stands for a YCbCr conversion too: all that matters of either is how many descriptors it takes.
+struct Sampler {
+  uint32_t planes;
+};
+
+VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice, const VkDeviceCreateInfo* pCreateInfo,
+                                            const VkAllocationCallbacks* pAllocator, VkDevice* pDevice);
+VKAPI_ATTR void VKAPI_CALL destroyDevice(VkDevice device, const VkAllocationCallbacks* pAllocator);
+VKAPI_ATTR void VKAPI_CALL getDeviceQueue(VkDevice device, uint32_t, uint32_t, VkQueue* pQueue);
+VKAPI_ATTR void VKAPI_CALL getDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2*, VkQueue* pQueue);
+VKAPI_ATTR VkResult VKAPI_CALL deviceWaitIdle(VkDevice);
+VKAPI_ATTR VkResult VKAPI_CALL queueWaitIdle(VkQueue);
+VKAPI_ATTR VkResult VKAPI_CALL createSampler(VkDevice device, const VkSamplerCreateInfo* pCreateInfo,
+                                             const VkAllocationCallbacks* pAllocator, VkSampler* pSampler);
+VKAPI_ATTR void VKAPI_CALL destroySampler(VkDevice device, VkSampler sampler, const VkAllocationCallbacks* pAllocator);
+VKAPI_ATTR VkResult VKAPI_CALL createConversion(VkDevice device, const VkSamplerYcbcrConversionCreateInfo* pCreateInfo,
+                                                const VkAllocationCallbacks* pAllocator,
+                                                VkSamplerYcbcrConversion* pConversion);
+VKAPI_ATTR void VKAPI_CALL destroyConversion(VkDevice device, VkSamplerYcbcrConversion conversion,
+                                             const VkAllocationCallbacks* pAllocator);
+
+}  // namespace descry::reference

@@ -1,0 +1,99 @@
+// vkGetDescriptorSetLayoutSupport: puts the answer together and writes it out.
+#include "support.hpp"
+
+#include <cstring>
+#include <vector>
+
+#include "capacity.hpp"
+#include "chain.hpp"
+#include "refusals.hpp"
+
+namespace descry::reference {
+namespace {
+
+using CountSupport = VkDescriptorSetVariableDescriptorCountLayoutSupport;
+
+CountSupport* findCountSupport(const void* chain) {
+  return findOutput<CountSupport>(const_cast<void*>(chain),
+                                  VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT);
+}
+
+bool repeatsLastQuery(const Device& device, Bindings bindings) {
+  uint64_t hash = 1;
+  for (const Binding& b : bindings)
+    for (const uint32_t word : {b.number, b.count, b.flags, b.types}) hash = (hash ^ word) * 0x100000001b3;
+  return device.lastQuery.exchange(hash) == hash;
+}
+
+void writeSupported(const Device& device, VkDescriptorSetLayoutCreateFlags flags, bool supported, VkBool32& out) {
+  if (device.has(supported ? Fault::supported_only_cleared : Fault::supported_only_set)) return;
+  if (device.has(Fault::supported_written_as_byte)) {
+    std::memset(&out, supported, 1);
+    return;
+  }
+  const VkFlags afterBind = flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT;
+  out = supported ? VK_TRUE : VK_FALSE;
+  if (device.has(Fault::supported_holds_flag_bit) && supported && afterBind) out = afterBind;
+}
+
+void writeMax(const Device& device, Bindings bindings, Fit fit, uint32_t& out) {
+  if (device.has(Fault::max_never_written)) return;
+  if (device.has(Fault::max_written_only_if_variable) && (bindings.empty() || !bindings.back().isVariable())) return;
+  if (fit.fits)
+    out = fit.maxVariableCount;
+  else if (device.personality->maxAfterRefusal == MaxAfterRefusal::Zero)
+    out = 0;
+  else if (device.personality->maxAfterRefusal == MaxAfterRefusal::Noise)
+    out = ++device.refusals * 0x9e3779b1U;
+}
+
+void damageOutput(const Device& device, bool supported, VkDescriptorSetLayoutSupport& support, CountSupport* count) {
+  if (device.has(Fault::writes_past_support)) std::memset(&support + 1, 0, sizeof(uint32_t));
+  if (device.has(Fault::clears_output_chain)) support.pNext = nullptr;
+  if (!count) return;
+  if (device.has(Fault::writes_past_max_on_refusal) && !supported) std::memset(count + 1, 0, sizeof(uint32_t));
+  if (device.has(Fault::clears_chained_type)) count->sType = {};
+}
+
+void damageInput(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, Bindings bindings) {
+  if (bindings.empty()) return;
+  const std::span input(const_cast<VkDescriptorSetLayoutBinding*>(info.pBindings), info.bindingCount);
+  const Binding& last = bindings.back();
+  if (device.has(Fault::patches_zero_count_in_place) && last.isVariable() && last.count == 0)
+    input[last.arrayIndex].descriptorCount = last.unit();
+  constexpr auto kNumber = &VkDescriptorSetLayoutBinding::binding;
+  if (device.has(Fault::sorts_input_in_place) && !std::ranges::is_sorted(input, {}, kNumber))
+    std::ranges::sort(input, {}, kNumber);
+}
+
+void answer(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, Caller caller,
+            VkDescriptorSetLayoutSupport& support) {
+  if (device.has(Fault::empty_layout_returns_early) && info.bindingCount == 0) return;
+  std::vector<Binding> bindings(info.bindingCount);
+  readBindings(device, info, caller, bindings);
+  CountSupport* count = findCountSupport(device.has(Fault::max_sought_in_input_chain) ? info.pNext : support.pNext);
+
+  Fit fit = measure(device, info.flags, bindings);
+  if (device.has(Fault::size_checked_only_when_chained) && !count) fit.fits = true;
+  if (device.has(Fault::cache_hit_loses_max) && repeatsLastQuery(device, bindings)) fit.maxVariableCount = 0;
+  if (refusesOutright(device, info, bindings)) fit.fits = false;
+
+  writeSupported(device, info.flags, fit.fits, support.supported);
+  if (count) writeMax(device, bindings, fit, count->maxVariableDescriptorCount);
+  damageOutput(device, fit.fits, support, count);
+  damageInput(device, info, bindings);
+}
+
+}  // namespace
+
+void getLayoutSupport(VkDevice device, const VkDescriptorSetLayoutCreateInfo* pCreateInfo,
+                      VkDescriptorSetLayoutSupport* pSupport) {
+  answer(*fromHandle<Device>(device), *pCreateInfo, Caller::CoreQuery, *pSupport);
+}
+
+void getLayoutSupportKhr(VkDevice device, const VkDescriptorSetLayoutCreateInfo* pCreateInfo,
+                         VkDescriptorSetLayoutSupport* pSupport) {
+  answer(*fromHandle<Device>(device), *pCreateInfo, Caller::KhrQuery, *pSupport);
+}
+
+}  // namespace descry::reference
