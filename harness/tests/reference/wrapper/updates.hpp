@@ -1,0 +1,12 @@
+// Writes and copies reach the real driver one descriptor at a time, so that a fault can move or drop any one.
+// A moved descriptor stays inside its set: the damage is for a shader to find, not the heap.
+#pragma once
+
+#include "tracking.hpp"
+
+namespace descry::reference::wrapper {
+
+void applyWrite(Device& device, const VkWriteDescriptorSet& write);
+void applyCopy(Device& device, const VkCopyDescriptorSet& copy);
+
+}  // namespace descry::reference::wrapper

@@ -1,0 +1,94 @@
+#include "../driver/chain.hpp"
+#include "updates.hpp"
+
+namespace descry::reference::wrapper {
+namespace {
+
+// Writes what starts at `index` of the write's source array: one descriptor, or one word of an inline block.
+void writeOne(const Device& device, const VkWriteDescriptorSet& write, uint32_t index, const Cursor& to) {
+  VkWriteDescriptorSet one{.sType = write.sType,
+                           .dstSet = write.dstSet,
+                           .dstBinding = to.number(),
+                           .dstArrayElement = to.element,
+                           .descriptorCount = 1,
+                           .descriptorType = write.descriptorType};
+  VkWriteDescriptorSetInlineUniformBlock word{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK};
+  VkDescriptorImageInfo image{};
+  switch (write.descriptorType) {
+    case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: {
+      const auto* data = findInput<VkWriteDescriptorSetInlineUniformBlock>(write.pNext, word.sType);
+      word.dataSize = one.descriptorCount = 4;
+      word.pData = static_cast<const char*>(data->pData) + index;
+      one.pNext = &word;
+      break;
+    }
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+      one.pTexelBufferView = write.pTexelBufferView + index;
+      break;
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
+      one.pBufferInfo = write.pBufferInfo + index;
+      break;
+    default:
+      image = write.pImageInfo[index];
+      if (!image.sampler && !to.binding().withheldSamplers.empty())
+        image.sampler = to.binding().withheldSamplers[to.element];
+      one.pImageInfo = &image;
+  }
+  device.updateSets(device.handle, 1, &one, 0, nullptr);
+}
+
+bool dropsMutableWrite(const Device& device, Set& set, VkDescriptorType type, const Cursor& to) {
+  if (device.has(Fault::mutable_drops_storage_texel_write) && type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER)
+    return true;
+  return device.has(Fault::mutable_keeps_first_type) &&
+         set.mutableTypes.try_emplace({to.number(), to.element}, type).first->second != type;
+}
+
+bool drops(const Device& device, const Cursor& to, uint32_t unit) {
+  return (device.has(Fault::write_drops_last_variable_element) && to.binding().variable &&
+          to.element + unit == to.count()) ||
+         (device.has(Fault::write_stops_at_binding_end) && to.rolledOver) ||
+         (device.has(Fault::write_stops_at_empty_binding) && to.passedEmpty);
+}
+
+Cursor misplace(const Device& device, const VkWriteDescriptorSet& write, Cursor to) {
+  if (device.has(Fault::write_keeps_element_on_roll_over) && to.rolledOver)
+    to.element = (to.element + write.dstArrayElement) % to.count();
+  if (to.binding().isInline()) {
+    if (device.has(Fault::inline_write_ignores_offset) && !to.rolledOver) to.element -= write.dstArrayElement;
+    return to;
+  }
+  if (device.has(Fault::write_index_is_8_bits)) to.element &= UINT8_MAX;
+  if (device.has(Fault::write_index_is_16_bits)) to.element &= UINT16_MAX;
+  return to;
+}
+
+}  // namespace
+
+void applyWrite(Device& device, const VkWriteDescriptorSet& write) {
+  const bool isInline = write.descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+  // Other extensions' types keep their data in structures that are not split here.
+  if (!isInline && write.descriptorType > VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+    return device.updateSets(device.handle, 1, &write, 0, nullptr);
+
+  Set& set = device.sets.at(write.dstSet);
+  const uint32_t unit = isInline ? 4 : 1;
+  Cursor to(set, write.dstBinding, write.dstArrayElement);
+  for (uint32_t i = 0; i < write.descriptorCount && to.valid(); i += unit, to.advance(unit)) {
+    if (drops(device, to, unit)) continue;
+    if (to.binding().isMutable() && dropsMutableWrite(device, set, write.descriptorType, to)) continue;
+    writeOne(device, write, i, misplace(device, write, to));
+
+    if (!device.has(Fault::write_spills_into_next_binding)) continue;
+    Cursor next = to;
+    next.advance(unit);
+    if (next.valid() && next.number() != to.number() && next.binding().type == to.binding().type)
+      writeOne(device, write, i, next);
+  }
+}
+
+}  // namespace descry::reference::wrapper
