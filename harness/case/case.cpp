@@ -1,0 +1,27 @@
+#include "case/case.hpp"
+
+#include "case/text.hpp"
+
+namespace descry {
+
+uint64_t hashOf(const Case& c) {
+  uint64_t hash = hashOf(c.invalid);
+  const auto add = [&](auto... parts) { ((hash = hashed(hash, static_cast<uint64_t>(parts))), ...); };
+  add(c.profile.without.bits, c.profile.apiMinor, c.profile.valve, c.profile.robust, c.layouts.size());
+  for (const Layout& layout : c.layouts) add(hashOf(layout));
+  add(c.batch.counts, c.batch.sets.size(), c.poolStyle.flags, c.poolStyle.split, c.poolStyle.lists);
+  for (const SetRequest& set : c.batch.sets) add(set.layout, set.count);
+  if (c.pool) {
+    add(c.pool->flags, c.pool->maxSets, c.pool->inlineBindings);
+    for (const PoolSize& size : c.pool->sizes) add(size.type, size.count, size.mutableTypes.mask());
+  }
+  for (const Step& step : c.steps) {
+    add(step.kind, step.pool, step.sets.size());
+    for (const uint32_t set : step.sets) add(set);
+  }
+  for (const Symbol& s : c.symbols)
+    add(s.layout, s.index, s.count.base, s.count.limit, s.count.operation, s.count.operand);
+  return hashed(hash, 0);
+}
+
+}  // namespace descry

@@ -1,0 +1,254 @@
+#include "case/case_reader.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "case/text.hpp"
+
+namespace descry {
+namespace {
+
+constexpr Name kOrders[] = {{"written", 0}, {"reversed", 1}, {"shuffled", 2}};
+constexpr Vocabulary kOrderNames{"order", "", kOrders};
+
+#define DESCRY_LAYOUT_KEYS "bindings", "flags", "encoding", "first_binding", "binding_step", "order", "last_at"
+
+class CaseReader {
+ public:
+  explicit CaseReader(const Scope& scope) : scope_(scope) {}
+
+  Case read(const Node& table) {
+    table.allowKeys({"name", "matrix", "exclude", "drop_invalid", "cases", "device", "layouts", "allocate", "counts",
+                     "pool", "steps", "invalid", "costly", "read_back"},
+                    {DESCRY_LAYOUT_KEYS});
+    if (const Node* device = scope_.find(table, "device")) readProfile(*device);
+    if (const Node* layouts = table.find("layouts")) {
+      for (const std::string_view key : {DESCRY_LAYOUT_KEYS})
+        if (const Node* stray = table.find(key)) stray->fail(sprint("'{}' belongs inside each of 'layouts'", key));
+      for (const Node* layout : bounded(*layouts, kMaxLayouts)) {
+        layout->allowKeys({DESCRY_LAYOUT_KEYS});
+        readLayout(*layout);
+      }
+      if (case_.layouts.empty()) layouts->fail("'layouts' is empty");
+    } else {
+      readLayout(table);
+    }
+    if (const Node* sets = table.find("allocate"))
+      for (const Node* set : bounded(*sets, kMaxSets)) readSet(*set);
+    readChoice(table, "counts", kCountsNames, case_.batch.counts);
+    if (const Node* pool = scope_.find(table, "pool")) readPool(*pool);
+    if (const Node* steps = table.find("steps"))
+      for (const Node* step : bounded(*steps, kMaxSets)) readStep(*step);
+    if (const Node* invalid = scope_.find(table, "invalid")) case_.invalid = trim(invalid->string());
+    readSwitch(table, "costly", case_.costly);
+    readSwitch(table, "read_back", case_.readBack);
+    return std::move(case_);
+  }
+
+ private:
+  struct Entry {
+    Binding binding;
+    Count count;
+  };
+
+  std::vector<const Node*> bounded(const Node& node, size_t limit) const {
+    std::vector<const Node*> list = scope_.list(node);
+    if (list.size() > limit) node.fail(sprint("'{}' has more entries than the limit of {}", node.key, limit));
+    return list;
+  }
+
+  template <typename Enum>
+  void readChoice(const Node& table, std::string_view key, const Vocabulary& names, Enum& value) const {
+    if (const Node* node = table.find(key)) value = static_cast<Enum>(scope_.choice(*node, names));
+  }
+
+  void readSwitch(const Node& table, std::string_view key, bool& value) const {
+    if (const Node* node = scope_.find(table, key)) value = node->boolean();
+  }
+
+  uint32_t flags(const Node& table, std::string_view key, const Vocabulary& names, uint32_t otherwise = 0) const {
+    const Node* node = table.find(key);
+    return node ? scope_.flags(*node, names) : otherwise;
+  }
+
+  Count count(const Node& node, uint32_t unit) const {
+    try {
+      return parseCount(scope_.text(node), unit);
+    } catch (const std::invalid_argument& error) {
+      scope_.resolve(node).fail(error.what());
+    }
+  }
+
+  uint32_t number(const Node& node, uint32_t unit = 1) const {
+    const Count value = count(node, unit);
+    if (value.base != Count::Base::Number) node.fail(sprint("'{}' must be a number", node.key));
+    return static_cast<uint32_t>(value.operand);
+  }
+
+  uint32_t number(const Node& table, std::string_view key, uint32_t otherwise) const {
+    const Node* node = table.find(key);
+    return node ? number(*node) : otherwise;
+  }
+
+  TypeList typeList(const Node& table, std::string_view key) const {
+    TypeList list;
+    const Node* node = table.find(key);
+    if (!node) return list;
+    for (const uint32_t type : scope_.choices(*node, kTypeNames)) {
+      if (list.size() == TypeList::kCapacity) node->fail("a mutable list has more entries than there are types");
+      list.add(static_cast<Type>(type));
+    }
+    return list;
+  }
+
+  void readProfile(const Node& table) {
+    table.allowKeys({"without", "api", "valve", "robust"});
+    if (const Node* without = table.find("without"))
+      for (const uint32_t feature : scope_.choices(*without, kFeatureNames))
+        case_.profile.without.set(static_cast<Feature>(feature));
+    readChoice(table, "api", kApiNames, case_.profile.apiMinor);
+    readSwitch(table, "valve", case_.profile.valve);
+    readSwitch(table, "robust", case_.profile.robust);
+  }
+
+  Encoding readEncoding(const Node& table) const {
+    table.allowKeys({"flags", "lists", "lists_first", "khr", "unchained", "stray_pointers"});
+    Encoding encoding;
+    readChoice(table, "flags", kFlagsEncodingNames, encoding.flags);
+    readChoice(table, "lists", kListsEncodingNames, encoding.lists);
+    readSwitch(table, "lists_first", encoding.listsFirst);
+    readSwitch(table, "khr", encoding.khr);
+    readSwitch(table, "unchained", encoding.unchained);
+    readSwitch(table, "stray_pointers", encoding.strayPointers);
+    return encoding;
+  }
+
+  void readBindings(const Node& table, uint32_t layoutFlags, uint64_t& next, uint32_t step, std::vector<Entry>& out) {
+    table.allowKeys(
+        {"binding", "type", "count", "stages", "flags", "mutable", "if_mutable", "immutable_samplers", "repeat"});
+    const Node& typeNode = table.require("type");
+    const std::vector<uint32_t> types = scope_.choices(typeNode, kTypeNames);
+    const uint32_t repeat = number(table, "repeat", 1);
+    if (types.empty() || (types.size() > 1 && !table.find("repeat")))
+      typeNode.fail("a binding has one type; only with 'repeat' may it take turns among several");
+    if (repeat > kMaxBindings - out.size())
+      table.fail(sprint("a layout has more bindings than the limit of {}", kMaxBindings));
+    if (const Node* binding = table.find("binding")) next = number(*binding);
+
+    std::vector<Entry> turns;
+    for (const uint32_t type : types) {
+      Binding b{.flags = flags(table, "flags", kBindingFlagNames), .type = static_cast<Type>(type)};
+      b.stages = flags(table, "stages", kStageNames, defaultStages(b.type, layoutFlags));
+      b.mutableTypes = typeList(table, b.type == Type::Mutable && !table.find("mutable") ? "if_mutable" : "mutable");
+      readChoice(table, "immutable_samplers", kSamplerNames, b.samplers);
+      const Node* countNode = table.find("count");
+      const Count value = countNode ? count(*countNode, b.unit()) : Count{.operand = 1};
+      if (value.base == Count::Base::Bound) countNode->fail("'upper_bound' only has a meaning in 'allocate'");
+      b.count = value.base == Count::Base::Number ? static_cast<uint32_t>(value.operand) : b.unit();
+      turns.push_back({b, value});
+    }
+    for (uint32_t i = 0; i < repeat; ++i, next += step) {
+      if (next > UINT32_MAX) table.fail("the binding number would be above 4294967295");
+      out.emplace_back(turns[i % turns.size()]).binding.binding = static_cast<uint32_t>(next);
+    }
+  }
+
+  void arrange(const Node& table, std::vector<Entry>& entries) const {
+    if (const Node* node = table.find("last_at")) {
+      const uint32_t position = number(*node);
+      if (position >= entries.size()) node->fail("'last_at' is past the end of the bindings");
+      std::rotate(entries.begin() + position, entries.end() - 1, entries.end());
+    }
+    uint32_t order = 0;
+    readChoice(table, "order", kOrderNames, order);
+    if (order == 1) std::ranges::reverse(entries);
+    // Sattolo's shuffle moves every binding; a fixed hash keeps the case the same in every release.
+    for (size_t i = entries.size(); order == 2 && i > 1; --i)
+      std::swap(entries[i - 1], entries[(hashed(hashed(kHashSeed, i), i) >> 8) % (i - 1)]);
+  }
+
+  void readLayout(const Node& table) {
+    const auto index = static_cast<uint32_t>(case_.layouts.size());
+    Layout& layout = case_.layouts.emplace_back();
+    layout.flags = flags(table, "flags", kLayoutFlagNames);
+    if (const Node* encoding = scope_.find(table, "encoding")) layout.encoding = readEncoding(*encoding);
+    std::vector<Entry> entries;
+    uint64_t next = number(table, "first_binding", 0);
+    const uint32_t step = number(table, "binding_step", 1);
+    for (const Node* binding : scope_.list(table.require("bindings")))
+      readBindings(*binding, layout.flags, next, step, entries);
+    arrange(table, entries);
+    layout.bindings.reserve(entries.size());
+    for (const Entry& entry : entries) {
+      if (entry.count.base != Count::Base::Number)
+        case_.symbols.push_back({index, static_cast<uint32_t>(layout.bindings.size()), entry.count});
+      layout.bindings.push_back(entry.binding);
+    }
+  }
+
+  void readSet(const Node& node) {
+    const auto index = static_cast<uint32_t>(case_.batch.sets.size());
+    SetRequest set{.layout = index % static_cast<uint32_t>(case_.layouts.size())};
+    const Node* countNode = &node;
+    if (node.is(Node::Kind::Table)) {
+      node.allowKeys({"layout", "count"});
+      set.layout = number(node, "layout", 0);
+      if (set.layout >= case_.layouts.size()) node.fail(sprint("there is no layout {}; they count from 0", set.layout));
+      countNode = node.find("count");
+    }
+    const Binding* variable = case_.layouts[set.layout].variable();
+    const Count value = countNode ? count(*countNode, variable ? variable->unit() : 1) : Count{};
+    if (value.base == Count::Base::Number)
+      set.count = static_cast<uint32_t>(value.operand);
+    else
+      case_.symbols.push_back({Symbol::kInBatch, index, value});
+    case_.batch.sets.push_back(set);
+  }
+
+  void readPool(const Node& table) {
+    const Node* sizes = table.is(Node::Kind::Table) ? table.find("sizes") : nullptr;
+    if (!sizes) {
+      table.allowKeys({"flags", "split", "mutable", "sizes"});
+      case_.poolStyle.flags = flags(table, "flags", kPoolFlagNames);
+      readSwitch(table, "split", case_.poolStyle.split);
+      readChoice(table, "mutable", kPoolListNames, case_.poolStyle.lists);
+      return;
+    }
+    table.allowKeys({"flags", "sizes", "max_sets", "inline_bindings"});
+    Pool& pool = case_.pool.emplace();
+    pool.flags = flags(table, "flags", kPoolFlagNames);
+    pool.maxSets = number(table, "max_sets", std::max(static_cast<uint32_t>(case_.batch.sets.size()), 1U));
+    pool.inlineBindings = number(table, "inline_bindings", 0);
+    for (const Node* size : bounded(*sizes, kMaxSets)) {
+      size->allowKeys({"type", "count", "mutable"});
+      const auto type = static_cast<Type>(scope_.choice(size->require("type"), kTypeNames));
+      pool.sizes.push_back({type, number(size->require("count"), unitOf(type)), typeList(*size, "mutable")});
+    }
+  }
+
+  void readStep(const Node& table) {
+    table.allowKeys({"allocate", "free", "reset", "pool"});
+    const Node* allocate = table.find("allocate");
+    const Node* free = table.find("free");
+    if (table.children.size() != (allocate && table.find("pool") ? 2 : 1) || (!allocate && table.find("pool")))
+      table.fail("a step is { allocate = [sets], pool = N }, { free = [sets] } or { reset = pool }");
+    Step step{.kind = allocate ? Step::Kind::Allocate : free ? Step::Kind::Free : Step::Kind::Reset};
+    step.pool = number(table, allocate ? "pool" : "reset", 0);
+    if (step.pool >= kMaxPools) table.fail(sprint("pools are numbered from 0 to {}", kMaxPools - 1));
+    if (const Node* sets = allocate ? allocate : free) {
+      for (const Node* set : bounded(*sets, kMaxSets))
+        if (step.sets.emplace_back(number(*set)) >= case_.batch.sets.size())
+          set->fail(sprint("there is no set {} in the case's 'allocate'; they count from 0", step.sets.back()));
+    }
+    case_.steps.push_back(std::move(step));
+  }
+
+  const Scope& scope_;
+  Case case_;
+};
+
+}  // namespace
+
+Case readCase(const Node& table, const Scope& scope) { return CaseReader(scope).read(table); }
+
+}  // namespace descry

@@ -1,0 +1,53 @@
+// A TOML file as a small tree that keeps order and line numbers.
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace descry {
+
+constexpr size_t kMaxDocumentBytes = size_t{64} << 20;
+
+struct Node {
+  enum class Kind { String, Integer, Boolean, Array, Table, Other };
+
+  Kind kind = Kind::Table;
+  std::string key;   // Within the parent table.
+  std::string text;  // Of a string; the spelling of an integer or boolean.
+  std::vector<Node> children;
+  std::shared_ptr<const std::string> file;
+  uint32_t line = 1;
+  uint32_t lastLine = 1;
+
+  bool is(Kind wanted) const { return kind == wanted; }
+  std::string where() const;
+  [[noreturn]] void fail(std::string_view cause) const;
+
+  // Keys match in any letter case.
+  const Node* find(std::string_view name) const;
+  const Node& require(std::string_view name) const;
+  // Requires a table that holds no other keys.
+  void allowKeys(std::initializer_list<std::string_view> names,
+                 std::initializer_list<std::string_view> more = {}) const;
+
+  const std::string& string() const;
+  bool boolean() const;
+  uint32_t number() const;
+  // The elements of an array; anything else stands for a list of one.
+  std::vector<const Node*> elements() const;
+};
+
+Node parseDocument(std::string_view text, const std::string& file);
+
+// Checks the optional `format` key against the newest version that this release reads.
+void requireFormat(const Node& root, uint32_t newest);
+
+// Decimal, 0x hexadecimal or 2^N, with optional underscores.
+std::optional<uint64_t> parseNumber(std::string_view text);
+
+}  // namespace descry

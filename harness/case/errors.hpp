@@ -1,0 +1,17 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace descry {
+
+// A bad argument or file: exit status 2.
+struct InputError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// No loader, layer or usable driver: exit status 3. The message holds the remedy.
+struct SetupError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace descry

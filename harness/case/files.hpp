@@ -1,0 +1,38 @@
+// Reading and writing whole files, with errors that name the file and the cause.
+#pragma once
+
+#include <cstdio>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace descry {
+
+std::string readFile(const std::string& path, size_t maxBytes);
+
+// `path` itself if it is not a folder; else the files below it that end in `extension`, sorted.
+std::vector<std::string> filesAt(const std::string& path, std::string_view extension);
+
+// Written beside its destination and renamed over it, so a reader sees the old file or the whole new one.
+class AtomicFile {
+ public:
+  explicit AtomicFile(std::string path);
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+  ~AtomicFile();
+
+  void write(std::string_view text);
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::string path_;
+  std::string temporary_;  // Empty for a device or pipe, which is written directly.
+  std::FILE* file_ = nullptr;
+};
+
+void writeFile(const std::string& path, std::string_view text);
+void requireWritable(const std::string& path);
+
+}  // namespace descry

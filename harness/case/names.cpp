@@ -1,0 +1,129 @@
+#include "case/names.hpp"
+
+#include "case/flags.hpp"
+#include "case/text.hpp"
+
+namespace descry {
+namespace {
+
+template <typename Enum, size_t N>
+constexpr std::array<Name, N> namesOfEnum() {
+  std::array<Name, N> names{};
+  for (uint32_t i = 0; i < N; ++i) names[i] = {nameOf(static_cast<Enum>(i)), i};
+  return names;
+}
+
+constexpr auto kTypeList = namesOfEnum<Type, kTypeCount>();
+constexpr auto kFeatures = namesOfEnum<Feature, kFeatureCount>();
+
+constexpr Name kLayoutFlags[] = {{"push_descriptor", kPushDescriptor},
+                                 {"update_after_bind_pool", kUpdateAfterBindPool},
+                                 {"host_only_pool", kHostOnlyPool},
+                                 {"descriptor_buffer", kDescriptorBuffer},
+                                 {"embedded_immutable_samplers", kEmbeddedImmutableSamplers},
+                                 {"per_stage", kPerStage}};
+constexpr Name kBindingFlags[] = {{"update_after_bind", kUpdateAfterBind},
+                                  {"update_unused_while_pending", kUpdateUnusedWhilePending},
+                                  {"partially_bound", kPartiallyBound},
+                                  {"variable_descriptor_count", kVariableCount}};
+constexpr Name kPoolFlags[] = {{"free_descriptor_set", kPoolFreeSet},
+                               {"update_after_bind", kPoolUpdateAfterBind},
+                               {"host_only", kPoolHostOnly},
+                               {"allow_overallocation_sets", kPoolOverallocateSets},
+                               {"allow_overallocation_pools", kPoolOverallocatePools}};
+constexpr Name kStages[] = {{"all", kAllStages},
+                            {"all_graphics", 0x1f},
+                            {"vertex", 0x1},
+                            {"tessellation_control", 0x2},
+                            {"tessellation_evaluation", 0x4},
+                            {"geometry", 0x8},
+                            {"fragment", kFragmentStage},
+                            {"compute", kComputeStage},
+                            {"task", 0x40},
+                            {"mesh", 0x80},
+                            {"raygen", 0x100},
+                            {"any_hit", 0x200},
+                            {"closest_hit", 0x400},
+                            {"miss", 0x800},
+                            {"intersection", 0x1000},
+                            {"callable", 0x2000}};
+
+// These follow the order of their enumerations.
+constexpr Name kSamplers[] = {{"none", 0},          {"plain", 1},        {"ycbcr", 2}, {"mixed", 3},
+                              {"custom_border", 4}, {"null_handles", 5}, {"false", 0}, {"true", 1}};
+constexpr Name kFlagsEncodings[] = {{"needed", 0}, {"always", 1}, {"empty", 2}, {"short", 3}};
+constexpr Name kListsEncodings[] = {{"needed", 0}, {"always", 1}, {"trimmed", 2}, {"short", 3}, {"absent", 4}};
+constexpr Name kCounts[] = {{"given", 0}, {"absent", 1}, {"empty", 2}, {"long", 3}};
+constexpr Name kPoolLists[] = {{"same", 0}, {"superset", 1}, {"absent", 2}};
+constexpr Name kApis[] = {{"1.0", 0}, {"1.1", 1}, {"1.2", 2}, {"1.3", 3}, {"1.4", 4}};
+
+std::string_view withoutPrefix(std::string_view word, std::string_view prefix) {
+  return equalIgnoringCase(word.substr(0, prefix.size()), prefix) ? word.substr(prefix.size()) : word;
+}
+
+}  // namespace
+
+constinit const Vocabulary kTypeNames{"descriptor type", "vk_descriptor_type_", kTypeList};
+constinit const Vocabulary kFeatureNames{"feature", "", kFeatures};
+constinit const Vocabulary kLayoutFlagNames{"layout flag", "vk_descriptor_set_layout_create_", kLayoutFlags};
+constinit const Vocabulary kBindingFlagNames{"binding flag", "vk_descriptor_binding_", kBindingFlags};
+constinit const Vocabulary kPoolFlagNames{"pool flag", "vk_descriptor_pool_create_", kPoolFlags};
+constinit const Vocabulary kStageNames{"shader stage", "vk_shader_stage_", kStages};
+constinit const Vocabulary kSamplerNames{"kind of immutable sampler", "", kSamplers};
+constinit const Vocabulary kFlagsEncodingNames{"form of the flags structure", "", kFlagsEncodings};
+constinit const Vocabulary kListsEncodingNames{"form of the mutable lists", "", kListsEncodings};
+constinit const Vocabulary kCountsNames{"form of the count structure", "", kCounts};
+constinit const Vocabulary kPoolListNames{"form of a pool's mutable lists", "", kPoolLists};
+constinit const Vocabulary kApiNames{"Vulkan version", "", kApis};
+
+std::optional<uint32_t> Vocabulary::find(std::string_view word) const {
+  const auto exact = [&]() -> std::optional<uint32_t> {
+    for (const Name& name : names)
+      if (equalIgnoringCase(name.text, word)) return name.value;
+    return std::nullopt;
+  };
+  word = withoutPrefix(trim(word), prefix);
+  if (const std::optional<uint32_t> value = exact()) return value;
+  if (prefix.empty()) return std::nullopt;
+  for (const std::string_view suffix : {"_ext", "_khr", "_valve", "_nv", "_qcom", "_arm", "_bit"})
+    if (word.size() > suffix.size() && equalIgnoringCase(word.substr(word.size() - suffix.size()), suffix))
+      word.remove_suffix(suffix.size());
+  return exact();
+}
+
+std::string Vocabulary::unknown(std::string_view word) const {
+  std::vector<std::string> known;
+  for (const Name& name : names) known.emplace_back(name.text);
+  return sprint("unknown {} '{}'; the nearest is '{}'", kind, word.substr(0, 200),
+                nearest(withoutPrefix(word, prefix), known));
+}
+
+std::string_view Vocabulary::nameOf(uint32_t value) const {
+  const auto found = std::ranges::find(names, value, &Name::value);
+  return found == names.end() ? "unknown" : found->text;
+}
+
+std::vector<std::string> Vocabulary::namesOfBits(uint32_t bits) const {
+  std::vector<std::string> result;
+  for (const Name& name : names) {
+    if ((bits & name.value) != name.value) continue;
+    result.emplace_back(name.text);
+    bits &= ~name.value;
+  }
+  if (bits != 0) result.push_back(sprint("{:#x}", bits));
+  return result;
+}
+
+uint32_t Vocabulary::allBits() const {
+  uint32_t bits = 0;
+  for (const Name& name : names) bits |= name.value;
+  return bits;
+}
+
+std::optional<Type> typeOfValue(uint64_t vkDescriptorType) {
+  for (const TypeFacts& facts : kTypes)
+    if (facts.value == vkDescriptorType) return facts.type;
+  return std::nullopt;
+}
+
+}  // namespace descry

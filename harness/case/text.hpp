@@ -1,0 +1,49 @@
+// String helpers that every part shares.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace descry {
+
+std::string vsprint(fmt::string_view pattern, fmt::format_args arguments);
+
+// fmt::format, with fmt's implementation compiled once and linked in statically.
+template <typename... Args>
+std::string sprint(fmt::format_string<const Args&...> pattern, const Args&... arguments) {
+  return vsprint(pattern, fmt::make_format_args(arguments...));
+}
+
+std::string join(const std::vector<std::string>& parts, std::string_view separator);
+std::vector<std::string_view> split(std::string_view text, char separator);
+std::string_view trim(std::string_view text);
+std::string lowercase(std::string_view text);
+bool equalIgnoringCase(std::string_view a, std::string_view b);
+
+// `*` matches any run of characters and `?` any one; nothing else is special.
+bool globMatches(std::string_view pattern, std::string_view text);
+bool anyGlobMatches(const std::vector<std::string>& patterns, std::string_view text);
+
+// The candidate that `word` is most likely a misspelling of.
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
+std::string unknownName(std::string_view kind, std::string_view word, const std::vector<std::string>& candidates);
+
+// "1 case", "12,345 cases".
+std::string counted(uint64_t count, std::string_view noun);
+std::string grouped(uint64_t number);
+
+// Valid UTF-8 in which control characters, except newlines when `lines` is set, are spelled out.
+std::string printable(std::string_view text, bool lines = false);
+std::string shellQuoted(std::string_view word);
+std::string tomlQuoted(std::string_view text);
+
+// A variant of FNV-1a: the same on every machine and in every release.
+constexpr uint64_t kHashSeed = 0xcbf29ce484222325;
+constexpr uint64_t hashed(uint64_t hash, uint64_t value) { return (hash ^ value ^ (hash >> 29)) * 0x100000001b3; }
+uint64_t hashOf(std::string_view text);
+
+}  // namespace descry

@@ -1,0 +1,162 @@
+#include "case/traits.hpp"
+
+#include <algorithm>
+
+#include "case/names.hpp"
+#include "case/text.hpp"
+
+namespace descry {
+namespace {
+
+template <typename Predicate>
+bool anyBinding(const Layout& layout, Predicate predicate) {
+  return std::ranges::any_of(layout.bindings, predicate);
+}
+
+uint64_t totalCount(const Layout& layout) {
+  uint64_t total = 0;
+  for (const Binding& b : layout.bindings) total += b.requested();
+  return total;
+}
+
+bool mutableIsMisplaced(const Layout& layout) {
+  if (!isIn(Type::Mutable, layout.types()) || layout.isSorted()) return false;
+  return !std::ranges::equal(layout.bindings, layout.sorted().bindings, {}, &Binding::mutableTypes,
+                             &Binding::mutableTypes);
+}
+
+template <typename Subject>
+struct Row {
+  std::string_view name;
+  std::string_view meaning;
+  bool (*holds)(const Subject&, const TraitContext&);
+};
+
+#define LAYOUT(...) \
+  []([[maybe_unused]] const Layout& l, [[maybe_unused]] const TraitContext& device) -> bool { return __VA_ARGS__; }
+#define BINDING(...) LAYOUT(anyBinding(l, [&](const Binding& b) { return __VA_ARGS__; }))
+#define CASE(...) [](const Case& c, [[maybe_unused]] const TraitContext& device) -> bool { return __VA_ARGS__; }
+
+// clang-format off
+constexpr Row<Layout> kLayoutTraits[] = {
+    {"empty", "no bindings", LAYOUT(l.bindings.empty())},
+    {"no_descriptors", "no binding with a count above 0", LAYOUT(l.largestCount() == 0)},
+    {"several_bindings", "two or more bindings", LAYOUT(l.bindings.size() > 1)},
+    {"many_bindings", "more than 32 bindings", LAYOUT(l.bindings.size() > 32)},
+    {"unsorted", "pBindings is not in the order of the binding numbers", LAYOUT(!l.isSorted())},
+    {"sparse", "a binding number below the highest is unused", LAYOUT(!l.bindings.empty() && l.highestBindingNumber() >= l.bindings.size())},
+    {"large_binding_number", "a binding number above 65535", BINDING(b.binding > kLargeRequest)},
+    {"last_binding_number", "binding number 4294967295", BINDING(b.binding == UINT32_MAX)},
+    {"zero_count", "a binding with a count of 0", BINDING(b.count == 0)},
+    {"array", "a binding of more than one unit", BINDING(b.count > b.unit())},
+    {"large_count", "a count above 65535", BINDING(b.count > kLargeRequest)},
+    {"above_max_per_set", "the counts add up to more than maxPerSetDescriptors", LAYOUT(totalCount(l) > device.maxPerSetDescriptors)},
+    {"variable", "a variable binding", LAYOUT(l.variable())},
+    {"variable_zero", "a variable binding with a count of 0", BINDING(b.isVariable() && b.count == 0)},
+    {"variable_not_last", "the variable binding is not last in pBindings", BINDING(b.isVariable() && &b != &l.bindings.back())},
+    {"variable_misplaced", "the variable binding's number is not its index in pBindings", BINDING(b.isVariable() && b.binding != &b - l.bindings.data())},
+    {"mutable_misplaced", "sorting pBindings would move a mutable list", LAYOUT(mutableIsMisplaced(l))},
+    {"optional_mutable_type", "a mutable list holds a type outside the required six", BINDING((b.mutableTypes.mask() & ~kRequiredMutableTypes) != 0)},
+    {"immutable_samplers", "a binding with immutable samplers", BINDING(b.hasImmutableSamplers())},
+    {"ycbcr", "immutable samplers with a YCbCr conversion", BINDING(b.hasImmutableSamplers() && b.samplers == Samplers::Ycbcr)},
+    {"ignored_samplers", "pImmutableSamplers on a type that ignores it", BINDING(b.samplers != Samplers::None && !b.hasImmutableSamplers())},
+    {"some_stages", "a binding that is not visible to every stage it could be", BINDING(b.stages != defaultStages(b.type, l.flags))},
+    {"khr_entry_point", "asked through the KHR entry point", LAYOUT(l.encoding.khr)},
+    {"lists_first", "the mutable lists come first in the pNext chain", LAYOUT(l.encoding.listsFirst)},
+    {"short_lists", "fewer mutable lists than bindings", LAYOUT(l.listsLength().value_or(UINT32_MAX) < l.bindings.size())},
+    {"stray_pointers", "arrays of length 0 point at inaccessible memory", LAYOUT(l.encoding.strayPointers)},
+};
+
+bool anySet(const Case& c, bool (*holds)(const Binding* variable, uint32_t count)) {
+  for (size_t i = 0; i < c.batch.sets.size(); ++i)
+    if (holds(c.layouts[c.batch.sets[i].layout].variable(), c.batch.effectiveCount(i))) return true;
+  return false;
+}
+
+#define SET(...) CASE(anySet(c, []([[maybe_unused]] const Binding* variable, uint32_t count) { return __VA_ARGS__; }))
+
+constexpr Row<Case> kCaseTraits[] = {
+    {"count_above_max", "the variable count is above the maximum that the driver reported", CASE(device.reportedMax && c.layouts[0].variable() && c.layouts[0].variable()->requested() > *device.reportedMax)},
+    {"reduced_device", "a device profile with a feature left off or an older version", CASE(c.profile.without.bits != 0 || c.profile.apiMinor != Profile::kNewest)},
+    {"several_sets", "two or more sets in a batch", CASE(c.batch.sets.size() > 1)},
+    {"allocates_zero", "a set with a variable count of 0", SET(variable && count == 0)},
+    {"allocates_below_bound", "a set with a variable count below the layout's", SET(variable && count < variable->count)},
+    {"ignored_count", "a count other than 0 for a set with no variable binding", SET(!variable && count != 0)},
+    {"no_counts", "a batch with no count structure, or an empty one", CASE(!c.batch.sets.empty() && c.batch.counts != Batch::Counts::Given)},
+    {"pool_frees", "a pool that allows freeing", CASE(((c.pool ? c.pool->flags : c.poolStyle.flags) & kPoolFreeSet) != 0)},
+};
+// clang-format on
+
+std::vector<Trait> listTraits() {
+  std::vector<Trait> traits;
+  const auto family = [&](std::string_view prefix, const Vocabulary& names, std::string_view meaning) {
+    for (const Name& name : names.names) traits.push_back({sprint("{}:{}", prefix, name.text), std::string(meaning)});
+  };
+  family("type", kTypeNames, "a binding of this type");
+  family("variable_type", kTypeNames, "the variable binding has this type");
+  family("flag", kLayoutFlagNames, "this layout flag");
+  family("binding_flag", kBindingFlagNames, "a binding with this flag");
+  for (const auto& row : kLayoutTraits) traits.push_back({std::string(row.name), std::string(row.meaning)});
+  for (const auto& row : kCaseTraits) traits.push_back({std::string(row.name), std::string(row.meaning)});
+  return traits;
+}
+
+}  // namespace
+
+const std::vector<Trait>& allTraits() {
+  static const std::vector<Trait> traits = listTraits();
+  return traits;
+}
+
+std::optional<size_t> findTrait(std::string_view name) {
+  std::string spelled(trim(name));
+  if (const size_t colon = spelled.find(':'); colon != std::string::npos) {
+    const std::string prefix = lowercase(spelled.substr(0, colon));
+    const Vocabulary& names = prefix == "flag"           ? kLayoutFlagNames
+                              : prefix == "binding_flag" ? kBindingFlagNames
+                                                         : kTypeNames;
+    if (const std::optional<uint32_t> value = names.find(spelled.substr(colon + 1)))
+      spelled = sprint("{}:{}", prefix, names.nameOf(*value));
+  }
+  for (size_t i = 0; i < allTraits().size(); ++i)
+    if (equalIgnoringCase(allTraits()[i].name, spelled)) return i;
+  return std::nullopt;
+}
+
+std::vector<std::string> traitNames(const TraitSet& traits) {
+  std::vector<std::string> names;
+  for (size_t i = 0; i < allTraits().size(); ++i)
+    if (traits[i]) names.push_back(allTraits()[i].name);
+  return names;
+}
+
+bool TraitFilter::matches(const TraitSet& traits) const {
+  return std::ranges::all_of(clauses,
+                             [&](const Clause& c) { return ((c.present & traits) | (c.absent & ~traits)).any(); });
+}
+
+TraitSet traitsOf(const Case& c, const TraitContext& context) {
+  TypeMask types = 0;
+  TypeMask variableTypes = 0;
+  uint32_t flags = 0;
+  uint32_t bindingFlags = 0;
+  for (const Layout& layout : c.layouts) {
+    types |= layout.types();
+    if (const Binding* variable = layout.variable()) variableTypes |= maskOf(variable->type);
+    flags |= layout.flags;
+    bindingFlags |= layout.bindingFlags();
+  }
+  // In the order of listTraits().
+  TraitSet traits;
+  size_t bit = 0;
+  for (const TypeMask mask : {types, variableTypes})
+    for (const TypeFacts& facts : kTypes) traits.set(bit++, isIn(facts.type, mask));
+  for (const Name& name : kLayoutFlagNames.names) traits.set(bit++, (flags & name.value) != 0);
+  for (const Name& name : kBindingFlagNames.names) traits.set(bit++, (bindingFlags & name.value) != 0);
+  for (const auto& row : kLayoutTraits)
+    traits.set(bit++, std::ranges::any_of(c.layouts, [&](const Layout& l) { return row.holds(l, context); }));
+  for (const auto& row : kCaseTraits) traits.set(bit++, row.holds(c, context));
+  return traits;
+}
+
+}  // namespace descry

@@ -1,0 +1,46 @@
+// The vocabulary in which expectations, grouping and the fuzzer speak of kinds of layout.
+#pragma once
+
+#include <bitset>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "case/case.hpp"
+
+namespace descry {
+
+using TraitSet = std::bitset<128>;
+
+// What a trait may need to know of the device.
+struct TraitContext {
+  uint32_t maxPerSetDescriptors = UINT32_MAX;
+  std::optional<uint32_t> reportedMax;  // For the first layout.
+};
+
+struct Trait {
+  std::string name;
+  std::string meaning;
+};
+
+// A trait's position here is its bit. Only names are stored, so positions may change between releases.
+const std::vector<Trait>& allTraits();
+std::optional<size_t> findTrait(std::string_view name);
+std::vector<std::string> traitNames(const TraitSet& traits);
+
+// Holds when every clause does. A clause holds when one of its traits is present, or one of its negated ones absent.
+struct TraitFilter {
+  struct Clause {
+    TraitSet present;
+    TraitSet absent;
+  };
+
+  bool matches(const TraitSet& traits) const;
+
+  std::vector<Clause> clauses;
+};
+
+// A trait of a layout holds for a case when it holds for any of its layouts.
+TraitSet traitsOf(const Case& c, const TraitContext& context);
+
+}  // namespace descry

@@ -1,0 +1,126 @@
+#include "catalog/catalog.hpp"
+
+#include <algorithm>
+#include <filesystem>
+#include <set>
+#include <unordered_map>
+
+#include "case/errors.hpp"
+#include "case/files.hpp"
+#include "case/text.hpp"
+#include "catalog/claims.hpp"
+#include "catalog/embedded.hpp"
+
+namespace descry {
+namespace {
+
+constexpr size_t kBlockSize = 128;
+
+Table tableOf(std::string_view text, const std::string& path) {
+  return {std::filesystem::path(path).stem().string(), parseCaseFile(text, path)};
+}
+
+// Whether a name that starts with `stem` can match, so that most matrices are passed over without naming a case.
+bool mayMatch(const std::vector<std::string>& filters, std::string_view stem) {
+  return filters.empty() || std::ranges::any_of(filters, [&](std::string_view filter) {
+           const std::string_view literal = filter.substr(0, filter.find_first_of("*?"));
+           return literal.starts_with(stem) || stem.starts_with(literal);
+         });
+}
+
+}  // namespace
+
+Catalog builtInCatalog() {
+  Catalog catalog{.builtIn = true};
+  for (const EmbeddedFile& file : embeddedFiles())
+    if (file.path.starts_with("cases/") || file.path.starts_with("corpus/"))
+      catalog.tables.push_back(tableOf(file.text, std::string(file.path)));
+  return catalog;
+}
+
+Catalog loadCatalog(const std::vector<std::string>& paths) {
+  Catalog catalog;
+  std::set<std::filesystem::path> seen;
+  for (const std::string& path : paths) {
+    const std::vector<std::string> files = filesAt(path, ".toml");
+    if (files.empty()) throw InputError(sprint("{}: the folder holds no .toml file", path));
+    for (const std::string& file : files)
+      if (seen.insert(std::filesystem::absolute(file).lexically_normal()).second)
+        catalog.tables.push_back(tableOf(readFile(file, kMaxDocumentBytes), file));
+  }
+  checkCatalog(catalog);
+  return catalog;
+}
+
+void checkCatalog(const Catalog& catalog) {
+  std::unordered_map<std::string, const Node*> names;
+  for (const Table& table : catalog.tables) {
+    for (const Matrix& matrix : table.matrices) {
+      const Node& entry = matrix.entry();
+      size_t count = 0;
+      for (size_t i = 0; i < matrix.size(); ++i) {
+        const std::optional<Case> c = caseAt(matrix, i);
+        if (!c) continue;
+        ++count;
+        if (const std::optional<std::string> fault = faultInClaim(*c))
+          entry.fail(sprint("case '{}' {}", c->name, *fault));
+        if (const auto [first, added] = names.emplace(c->name, &entry); !added)
+          entry.fail(sprint("the name '{}' is already used at {}", c->name, first->second->where()));
+      }
+      if (count == 0) entry.fail(sprint("no case is left of the matrix '{}'", matrix.stem()));
+      if (count != matrix.declaredCases().value_or(count))
+        entry.require("cases").fail(sprint("the matrix makes {} cases, not {}", count, *matrix.declaredCases()));
+    }
+  }
+}
+
+std::optional<Case> caseAt(const Matrix& matrix, size_t combination) {
+  if (matrix.excludes(combination)) return std::nullopt;
+  Case c = matrix.build(combination);
+  if (matrix.dropsInvalid() && faultInClaim(c)) return std::nullopt;
+  return c;
+}
+
+void forEachCase(const Catalog& catalog, const std::function<void(const Table&, const Case&)>& visit) {
+  for (const Block& block : selectBlocks(catalog, {}))
+    for (const Case& c : block.cases()) visit(*block.table, c);
+}
+
+std::vector<Case> Block::cases() const {
+  std::vector<Case> result;
+  for (const uint32_t combination : combinations)
+    if (std::optional<Case> c = caseAt(*matrix, combination)) result.push_back(std::move(*c));
+  return result;
+}
+
+std::vector<Block> selectBlocks(const Catalog& catalog, const Selection& selection) {
+  std::vector<Block> blocks;
+  std::vector<double> loads(selection.shard.count);
+  bool anySelected = false;
+  for (const Table& table : catalog.tables) {
+    if (!selection.table.empty() && table.name != selection.table) continue;
+    for (const Matrix& matrix : table.matrices) {
+      const bool candidate = mayMatch(selection.filters, matrix.stem());
+      const double kept =
+          static_cast<double>(matrix.declaredCases().value_or(matrix.size())) / static_cast<double>(matrix.size());
+      for (size_t begin = 0; begin < matrix.size(); begin += kBlockSize) {
+        const size_t end = std::min(begin + kBlockSize, matrix.size());
+        const auto lightest = std::ranges::min_element(loads);
+        *lightest += kept * static_cast<double>(end - begin);
+        Block block{&table, &matrix, {}};
+        for (size_t i = begin; candidate && i < end; ++i)
+          if (selection.filters.empty() || anyGlobMatches(selection.filters, matrix.name(i)))
+            block.combinations.push_back(static_cast<uint32_t>(i));
+        anySelected = anySelected || !block.cases().empty();
+        if (!block.combinations.empty() &&
+            lightest == loads.begin() + static_cast<std::ptrdiff_t>(selection.shard.index - 1))
+          blocks.push_back(std::move(block));
+      }
+    }
+  }
+  if (!anySelected)
+    throw InputError(sprint("no case matches '{}'; 'descry list' shows the names", join(selection.filters, "' or '")));
+  return blocks;
+}
+
+}  // namespace descry

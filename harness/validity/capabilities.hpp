@@ -1,0 +1,26 @@
+// What a created device offers, as a plain value.
+#pragma once
+
+#include <array>
+
+#include "case/case.hpp"
+
+namespace descry {
+
+struct Capabilities {
+  uint32_t apiMinor = 0;
+  FeatureSet features;  // Those that are enabled.
+  Limits limits;
+  uint32_t stages = kCoreStages;      // The shader stages whose extensions are enabled.
+  uint32_t ycbcrDescriptorCount = 1;  // combinedImageSamplerDescriptorCount of the suite's YCbCr sampler.
+  // In a descriptor buffer, with robustness taken into account; 0 for a type that has no size there.
+  std::array<uint32_t, kTypeCount> descriptorSizes{};
+
+  bool has(Feature feature) const { return features.has(feature); }
+};
+
+// The most and the least that a device with this profile could offer. They tell what holds on every device.
+Capabilities richestDevice(const Profile& profile);
+Capabilities poorestDevice();
+
+}  // namespace descry

@@ -1,0 +1,137 @@
+#include "validity/counting.hpp"
+
+#include <algorithm>
+
+namespace descry {
+namespace {
+
+struct TypeLimit {
+  TypeMask types;
+  Limit plain;
+  Limit updateAfterBind;
+  bool perStage;
+  bool disputed = false;
+};
+
+constexpr TypeMask kUniformBuffers = maskOf(Type::UniformBuffer, Type::UniformBufferDynamic);
+constexpr TypeMask kStorageBuffers = maskOf(Type::StorageBuffer, Type::StorageBufferDynamic);
+constexpr TypeMask kSampledImages = maskOf(Type::CombinedImageSampler, Type::SampledImage, Type::UniformTexelBuffer,
+                                           Type::SampleWeightImage, Type::BlockMatchImage);
+constexpr TypeMask kStorageImages = maskOf(Type::StorageImage, Type::StorageTexelBuffer);
+constexpr TypeMask kAttachments = maskOf(Type::InputAttachment);
+constexpr TypeMask kStructures =
+    maskOf(Type::AccelerationStructure, Type::AccelerationStructureNv, Type::PartitionedAccelerationStructure);
+
+#define PER_STAGE(types, Kind) \
+  {types, Limit::maxPerStageDescriptor##Kind, Limit::maxPerStageDescriptorUpdateAfterBind##Kind, true}
+#define PER_SET(types, Kind, disputed) \
+  {types, Limit::maxDescriptorSet##Kind, Limit::maxDescriptorSetUpdateAfterBind##Kind, false, disputed}
+#define BOTH(types, Kind) PER_STAGE(types, Kind), PER_SET(types, Kind, false)
+
+constexpr TypeLimit kTypeLimits[] = {
+    BOTH(kSamplerTypes, Samplers),
+    BOTH(kUniformBuffers, UniformBuffers),
+    BOTH(kStorageBuffers, StorageBuffers),
+    BOTH(kSampledImages, SampledImages),
+    BOTH(kStorageImages, StorageImages),
+    BOTH(kAttachments, InputAttachments),
+    BOTH(maskOf(Type::InlineUniformBlock), InlineUniformBlocks),
+    BOTH(kStructures, AccelerationStructures),
+    PER_SET(maskOf(Type::UniformBufferDynamic), UniformBuffersDynamic, true),
+    PER_SET(maskOf(Type::StorageBufferDynamic), StorageBuffersDynamic, true),
+    {kUniformBuffers | kStorageBuffers | kSampledImages | kStorageImages | kAttachments, Limit::maxPerStageResources,
+     Limit::maxPerStageUpdateAfterBindResources, true},
+};
+
+uint32_t valueOf(const TypeLimit& limit, uint32_t layoutFlags, const Capabilities& device) {
+  const uint32_t plain = device.limits[limit.plain];
+  const uint32_t updateAfterBind = device.limits[limit.updateAfterBind];
+  if ((layoutFlags & kHostOnlyPool) != 0) return std::max(plain, updateAfterBind);
+  return (layoutFlags & kUpdateAfterBindPool) != 0 ? updateAfterBind : plain;
+}
+
+TypeMask typesOf(const Binding& b) { return b.type == Type::Mutable ? b.mutableTypes.mask() : maskOf(b.type); }
+
+uint64_t usageOf(const TypeLimit& limit, const Layout& layout, uint32_t stage, const Capabilities& device) {
+  uint64_t used = 0;
+  for (const Binding& b : layout.bindings)
+    if ((typesOf(b) & limit.types) != 0 && (stage == 0 || (b.stages & stage) != 0))
+      used += b.type == Type::InlineUniformBlock ? 1 : uint64_t{b.requested()} * weightOf(b, device);
+  return used;
+}
+
+bool isWithin(const TypeLimit& limit, const Layout& layout, const Capabilities& device) {
+  const uint32_t value = valueOf(limit, layout.flags, device);
+  if (usageOf(limit, layout, 0, device) <= value) return true;
+  if (!limit.perStage) return false;
+  for (uint32_t stage = 1; stage <= kRayStages; stage <<= 1)
+    if (usageOf(limit, layout, stage, device) > value) return false;
+  return true;
+}
+
+}  // namespace
+
+uint32_t weightOf(const Binding& binding, const Capabilities& device) {
+  return binding.hasImmutableSamplers() && binding.samplers == Samplers::Ycbcr ? device.ycbcrDescriptorCount : 1;
+}
+
+Standing standingOf(const Layout& layout, const Capabilities& device) {
+  Standing standing;
+  uint64_t inlineBytes = 0;
+  uint64_t inlineBlocks = 0;
+  TypeMask types = 0;
+  for (const Binding& b : layout.bindings) {
+    types |= typesOf(b);
+    if (b.type == Type::InlineUniformBlock) {
+      // Even an empty block may take a descriptor.
+      standing.descriptors += std::max(b.requested(), 1U);
+      inlineBytes += b.requested();
+      inlineBlocks += b.requested() > 0 ? 1 : 0;
+    } else {
+      standing.descriptors += uint64_t{b.requested()} * weightOf(b, device);
+    }
+    if ((b.mutableTypes.mask() & ~requiredMutableTypes(b.flags, device)) != 0) standing.onlyRequiredTypes = false;
+  }
+  const uint32_t perSet = device.limits[Limit::maxPerSetDescriptors];
+  standing.withinPerSet = standing.descriptors <= perSet;
+  standing.withinPerSetByBlocks = standing.descriptors - inlineBytes + inlineBlocks <= perSet;
+  for (const TypeLimit& limit : kTypeLimits)
+    if ((types & limit.types) != 0 && !isWithin(limit, layout, device))
+      (limit.disputed ? standing.withinDisputedLimits : standing.withinTypeLimits) = false;
+  // The suite does not read the limits on tensors, so it cannot tell that a layout is within them.
+  if (isIn(Type::Tensor, types)) standing.withinTypeLimits = false;
+  if (inlineBytes > device.limits[Limit::maxInlineUniformTotalSize]) standing.withinDisputedLimits = false;
+  if (layout.has(kEmbeddedImmutableSamplers) &&
+      (layout.bindings.size() > device.limits[Limit::maxEmbeddedImmutableSamplerBindings] ||
+       standing.descriptors > device.limits[Limit::maxEmbeddedImmutableSamplers]))
+    standing.withinDisputedLimits = false;
+  return standing;
+}
+
+std::optional<uint32_t> restOfSet(const Layout& layout, size_t index, const Capabilities& device) {
+  const Binding& binding = layout.bindings[index];
+  const uint64_t others = standingOf(layout.withoutBinding(index), device).descriptors;
+  const uint32_t limit = device.limits[Limit::maxPerSetDescriptors];
+  if (others > limit) return std::nullopt;
+  return static_cast<uint32_t>(limit - others) / weightOf(binding, device) / binding.unit() * binding.unit();
+}
+
+uint32_t typeLimit(const Binding& binding, uint32_t layoutFlags, bool perStage, const Capabilities& device) {
+  if (binding.type == Type::InlineUniformBlock)
+    return device.limits[perStage ? Limit::maxInlineUniformBlockSize : Limit::maxInlineUniformTotalSize];
+  std::optional<uint32_t> tightest;
+  for (const TypeLimit& limit : kTypeLimits)
+    if (limit.perStage == perStage && (typesOf(binding) & limit.types) != 0)
+      tightest = std::min(tightest.value_or(UINT32_MAX), valueOf(limit, layoutFlags, device));
+  return tightest.value_or(device.limits[Limit::maxPerSetDescriptors]) / weightOf(binding, device);
+}
+
+TypeMask requiredMutableTypes(uint32_t bindingFlags, const Capabilities& device) {
+  TypeMask required = kRequiredMutableTypes;
+  if ((bindingFlags & kUpdateAfterBind) != 0)
+    for (const Type type : TypeList::fromMask(kRequiredMutableTypes))
+      if (!device.has(factsOf(type).updateAfterBind)) required &= ~maskOf(type);
+  return required;
+}
+
+}  // namespace descry

@@ -1,0 +1,34 @@
+// How a layout counts against a device's limits, which decides what the device has promised.
+#pragma once
+
+#include "validity/capabilities.hpp"
+
+namespace descry {
+
+struct Standing {
+  uint64_t descriptors = 0;          // Against maxPerSetDescriptors, counted in the least generous way.
+  bool withinPerSet = true;          // By that count.
+  bool withinPerSetByBlocks = true;  // If an inline block counts as one descriptor.
+  bool withinTypeLimits = true;      // maxPerStage* and maxDescriptorSet*, as for a pipeline layout.
+  bool withinDisputedLimits = true;  // On dynamic buffers, inline bytes and embedded samplers.
+  bool onlyRequiredTypes = true;     // In every mutable list.
+
+  bool withinAllLimits() const { return withinPerSet && withinTypeLimits && withinDisputedLimits; }
+  bool guaranteed() const { return withinAllLimits() && onlyRequiredTypes; }
+};
+
+Standing standingOf(const Layout& layout, const Capabilities& device);
+
+// How many descriptors one element of the binding counts as.
+uint32_t weightOf(const Binding& binding, const Capabilities& device);
+
+// The count at which one binding fills what the others leave of maxPerSetDescriptors.
+std::optional<uint32_t> restOfSet(const Layout& layout, size_t index, const Capabilities& device);
+
+// The tightest limit on the binding's count, for one stage or for the whole set.
+uint32_t typeLimit(const Binding& binding, uint32_t layoutFlags, bool perStage, const Capabilities& device);
+
+// The types that a device must accept in the list of a mutable binding with these flags.
+TypeMask requiredMutableTypes(uint32_t bindingFlags, const Capabilities& device);
+
+}  // namespace descry

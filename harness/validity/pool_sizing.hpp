@@ -1,0 +1,40 @@
+// How much of a pool a batch of sets is entitled to.
+#pragma once
+
+#include <optional>
+
+#include "validity/capabilities.hpp"
+
+namespace descry {
+
+struct Needs {
+  struct MutableEntry {
+    TypeMask types;
+    uint64_t count;
+  };
+
+  std::array<uint64_t, kTypeCount> descriptors{};  // Bytes for inline blocks; all lists together for mutable.
+  std::vector<MutableEntry> mutables;              // Lists that share a type are merged, so these are disjoint.
+  uint64_t inlineBindings = 0;
+  uint32_t sets = 0;
+  uint32_t poolFlags = 0;
+
+  // In descriptors, with 16 bytes of an inline block as one: a measure of cost.
+  uint64_t weight() const;
+};
+
+Needs needsOf(const std::vector<Layout>& layouts, const Batch& batch, const Capabilities& device);
+
+// A pool of exactly the needed size. A need above 32 bits is spread over several entries.
+Pool exactPool(const Needs& needs, const PoolStyle& style);
+// The case's own pool, or the exact one for its batch.
+Pool poolOf(const Case& c, const Capabilities& device);
+
+bool hasDescriptorsFor(const Pool& pool, const Needs& needs);
+// Whether a fresh pool is bound to serve the needs.
+bool serves(const Pool& pool, const Needs& needs);
+
+// Whether VkDescriptorSetVariableDescriptorCountAllocateInfo is chained: not when there is nothing to say.
+bool passesCounts(const std::vector<Layout>& layouts, const Batch& batch);
+
+}  // namespace descry

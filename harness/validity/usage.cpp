@@ -1,0 +1,62 @@
+#include "validity/usage.hpp"
+
+#include <algorithm>
+
+#include "case/text.hpp"
+#include "validity/pool_sizing.hpp"
+
+namespace descry {
+namespace {
+
+constexpr std::pair<std::string_view, std::string_view> kRenamed[] = {
+    {"VUID-VkDescriptorSetLayoutBinding-descriptorCount-00283",
+     "VUID-VkDescriptorSetLayoutBinding-descriptorCount-09465"},
+    {"VUID-VkDescriptorSetLayoutBinding-descriptorType-02210",
+     "VUID-VkDescriptorSetLayoutBinding-descriptorType-08004"},
+    {"VUID-VkDescriptorSetLayoutCreateInfo-descriptorType-04593",
+     "VUID-VkDescriptorSetLayoutCreateInfo-pBindings-07303"},
+    {"VUID-VkDescriptorPoolCreateInfo-maxSets-00301",
+     "VUID-VkDescriptorPoolCreateInfo-descriptorPoolOverallocation-09227"},
+    {"VUID-VkDescriptorSetAllocateInfo-descriptorSetCount-00306", "VUID-VkDescriptorSetAllocateInfo-apiVersion-07895"},
+    {"VUID-VkDescriptorSetAllocateInfo-descriptorPool-00307", "VUID-VkDescriptorSetAllocateInfo-apiVersion-07896"},
+    {"VUID-VkDescriptorSetVariableDescriptorCountAllocateInfo-pSetLayouts-03046",
+     "VUID-VkDescriptorSetAllocateInfo-pSetLayouts-09380"},
+};
+
+}  // namespace
+
+std::string Violation::text() const {
+  std::string result(cause);
+  if (missing != Feature::None) result += sprint(" needs {}", nameOf(missing));
+  return vuid.empty() ? result : sprint("{} ({})", result, vuid);
+}
+
+Violations violationsOf(const Case& c, const Capabilities& device) {
+  for (const Layout& layout : c.layouts)
+    if (Violations found = violationsOf(layout, device); !found.empty()) return found;
+  if (!c.pool && c.batch.sets.empty() && c.poolStyle.flags == 0) return {};
+  const Pool pool = poolOf(c, device);
+  if (Violations found = violationsOf(pool, device); !found.empty()) return found;
+  return c.batch.sets.empty() ? Violations{} : violationsOf(c.layouts, c.batch, pool, device);
+}
+
+bool breaks(const Violations& violations, std::string_view vuid) {
+  return !vuid.empty() && std::ranges::find(violations, currentVuid(vuid), &Violation::vuid) != violations.end();
+}
+
+std::vector<std::string_view> modelledVuids() {
+  std::vector<std::string_view> vuids = layoutVuids();
+  for (const std::string_view vuid : poolVuids()) vuids.push_back(vuid);
+  std::erase(vuids, "");
+  std::ranges::sort(vuids);
+  vuids.erase(std::unique(vuids.begin(), vuids.end()), vuids.end());
+  return vuids;
+}
+
+std::string_view currentVuid(std::string_view vuid) {
+  for (const auto& [old, current] : kRenamed)
+    if (old == vuid) return current;
+  return vuid;
+}
+
+}  // namespace descry
