@@ -1,0 +1,13 @@
+# Script: writes OUTPUT, a C++ file that holds each of FILES (relative to ROOT, joined by "|").
+string(REPLACE "|" ";" files "${FILES}")
+set(code "#include \"catalog/embedded.hpp\"\n\nnamespace descry {\n\n")
+string(APPEND code "std::span<const EmbeddedFile> embeddedFiles() {\n  static constexpr EmbeddedFile kFiles[] = {\n")
+foreach(file IN LISTS files)
+  file(READ "${ROOT}/${file}" hex HEX)
+  string(LENGTH "${hex}" digits)
+  math(EXPR size "${digits} / 2")
+  string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
+  string(APPEND code "      {\"${file}\", {\"${escaped}\", ${size}}},\n")
+endforeach()
+string(APPEND code "  };\n  return kFiles;\n}\n\n}  // namespace descry\n")
+file(WRITE "${OUTPUT}" "${code}")

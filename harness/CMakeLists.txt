@@ -1,0 +1,35 @@
+file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
+     "${PROJECT_SOURCE_DIR}/cases/*.toml" "${PROJECT_SOURCE_DIR}/corpus/*.toml"
+     "${PROJECT_SOURCE_DIR}/expectations/*.toml")
+list(JOIN embedded "|" joined)
+list(TRANSFORM embedded PREPEND "${PROJECT_SOURCE_DIR}/")
+add_custom_command(
+  OUTPUT embedded.cpp
+  COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}" "-DFILES=${joined}" -DOUTPUT=embedded.cpp
+          -P "${PROJECT_SOURCE_DIR}/cmake/Embed.cmake"
+  DEPENDS ${embedded} "${PROJECT_SOURCE_DIR}/cmake/Embed.cmake"
+  COMMENT "Embedding the tables and expectations"
+  VERBATIM)
+
+# Each folder may include those before it, and none after.
+file(GLOB sources CONFIGURE_DEPENDS
+     case/*.cpp validity/*.cpp catalog/*.cpp device/*.cpp rules/*.cpp expectations/*.cpp report/*.cpp runner/*.cpp)
+add_library(descry-core STATIC ${sources} embedded.cpp)
+target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
+                      PRIVATE nlohmann_json::nlohmann_json cereal::cereal)
+descry_use_headers(descry-core fmt::fmt tomlplusplus::tomlplusplus)
+
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(descry ${sources})
+target_link_libraries(descry PRIVATE descry-core CLI11::CLI11)
+# Parsing the command line is not worth the time that optimising CLI11 takes.
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0
+                            COMPILE_DEFINITIONS DESCRY_VERSION="${PROJECT_VERSION}")
+
+if(DESCRY_BUILD_GTEST)
+  add_subdirectory(gtest)
+endif()
+if(DESCRY_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,34 @@
+// The subcommands. Each returns the exit status, or throws InputError or SetupError.
+#pragma once
+
+#include <optional>
+
+#include "report/json_writer.hpp"
+#include "runner/run.hpp"
+
+namespace descry {
+
+// Where JSON goes instead of text: a file, or "-" for standard output.
+using JsonPath = std::optional<std::string>;
+
+struct ReportOptions {
+  JsonPath json;
+  bool verbose = false;
+};
+
+struct ListOptions {
+  std::vector<std::string> files;
+  Selection selection;
+  bool rules = false;
+  bool tables = false;
+  bool traits = false;
+  bool toml = false;
+  JsonPath json;
+};
+
+int runCommand(const RunOptions& options, const ReportOptions& reports);
+int listCommand(const ListOptions& options);
+int devicesCommand(const TargetOptions& options, const JsonPath& json);
+int explainCommand(const std::string& rule, const JsonPath& json);
+
+}  // namespace descry

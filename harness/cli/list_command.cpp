@@ -1,0 +1,100 @@
+// `descry list` and `descry explain`: what the suite holds. Neither touches Vulkan.
+#include "case/case_writer.hpp"
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "cli/commands.hpp"
+#include "cli/output.hpp"
+
+namespace descry {
+namespace {
+
+void writeMembers(JsonWriter& json, const Rule& rule) {
+  json.field("rule", rule.id);
+  json.field("level", nameOf(rule.level));
+  json.field("blame", nameOf(rule.blames));
+  json.field("holds_when", rule.holdsWhen);
+  json.field("specification", rule.link());
+}
+
+// As JSON if that was asked for, and else as text.
+template <typename Rows, typename AsJson, typename AsText>
+int show(const JsonPath& path, std::string_view name, const Rows& rows, AsJson asJson, AsText asText) {
+  if (path) {
+    writeJsonObject(*path,
+                    [&](JsonWriter& json) { json.objects(name, rows, [&](const auto& row) { asJson(json, row); }); });
+    return 0;
+  }
+  std::string text;
+  for (const auto& row : rows) text += asText(row);
+  print(text);
+  return 0;
+}
+
+struct ListedCase {
+  const Table* table;
+  std::string name;
+  std::string text;
+};
+
+std::vector<ListedCase> casesOf(const Catalog& catalog, const ListOptions& options) {
+  std::vector<ListedCase> cases;
+  for (const Block& block : selectBlocks(catalog, options.selection))
+    for (const Case& c : block.cases())
+      cases.push_back({block.table, c.name, options.json ? describe(c) : options.toml ? toToml(c) : ""});
+  return cases;
+}
+
+int listTables(const std::vector<ListedCase>& cases, const JsonPath& path) {
+  std::vector<std::pair<const Table*, size_t>> tables;
+  for (const ListedCase& c : cases)
+    ++(tables.empty() || tables.back().first != c.table ? tables.emplace_back(c.table, 0) : tables.back()).second;
+  return show(
+      path, "tables", tables,
+      [](JsonWriter& json, const auto& table) {
+        json.field("table", table.first->name);
+        json.field("cases", table.second);
+      },
+      [](const auto& table) { return sprint("{:<24}{:>8}\n", printable(table.first->name), table.second); });
+}
+
+}  // namespace
+
+int listCommand(const ListOptions& options) {
+  if (options.rules)
+    return show(options.json, "rules", allRules(), writeMembers,
+                [](const Rule& rule) { return sprint("{:<34}{}\n", rule.id, nameOf(rule.level)); });
+  if (options.traits) {
+    return show(
+        options.json, "traits", allTraits(),
+        [](JsonWriter& json, const Trait& trait) {
+          json.field("trait", trait.name);
+          json.field("meaning", trait.meaning);
+        },
+        [](const Trait& trait) { return sprint("{:<50}{}\n", trait.name, trait.meaning); });
+  }
+  const Catalog catalog = options.files.empty() ? builtInCatalog() : loadCatalog(options.files);
+  const std::vector<ListedCase> cases = casesOf(catalog, options);
+  if (options.tables) return listTables(cases, options.json);
+  return show(
+      options.json, "cases", cases,
+      [](JsonWriter& json, const ListedCase& c) {
+        json.field("case", c.name);
+        json.field("table", c.table->name);
+        json.field("layout", c.text);
+      },
+      [&](const ListedCase& c) { return (options.toml ? c.text : c.name) + "\n"; });
+}
+
+int explainCommand(const std::string& glob, const JsonPath& json) {
+  std::vector<Rule> rules;
+  const RuleMask mask = selectRules({glob});
+  for (size_t i = 0; i < allRules().size(); ++i)
+    if ((mask & ruleBit(i)) != 0) rules.push_back(allRules()[i]);
+  return show(json, "rules", rules, writeMembers, [](const Rule& rule) {
+    const std::string needs = rule.needs == Feature::None ? "" : sprint("; needs {}", nameOf(rule.needs));
+    return sprint("{} ({}; blames the {}{})\n{}  {}\n\n", rule.id, nameOf(rule.level), nameOf(rule.blames), needs,
+                  wrapped(rule.holdsWhen, 2), rule.link());
+  });
+}
+
+}  // namespace descry

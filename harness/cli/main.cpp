@@ -1,0 +1,190 @@
+// The command line. This is the only file that includes CLI11.
+#include <CLI/CLI.hpp>
+
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "cli/commands.hpp"
+#include "cli/output.hpp"
+#include "cli/values.hpp"
+#include "runner/program.hpp"
+
+namespace descry {
+namespace {
+
+using Action = std::function<int()>;
+
+class CommandLine {
+ public:
+  CommandLine() : app_("Tests what a Vulkan driver promises about descriptor set layouts.", "descry") {
+    app_.set_version_flag("--version", "descry " DESCRY_VERSION);
+    app_.require_subcommand(0, 1);
+    app_.footer(
+        "Exit status: 0 all as expected; 1 an unexpected result; 2 a bad argument or file, or an empty selection;\n"
+        "3 no driver, no layer, or a named driver that could not be tested.");
+    addRun();
+    addList();
+    addDevices();
+    addExplain();
+  }
+
+  int execute(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      throw InputError(sprint("{}\nSee 'descry --help'.", error.what()));
+    }
+    for (const auto& [command, action] : actions_) {
+      if (!command->parsed()) continue;
+      readDrivers(*command);
+      return action();
+    }
+    print(app_.help(), stderr);
+    return 2;
+  }
+
+ private:
+  CLI::App& addCommand(const std::string& name, const std::string& description, Action action) {
+    return *actions_.emplace_back(app_.add_subcommand(name, description), std::move(action)).first;
+  }
+
+  static CLI::Option* addText(CLI::App& command, const std::string& name, const std::string& type,
+                              const std::string& help, const std::function<void(const std::string&)>& use) {
+    return command.add_option_function<std::string>(name, use, help)
+        ->type_name(type)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+  }
+
+  static CLI::Option* addText(CLI::App& command, const std::string& name, const std::string& type,
+                              const std::string& help, std::string& value) {
+    return addText(command, name, type, help, [&value](const std::string& text) { value = text; });
+  }
+
+  // One value each time, so that a file name after it is not taken for another.
+  static void addRepeatable(CLI::App& command, const std::string& name, const std::string& type,
+                            const std::string& help, std::vector<std::string>& values) {
+    command.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
+  }
+
+  // The file is optional for commands that would otherwise print text.
+  void addJson(CLI::App& command, bool needsFile) {
+    command
+        .add_option(
+            "--json",
+            [this](const CLI::results_t& values) {
+              reports_.json = values.empty() || values.back().empty() ? "-" : values.back();
+              return true;
+            },
+            needsFile ? "Write the results as JSON; - is standard output" : "Print JSON, or write it to FILE")
+        ->type_name(needsFile ? "FILE" : "[FILE]")
+        ->expected(needsFile ? 1 : 0, 1);
+  }
+
+  void addTarget(CLI::App& command) {
+    TargetOptions& target = run_.target;
+    addRepeatable(command, "--driver", "MANIFEST", "A driver's manifest (repeatable); default: what the loader finds",
+                  manifests_);
+    addRepeatable(command, "--env", "NAME=VALUE",
+                  "For the workers of the --driver before it, or of all if it comes first", settings_);
+    addText(command, "--device", "INDEX|NAME", "Only this device; part of the name is enough", target.device);
+    addText(command, "--layer", "PATH", "The validation layer's manifest, its folder, or its install prefix",
+            target.layerPath);
+    command.add_flag_callback("--no-layer", [&target] { target.layer = false; }, "Run without the validation layer");
+    command.add_option("--timeout", target.timeout, "For one call (default 10)")
+        ->type_name("SECONDS")
+        ->check(CLI::Range(0.001, 1e6).description(""));
+    addText(command, "--memory", "SIZE", "Resident memory for one worker (default 2G)",
+            [&target](const std::string& text) { target.memoryBudget = parseBytes(text); });
+    command.add_flag("--in-process", target.inProcess, "Use no worker processes, for gdb and valgrind");
+    command.add_flag("--core", target.keepCore, "Let a crashing worker write a core file");
+  }
+
+  void addSelection(CLI::App& command) {
+    command.add_option("files", run_.files, "Case files, or folders of them; default: the built-in tables")
+        ->type_name("FILE|DIR");
+    addRepeatable(command, "--filter", "GLOB", "Only cases with such a name (repeatable)", run_.selection.filters);
+    addText(command, "--shard", "I/N", "Only part I of N, counting from 1",
+            [this](const std::string& text) { run_.selection.shard = parseShard(text); });
+  }
+
+  void addRun() {
+    CLI::App& command = addCommand("run", "Test drivers", [this] { return runCommand(run_, reports_); });
+    addSelection(command);
+    addRepeatable(command, "--rule", "GLOB", "Only these rules (repeatable)", run_.rules);
+    addTarget(command);
+    command.add_option("-j,--jobs", run_.jobs, "Workers at a time (default: one for each core)")
+        ->type_name("N")
+        ->check(CLI::Range(1U, 1024U).description(""));
+    addText(command, "--expectations", "PATH|none", "A file or folder of known defects; default: the built-in ones",
+            run_.expectations);
+    addJson(command, true);
+    command.add_flag("--thorough", run_.thorough, "Also make the calls that take seconds and gigabytes");
+    command.add_flag("--strict-layer", run_.strictness.layer,
+                     "Findings about the layer or the suite change the exit status");
+    command.add_flag("--strict-warnings", run_.strictness.warnings, "Warnings change the exit status");
+    command.add_flag("--fail-fast", run_.failFast, "Stop on a device after its first unexpected result");
+    command.add_flag("-v,--verbose", reports_.verbose, "Show every finding and reason, and each rule's counts");
+  }
+
+  void addList() {
+    CLI::App& command = addCommand("list", "List cases, tables, rules or traits", [this] {
+      list_.files = run_.files;
+      list_.selection = run_.selection;
+      list_.json = reports_.json;
+      return listCommand(list_);
+    });
+    addSelection(command);
+    command.add_flag("--rules", list_.rules, "List the rules");
+    command.add_flag("--tables", list_.tables, "List the tables, with their numbers of cases");
+    command.add_flag("--traits", list_.traits, "List the traits that expectations can name");
+    command.add_flag("--toml", list_.toml, "Print the cases as a case file");
+    addJson(command, false);
+  }
+
+  void addDevices() {
+    CLI::App& command = addCommand("devices", "List the devices and what they offer",
+                                   [this] { return devicesCommand(run_.target, reports_.json); });
+    addTarget(command);
+    addJson(command, false);
+  }
+
+  void addExplain() {
+    CLI::App& command = addCommand("explain", "Say what a rule demands, and where the specification says so",
+                                   [this] { return explainCommand(rule_, reports_.json); });
+    addText(command, "rule", "RULE", "A rule's id, or a glob", rule_)->required();
+    addJson(command, false);
+  }
+
+  // An --env belongs to the --driver before it, so their order matters.
+  void readDrivers(const CLI::App& command) {
+    TargetOptions& target = run_.target;
+    size_t settings = 0;
+    for (const CLI::Option* option : command.parse_order()) {
+      if (option->check_lname("driver")) {
+        const std::string& manifest = manifests_.at(target.drivers.size());
+        if (manifest.empty()) throw InputError("--driver needs the path of a driver's manifest");
+        target.drivers.push_back({manifest});
+      } else if (option->check_lname("env")) {
+        (target.drivers.empty() ? target.environment : target.drivers.back().environment)
+            .push_back(requireSetting(settings_.at(settings++)));
+      }
+    }
+  }
+
+  CLI::App app_;
+  std::vector<std::pair<CLI::App*, Action>> actions_;
+  std::vector<std::string> manifests_;
+  std::vector<std::string> settings_;
+  RunOptions run_;
+  ReportOptions reports_;
+  ListOptions list_;
+  std::string rule_;
+};
+
+}  // namespace
+}  // namespace descry
+
+int main(int argc, char** argv) {
+  return descry::runProgram(argc, argv,
+                            [](int count, char** words) { return descry::CommandLine().execute(count, words); });
+}

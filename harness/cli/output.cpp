@@ -1,0 +1,90 @@
+#include "cli/output.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+
+#include "case/errors.hpp"
+#include "case/files.hpp"
+#include "case/text.hpp"
+
+namespace descry {
+namespace {
+
+bool isTerminal(std::FILE* stream) {
+  const char* kind = std::getenv("TERM");
+  return isatty(fileno(stream)) != 0 && (!kind || std::string_view(kind) != "dumb");
+}
+
+}  // namespace
+
+void print(std::string_view text, std::FILE* stream) {
+  if (text.empty()) return;
+  if ((std::fwrite(text.data(), 1, text.size(), stream) != text.size() || std::fflush(stream) != 0) &&
+      errno == ENOSPC && stream == stdout)
+    throw InputError(sprint("standard output: cannot write: {}", std::strerror(errno)));
+}
+
+bool wantsColour(std::FILE* stream) { return isTerminal(stream) && !std::getenv("NO_COLOR"); }
+
+std::string wrapped(std::string_view text, size_t indent) {
+  constexpr size_t kWidth = 100;
+  std::string lines;
+  std::string line;
+  for (const std::string_view word : split(text, ' ')) {
+    if (!line.empty() && line.size() + word.size() >= kWidth) {
+      lines += line + "\n";
+      line.clear();
+    }
+    line.append(line.empty() ? indent : 1, ' ').append(word);
+  }
+  return lines + line + "\n";
+}
+
+void writeTo(const std::string& path, const std::function<void(const JsonWriter::Sink&)>& write) {
+  if (path == "-") return write([](std::string_view text) { print(text); });
+  AtomicFile file(path);
+  write([&](std::string_view text) { file.write(text); });
+  file.commit();
+}
+
+void writeJson(const std::string& path, const std::function<void(JsonWriter&)>& write) {
+  writeTo(path, [&](const JsonWriter::Sink& sink) {
+    JsonWriter json(sink);
+    write(json);
+  });
+}
+
+void writeJsonObject(const std::string& path, const std::function<void(JsonWriter&)>& members) {
+  writeJson(path, [&](JsonWriter& json) {
+    json.object([&] {
+      json.field("format", 1);
+      members(json);
+    });
+  });
+}
+
+void Progress::update(const std::string& label, size_t done, size_t total) {
+  using namespace std::chrono_literals;
+  constexpr size_t kBarWidth = 24;
+  const bool terminal = isTerminal(stderr);
+  const auto now = std::chrono::steady_clock::now();
+  if (done > 0 && now - shown_ < (terminal ? 100ms : 10s)) return;
+  shown_ = now;
+  total = std::max<size_t>(total, 1);
+  if (!terminal)
+    return print(done == 0 ? sprint("Testing {}\n", printable(label)) : sprint("  {}%\n", done * 100 / total), stderr);
+  visible_ = true;
+  print(sprint("\r\x1b[K[{:<{}}] {:3}%  {}", std::string(done * kBarWidth / total, '#'), kBarWidth, done * 100 / total,
+               printable(label.substr(0, 44))),
+        stderr);
+}
+
+void Progress::clear() {
+  if (visible_) print("\r\x1b[K", stderr);
+  visible_ = false;
+}
+
+}  // namespace descry

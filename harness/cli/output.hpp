@@ -1,0 +1,33 @@
+// The terminal, and the files that commands write.
+#pragma once
+
+#include <chrono>
+#include <cstdio>
+
+#include "report/json_writer.hpp"
+
+namespace descry {
+
+void print(std::string_view text, std::FILE* stream = stdout);
+bool wantsColour(std::FILE* stream);
+// `text` in lines of at most 100 columns, each indented.
+std::string wrapped(std::string_view text, size_t indent);
+
+// To a file, atomically, or with "-" to standard output.
+void writeTo(const std::string& path, const std::function<void(const JsonWriter::Sink&)>& write);
+void writeJson(const std::string& path, const std::function<void(JsonWriter&)>& write);
+// An object with the format's version and whatever `members` adds.
+void writeJsonObject(const std::string& path, const std::function<void(JsonWriter&)>& members);
+
+// On standard error: a bar on a terminal, and a plain line now and then in a log.
+class Progress {
+ public:
+  void update(const std::string& label, size_t done, size_t total);
+  void clear();
+
+ private:
+  std::chrono::steady_clock::time_point shown_;
+  bool visible_ = false;
+};
+
+}  // namespace descry

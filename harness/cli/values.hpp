@@ -1,0 +1,12 @@
+// Values of command-line options. Each throws InputError.
+#pragma once
+
+#include "catalog/catalog.hpp"
+
+namespace descry {
+
+Shard parseShard(const std::string& text);
+// "512M", "2G"; a bare number is in MiB.
+uint64_t parseBytes(const std::string& text);
+
+}  // namespace descry

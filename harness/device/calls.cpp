@@ -1,0 +1,150 @@
+// The descriptor calls that are under test.
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <thread>
+
+#include "device/device.hpp"
+
+namespace descry {
+namespace {
+
+// The output structures, with room around them to catch stray writes.
+class Output {
+ public:
+  Output(bool chained, Prefill prefill) : next_(chained ? &variable_ : nullptr) {
+    for (Margin& margin : {std::ref(before_), std::ref(between_), std::ref(after_)}) margin.fill(kMark);
+    support_ = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT, next_, prefill.supported};
+    variable_ = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT, nullptr, prefill.max};
+  }
+
+  VkDescriptorSetLayoutSupport* get() { return &support_; }
+  Answer answer() const { return {support_.supported, next_ ? &variable_.maxVariableDescriptorCount : nullptr}; }
+
+  const char* damage() const {
+    if (support_.pNext != next_ || variable_.pNext) return "pNext of an output structure was changed";
+    if (!isType(support_.sType, VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT) ||
+        !isType(variable_.sType, VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT))
+      return "sType of an output structure was changed";
+    for (const Margin* margin : {&before_, &between_, &after_})
+      if (std::ranges::any_of(*margin, [](uint64_t word) { return word != kMark; }))
+        return "bytes outside the output structures were changed";
+    return nullptr;
+  }
+
+ private:
+  using Margin = std::array<uint64_t, 12>;
+  static constexpr uint64_t kMark = 0x5a3c96e1d2b4780f;
+
+  // Byte by byte: the driver may have left a value outside the enumeration.
+  static bool isType(const VkStructureType& seen, VkStructureType expected) {
+    return std::memcmp(&seen, &expected, sizeof seen) == 0;
+  }
+
+  void* next_;
+  Margin before_;
+  VkDescriptorSetLayoutSupport support_;
+  Margin between_;
+  VkDescriptorSetVariableDescriptorCountLayoutSupport variable_;
+  Margin after_;
+};
+
+}  // namespace
+
+InputMemory& Device::memoryFor(Placement placement) {
+  return placement == Placement::Plain ? plain_ : placement == Placement::Guarded ? guarded_ : revocable_;
+}
+
+const char* Device::queryCall(const Layout& layout) const {
+  return layout.encoding.khr || capabilities_.apiMinor == 0 ? "vkGetDescriptorSetLayoutSupportKHR"
+                                                            : "vkGetDescriptorSetLayoutSupport";
+}
+
+PFN_vkGetDescriptorSetLayoutSupport Device::queryFunction(const Layout& layout) const {
+  return layout.encoding.khr || capabilities_.apiMinor == 0 ? vk.vkGetDescriptorSetLayoutSupportKHR
+                                                            : vk.vkGetDescriptorSetLayoutSupport;
+}
+
+bool Device::chainsMax(const Layout& layout) const {
+  return !layout.encoding.unchained && capabilities_.has(Feature::VK_EXT_descriptor_indexing_);
+}
+
+QueryResult Device::query(const Layout& layout, Placement placement, Prefill prefill) {
+  InputMemory& memory = memoryFor(placement);
+  const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
+  const std::vector<std::byte> before = memory.snapshot();
+  Output output(chainsMax(layout), prefill);
+  call(queryCall(layout), queryFunction(layout), handle(), info, output.get());
+  if (placement != Placement::Guarded) return {output.answer()};
+  return {output.answer(), memory.snapshot() != before ? "the input structures were changed" : output.damage()};
+}
+
+std::vector<std::optional<Answer>> Device::queryFromThreads(const std::vector<std::pair<Layout, Answer>>& expected) {
+  std::vector<std::optional<Answer>> wrong(expected.size());
+  // All keep going until each has had its share, so that they overlap however the threads are scheduled.
+  constexpr size_t kBindingsEach = 400;
+  std::atomic<size_t> unfinished = expected.size();
+  const auto askRepeatedly = [&](size_t index) {
+    const auto& [layout, answer] = expected[index];
+    InputMemory memory;
+    const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
+    const size_t share = std::max<size_t>(kBindingsEach / (layout.bindings.size() + 2), 4);
+    for (size_t round = 1; unfinished > 0; ++round) {
+      Output output(chainsMax(layout), {});
+      queryFunction(layout)(handle(), info, output.get());
+      if (!wrong[index] && !output.answer().agreesWith(answer)) wrong[index] = output.answer();
+      if (round == share) --unfinished;
+      if (round >= 2 * share) std::this_thread::yield();
+    }
+  };
+  call(queryCall(expected[0].first), [&] {
+    std::vector<std::jthread> threads;
+    for (size_t i = 1; i < expected.size(); ++i) threads.emplace_back(askRepeatedly, i);
+    askRepeatedly(0);
+  });
+  return wrong;
+}
+
+Created<VkDescriptorSetLayout> Device::createLayout(const Layout& layout, Placement placement,
+                                                    const VkAllocationCallbacks* allocator) {
+  InputMemory& memory = memoryFor(placement);
+  const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
+  const std::vector<std::byte> before = memory.snapshot();
+  Created<VkDescriptorSetLayout> created = DESCRY_CREATE(*this, DescriptorSetLayout, info, allocator);
+  changedInputs_ = memory.snapshot() != before;
+  if (placement == Placement::Revocable) memory.revoke();
+  return created;
+}
+
+Created<VkDescriptorPool> Device::createPool(const Pool& pool, const VkAllocationCallbacks* allocator) {
+  return DESCRY_CREATE(*this, DescriptorPool, encode(pool, guarded_), allocator);
+}
+
+Allocated Device::allocate(VkDescriptorPool pool, std::span<const VkDescriptorSetLayout> layouts, const Batch& batch,
+                           bool withCounts) {
+  const auto rubbish = std::bit_cast<VkDescriptorSet>(uint64_t{0x0badf00d0badf000});
+  Allocated allocated{.sets = std::vector(batch.sets.size(), rubbish)};
+  allocated.result = DESCRY_CALL(*this, vkAllocateDescriptorSets, handle(),
+                                 encode(pool, layouts, batch, withCounts, guarded_), allocated.sets.data());
+  return allocated;
+}
+
+VkResult Device::free(VkDescriptorPool pool, std::span<const VkDescriptorSet> sets) {
+  return DESCRY_CALL(*this, vkFreeDescriptorSets, handle(), pool, static_cast<uint32_t>(sets.size()), sets.data());
+}
+
+VkResult Device::reset(VkDescriptorPool pool) { return DESCRY_CALL(*this, vkResetDescriptorPool, handle(), pool, 0U); }
+
+uint64_t Device::sizeOf(VkDescriptorSetLayout layout) {
+  VkDeviceSize size = 0;
+  DESCRY_CALL(*this, vkGetDescriptorSetLayoutSizeEXT, handle(), layout, &size);
+  return size;
+}
+
+uint64_t Device::offsetOf(VkDescriptorSetLayout layout, uint32_t binding) {
+  VkDeviceSize offset = UINT64_MAX / 2;
+  DESCRY_CALL(*this, vkGetDescriptorSetLayoutBindingOffsetEXT, handle(), layout, binding, &offset);
+  return offset;
+}
+
+}  // namespace descry

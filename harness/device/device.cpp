@@ -1,0 +1,138 @@
+// Creating the device and its samplers.
+#include "device/device.hpp"
+
+#include <algorithm>
+
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "device/negotiation.hpp"
+
+namespace descry {
+
+void requireSuccess(VkResult result, const char* call) {
+  if (result != VK_SUCCESS) throw CallFailed(sprint("{} returned {}", call, nameOf(result)));
+}
+
+Device::Device(Instance& instance, uint32_t index, const Profile& profile)
+    : instance_(instance), physical_(instance.physicalDevices().at(index)) {
+  const DeviceRequest request = negotiate(instance, physical_, profile);
+  capabilities_ = request.capabilities;
+  readLimits(instance, physical_, capabilities_);
+
+  uint32_t count = 0;
+  DESCRY_CALL(instance, vkGetPhysicalDeviceQueueFamilyProperties, physical_, &count, nullptr);
+  std::vector<VkQueueFamilyProperties> families(count);
+  DESCRY_CALL(instance, vkGetPhysicalDeviceQueueFamilyProperties, physical_, &count, families.data());
+  for (uint32_t i = count; i-- > 0;)
+    if ((families[i].queueFlags & VK_QUEUE_COMPUTE_BIT) != 0) computeFamily_ = i;
+
+  const float priority = 1;
+  const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                                      .queueFamilyIndex = computeFamily_.value_or(0),
+                                      .queueCount = 1,
+                                      .pQueuePriorities = &priority};
+  const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                                .pNext = request.features.head(),
+                                .queueCreateInfoCount = 1,
+                                .pQueueCreateInfos = &queue,
+                                .enabledExtensionCount = static_cast<uint32_t>(request.extensions.size()),
+                                .ppEnabledExtensionNames = request.extensions.data(),
+                                .pEnabledFeatures = &request.coreFeatures};
+  VkDevice created = VK_NULL_HANDLE;
+  DESCRY_REQUIRE(instance, vkCreateDevice, physical_, &info, nullptr, &created);
+#define X(name) vk.name = reinterpret_cast<PFN_##name>(instance.vk.vkGetDeviceProcAddr(created, #name));
+  DESCRY_DEVICE_FUNCTIONS(X)
+#undef X
+  owner_.handle = created;
+  createSamplers();
+}
+
+Device::~Device() = default;
+
+Device::Owner::~Owner() {
+  if (handle) DESCRY_CALL(device, vkDestroyDevice, handle, nullptr);
+}
+
+VkSampler Device::addSampler(const VkSamplerCreateInfo& info) {
+  const Created<VkSampler>& sampler = ownedSamplers_.emplace_back(DESCRY_CREATE(*this, Sampler, &info, nullptr));
+  requireSuccess(sampler.result, "vkCreateSampler");
+  return sampler.handle;
+}
+
+void Device::createSamplers() {
+  const VkSamplerCreateInfo base{.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
+                                 .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
+                                 .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
+                                 .addressModeW = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE};
+  // Outside a 2x2 image, each of these lands on another texel.
+  for (uint32_t i = 0; i < SamplerSet::kPlain; ++i) {
+    VkSamplerCreateInfo info = base;
+    if ((i & 1) == 0) info.addressModeU = VK_SAMPLER_ADDRESS_MODE_REPEAT;
+    if ((i & 2) == 0) info.addressModeV = VK_SAMPLER_ADDRESS_MODE_REPEAT;
+    samplers_.plain[i] = addSampler(info);
+  }
+  if (capabilities_.has(Feature::customBorderColors)) {
+    const VkSamplerCustomBorderColorCreateInfoEXT colour{
+        .sType = VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT, .format = VK_FORMAT_R8G8B8A8_UNORM};
+    VkSamplerCreateInfo info = base;
+    info.pNext = &colour;
+    info.borderColor = VK_BORDER_COLOR_FLOAT_CUSTOM_EXT;
+    samplers_.customBorder = addSampler(info);
+  }
+  if (capabilities_.has(Feature::samplerYcbcrConversion)) createYcbcrSampler(base);
+  capabilities_.features.set(Feature::samplerYcbcrConversion, samplers_.ycbcr != VK_NULL_HANDLE);
+}
+
+void Device::createYcbcrSampler(VkSamplerCreateInfo info) {
+  constexpr VkFormat kFormat = VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM;
+  VkFormatProperties format{};
+  DESCRY_CALL(instance_, vkGetPhysicalDeviceFormatProperties, physical_, kFormat, &format);
+  const bool cosited = (format.optimalTilingFeatures & VK_FORMAT_FEATURE_COSITED_CHROMA_SAMPLES_BIT) != 0;
+  if (!cosited && (format.optimalTilingFeatures & VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT) == 0) return;
+
+  const VkPhysicalDeviceImageFormatInfo2 image{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
+                                               .format = kFormat,
+                                               .type = VK_IMAGE_TYPE_2D,
+                                               .tiling = VK_IMAGE_TILING_OPTIMAL,
+                                               .usage = VK_IMAGE_USAGE_SAMPLED_BIT};
+  VkSamplerYcbcrConversionImageFormatProperties planes{
+      .sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES};
+  VkImageFormatProperties2 properties{.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2, .pNext = &planes};
+  if (DESCRY_CALL(instance_, vkGetPhysicalDeviceImageFormatProperties2, physical_, &image, &properties) != VK_SUCCESS)
+    return;
+  capabilities_.ycbcrDescriptorCount = std::max(planes.combinedImageSamplerDescriptorCount, 1U);
+
+  const VkChromaLocation location = cosited ? VK_CHROMA_LOCATION_COSITED_EVEN : VK_CHROMA_LOCATION_MIDPOINT;
+  const VkSamplerYcbcrConversionCreateInfo conversion{.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO,
+                                                      .format = kFormat,
+                                                      .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_709,
+                                                      .xChromaOffset = location,
+                                                      .yChromaOffset = location};
+  conversion_ = DESCRY_CREATE(*this, SamplerYcbcrConversion, &conversion, nullptr);
+  if (!conversion_) return;
+  const VkSamplerYcbcrConversionInfo link{.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO,
+                                          .conversion = conversion_.handle};
+  info.pNext = &link;
+  samplers_.ycbcr = addSampler(info);
+}
+
+void proveLayerAlive(Device& device) {
+  // One is caught by the layer's stateless checks and one by its core checks. Neither troubles a driver.
+  const Layout invalid[] = {{.bindings = {{.stages = kComputeStage, .type = Type::InputAttachment}}},
+                            {.bindings = {{.count = 0}, {.count = 0}}}};
+  constexpr int kMoreThanTheRepeatLimit = 12;
+  Instance& instance = device.instance();
+  instance.stopReportedCalls(true);
+  for (const Layout& layout : invalid) {
+    for (int i = 0; i < kMoreThanTheRepeatLimit; ++i) {
+      const bool stopped = !device.createLayout(layout);
+      if (instance.takeMessages().empty() || !stopped)
+        throw SetupError(
+            "the validation layer is loaded but lets invalid calls through. Look for VK_LAYER_* and "
+            "VK_KHRONOS_VALIDATION_* variables or a vk_layer_settings.txt that turn checks off, or pass --no-layer.");
+    }
+  }
+  instance.stopReportedCalls(false);
+}
+
+}  // namespace descry

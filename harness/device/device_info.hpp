@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace descry {
+
+// Who a device is. Reports and expectations use this; rules never see it.
+struct DeviceInfo {
+  uint32_t index = 0;  // In the loader's order.
+  std::string name;
+  std::string driver;
+  std::string driverInfo;
+  std::string driverVersion;  // From driverInfo where that holds a version.
+  std::string apiVersion;
+  std::string layerVersion;  // Empty when the layer is off.
+  uint32_t vendorId = 0;
+  uint32_t deviceId = 0;
+  uint32_t driverId = 0;  // 0 when the device does not say.
+};
+
+}  // namespace descry

@@ -1,0 +1,53 @@
+// Where the structures that are passed to Vulkan live, so that a driver's misuse of them shows.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace descry {
+
+enum class Placement : unsigned char {
+  Plain,      // Each array is followed by zeros: a read past its end is harmless, and the same every time.
+  Guarded,    // Each array ends at an inaccessible page.
+  Revocable,  // Plain, and made inaccessible once the call has returned.
+};
+
+class InputMemory {
+ public:
+  explicit InputMemory(Placement placement = Placement::Plain);
+  InputMemory(const InputMemory&) = delete;
+  InputMemory& operator=(const InputMemory&) = delete;
+  ~InputMemory();
+
+  // Forgets all that was taken.
+  void reset();
+  void revoke();
+
+  // Zeroed.
+  template <typename T>
+  T* take(size_t count = 1) {
+    return static_cast<T*>(takeBytes(count * sizeof(T)));
+  }
+
+  // Of guarded memory: a copy of all that was taken, to compare after a call.
+  std::vector<std::byte> snapshot() const;
+
+  // An aligned address that faults when it is read.
+  static const void* inaccessible();
+
+ private:
+  class Region;
+
+  void* takeBytes(size_t size);
+
+  Placement placement_;
+  std::vector<std::unique_ptr<Region>> regions_;
+  size_t current_ = 0;  // The region in use,
+  size_t used_ = 0;     // and how much of it.
+  size_t revoked_ = 0;  // How many regions are inaccessible.
+  std::vector<std::span<std::byte>> taken_;
+};
+
+}  // namespace descry

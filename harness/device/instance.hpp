@@ -1,0 +1,89 @@
+// A Vulkan instance, with the validation layer and its messages.
+#pragma once
+
+#include <atomic>
+#include <mutex>
+#include <set>
+#include <vector>
+
+#include "device/device_info.hpp"
+#include "device/vulkan.hpp"
+
+namespace descry {
+
+struct LayerMessage {
+  std::string id;
+  std::string text;
+  std::string call;  // That was in progress.
+};
+
+class Instance {
+ public:
+  Instance(uint32_t apiMinor, bool withLayer, CallObserver& observer);
+  Instance(const Instance&) = delete;
+  Instance& operator=(const Instance&) = delete;
+  ~Instance();
+
+  // Makes a call, telling the observer and tying the layer's messages to it.
+  template <typename Function, typename... Args>
+  auto call(const char* name, Function function, Args... arguments) {
+    const Bracket bracket(*this, name);
+    return function(arguments...);
+  }
+
+  const std::vector<VkPhysicalDevice>& physicalDevices() const { return physicalDevices_; }
+  DeviceInfo describe(uint32_t index);
+  std::set<std::string> extensionsOf(VkPhysicalDevice device);
+  // The Vulkan version that the instance, the headers, the layer and the device all have.
+  uint32_t apiMinorOf(VkPhysicalDevice device);
+  // False on Vulkan 1.0 without VK_KHR_get_physical_device_properties2, where `chain` stays as it is.
+  bool hasChainedQueries(VkPhysicalDevice device);
+  VkPhysicalDeviceProperties properties(VkPhysicalDevice device, void* chain);
+  void features(VkPhysicalDevice device, VkPhysicalDeviceFeatures2& features);
+
+  // The layer's Vulkan version, or 0 when it is off.
+  uint32_t layerVersion() const { return layerVersion_; }
+  bool hasMessages() const { return hasMessages_.load(std::memory_order_relaxed); }
+  std::vector<LayerMessage> takeMessages();
+  // Normally a call goes on to the driver whatever the layer says, since the layer may be wrong.
+  void stopReportedCalls(bool stop) { stop_ = stop; }
+
+  InstanceFunctions vk;
+
+ private:
+  struct Bracket {
+    Bracket(Instance& instance, const char* name) : observer(instance.observer_) {
+      instance.call_.store(name, std::memory_order_relaxed);
+      observer.enter(name);
+    }
+    ~Bracket() { observer.leave(); }
+    CallObserver& observer;
+  };
+
+  static VKAPI_ATTR VkBool32 VKAPI_CALL onMessage(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                                                  VkDebugUtilsMessageTypeFlagsEXT type,
+                                                  const VkDebugUtilsMessengerCallbackDataEXT* data, void* self);
+  void create(bool withLayer);
+  void destroy();
+  std::string loaderErrors();
+
+  CallObserver& observer_;
+  uint32_t apiMinor_;
+  bool hasProperties2_ = false;
+  uint32_t layerVersion_ = 0;
+  VkInstance handle_ = VK_NULL_HANDLE;
+  VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
+  std::vector<VkPhysicalDevice> physicalDevices_;
+
+  std::atomic<const char*> call_ = "";
+  std::atomic<bool> stop_ = false;
+  std::atomic<bool> hasMessages_ = false;
+  std::mutex mutex_;
+  std::vector<LayerMessage> messages_;
+  std::set<std::string> loaderErrors_;
+};
+
+// `owner` is an Instance or a Device.
+#define DESCRY_CALL(owner, function, ...) (owner).call(#function, (owner).vk.function, __VA_ARGS__)
+
+}  // namespace descry

@@ -1,0 +1,122 @@
+#include <algorithm>
+
+#include "case/document.hpp"
+#include "case/text.hpp"
+#include "expectations/expectations.hpp"
+
+namespace descry {
+namespace {
+
+std::vector<std::string> stringsOf(const Node& table, std::string_view key) {
+  std::vector<std::string> strings;
+  if (const Node* node = table.find(key))
+    for (const Node* element : node->elements()) strings.emplace_back(trim(element->string()));
+  return strings;
+}
+
+std::optional<uint32_t> numberOf(const Node& table, std::string_view key) {
+  const Node* node = table.find(key);
+  return node ? std::optional(node->number()) : std::nullopt;
+}
+
+VersionRange rangeOf(const Node& table) {
+  VersionRange range;
+  const Node* node = table.find("versions");
+  if (!node) return range;
+  range.text = node->string();
+  for (std::string_view part : split(range.text, ',')) {
+    part = trim(part);
+    const std::string_view comparison = part.substr(0, part.find_first_not_of("<>="));
+    const std::optional<Version> version = parseVersion(part.substr(comparison.size()));
+    constexpr std::string_view kComparisons[] = {"", "=", "==", "<", "<=", ">", ">="};
+    if (!version || std::ranges::find(kComparisons, comparison) == std::end(kComparisons))
+      node->fail(sprint("'{}' is not a version range; write one like \">= 25.0, < 26\"", range.text));
+    range.bounds.push_back({comparison.empty() ? "=" : std::string(comparison), *version, split(part, '.').size()});
+  }
+  return range;
+}
+
+TraitFilter::Clause clauseOf(const Node& node) {
+  TraitFilter::Clause clause;
+  for (std::string_view name : split(node.string(), '|')) {
+    name = trim(name);
+    const bool negated = name.starts_with('!');
+    name.remove_prefix(negated ? 1 : 0);
+    const std::optional<size_t> trait = findTrait(name);
+    if (!trait) node.fail(unknownName("trait", name, traitNames(~TraitSet())));
+    (negated ? clause.absent : clause.present).set(*trait);
+  }
+  return clause;
+}
+
+uint32_t outcomesOf(const Node& node) {
+  uint32_t outcomes = 0;
+  for (const Node* element : node.elements()) {
+    std::string name = lowercase(trim(element->string()));
+    std::ranges::replace(name, ' ', '_');
+    std::erase(name, '-');
+    if (name == "skip" && node.elements().size() == 1) return 0;
+    const auto* found = std::ranges::find(kOutcomeNames, name);
+    if (found == std::end(kOutcomeNames)) {
+      std::vector<std::string> known(std::begin(kOutcomeNames), std::end(kOutcomeNames));
+      known.emplace_back("skip");
+      element->fail(name == "skip" ? "'skip' cannot be combined with another outcome"
+                                   : unknownName("outcome", element->text, known));
+    }
+    outcomes |= 1U << (found - kOutcomeNames);
+  }
+  if (outcomes == 0) node.fail("'outcome' is empty");
+  return outcomes;
+}
+
+Entry entryOf(const Node& table, bool aboutLayer) {
+  table.allowKeys({"rule", "traits", "outcome", "symptom", "call", "versions", "flaky", "reason", "bug"});
+  Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
+  for (const Node* rule : table.require("rule").elements()) {
+    const RuleMask matching = rulesMatching(rule->string());
+    if (matching == 0) rule->fail(unknownName("rule", rule->text, ruleIds()));
+    entry.rules |= matching;
+  }
+  if (entry.rules == 0) table.require("rule").fail("'rule' is empty");
+  if (const Node* traits = table.find("traits"))
+    for (const Node* clause : traits->elements()) entry.traits.clauses.push_back(clauseOf(*clause));
+  entry.outcomes = outcomesOf(table.require("outcome"));
+  entry.symptoms = stringsOf(table, "symptom");
+  entry.calls = stringsOf(table, "call");
+  if (entry.isSkip() && (!entry.symptoms.empty() || !entry.calls.empty()))
+    table.fail("a skip is decided before the call is made, so it takes neither 'symptom' nor 'call'");
+  entry.versions = rangeOf(table);
+  if (const Node* flaky = table.find("flaky")) entry.flaky = flaky->boolean();
+  entry.reason = trim(table.require("reason").string());
+  if (entry.reason.empty()) table.require("reason").fail("'reason' is empty");
+  if (const Node* bug = table.find("bug")) entry.bug = bug->string();
+  return entry;
+}
+
+}  // namespace
+
+ExpectationFile parseExpectationFile(std::string_view text, const std::string& path) {
+  const Node root = parseDocument(text, path);
+  requireFormat(root, kExpectationFormat);
+  root.allowKeys({"driver", "layer", "expect", "format"});
+  const Node* driver = root.find("driver");
+  const Node* layer = root.find("layer");
+  if ((driver != nullptr) == (layer != nullptr))
+    root.fail("an expectation file has either a [driver] or a [layer] table");
+  ExpectationFile file{.path = path, .aboutLayer = layer != nullptr};
+  if (layer) {
+    layer->allowKeys({"versions"});
+  } else {
+    driver->allowKeys({"vendor_id", "driver_id", "device_id", "device", "versions"});
+    file.vendorId = numberOf(*driver, "vendor_id");
+    file.driverId = numberOf(*driver, "driver_id");
+    file.deviceId = numberOf(*driver, "device_id");
+    file.devices = stringsOf(*driver, "device");
+  }
+  file.versions = rangeOf(layer ? *layer : *driver);
+  if (const Node* entries = root.find("expect"))
+    for (const Node* entry : entries->elements()) file.entries.push_back(entryOf(*entry, file.aboutLayer));
+  return file;
+}
+
+}  // namespace descry

@@ -1,0 +1,90 @@
+#include "expectations/expectations.hpp"
+
+#include <algorithm>
+
+#include "case/document.hpp"
+#include "case/files.hpp"
+#include "case/text.hpp"
+#include "catalog/embedded.hpp"
+
+namespace descry {
+
+bool VersionRange::contains(std::string_view version) const {
+  return std::ranges::all_of(bounds, [&](const Bound& bound) {
+    std::optional<Version> parsed = parseVersion(version);
+    if (!parsed) return false;
+    for (size_t i = bound.parts; i < parsed->parts.size(); ++i) parsed->parts[i] = 0;
+    const char relation = *parsed < bound.version ? '<' : *parsed > bound.version ? '>' : '=';
+    return bound.comparison.find(relation) != std::string::npos;
+  });
+}
+
+bool Entry::covers(const Finding& finding) const {
+  return (rules & ruleBit(finding.rule)) != 0 && (outcomes >> static_cast<unsigned>(finding.outcome) & 1) != 0 &&
+         finding.blame == (aboutLayer ? Blame::Layer : Blame::Driver) && traits.matches(finding.traits) &&
+         (symptoms.empty() || anyGlobMatches(symptoms, finding.symptom)) &&
+         (calls.empty() || anyGlobMatches(calls, finding.call));
+}
+
+bool ExpectationFile::isAbout(const DeviceInfo& device) const {
+  if (aboutLayer) return !device.layerVersion.empty();
+  return vendorId.value_or(device.vendorId) == device.vendorId &&
+         driverId.value_or(device.driverId) == device.driverId &&
+         deviceId.value_or(device.deviceId) == device.deviceId &&
+         (devices.empty() || anyGlobMatches(devices, device.name));
+}
+
+std::vector<ExpectationFile> loadExpectations(const std::string& source) {
+  std::vector<ExpectationFile> files;
+  if (source == "none") return files;
+  if (!source.empty())
+    for (const std::string& path : filesAt(source, ".toml"))
+      files.push_back(parseExpectationFile(readFile(path, kMaxDocumentBytes), path));
+  const bool ownLayerFiles = std::ranges::any_of(files, &ExpectationFile::aboutLayer);
+  for (const EmbeddedFile& embedded : embeddedFiles()) {
+    if (!embedded.path.starts_with("expectations/")) continue;
+    ExpectationFile file = parseExpectationFile(embedded.text, std::string(embedded.path));
+    file.builtIn = true;
+    if (file.aboutLayer ? !ownLayerFiles : source.empty()) files.push_back(std::move(file));
+  }
+  return files;
+}
+
+Expectations::Expectations(const std::vector<ExpectationFile>& files, const DeviceInfo& device) {
+  for (const bool layer : {false, true}) {
+    std::vector<std::string> otherVersions;
+    bool applied = false;
+    for (const ExpectationFile& file : files) {
+      if (file.aboutLayer != layer || !file.isAbout(device)) continue;
+      if (!file.versions.contains(file.versionOf(device))) {
+        otherVersions.push_back(sprint("{} is for {}", file.path, file.versions.text));
+        continue;
+      }
+      applied = true;
+      for (const Entry& entry : file.entries)
+        if (entry.versions.contains(file.versionOf(device))) entries_.emplace_back(entry).builtIn = file.builtIn;
+    }
+    if (!applied && !otherVersions.empty())
+      notices_.push_back(sprint("{} version {} is outside the range of every expectation file, so none applies: {}",
+                                layer ? "layer" : "driver", layer ? device.layerVersion : device.driverVersion,
+                                join(otherVersions, "; ")));
+    else if (!applied && !layer &&
+             std::ranges::any_of(files, [](const ExpectationFile& f) { return !f.builtIn && !f.aboutLayer; }))
+      notices_.emplace_back("none of the given expectation files is about this device");
+  }
+}
+
+const Entry* Expectations::find(const Finding& finding) const {
+  const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) { return entry.covers(finding); });
+  return found == entries_.end() ? nullptr : &*found;
+}
+
+std::vector<Avoidance> Expectations::skips() const {
+  std::vector<Avoidance> skips;
+  for (const Entry& entry : entries_)
+    if (entry.isSkip())
+      skips.push_back({entry.rules, entry.traits, sprint("skipped by {}: {}", entry.where, entry.reason)});
+  return skips;
+}
+
+}  // namespace descry

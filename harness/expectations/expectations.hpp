@@ -1,0 +1,90 @@
+// Known defects. This is the only place where a vendor, driver or layer version is named.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "case/version.hpp"
+#include "device/device_info.hpp"
+#include "rules/settings.hpp"
+
+namespace descry {
+
+constexpr uint32_t kExpectationFormat = 1;
+
+// Comparisons that must all hold, such as ">= 25, < 26".
+struct VersionRange {
+  struct Bound {
+    std::string comparison;
+    Version version;
+    size_t parts = 0;  // As written: "= 25" covers 25.0.7.
+  };
+
+  bool contains(std::string_view version) const;
+
+  std::string text;
+  std::vector<Bound> bounds;
+};
+
+struct Entry {
+  std::string where;  // file:line
+  uint32_t firstLine = 0;
+  uint32_t lastLine = 0;
+  RuleMask rules = 0;
+  TraitFilter traits;
+  uint32_t outcomes = 0;  // A bit for each Outcome; none for a skip.
+  std::vector<std::string> symptoms;
+  std::vector<std::string> calls;
+  VersionRange versions;
+  bool flaky = false;
+  bool aboutLayer = false;
+  bool builtIn = false;
+  std::string reason;
+  std::string bug;
+
+  bool isSkip() const { return outcomes == 0; }
+  bool covers(const Finding& finding) const;
+};
+
+struct ExpectationFile {
+  std::string path;
+  bool builtIn = false;
+  bool aboutLayer = false;
+  std::optional<uint32_t> vendorId;
+  std::optional<uint32_t> driverId;
+  std::optional<uint32_t> deviceId;
+  std::vector<std::string> devices;  // Globs on the device's name.
+  VersionRange versions;
+  std::vector<Entry> entries;
+
+  // Whatever its version.
+  bool isAbout(const DeviceInfo& device) const;
+  const std::string& versionOf(const DeviceInfo& device) const {
+    return aboutLayer ? device.layerVersion : device.driverVersion;
+  }
+};
+
+ExpectationFile parseExpectationFile(std::string_view text, const std::string& path);
+
+// `source` is a file, a folder, "none", or empty for the built-in files. Those of the layer come with any path.
+std::vector<ExpectationFile> loadExpectations(const std::string& source);
+
+// The entries that apply to one device.
+class Expectations {
+ public:
+  Expectations(const std::vector<ExpectationFile>& files, const DeviceInfo& device);
+
+  const std::vector<Entry>& entries() const { return entries_; }
+  // The first entry that covers the finding.
+  const Entry* find(const Finding& finding) const;
+  std::vector<Avoidance> skips() const;
+  // Files that are about this driver or layer, but not about its version.
+  const std::vector<std::string>& notices() const { return notices_; }
+
+ private:
+  std::vector<Entry> entries_;
+  std::vector<std::string> notices_;
+};
+
+}  // namespace descry

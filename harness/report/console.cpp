@@ -1,0 +1,164 @@
+#include "report/console.hpp"
+
+#include <algorithm>
+
+#include "case/text.hpp"
+
+namespace descry {
+namespace {
+
+constexpr size_t kGroupsShown = 25;
+constexpr size_t kReasonsShown = 4;
+constexpr size_t kDetailLines = 12;
+
+std::string styled(const std::string& text, std::string_view code, bool colour) {
+  return colour ? sprint("\x1b[{}m{}\x1b[0m", code, text) : text;
+}
+
+std::string field(std::string_view label, std::string_view value, size_t maxLines = kDetailLines) {
+  const std::string safe = printable(trim(value), true);
+  std::vector<std::string_view> lines = split(safe, '\n');
+  if (lines.size() > maxLines) {
+    lines.resize(maxLines);
+    lines.emplace_back("(more in the JSON results)");
+  }
+  std::string text;
+  for (const std::string_view line : lines)
+    if (!safe.empty()) text += sprint("    {:<10}{}\n", text.empty() ? label : "", line);
+  return text;
+}
+
+std::string largestCounts(const std::map<std::string, uint64_t>& counts, size_t limit) {
+  std::vector<std::pair<std::string, uint64_t>> rows(counts.begin(), counts.end());
+  std::ranges::stable_sort(rows, std::greater(), [](const auto& row) { return row.second; });
+  std::string text;
+  for (size_t i = 0; i < std::min(rows.size(), limit); ++i)
+    text += sprint("  {:>9}  {}\n", grouped(rows[i].second), printable(rows[i].first));
+  if (rows.size() > limit)
+    text += sprint("  {:>9}  and {} more in the JSON results\n", "", counted(rows.size() - limit, "reason"));
+  return text;
+}
+
+std::string groupsOf(const DeviceResults& device, bool aboutDriver, bool colour, bool verbose) {
+  std::vector<const Group*> groups;
+  for (const Group& group : device.groups)
+    if ((group.blame == Blame::Driver) == aboutDriver) groups.push_back(&group);
+  std::ranges::stable_sort(groups, {}, [](const Group* g) { return std::pair(g->expected, g->level); });
+  std::string text;
+  if (!aboutDriver && !groups.empty()) text = "\n  Findings about the validation layer or the suite, not the driver:\n";
+  size_t shown = 0;
+  for (const Group* group : groups) {
+    if (!verbose && shown++ == kGroupsShown)
+      return text + sprint("\n  {} more in the JSON results.\n", counted(groups.size() - kGroupsShown, "group"));
+    // A driver's engineers need not read about the layer's known defects on every run.
+    if (!aboutDriver && group->expected && !verbose)
+      text += sprint("    known, in {}: {}\n", counted(group->cases, "case"),
+                     printable(group->reason.substr(0, group->reason.find(". "))));
+    else
+      text += "\n" + textOf(*group, colour);
+  }
+  return text;
+}
+
+std::string gapsOf(const DeviceResults& device, bool verbose) {
+  std::map<std::string, uint64_t> skips;
+  for (const CaseRecord& record : device.cases)
+    if (record.status == Status::Skip) ++skips[record.reason];
+  std::map<std::string, std::pair<uint64_t, size_t>> byReason;
+  for (const RuleTally& rule : device.rules)
+    for (const auto& [reason, count] : rule.reasons)
+      byReason[reason] = {std::max(byReason[reason].first, count), byReason[reason].second + 1};
+  std::map<std::string, uint64_t> gaps;
+  for (const auto& [reason, tally] : byReason)
+    gaps[sprint("{} ({})", reason, counted(tally.second, "rule"))] = tally.first;
+  const size_t limit = verbose ? SIZE_MAX : kReasonsShown;
+  std::string text;
+  if (!skips.empty()) text += "\n  Cases skipped:\n" + largestCounts(skips, limit);
+  if (!gaps.empty()) text += "\n  Cases that some rules left open:\n" + largestCounts(gaps, std::max<size_t>(limit, 8));
+  return text;
+}
+
+std::string tableOfRules(const DeviceResults& device) {
+  std::string text =
+      sprint("\n  {:<34}{:>10}{:>16}{:>14}{:>9}\n", "Rule", "checked", "not applicable", "inconclusive", "not run");
+  for (const RuleTally& r : device.rules)
+    text += sprint("  {:<34}{:>10}{:>16}{:>14}{:>9}\n", printable(r.rule), grouped(r.checked), grouped(r.notApplicable),
+                   grouped(r.inconclusive), grouped(r.notRun));
+  return text;
+}
+
+}  // namespace
+
+std::string titleOf(const DeviceInfo& device) {
+  return printable(sprint("{}: {} {}, Vulkan {}, {}", device.name, device.driver, device.driverVersion,
+                          device.apiVersion,
+                          device.layerVersion.empty() ? "no validation layer" : "layer " + device.layerVersion));
+}
+
+std::string nameOf(const DriverChoice& driver) {
+  return driver.manifest.empty() ? "the installed drivers" : printable(driver.manifest);
+}
+
+std::string textOf(const Group& group, bool colour) {
+  const bool fails = group.level == Level::Fail;
+  const std::string what = !fails                                  ? "warning"
+                           : group.outcome == Outcome::WrongAnswer ? "failure"
+                           : group.outcome == Outcome::Timeout     ? "time-out"
+                                                                   : "crash";
+  const std::string label = styled(sprint("{} {}", group.expected ? "known" : "NEW", what),
+                                   group.expected ? "2"
+                                   : fails        ? "1;31"
+                                                  : "1;33",
+                                   colour);
+  const Example& example = group.example;
+  const std::string others =
+      group.rules.size() > 1 ? sprint(" and {}", counted(group.rules.size() - 1, "other rule")) : "";
+  std::string text = sprint("  {}  {}{} ({}), in {}\n", label, styled(printable(example.rule), "1", colour), others,
+                            printable(group.symptom), counted(group.cases, "case"));
+  text += field("layout", example.layout) + field("expected", example.expected) + field("seen", example.seen) +
+          field("note", example.note);
+  if (!group.expected) text += field("stderr", example.output) + field("backtrace", example.backtrace, 8);
+  if (group.cases > 1 && !group.expected) text += field("always", join(group.traits, ", "));
+  return text + field("reason", group.reason) + field("bug", group.bug) + field("spec", group.link) +
+         field("rerun", example.rerun, SIZE_MAX);
+}
+
+std::string textOf(const DeviceResults& device, bool colour, bool verbose) {
+  const auto skipped = static_cast<uint64_t>(std::ranges::count(device.cases, Status::Skip, &CaseRecord::status));
+  std::string text = sprint("{}\n  {} run and {} skipped, in {:.1f} s\n", styled(titleOf(device.info), "1", colour),
+                            counted(device.cases.size() - skipped, "case"), grouped(skipped), device.seconds);
+  if (!device.stoppedBecause.empty()) text += sprint("  Stopped early: {}\n", printable(device.stoppedBecause));
+  for (const std::string& notice : device.notices) text += sprint("  Note: {}\n", printable(notice));
+  text += groupsOf(device, true, colour, verbose) + groupsOf(device, false, colour, verbose) + gapsOf(device, verbose);
+  return text + (verbose ? tableOfRules(device) : "") + "\n";
+}
+
+std::string textOf(const Untestable& driver) {
+  return sprint("descry: cannot test {}: {}\n", nameOf(driver.driver), printable(driver.error, true));
+}
+
+std::string summaryOf(const Results& results) {
+  uint64_t fresh = 0;
+  uint64_t known = 0;
+  uint64_t warnings = 0;
+  uint64_t aboutLayer = 0;
+  for (const DeviceResults& device : results.devices) {
+    for (const Group& group : device.groups) {
+      if (results.strictness.counts(group))
+        ++(group.expected ? known : fresh);
+      else if (!group.expected)
+        ++(group.blame == Blame::Driver ? warnings : aboutLayer);
+    }
+  }
+  std::vector<std::string> parts = {counted(fresh, "new failure"), counted(known, "known failure")};
+  if (warnings > 0) parts.push_back(counted(warnings, "new warning"));
+  if (aboutLayer > 0) parts.push_back(counted(aboutLayer, "new finding") + " about the layer or the suite");
+  std::string text = sprint("{} on {}", join(parts, ", "), counted(results.devices.size(), "device"));
+  if (!results.untestable.empty())
+    text += sprint("; {} could not be tested", counted(results.untestable.size(), "driver"));
+  const bool stopped =
+      std::ranges::any_of(results.devices, [](const DeviceResults& d) { return !d.stoppedBecause.empty(); });
+  return text + (results.interrupted ? "; interrupted\n" : stopped ? "; stopped early\n" : "\n");
+}
+
+}  // namespace descry

@@ -1,0 +1,73 @@
+// Writes JSON as it goes, so that a large run never sits in memory twice.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+namespace descry {
+
+class JsonWriter {
+ public:
+  using Sink = std::function<void(std::string_view)>;
+
+  explicit JsonWriter(Sink sink) : sink_(std::move(sink)) {}
+
+  template <typename Body>
+  void object(Body body) {
+    open('{');
+    body();
+    close('}');
+  }
+
+  // Each element gets a line of its own, which keeps the file fit for grep and diff.
+  template <typename Range, typename Body>
+  void objects(std::string_view name, const Range& range, Body body) {
+    key(name);
+    open('[');
+    for (const auto& element : range) {
+      lineBreak_ = depth_ <= 4;
+      object([&] { body(element); });
+    }
+    close(']');
+  }
+
+  void key(std::string_view name);
+
+  template <typename Value>
+  void field(std::string_view name, const Value& content) {
+    key(name);
+    value(content);
+  }
+
+  template <typename Value>
+  void value(const Value& content) {
+    if constexpr (std::is_same_v<Value, bool>) {
+      raw(content ? "true" : "false");
+    } else if constexpr (std::is_arithmetic_v<Value>) {
+      raw(std::to_string(content));
+    } else if constexpr (std::is_convertible_v<Value, std::string_view>) {
+      string(content);
+    } else {
+      open('[');
+      for (const auto& element : content) value(element);
+      close(']');
+    }
+  }
+
+ private:
+  void raw(std::string_view text);
+  void string(std::string_view text);
+  void open(char bracket);
+  void close(char bracket);
+
+  Sink sink_;
+  std::string buffer_;
+  size_t depth_ = 0;
+  bool needsComma_ = false;
+  bool lineBreak_ = false;
+};
+
+}  // namespace descry

@@ -1,0 +1,138 @@
+#include "report/tally.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "case/case_writer.hpp"
+#include "case/text.hpp"
+
+namespace descry {
+namespace {
+
+// Fewer bindings first, then fewer special things about them, then smaller numbers.
+uint64_t sizeOf(const Finding& finding) {
+  uint64_t bindings = finding.subject.batch.sets.size() + finding.subject.steps.size();
+  uint64_t digits = 0;
+  for (const Layout& layout : finding.subject.layouts) {
+    bindings += layout.bindings.size();
+    for (const Binding& b : layout.bindings)
+      digits += static_cast<uint64_t>(std::bit_width(b.count) + std::bit_width(b.binding)) + b.mutableTypes.size();
+  }
+  return bindings << 32 | finding.traits.count() << 24 | std::min<uint64_t>(digits, 0xffffff);
+}
+
+Status statusOf(const Group& group, Strictness strictness) {
+  strictness.warnings = false;
+  if (!strictness.counts(group)) return Status::Warn;
+  if (group.outcome == Outcome::WrongAnswer) return Status::Fail;
+  return group.outcome == Outcome::Timeout ? Status::Timeout : Status::Crash;
+}
+
+std::string whyNothingWasChecked(const CaseResult& result) {
+  const RuleResult* best = &result.rules.front();
+  for (const RuleResult& rule : result.rules) {
+    if (rule.verdict == Verdict::Checked) return {};
+    if (std::pair(rule.verdict, !rule.reason.empty()) > std::pair(best->verdict, !best->reason.empty())) best = &rule;
+  }
+  return best->reason.empty() ? "no selected rule applies" : best->reason;
+}
+
+}  // namespace
+
+std::string messageOf(const Finding& finding) {
+  return sprint("{}: expected {}; seen: {}{}", describe(finding.subject), finding.expected, finding.seen,
+                finding.note.empty() ? "" : ". " + finding.note);
+}
+
+Tally::Tally(DeviceResults& results, RuleMask rules, const Expectations& expectations, Strictness strictness,
+             Rerun rerun)
+    : results_(results), rules_(rules), expectations_(expectations), strictness_(strictness), rerun_(std::move(rerun)) {
+  for (size_t i = 0; i < allRules().size(); ++i)
+    if ((rules & ruleBit(i)) != 0) results.rules.push_back({.rule = std::string(allRules()[i].id)});
+  results.notices = expectations.notices();
+}
+
+void Tally::count(const CaseResult& result) {
+  auto tally = results_.rules.begin();
+  for (RuleMask left = rules_; left != 0; left &= left - 1, ++tally) {
+    const auto index = static_cast<size_t>(std::countr_zero(left));
+    const RuleResult& rule = result.rules[index];
+    if (allRules()[index].id == kUndefinedWhenUnsupported && result.refusals > 0) {
+      tally->checked += result.refusals;
+      continue;
+    }
+    ++(rule.verdict == Verdict::Checked        ? tally->checked
+       : rule.verdict == Verdict::Inconclusive ? tally->inconclusive
+       : rule.verdict == Verdict::NotRun       ? tally->notRun
+                                               : tally->notApplicable);
+    if (!rule.reason.empty()) ++tally->reasons[rule.reason];
+  }
+}
+
+uint32_t Tally::groupOf(const Finding& finding) {
+  const Entry* entry = expectations_.find(finding);
+  // One crash takes down every rule that makes the call, and one entry stands for one cause.
+  const bool acrossRules = entry || finding.outcome != Outcome::WrongAnswer;
+  const std::string key =
+      sprint("{}/{}/{}/{}", nameOf(finding.blame), nameOf(finding.level), nameOf(finding.outcome),
+             entry ? entry->where
+                   : sprint("{}/{}/{}", acrossRules ? "" : allRules()[finding.rule].id, finding.symptom, finding.call));
+  const auto [found, added] = groupByKey_.emplace(key, static_cast<uint32_t>(results_.groups.size()));
+  if (!added) return found->second;
+  Group& group = results_.groups.emplace_back(
+      Group{.key = key, .level = finding.level, .blame = finding.blame, .outcome = finding.outcome});
+  group.example.size = UINT64_MAX;
+  if (entry) {
+    group.expected = true;
+    group.expectation = entry->where;
+    group.reason = entry->reason;
+    group.bug = entry->bug;
+  }
+  sharedTraits_.push_back(~TraitSet());
+  return found->second;
+}
+
+void Tally::absorb(uint32_t index, const Finding& finding, const std::string& caseName) {
+  Group& group = results_.groups[index];
+  const Rule& rule = allRules()[finding.rule];
+  if (std::ranges::find(group.rules, rule.id) == group.rules.end()) group.rules.emplace_back(rule.id);
+  if (TraitSet& shared = sharedTraits_[index]; (shared & finding.traits) != shared)
+    group.traits = traitNames(shared &= finding.traits);
+  const uint64_t size = sizeOf(finding);
+  if (std::pair(size, std::string_view(caseName)) >=
+      std::pair(group.example.size, std::string_view(group.example.caseName)))
+    return;
+  group.symptom = finding.symptom;
+  group.call = finding.call;
+  group.link = rule.link();
+  group.example = {.caseName = caseName,
+                   .rule = std::string(rule.id),
+                   .layout = describe(finding.subject),
+                   .caseFile = toCaseFile(finding.subject),
+                   .expected = finding.expected,
+                   .seen = finding.seen,
+                   .note = finding.note,
+                   .output = finding.output,
+                   .backtrace = finding.backtrace,
+                   .rerun = rerun_(caseName, finding),
+                   .size = size};
+}
+
+const CaseRecord& Tally::add(const std::string& table, const CaseResult& result) {
+  count(result);
+  CaseRecord& record = results_.cases.emplace_back(CaseRecord{.name = result.name, .table = table});
+  if (result.findings.empty()) record.reason = result.skip.empty() ? whyNothingWasChecked(result) : result.skip;
+  if (!record.reason.empty()) record.status = Status::Skip;
+  for (const Finding& finding : result.findings) {
+    const uint32_t index = groupOf(finding);
+    absorb(index, finding, result.name);
+    Group& group = results_.groups[index];
+    if (std::ranges::find(record.findings, index, &FindingRecord::group) == record.findings.end()) ++group.cases;
+    record.findings.push_back({std::string(allRules()[finding.rule].id), index, messageOf(finding)});
+    record.status = std::max(record.status, statusOf(group, strictness_));
+    if (!group.expected && strictness_.counts(group)) record.expected = false;
+  }
+  return record;
+}
+
+}  // namespace descry

@@ -1,0 +1,212 @@
+// The answer depends on the layout and on nothing else.
+#include <algorithm>
+
+#include "rules/derive.hpp"
+
+namespace descry {
+namespace {
+
+bool expectSameAnswer(Probe& probe, const Layout& variant, const Layout& layout, std::string_view symptom) {
+  if (variant == layout) return true;
+  const Answer expected = probe.ask(layout);
+  const std::optional<Answer> seen = probe.tryAsk(variant);
+  if (!seen || probe.holds(seen->agreesWith(expected))) return true;
+  probe.fail(variant, layout, std::string(symptom), sprint("for layout 0 the answer for layout 1: {}", expected.text()),
+             seen->text());
+  return false;
+}
+
+void repeatable(Probe& probe, const Layout& layout) {
+  std::vector<std::pair<Layout, Answer>> asked = {{layout, probe.ask(layout)}};
+  // Other queries in between: one that may be refused, and one with a different maximum.
+  std::vector<Layout> others = {Layout{}};
+  if (!layout.bindings.empty()) {
+    const size_t index = mainBinding(layout);
+    others = {layout.withCount(index, topCount(layout.bindings[index])),
+              layout.withoutBinding(index == 0 ? layout.bindings.size() - 1 : 0)};
+  }
+  for (const Layout& other : others) {
+    const std::optional<Answer> answer = probe.tryAsk(other);
+    if (!answer) continue;
+    asked.emplace_back(other, *answer);
+    const Answer again = probe.askAfresh(layout).answer;
+    if (probe.holds(again.agreesWith(asked[0].second))) continue;
+    probe.fail(layout, other, "changed_later",
+               sprint("for layout 0, after a query of layout 1, as before: {}", asked[0].second.text()), again.text());
+    return;
+  }
+  if (!probe.deep() || asked.size() < 2) return;
+  const std::vector<std::optional<Answer>> wrong = probe.deviceFor(layout).queryFromThreads(asked);
+  for (size_t i = 0; i < wrong.size(); ++i) {
+    if (probe.holds(!wrong[i])) continue;
+    probe.fail(asked[i].first, asked[i == 0 ? 1 : 0].first, "changed_in_threads",
+               sprint("for layout 0, while another thread asks about layout 1, as before: {}", asked[i].second.text()),
+               wrong[i]->text());
+    return;
+  }
+}
+
+void ignoredSamplers(Layout& layout) {
+  for (Binding& b : layout.bindings)
+    if (!isIn(b.type, kSamplerTypes | maskOf(Type::Mutable))) b.samplers = Samplers::Plain;
+}
+
+template <auto Member, auto Value>
+void encodeAs(Layout& layout) {
+  layout.encoding.*Member = layout.encoding.*Member == Value ? decltype(Value){} : Value;
+}
+
+// Each changes one thing. One that makes no difference to this layout is not sent.
+constexpr std::pair<std::string_view, void (*)(Layout&)> kEncodings[] = {
+    {"entry_point", encodeAs<&Encoding::khr, true>},
+    {"output_chain", encodeAs<&Encoding::unchained, true>},
+    {"chain_order", [](Layout& l) { l.encoding.listsFirst ^= l.flagsLength() && l.listsLength(); }},
+    {"zero_flags",
+     [](Layout& l) {
+       if (l.bindingFlags() == 0) encodeAs<&Encoding::flags, Encoding::Flags::Always>(l);
+     }},
+    {"empty_flags",
+     [](Layout& l) {
+       if (l.bindingFlags() == 0) encodeAs<&Encoding::flags, Encoding::Flags::Empty>(l);
+     }},
+    {"empty_lists",
+     [](Layout& l) {
+       if (!isIn(Type::Mutable, l.types())) encodeAs<&Encoding::lists, Encoding::Lists::Always>(l);
+     }},
+    {"short_lists",
+     [](Layout& l) {
+       if (l.bindings.empty() || l.bindings.back().type != Type::Mutable)
+         encodeAs<&Encoding::lists, Encoding::Lists::Trimmed>(l);
+     }},
+    {"stray_pointers", encodeAs<&Encoding::strayPointers, true>},
+    {"ignored_samplers", ignoredSamplers},
+};
+
+// With every structure that the device knows, each as short as it may be, and every ignored pointer a wild one.
+Layout atItsOddest(const Probe& probe, Layout layout) {
+  if (probe.has(Feature::VK_EXT_descriptor_indexing_)) layout.encoding.flags = Encoding::Flags::Empty;
+  if (probe.has(Feature::VK_EXT_mutable_descriptor_type_)) layout.encoding.lists = Encoding::Lists::Trimmed;
+  layout.encoding.listsFirst = layout.flagsLength() && layout.listsLength();
+  layout.encoding.strayPointers = true;
+  ignoredSamplers(layout);
+  return layout;
+}
+
+void sameForEveryEncoding(Probe& probe, const Layout& layout) {
+  Layout variant;
+  for (const auto& [name, change] : kEncodings) {
+    variant = layout;
+    change(variant);
+    if (!expectSameAnswer(probe, variant, layout, name)) return;
+  }
+  // Sorted, because some layers write out of bounds when they sort short lists on creation.
+  variant = atItsOddest(probe, layout.sorted());
+  if (expectSameAnswer(probe, variant, layout.sorted(), "all_together") && mayCreate(probe, variant))
+    probe.create(variant);
+}
+
+bool leavesMemoryAlone(Probe& probe, const Layout& layout, bool create) {
+  const QueryResult result = probe.askAfresh(layout, Placement::Guarded);
+  if (!probe.holds(!result.damage)) {
+    probe.fail(layout, "query_wrote", "only 'supported' and the maximum to change", result.damage);
+    return false;
+  }
+  if (!create || !result.answer.supported() || !probe.canAffordToCreate(layout)) return true;
+  probe.create(layout, Placement::Guarded);
+  if (probe.holds(!probe.changedInputs())) return true;
+  probe.fail(layout, "creation_wrote", "creation to leave its inputs as they are", "the input structures were changed");
+  return false;
+}
+
+void memoryUntouched(Probe& probe, const Layout& layout) {
+  if (!leavesMemoryAlone(probe, layout, layout.highestBindingNumber() <= kLargeRequest)) return;
+  Layout variant = layout;
+  variant.encoding.unchained = !variant.encoding.unchained;
+  if (probe.has(Feature::VK_EXT_mutable_descriptor_type_)) variant.encoding.lists = Encoding::Lists::Trimmed;
+  const bool shortened = variant.listsLength() != layout.listsLength();
+  if (!leavesMemoryAlone(probe, variant, shortened && layout.isSorted() && !isLarge(layout)) || layout.bindings.empty())
+    return;
+  // The refusing path as well.
+  const size_t index = mainBinding(layout);
+  variant = layout.withCount(index, topCount(layout.bindings[index]));
+  if (probe.canSend(variant)) leavesMemoryAlone(probe, variant, false);
+}
+
+void orderIndependent(Probe& probe, const Layout& layout) {
+  if (layout.bindings.size() < 2) return;
+  Layout reversed = layout;
+  std::ranges::reverse(reversed.bindings);
+  Layout rotated = layout;
+  std::ranges::rotate(rotated.bindings, rotated.bindings.begin() + 1);
+  for (const Layout& permuted : {layout.sorted(), reversed, rotated})
+    if (!expectSameAnswer(probe, permuted, layout, "order")) return;
+}
+
+bool staysSupported(Probe& probe, const Layout& smaller, const Layout& layout) {
+  const std::optional<Answer> answer = probe.tryAsk(smaller);
+  if (!answer || probe.holds(answer->supported())) return true;
+  probe.fail(smaller, layout, "smaller_refused", "layout 0 to be supported, like the larger layout 1", "refused");
+  return false;
+}
+
+// Counts far above a boundary, at which a sum or a product wraps around to something small.
+void wrapsAround(Probe& probe, const Layout& refused, size_t index) {
+  const Binding& b = refused.bindings[index];
+  for (uint32_t bit = 8; bit <= 32; ++bit) {
+    const uint64_t count = bit < 32 ? uint64_t{1} << bit : topCount(b);
+    if (count <= b.count) continue;
+    const Layout larger = refused.withCount(index, static_cast<uint32_t>(count));
+    const std::optional<Answer> answer = probe.tryAsk(larger);
+    if (answer && answer->supported() && !staysSupported(probe, refused, larger)) return;
+  }
+}
+
+void monotonic(Probe& probe, const Layout& layout) {
+  if (layout.bindings.empty()) return;
+  const bool supported = probe.ask(layout).supported();
+  for (const size_t index : supported ? sampledBindings(layout) : std::vector<size_t>{}) {
+    const Binding& b = layout.bindings[index];
+    if (!staysSupported(probe, layout.withoutBinding(index), layout)) return;
+    if (b.count <= b.unit()) continue;
+    for (const uint32_t count : {b.count - b.unit(), b.count / 2 / b.unit() * b.unit()})
+      if (!staysSupported(probe, layout.withCount(index, count), layout)) return;
+  }
+  const size_t index = mainBinding(layout);
+  const Binding& b = layout.bindings[index];
+  const std::optional<uint32_t> largest = probe.largestAccepted(layout, index);
+  if (!largest || !probe.deep()) return;
+  const Layout top = layout.withCount(index, *largest);
+  for (uint32_t count = 128; count != 0 && count < *largest; count <<= 1)
+    if (!staysSupported(probe, layout.withCount(index, count), top)) return;
+  if (*largest == topCount(b)) return;
+  const Layout above = layout.withCount(index, *largest + b.unit());
+  if (probe.canSend(above)) wrapsAround(probe, above, index);
+}
+
+constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";
+
+constexpr Rule kRules[] = {
+    {"support.repeatable", Level::Fail,
+     "The answer is the same later, after other queries, and from several threads at once.", kQuery,
+     eachLayout<repeatable>},
+    {"support.same_for_every_encoding", Level::Fail,
+     "The answer does not depend on the entry point, the order of the pNext chain, whether the output structure is "
+     "chained, empty or all-zero structures, mutable lists cut after the last one in use, or pointers that must be "
+     "ignored.",
+     "VkDescriptorSetLayoutCreateInfo", eachLayout<sameForEveryEncoding>},
+    {"support.memory_untouched", Level::Fail,
+     "The inputs, sType, pNext and the bytes around the output structures stay as they were, and nothing is read past "
+     "the end of an array.",
+     kQuery, eachLayout<memoryUntouched>},
+    {"support.order_independent", Level::Warn, "Permuting pBindings, along with its parallel arrays, changes nothing.",
+     "VkDescriptorSetLayoutCreateInfo", eachLayout<orderIndependent>},
+    {"support.monotonic", Level::Warn,
+     "Shrinking a supported layout leaves it supported. Sums that wrap around show here.", kQuery,
+     eachLayout<monotonic>},
+};
+
+}  // namespace
+
+std::span<const Rule> consistencyRules() { return kRules; }
+
+}  // namespace descry

@@ -1,0 +1,57 @@
+// What rules report.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "case/case.hpp"
+#include "case/traits.hpp"
+
+namespace descry {
+
+enum class Level : uint8_t { Fail, Warn };
+enum class Blame : uint8_t { Driver, Layer, Suite };
+enum class Outcome : uint8_t { WrongAnswer, Crash, Timeout, Memory };
+
+inline constexpr std::string_view kLevelNames[] = {"fail", "warn"};
+inline constexpr std::string_view kBlameNames[] = {"driver", "layer", "suite"};
+inline constexpr std::string_view kOutcomeNames[] = {"wrong_answer", "crash", "timeout", "memory"};
+constexpr std::string_view nameOf(Level level) { return kLevelNames[static_cast<size_t>(level)]; }
+constexpr std::string_view nameOf(Blame blame) { return kBlameNames[static_cast<size_t>(blame)]; }
+constexpr std::string_view nameOf(Outcome outcome) { return kOutcomeNames[static_cast<size_t>(outcome)]; }
+
+struct Finding {
+  uint32_t rule = 0;  // Its index in allRules().
+  Level level = Level::Fail;
+  Blame blame = Blame::Driver;
+  Outcome outcome = Outcome::WrongAnswer;
+  std::string symptom;  // Which of the rule's checks failed; a VUID for the layer's rules; a crash's signal.
+  std::string call;     // The Vulkan call that crashed, or that the layer spoke of.
+  Case subject;         // Exactly what showed it. Of two layouts that were compared, the odd one is first.
+  TraitSet traits;
+  std::string expected;
+  std::string seen;
+  std::string note;
+  std::string output;  // The tail of the worker's stderr.
+  std::string backtrace;
+};
+
+// Ordered so that the greater of two verdicts is the one that stands.
+enum class Verdict : uint8_t { Unselected, NotApplicable, Checked, Inconclusive, NotRun };
+
+struct RuleResult {
+  Verdict verdict = Verdict::Unselected;
+  std::string reason;  // Why it was inconclusive or not run, or the remarkable reason why it did not apply.
+};
+
+struct CaseResult {
+  std::string name;
+  std::string skip;               // Why the whole case was skipped.
+  std::vector<RuleResult> rules;  // Parallel to allRules().
+  uint32_t refusals = 0;
+  TraitSet traits;  // Of the case, with its counts resolved.
+  std::vector<Finding> findings;
+};
+
+}  // namespace descry

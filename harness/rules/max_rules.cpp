@@ -1,0 +1,219 @@
+// What maxVariableDescriptorCount promises.
+#include <algorithm>
+
+#include "rules/derive.hpp"
+
+namespace descry {
+namespace {
+
+// Nothing after a refusal. A maximum that was not written is for max.written to report.
+std::optional<uint32_t> maxOf(Probe& probe, const Layout& layout) {
+  const std::optional<Answer> answer = probe.tryAsk(layout);
+  if (answer && answer->maxAsWritten() && !answer->max())
+    throw RuleStop{Verdict::Inconclusive, "the maximum was not written"};
+  return answer ? answer->max() : std::nullopt;
+}
+
+Layout withVariableCount(const Layout& layout, uint32_t count) {
+  return layout.withCount(*layout.variableIndex(), count);
+}
+
+// The layout's maximum; or, where the layout asks for too much, that of the smallest request.
+std::optional<uint32_t> anyMaxOf(Probe& probe, const Layout& layout) {
+  const std::optional<uint32_t> max = maxOf(probe, layout);
+  return max ? max : maxOf(probe, withVariableCount(layout, layout.variable()->unit()));
+}
+
+// A count of 0 hides YCbCr samplers from the driver, and with them the size of a descriptor.
+bool zeroHidesSamplers(const Binding& b) { return b.hasImmutableSamplers() && b.samplers == Samplers::Ycbcr; }
+
+void written(Probe& probe, const Layout& layout) {
+  const std::optional<uint32_t> first = probe.ask(layout).maxAsWritten();
+  if (!first) return;
+  for (const uint32_t before : {0U, UINT32_MAX}) {
+    const std::optional<uint32_t> again =
+        probe.askAfresh(layout, Placement::Plain, {.max = before}).answer.maxAsWritten();
+    if (!again || probe.holds(again == first)) continue;
+    const bool untouched = first == Prefill::kUnlikely && again == before;
+    probe.fail(layout, untouched ? "not_written" : "depends_on_old_value", "the maximum to be overwritten",
+               untouched
+                   ? "it was left as it was"
+                   : sprint("{} when it held {}, but {} when it held {}", *again, before, *first, Prefill::kUnlikely));
+    return;
+  }
+}
+
+bool coversRequest(Probe& probe, const Layout& layout) {
+  const std::optional<uint32_t> max = maxOf(probe, layout);
+  const uint32_t requested = layout.variable()->requested();
+  if (!max || probe.holds(*max >= requested)) return true;
+  Finding& finding =
+      probe.fail(layout, *max == 0 ? "zero" : "below_request",
+                 sprint("a refusal, or a maximum of at least {}", requested), sprint("supported, maximum {}", *max));
+  finding.traits = probe.traitsOf(finding.subject, max);
+  return false;
+}
+
+void atLeastRequested(Probe& probe, const Layout& layout) {
+  const Binding* variable = layout.variable();
+  if (!variable || !coversRequest(probe, layout)) return;
+  const std::optional<uint32_t> max = anyMaxOf(probe, layout);
+  if (!max) return;
+  const uint64_t next = uint64_t{*max} / variable->unit() * variable->unit() + variable->unit();
+  for (const uint64_t count : {next, 2 * next, uint64_t{1} << 31, uint64_t{topCount(*variable)}})
+    if (count >= next && count <= UINT32_MAX &&
+        !coversRequest(probe, withVariableCount(layout, static_cast<uint32_t>(count))))
+      return;
+}
+
+void expectZero(Probe& probe, const Layout& layout, std::string_view because) {
+  const std::optional<uint32_t> max = maxOf(probe, layout);
+  if (max && !probe.holds(*max == 0))
+    probe.fail(layout, "not_zero", sprint("a maximum of 0, since {}", because), sprint("supported, maximum {}", *max));
+}
+
+void zeroWithoutVariable(Probe& probe, const Layout& layout) {
+  Layout fixed = layout;
+  for (Binding& b : fixed.bindings) b.flags &= ~kVariableCount;
+  // The flags structure stays, now with nothing variable in it.
+  if (layout.variable()) fixed.encoding.flags = Encoding::Flags::Always;
+  expectZero(probe, layout.variable() ? fixed : layout, "no binding is variable");
+}
+
+void zeroWithoutFeature(Probe& probe, const Layout& layout) {
+  if (!probe.has(Feature::descriptorBindingVariableDescriptorCount))
+    expectZero(probe, layout, "descriptorBindingVariableDescriptorCount is not enabled");
+}
+
+bool zeroActsAsUnit(Probe& probe, const Layout& layout) {
+  const uint32_t unit = layout.variable()->unit();
+  const Layout zero = withVariableCount(layout, 0);
+  const Layout one = withVariableCount(layout, unit);
+  const std::optional<Answer> expected = probe.tryAsk(one);
+  const std::optional<Answer> seen = probe.tryAsk(zero);
+  if (!expected || !seen || probe.holds(seen->agreesWith(*expected))) return true;
+  probe.fail(zero, one, seen->supported() == expected->supported() ? "other_maximum" : "other_support",
+             sprint("for a count of 0 the answer for {}: {}", unit, expected->text()), seen->text());
+  return false;
+}
+
+void zeroCount(Probe& probe, const Layout& layout) {
+  const std::optional<size_t> variable = layout.variableIndex();
+  if (!variable || zeroHidesSamplers(layout.bindings[*variable]) || !zeroActsAsUnit(probe, layout)) return;
+  if (layout.bindings.size() < 2) return;
+  // Fill the set through another binding: once with room for exactly one unit, and once without.
+  const size_t other = *variable == 0 ? 1 : 0;
+  const Binding& filler = layout.bindings[other];
+  const std::optional<uint32_t> fits =
+      probe.largestAccepted(withVariableCount(layout, layout.variable()->unit()), other);
+  if (fits && zeroActsAsUnit(probe, layout.withCount(other, *fits)) && *fits < topCount(filler))
+    zeroActsAsUnit(probe, layout.withCount(other, *fits + filler.unit()));
+}
+
+void attainable(Probe& probe, const Layout& layout) {
+  const Binding* variable = layout.variable();
+  if (!variable || (variable->count == 0 && zeroHidesSamplers(*variable))) return;
+  const std::optional<uint32_t> max = anyMaxOf(probe, layout);
+  if (!max || *max < variable->unit()) return;
+  const Layout full = withVariableCount(layout, *max);
+  const std::optional<Answer> answer = probe.tryAsk(full);
+  if (!answer) return;
+  if (!probe.holds(answer->supported()))
+    probe.fail(full, maxOf(probe, layout) ? layout : withVariableCount(layout, variable->unit()), "refused",
+               sprint("layout 0 to be supported, since the maximum for layout 1 is {}", *max), "refused");
+  else if (probe.canAffordToCreate(full) && layout.highestBindingNumber() <= kLargeRequest)
+    expectCreation(probe, full);
+}
+
+void independentOfRequest(Probe& probe, const Layout& layout) {
+  const Binding* variable = layout.variable();
+  if (!variable) return;
+  const uint32_t unit = variable->unit();
+  const Layout smallest = withVariableCount(layout, unit);
+  const std::optional<uint32_t> max = maxOf(probe, smallest);
+  if (!max) return;
+  for (const uint32_t count : {variable->count, 2 * unit, *max / 2 / unit * unit, *max / unit * unit}) {
+    // A count of 0 is for max.zero_count.
+    if (count <= unit) continue;
+    const Layout other = withVariableCount(layout, count);
+    const std::optional<uint32_t> otherMax = maxOf(probe, other);
+    if (!otherMax || probe.holds(otherMax == max)) continue;
+    probe.fail(other, smallest, "other_maximum",
+               sprint("for a request of {} the maximum for {}: {}", count, unit, *max),
+               sprint("supported, maximum {}", *otherMax));
+    return;
+  }
+}
+
+void inlineBytes(Probe& probe, const Layout& layout) {
+  const Binding* variable = layout.variable();
+  if (!variable || variable->type != Type::InlineUniformBlock) return;
+  const std::optional<uint32_t> max = maxOf(probe, layout);
+  if (!max) return;
+  const uint32_t limit = probe.capabilities().limits[Limit::maxInlineUniformBlockSize];
+  const std::string seen = sprint("supported, maximum {}", *max);
+  if (!probe.holds(layout.has(kDescriptorBuffer) || *max <= limit)) {
+    probe.fail(layout, "above_limit", sprint("a maximum of at most maxInlineUniformBlockSize, {}", limit), seen);
+  } else if (*max % 4 != 0) {
+    probe.fail(layout, "not_multiple_of_4", "a maximum that is a multiple of 4", seen);
+  } else if (*max != 0 && *max < limit / 4 * 4) {
+    // A maximum in words or descriptors falls short of a size that the driver supports.
+    const Layout larger = withVariableCount(layout, limit / 4 * 4);
+    if (const std::optional<Answer> answer = probe.tryAsk(larger); answer && answer->supported())
+      probe.fail(layout, larger, "not_bytes", "a maximum in bytes, which covers the supported layout 1", seen);
+  }
+}
+
+// The promise is kept by the Answer type. This rule makes sure that refusals are met; the report counts them.
+void undefinedWhenUnsupported(Probe& probe, const Layout& layout) {
+  std::optional<Answer> answer = probe.ask(layout);
+  if (answer->supported() && !layout.bindings.empty()) {
+    const size_t index = mainBinding(layout);
+    answer = probe.tryAsk(layout.withCount(index, topCount(layout.bindings[index])));
+  }
+  if (answer && !answer->supported() && !probe.holds(!answer->maxAsWritten()))
+    probe.fail(layout, "exposed", "no maximum after a refusal", "the suite kept one");
+}
+
+constexpr std::string_view kPage = "VkDescriptorSetVariableDescriptorCountLayoutSupport";
+constexpr Feature kNeeds = Feature::VK_EXT_descriptor_indexing_;
+
+constexpr Rule kRules[] = {
+    {"max.written", Level::Fail, "For a supported layout the maximum is overwritten, whatever it held before.", kPage,
+     eachLayout<written>, kNeeds},
+    {"max.at_least_requested", Level::Fail,
+     "For a supported layout the maximum is at least the requested count. Requests just above the maximum and far "
+     "above "
+     "it are tried too.",
+     kPage, eachLayout<atLeastRequested>, kNeeds},
+    {"max.zero_without_variable", Level::Fail,
+     "The maximum is 0 when no binding is variable, also for the empty layout.", kPage, eachLayout<zeroWithoutVariable>,
+     kNeeds},
+    {"max.zero_without_feature", Level::Fail,
+     "The maximum is 0 on a device created without descriptorBindingVariableDescriptorCount.", kPage,
+     eachLayout<zeroWithoutFeature>, kNeeds},
+    {"max.zero_count", Level::Fail,
+     "A variable count of 0 gets the same answer as a count of 1, or of 4 for an inline uniform block, also when the "
+     "other bindings fill the set.",
+     kPage, eachLayout<zeroCount>, kNeeds},
+    {"max.attainable", Level::Fail, "With the maximum as its count, the layout is supported and can be created.", kPage,
+     eachLayout<attainable>, kNeeds},
+    {"max.independent_of_request", Level::Fail, "Every supported request gives the same maximum.", kPage,
+     eachLayout<independentOfRequest>, kNeeds},
+    {"max.inline_bytes", Level::Fail,
+     "For an inline uniform block the maximum is a size that could be created: in bytes, a multiple of 4, and, outside "
+     "a "
+     "descriptor buffer, at most maxInlineUniformBlockSize.",
+     kPage, eachLayout<inlineBytes>, kNeeds},
+    {kUndefinedWhenUnsupported, Level::Fail,
+     "After a refusal the suite never reads, compares or reports the maximum. This binds the suite, not the driver; "
+     "its "
+     "count is the number of refusals met.",
+     kPage, eachLayout<undefinedWhenUnsupported>, kNeeds, Blame::Suite},
+};
+
+}  // namespace
+
+std::span<const Rule> maxRules() { return kRules; }
+
+}  // namespace descry

@@ -1,0 +1,78 @@
+// Which lists of mutable types a driver must accept.
+#include <algorithm>
+
+#include "rules/derive.hpp"
+
+namespace descry {
+namespace {
+
+std::vector<size_t> mutableBindings(const Layout& layout) {
+  std::vector<size_t> indices;
+  for (size_t i = 0; i < layout.bindings.size(); ++i)
+    if (layout.bindings[i].type == Type::Mutable) indices.push_back(i);
+  // The first and the last stand for the rest.
+  if (indices.size() > 2) indices = {indices.front(), indices.back()};
+  return indices;
+}
+
+Layout withList(Layout layout, size_t index, const TypeList& list) {
+  layout.bindings[index].mutableTypes = list;
+  return layout;
+}
+
+bool acceptsIfRequired(Probe& probe, const Layout& layout) {
+  return !probe.standing(layout).guaranteed() || !probe.canSend(layout) ||
+         !expectSupport(probe, layout, "its lists hold only required types, at guaranteed counts");
+}
+
+bool acceptsInEveryForm(Probe& probe, const Layout& layout, size_t index) {
+  Layout reversed = layout;
+  std::ranges::reverse(reversed.bindings[index].mutableTypes);
+  Layout hostOnly = layout;
+  hostOnly.flags ^= kHostOnlyPool;
+  return acceptsIfRequired(probe, layout) && acceptsIfRequired(probe, reversed) && acceptsIfRequired(probe, hostOnly);
+}
+
+void requiredTypes(Probe& probe, const Layout& layout) {
+  for (const size_t index : mutableBindings(layout)) {
+    if (!acceptsInEveryForm(probe, layout, index)) return;
+    if (!probe.deep() || layout.bindings.size() > 16) continue;
+    const TypeMask required = requiredMutableTypes(layout.bindings[index].flags, probe.capabilities());
+    for (TypeMask subset = required; subset != 0; subset = (subset - 1) & required)
+      if (!acceptsInEveryForm(probe, withList(layout, index, TypeList::fromMask(subset)), index)) return;
+  }
+}
+
+void subset(Probe& probe, const Layout& layout) {
+  for (const size_t index : mutableBindings(layout)) {
+    const TypeList& list = layout.bindings[index].mutableTypes;
+    if (list.size() < 2 || !probe.ask(layout).supported()) continue;
+    for (const Type type : list) {
+      for (const TypeList& part : {list.without(type), TypeList{type}}) {
+        const Layout smaller = withList(layout, index, part);
+        if (probe.holds(probe.ask(smaller).supported())) continue;
+        probe.fail(smaller, layout, "subset_refused", "layout 0 to be supported, like layout 1 with its longer list",
+                   "refused");
+        return;
+      }
+    }
+  }
+}
+
+constexpr std::string_view kPage = "VkPhysicalDeviceMutableDescriptorTypeFeaturesEXT";
+
+constexpr Rule kRules[] = {
+    {"mutable.required_types", Level::Fail,
+     "At guaranteed counts, every combination of the six required types is supported, in any order, and also "
+     "host-only. "
+     "For an update-after-bind binding only the types with that feature enabled are required.",
+     kPage, eachLayout<requiredTypes>, Feature::mutableDescriptorType},
+    {"mutable.subset", Level::Warn, "A subset of a supported list is supported.", kPage, eachLayout<subset>,
+     Feature::mutableDescriptorType},
+};
+
+}  // namespace
+
+std::span<const Rule> mutableRules() { return kRules; }
+
+}  // namespace descry

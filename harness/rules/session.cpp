@@ -1,0 +1,146 @@
+#include "rules/session.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "case/errors.hpp"
+#include "rules/probe.hpp"
+#include "validity/resolve.hpp"
+#include "validity/usage.hpp"
+
+namespace descry {
+namespace {
+
+constexpr size_t kLiveDevices = 4;
+
+std::string whyNotHere(const Violations& violations) {
+  // A missing feature says more than what follows from its absence.
+  const auto lacking = std::ranges::find_if(violations, [](const Violation& v) { return v.missing != Feature::None; });
+  return (lacking == violations.end() ? violations.front() : *lacking).text();
+}
+
+// Returns why the case is skipped on this device, if it is.
+std::string resolve(Probe& probe, Case& c) {
+  std::string obstacle;
+  const auto sendable = [&](const Layout& layout) {
+    const Violations violations = violationsOf(layout, probe.capabilities());
+    if (!violations.empty()) obstacle = whyNotHere(violations);
+    return probe.canSend(layout);
+  };
+  const DriverCounts driver{
+      .max = [&](const Layout& layout, size_t) { return sendable(layout) ? probe.ask(layout).max() : std::nullopt; },
+      .largest = [&](const Layout& layout,
+                     size_t index) { return sendable(layout) ? probe.largestAccepted(layout, index) : std::nullopt; }};
+  if (const std::optional<std::string> failure = resolveCounts(c, probe.capabilities(), driver))
+    return obstacle.empty() ? *failure : obstacle;
+
+  const Violations violations = violationsOf(c, probe.capabilities());
+  if (!c.invalid.empty()) {
+    const auto unspellable = std::ranges::find(violations, "", &Violation::vuid);
+    if (unspellable != violations.end()) return unspellable->text();
+    return breaks(violations, c.invalid) ? ""
+           : violations.empty()          ? sprint("{} is not broken on this device", c.invalid)
+                                         : whyNotHere(violations);
+  }
+  if (!violations.empty()) return whyNotHere(violations);
+  const bool practical = std::ranges::all_of(c.layouts, [&](const Layout& layout) { return probe.canSend(layout); });
+  return practical ? "" : "the array of immutable samplers would be impractically long";
+}
+
+}  // namespace
+
+CaseResult blankResult(const std::string& name, RuleMask rules, Verdict verdict, const std::string& reason) {
+  CaseResult result{.name = name, .rules = std::vector<RuleResult>(allRules().size())};
+  for (; rules != 0; rules &= rules - 1) result.rules[static_cast<size_t>(std::countr_zero(rules))] = {verdict, reason};
+  return result;
+}
+
+Session::Session(Settings settings, Monitor& monitor) : settings_(std::move(settings)), monitor_(monitor) {}
+Session::~Session() = default;
+
+void Session::use(const Settings& settings) {
+  if (settings.device != settings_.device) slots_.clear();
+  settings_ = settings;
+}
+
+Instance& Session::instanceFor(uint32_t apiMinor) {
+  std::unique_ptr<Instance>& instance = instances_[apiMinor];
+  if (!instance) instance = std::make_unique<Instance>(apiMinor, settings_.layer, monitor_);
+  return *instance;
+}
+
+std::vector<DeviceInfo> Session::devices() {
+  Instance& instance = instanceFor(Profile::kNewest);
+  std::vector<DeviceInfo> infos;
+  for (uint32_t i = 0; i < instance.physicalDevices().size(); ++i) infos.push_back(instance.describe(i));
+  return infos;
+}
+
+Session::Slot& Session::slotFor(const Profile& profile) {
+  if (const auto found = std::ranges::find(slots_, profile, &Slot::profile); found != slots_.end()) {
+    std::rotate(found, found + 1, slots_.end());
+    return slots_.back();
+  }
+  // The default device is needed again soon, so another one goes.
+  if (slots_.size() == kLiveDevices) slots_.erase(slots_.begin() + (slots_[0].profile == Profile{} ? 1 : 0));
+  Slot slot{.profile = profile};
+  try {
+    Instance& instance = instanceFor(profile.apiMinor);
+    if (settings_.device >= instance.physicalDevices().size()) throw CallFailed("the device is gone");
+    slot.device = std::make_unique<Device>(instance, settings_.device, profile);
+  } catch (const CallFailed& error) {
+    slot.failure = sprint("the device could not be created: {}", error.what());
+  }
+  return slots_.emplace_back(std::move(slot));
+}
+
+Capabilities Session::start() {
+  const Slot& slot = slotFor({});
+  if (!slot.device) throw SetupError(slot.failure);
+  if (!slot.device->capabilities().has(Feature::maintenance3))
+    throw SetupError("the device has no vkGetDescriptorSetLayoutSupport: it needs Vulkan 1.1 or VK_KHR_maintenance3");
+  if (settings_.layer) proveLayerAlive(*slot.device);
+  return slot.device->capabilities();
+}
+
+CaseResult Session::run(Case c, RuleMask rules, std::span<const FatalCall> fatal) {
+  CaseResult result = blankResult(c.name, rules, Verdict::NotApplicable);
+  if (rules == 0) return result;
+  // What goes wrong before any rule starts is laid at the door of the first.
+  const auto first = static_cast<uint32_t>(std::countr_zero(rules));
+  monitor_.beginRule(first);
+  monitor_.beginSubject({&c}, {});
+  const Slot& slot = slotFor(c.profile);
+  if (!slot.device && c.profile == Profile{}) throw SetupError(slot.failure);
+  if (!slot.device) {
+    result.skip = slot.failure;
+    return result;
+  }
+
+  Probe probe(*slot.device, settings_, monitor_, c, fatal, result);
+  bool resolved = false;
+  probe.runAs(first, [&] {
+    result.skip = resolve(probe, c);
+    resolved = true;
+  });
+  if (!resolved) {
+    const RuleResult stop = result.rules[first];
+    for (RuleResult& rule : result.rules)
+      if (rule.verdict == Verdict::NotApplicable)
+        rule = stop.verdict == Verdict::Checked ? RuleResult{Verdict::NotRun, "the case's counts could not be resolved"}
+                                                : stop;
+  }
+  if (!resolved || !result.skip.empty()) return result;
+
+  probe.prepare();
+  for (uint32_t i = first; i < allRules().size(); ++i) {
+    const Rule& rule = allRules()[i];
+    // Nothing that a driver does with invalid input is held against it.
+    if ((rules & ruleBit(i)) == 0 || !probe.has(rule.needs) || c.invalid.empty() == (rule.id == kReportsInvalid))
+      continue;
+    probe.runAs(i, [&] { rule.check(probe, c); });
+  }
+  return result;
+}
+
+}  // namespace descry

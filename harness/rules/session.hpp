@@ -1,0 +1,49 @@
+// Runs rules on cases, on one physical device, in this process.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "device/device_info.hpp"
+#include "rules/settings.hpp"
+#include "validity/capabilities.hpp"
+
+namespace descry {
+
+class Device;
+class Instance;
+
+class Session {
+ public:
+  Session(Settings settings, Monitor& monitor);
+  ~Session();
+
+  // These three throw SetupError.
+  std::vector<DeviceInfo> devices();
+  // Creates the default device, and proves that the layer is alive.
+  Capabilities start();
+  CaseResult run(Case c, RuleMask rules, std::span<const FatalCall> fatal = {});
+
+  // The layer setting must stay as it is.
+  void use(const Settings& settings);
+
+ private:
+  struct Slot {
+    Profile profile;
+    std::unique_ptr<Device> device;
+    std::string failure;
+  };
+
+  Instance& instanceFor(uint32_t apiMinor);
+  Slot& slotFor(const Profile& profile);
+
+  Settings settings_;
+  Monitor& monitor_;
+  std::map<uint32_t, std::unique_ptr<Instance>> instances_;
+  std::vector<Slot> slots_;  // The most recently used is last.
+};
+
+// A result in which each of `rules` has this verdict.
+CaseResult blankResult(const std::string& name, RuleMask rules, Verdict verdict, const std::string& reason = {});
+
+}  // namespace descry

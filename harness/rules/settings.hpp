@@ -1,0 +1,51 @@
+// What a run tells the rules, and what they tell whoever watches over them.
+#pragma once
+
+#include "device/vulkan.hpp"
+#include "rules/rule.hpp"
+#include "validity/capabilities.hpp"
+
+namespace descry {
+
+// Calls that must not be made, because they would hang the machine or are known to crash.
+struct Avoidance {
+  RuleMask rules = 0;
+  TraitFilter traits;
+  std::string reason;
+};
+
+struct Settings {
+  uint32_t device = 0;
+  bool layer = true;
+  bool costly = false;  // Every case may create and allocate what takes seconds and gigabytes.
+  bool deep = false;    // Every case gets the slow probes, and not only a fixed share.
+  uint64_t memoryBudget = uint64_t{2} << 30;
+  std::string noShaders;  // Why the device cannot run shaders; empty when it can.
+  std::vector<Avoidance> avoid;
+};
+
+// A call that has ended a worker. Another rule that comes to the same call gets the same result without making it.
+struct FatalCall {
+  uint64_t key = 0;
+  std::optional<Finding> finding;  // None when the request was so large that the outcome is inconclusive.
+};
+
+// What a rule is about to ask of the driver.
+struct Subject {
+  const Case* whole = nullptr;
+  const Layout* layout = nullptr;  // When it is about this layout alone.
+  uint64_t key = 0;                // Not 0 for a call whose outcome depends on its arguments alone.
+  bool large = false;              // It may rightly take long or much memory.
+
+  Case toCase() const;
+};
+
+class Monitor : public CallObserver {
+ public:
+  void enter(const char*) override {}
+  void leave() override {}
+  virtual void beginRule(uint32_t) {}
+  virtual void beginSubject(const Subject&, const Capabilities&) {}
+};
+
+}  // namespace descry

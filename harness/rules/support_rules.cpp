@@ -1,0 +1,128 @@
+// When a layout must be supported, and what that promises.
+#include "rules/derive.hpp"
+#include "validity/pool_sizing.hpp"
+
+namespace descry {
+namespace {
+
+// A driver that only ever sets the member, or only clears it, gives itself away on one of these.
+bool writesSupported(Probe& probe, const Layout& layout) {
+  const Answer first = probe.askAfresh(layout).answer;
+  if (!probe.holds(first.isBoolean())) {
+    const bool untouched = first.supportedAsWritten() == Prefill::kUnlikely;
+    probe.fail(layout, untouched ? "not_written" : "not_boolean", "VK_TRUE or VK_FALSE in 'supported'",
+               untouched ? "it was left as it was" : first.text());
+    return false;
+  }
+  for (const uint32_t before : {0U, 1U}) {
+    const Answer again = probe.askAfresh(layout, Placement::Plain, {.supported = before}).answer;
+    if (again.supportedAsWritten() == first.supportedAsWritten()) continue;
+    probe.fail(layout, "depends_on_old_value",
+               sprint("supported = {}, whatever it held before", first.supportedAsWritten()),
+               sprint("supported = {} when it held {}", again.supportedAsWritten(), before));
+    return false;
+  }
+  return true;
+}
+
+void written(Probe& probe, const Layout& layout) {
+  if (!writesSupported(probe, layout) || layout.bindings.empty()) return;
+  // The refusing path as well.
+  const size_t index = mainBinding(layout);
+  const Layout huge = layout.withCount(index, topCount(layout.bindings[index]));
+  if (probe.canSend(huge)) writesSupported(probe, huge);
+}
+
+// The layout with its main binding grown to each limit that it could reach.
+std::vector<Layout> grownToLimits(Probe& probe, const Layout& layout) {
+  std::vector<Layout> grown;
+  if (layout.bindings.empty()) return grown;
+  const size_t index = mainBinding(layout);
+  const Binding& b = layout.bindings[index];
+  for (const uint32_t count : {typeLimit(b, layout.flags, true, probe.capabilities()),
+                               restOfSet(layout, index, probe.capabilities()).value_or(0)}) {
+    Layout candidate = layout.withCount(index, count / b.unit() * b.unit());
+    if (count > b.count && probe.canSend(candidate)) grown.push_back(std::move(candidate));
+  }
+  return grown;
+}
+
+template <bool (*Check)(Probe&, const Layout&)>
+void hereAndAtLimits(Probe& probe, const Layout& layout) {
+  if (!Check(probe, layout)) return;
+  for (const Layout& grown : grownToLimits(probe, layout))
+    if (!Check(probe, grown)) return;
+}
+
+bool guaranteed(Probe& probe, const Layout& layout) {
+  return !probe.standing(layout).guaranteed() ||
+         !expectSupport(probe, layout, "it is within maxPerSetDescriptors and every other limit");
+}
+
+bool ignoresOtherLimits(Probe& probe, const Layout& layout) {
+  const Standing standing = probe.standing(layout);
+  if (standing.withinAllLimits() || !standing.onlyRequiredTypes || layout.has(kHostOnlyPool)) return true;
+  if (!standing.withinPerSet && !standing.withinPerSetByBlocks) return true;
+  Finding* finding =
+      expectSupport(probe, layout,
+                    standing.withinPerSet ? "it is within maxPerSetDescriptors, and the query considers no other limit"
+                                          : "it is within maxPerSetDescriptors if an inline block is one descriptor");
+  if (finding && (!standing.withinPerSet || !standing.withinDisputedLimits)) {
+    finding->level = Level::Warn;
+    finding->symptom = "refused_disputed";
+  }
+  return !finding;
+}
+
+// A driver that kept a pointer to the inputs follows it when the layout is used.
+void use(Probe& probe, const Layout& layout, VkDescriptorSetLayout handle) {
+  constexpr uint64_t kCheap = 64;
+  if (!layout.isAllocatable() || layout.highestBindingNumber() > kLargeRequest) return;
+  Case subject = probe.subjectOf(layout);
+  const Binding* variable = layout.variable();
+  subject.batch.sets = {{0, variable ? std::min(variable->count, variable->unit()) : 0}};
+  const Needs needs = needsOf(subject.layouts, subject.batch, probe.capabilities());
+  if (needs.weight() > kCheap || layout.largestCount() > kCheap * 4) return;
+  Device& device = probe.deviceFor(subject, false);
+  if (const Created<VkDescriptorPool> pool = device.createPool(exactPool(needs, {})))
+    device.allocate(pool.handle, {&handle, 1}, subject.batch, variable != nullptr);
+}
+
+void creatable(Probe& probe, const Layout& layout) {
+  if (mayCreate(probe, layout)) {
+    const Created<VkDescriptorSetLayout> created = expectCreation(probe, layout, Placement::Revocable);
+    if (!created) return;
+    use(probe, layout, created.handle);
+  }
+  // The query and creation are most likely to disagree on the last layout that fits.
+  if (layout.bindings.empty() || layout.highestBindingNumber() > kLargeRequest) return;
+  const std::optional<Layout> largest = atBoundary(probe, layout, mainBinding(layout));
+  if (largest && *largest != layout && probe.canAffordToCreate(*largest)) expectCreation(probe, *largest);
+}
+
+constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";
+
+constexpr Rule kRules[] = {
+    {"support.written", Level::Fail,
+     "'supported' is overwritten with exactly VK_TRUE or VK_FALSE, whatever it held before.",
+     "VkDescriptorSetLayoutSupport", eachLayout<written>},
+    {"support.guaranteed", Level::Fail,
+     "A layout within maxPerSetDescriptors, and within the per-stage and per-type limits, is supported. A refusal only "
+     "warns when a binding number is above 65535.",
+     kQuery, eachLayout<hereAndAtLimits<guaranteed>>},
+    {"support.ignores_other_limits", Level::Fail,
+     "A layout within maxPerSetDescriptors is supported also beyond the other limits, unless it is host-only. A "
+     "refusal "
+     "only warns beyond the limits on dynamic buffers, inline bytes or embedded samplers, which are disputed.",
+     kQuery, eachLayout<hereAndAtLimits<ignoresOtherLimits>>},
+    {"support.creatable", Level::Fail,
+     "A supported layout can be created, also the largest one, and its input arrays may be freed once creation "
+     "returns.",
+     kQuery, eachLayout<creatable>},
+};
+
+}  // namespace
+
+std::span<const Rule> supportRules() { return kRules; }
+
+}  // namespace descry

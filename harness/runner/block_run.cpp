@@ -1,0 +1,224 @@
+#include "runner/block_run.hpp"
+
+#include <algorithm>
+
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "rules/session.hpp"
+
+namespace descry {
+namespace {
+
+constexpr uint32_t kDeathsOfOneRule = 3;
+constexpr uint32_t kDeathsInOneBlock = 24;
+constexpr uint32_t kCostOfOneBlock = 120;
+
+bool isExcused(const Death& death) { return death.large && death.outcome != Outcome::Crash; }
+
+void merge(CaseResult& into, CaseResult from, RuleMask rules) {
+  for (size_t i = 0; i < from.rules.size(); ++i)
+    if ((rules & ruleBit(i)) != 0) into.rules[i] = std::move(from.rules[i]);
+  into.skip = std::move(from.skip);
+  into.refusals += from.refusals;
+  into.traits = from.traits;
+  std::ranges::move(from.findings, std::back_inserter(into.findings));
+}
+
+class BlockRun {
+ public:
+  BlockRun(Crew& crew, const Settings& settings, RuleMask rules) : crew_(crew), settings_(settings), rules_(rules) {}
+
+  BlockResult run(std::vector<Case> cases) {
+    result_.cases.resize(cases.size());
+    std::vector<size_t> valid;
+    for (size_t i = 0; i < cases.size(); ++i) {
+      if (cases[i].invalid.empty())
+        valid.push_back(i);
+      else
+        result_.cases[i] = runInvalid(cases[i]);
+    }
+    Job job{.settings = settings_};
+    for (const size_t index : valid) job.tasks.push_back({std::move(cases[index]), rules_});
+    for (auto next = valid.begin(); next != valid.end();) {
+      for (Task& task : job.tasks) task.rules &= ~stopped_;
+      JobResult outcome = attempt(crew_.valid, job);
+      // A worker that dies after its last case is still examined on that case.
+      if (outcome.death && outcome.cases.size() >= job.tasks.size()) outcome.cases.resize(job.tasks.size() - 1);
+      size_t done = outcome.cases.size();
+      for (CaseResult& finished : outcome.cases) result_.cases[*next++] = withStops(std::move(finished));
+      if (outcome.death) countDeaths(result_.cases[*next++] = recover(job.tasks[done++], *outcome.death));
+      job.tasks.erase(job.tasks.begin(), job.tasks.begin() + static_cast<std::ptrdiff_t>(done));
+    }
+    return std::move(result_);
+  }
+
+ private:
+  static JobResult attempt(Worker& worker, const Job& job) {
+    JobResult outcome = worker.run(job);
+    if (!outcome.reply.error.empty()) throw SetupError(outcome.reply.error);
+    return outcome;
+  }
+
+  JobResult alone(const Task& task, RuleMask rules, bool layer) const {
+    Job job{.settings = settings_, .tasks = {task}, .trace = true};
+    job.settings.layer = layer;
+    job.tasks[0].rules = rules;
+    Worker fresh(crew_.valid.options(), crew_.valid.cancel());
+    return attempt(fresh, job);
+  }
+
+  CaseResult withStops(CaseResult result) const {
+    for (size_t i = 0; stopped_ != 0 && i < result.rules.size(); ++i)
+      if ((stopped_ & ruleBit(i)) != 0 && result.rules[i].verdict == Verdict::Unselected)
+        result.rules[i] = {Verdict::NotRun, "too many crashes or time-outs in this block of cases"};
+    return result;
+  }
+
+  void countDeaths(const CaseResult& result) {
+    for (const Finding& finding : result.findings)
+      if (finding.outcome != Outcome::WrongAnswer && ++deathsOfRule_[finding.rule] >= kDeathsOfOneRule)
+        stopped_ |= ruleBit(finding.rule);
+  }
+
+  Finding findingOf(const Death& death, const Task& task, Blame blame, std::string note) const {
+    Finding finding{.rule = death.rule,
+                    .blame = blame,
+                    .outcome = death.outcome,
+                    .symptom = death.symptom,
+                    .call = death.call,
+                    .subject = death.subject.value_or(task.c),
+                    .expected = "the call to return",
+                    .seen = describe(death, crew_.valid.options(), settings_),
+                    .note = std::move(note),
+                    .output = death.output,
+                    .backtrace = death.backtrace};
+    finding.traits = traitsOf(finding.subject, {death.maxPerSetDescriptors});
+    return finding;
+  }
+
+  void record(CaseResult& result, Finding finding) {
+    result.rules[finding.rule] = {Verdict::Checked, {}};
+    cost_ += costOf(finding);
+    result_.incidents.push_back(finding);
+    result.findings.push_back(std::move(finding));
+  }
+
+  // Repeats everything that the dead worker had done, without the layer.
+  bool diesInReplay(std::vector<Job> history) const {
+    Worker fresh(crew_.valid.options(), crew_.valid.cancel());
+    return std::ranges::any_of(history, [&](Job& job) {
+      job.settings.layer = false;
+      const std::optional<Death> death = fresh.run(job).death;
+      return death && !isExcused(*death);
+    });
+  }
+
+  void examineBatch(CaseResult& result, const Task& task, const Death& death) {
+    // Memory that piled up over many cases says nothing about this one.
+    if (death.outcome == Outcome::Memory) return;
+    const bool repeats = !settings_.layer || diesInReplay(crew_.valid.history());
+    Finding finding =
+        findingOf(death, task, Blame::Driver,
+                  repeats ? "Seen only in its batch, not alone: an earlier call may have done the damage."
+                          : "Seen only in its batch, once, with the layer on: the layer may be to blame.");
+    if (!repeats) finding.level = Level::Warn;
+    record(result, std::move(finding));
+  }
+
+  // Settles the rule that was running. Returns whether the layer must be off for the rest of the case.
+  bool examine(CaseResult& result, Task& task, const Death& death, bool layer) {
+    const RuleMask rule = ruleBit(death.rule);
+    task.rules &= ~rule;
+    // The layer's own rules do not run without it, so another rule may have to show whose crash it is.
+    const RuleMask witnesses = (rule & rulesBlaming(Blame::Layer)) != 0 ? rulesMatching("support.creatable") : rule;
+    JobResult bare = isExcused(death) ? JobResult{.death = death} : alone(task, witnesses, false);
+    if (bare.death) {
+      bare.death->rule = death.rule;
+      std::optional<Finding> finding;
+      if (isExcused(*bare.death))
+        result.rules[death.rule] = {Verdict::Inconclusive, "a very large request ran out of time or memory"};
+      else
+        record(result, *(finding = findingOf(*bare.death, task, Blame::Driver,
+                                             "Confirmed alone in a fresh process, without the layer.")));
+      if (bare.death->key != 0) task.fatal.push_back({bare.death->key, finding});
+      return false;
+    }
+    JobResult layered = layer ? alone(task, rule, true) : JobResult{};
+    if (witnesses == rule || (layer && !layered.death))
+      merge(result, std::move(layer && !layered.death ? layered : bare).cases.at(0), rule);
+    if (layered.death)
+      record(result, findingOf(*layered.death, task, Blame::Layer,
+                               "It happens only with the layer on. The driver was tested without it."));
+    else
+      examineBatch(result, task, death);
+    return layered.death.has_value();
+  }
+
+  // Finishes a case in which a worker has died.
+  CaseResult recover(Task task, Death death) {
+    CaseResult result = blankResult(task.c.name, 0, Verdict::Unselected);
+    for (bool layer = settings_.layer;;) {
+      if ((task.rules & ruleBit(death.rule)) == 0)
+        throw SetupError("a worker ended outside any rule: " + describe(death, crew_.valid.options(), settings_));
+      if (examine(result, task, death, layer)) layer = false;
+      if (++deaths_ >= kDeathsInOneBlock || cost_ >= kCostOfOneBlock) stopped_ = rules_;
+      if ((task.rules &= ~stopped_) == 0) break;
+      JobResult outcome = layer == settings_.layer ? attempt(crew_.valid, {.settings = settings_, .tasks = {task}})
+                                                   : alone(task, task.rules, false);
+      if (!outcome.death) {
+        merge(result, std::move(outcome.cases.at(0)), task.rules);
+        break;
+      }
+      death = *outcome.death;
+    }
+    return withStops(std::move(result));
+  }
+
+  CaseResult runInvalid(const Case& c) {
+    CaseResult result = blankResult(c.name, rules_, Verdict::NotApplicable);
+    Task task{c, rules_ & rulesMatching(kReportsInvalid)};
+    if (!settings_.layer) result.skip = "an invalid case needs the validation layer";
+    if (crew_.invalid.options().inProcess)
+      result.skip = "an invalid case needs a worker process, where a crash costs nothing";
+    while (task.rules != 0 && result.skip.empty()) {
+      JobResult outcome = attempt(crew_.invalid, {.settings = settings_, .tasks = {task}, .trace = true});
+      // An earlier invalid call may have done the damage.
+      if (outcome.death && crew_.invalid.history().size() > 1) continue;
+      if (!outcome.death) {
+        merge(result, std::move(outcome.cases.at(0)), task.rules);
+        break;
+      }
+      // The rule learns of the death when it comes to the call again, and goes on with the next one.
+      const Death& death = *outcome.death;
+      Finding finding =
+          findingOf(death, task, Blame::Layer, "The call is invalid, so this is not held against the driver.");
+      if (death.key == 0) {
+        record(result, std::move(finding));
+        break;
+      }
+      task.fatal.push_back({death.key, std::move(finding)});
+    }
+    return result;
+  }
+
+  Crew& crew_;
+  const Settings& settings_;
+  const RuleMask rules_;
+  RuleMask stopped_ = 0;
+  std::array<uint32_t, 64> deathsOfRule_{};
+  uint32_t deaths_ = 0;
+  uint32_t cost_ = 0;
+  BlockResult result_;
+};
+
+}  // namespace
+
+uint32_t costOf(const Finding& incident) {
+  return incident.outcome == Outcome::Timeout ? 60 : incident.outcome == Outcome::Memory ? 10 : 1;
+}
+
+BlockResult runBlock(Crew& crew, const Settings& settings, std::vector<Case> cases, RuleMask rules) {
+  return BlockRun(crew, settings, rules).run(std::move(cases));
+}
+
+}  // namespace descry

@@ -1,0 +1,29 @@
+// Runs one block of cases to its end, whatever happens to the workers, and finds out who is to blame when one dies.
+#pragma once
+
+#include "runner/worker.hpp"
+
+namespace descry {
+
+// The workers of one thread.
+struct Crew {
+  Crew(const WorkerOptions& options, const std::atomic<bool>* cancel)
+      : valid(options, cancel), invalid(options, cancel) {}
+
+  Worker valid;
+  // Invalid calls can corrupt a driver when the layer misses them, so this one never gets a valid case.
+  Worker invalid;
+};
+
+struct BlockResult {
+  std::vector<CaseResult> cases;
+  std::vector<Finding> incidents;  // One for each death that was a finding.
+};
+
+// A crash is quick to confirm; a time-out takes two time-outs.
+uint32_t costOf(const Finding& incident);
+
+// Throws SetupError when a worker cannot start the driver, and Cancelled.
+BlockResult runBlock(Crew& crew, const Settings& settings, std::vector<Case> cases, RuleMask rules);
+
+}  // namespace descry

@@ -1,0 +1,42 @@
+// What a worker process and its parent share.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace descry {
+
+constexpr std::string_view kWorkerArgument = "--worker";
+constexpr std::string_view kKeepCoreArgument = "--keep-core";
+
+// The worker's file descriptors. Jobs and results lie in memory files, and the socket only says when.
+constexpr int kSignalSocket = 3;
+constexpr int kJobFile = 4;
+constexpr int kResultFile = 5;
+constexpr int kStatusFile = 6;
+constexpr int kBacktraceFile = 7;
+
+// What the worker is doing. It is mapped by both, so it outlives a crash.
+struct WorkerStatus {
+  std::atomic<uint64_t> heartbeat;
+  std::atomic<bool> underTest;  // In a descriptor call, as opposed to setting up.
+  bool insideCall;
+  bool large;
+  uint32_t rule;
+  uint32_t maxPerSetDescriptors;
+  uint64_t key;
+  char call[64];
+  uint64_t subjectSize;
+  char subject[size_t{8} << 20];  // Only touched when tracing.
+};
+
+std::string contentsOf(int descriptor);
+void makeEmpty(int descriptor);
+WorkerStatus* mapStatus(int descriptor);
+
+// If the program was started as a worker, serves jobs and never returns.
+void serveIfWorker(int argc, char** argv);
+
+}  // namespace descry

@@ -1,0 +1,31 @@
+// The environment in which a driver is tested.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "report/results.hpp"
+
+namespace descry {
+
+using Variables = std::map<std::string, std::string>;
+
+// What is set on top of the caller's environment. `layer` is --layer: a manifest, its folder, or an install prefix.
+// Throws SetupError for a manifest that is not there.
+Variables variablesFor(const DriverChoice& driver, const std::string& layer);
+
+// The drivers of the command line, or else those that VK_DRIVER_FILES names, each apart.
+std::vector<DriverChoice> driversToTest(const std::vector<DriverChoice>& named,
+                                        const std::vector<std::string>& sharedEnvironment);
+
+// Passes on a NAME=VALUE, or throws InputError.
+std::string requireSetting(const std::string& nameAndValue);
+
+std::string programPath();
+unsigned availableCores();
+
+// From now on SIGINT, SIGTERM and SIGHUP ask the run to stop, and a second one ends the program.
+void catchInterrupts();
+bool isInterrupted();
+
+}  // namespace descry

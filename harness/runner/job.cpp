@@ -1,0 +1,21 @@
+#include "runner/job.hpp"
+
+#include "case/errors.hpp"
+#include "rules/session.hpp"
+
+namespace descry {
+
+Reply perform(Session& session, const Job& job, const std::function<void(CaseResult&&)>& finished) {
+  Reply reply;
+  try {
+    session.use(job.settings);
+    if (job.kind == Job::Kind::ListDevices) reply.devices = session.devices();
+    if (job.kind == Job::Kind::Start) reply.capabilities = session.start();
+    for (const Task& task : job.tasks) finished(session.run(task.c, task.rules, task.fatal));
+  } catch (const SetupError& error) {
+    reply.error = error.what();
+  }
+  return reply;
+}
+
+}  // namespace descry

@@ -1,0 +1,60 @@
+// What is asked of a worker, and what comes back.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "device/device_info.hpp"
+#include "rules/settings.hpp"
+#include "validity/capabilities.hpp"
+
+namespace descry {
+
+struct Task {
+  Case c;
+  RuleMask rules = 0;
+  std::vector<FatalCall> fatal;
+};
+
+struct Job {
+  enum class Kind : uint8_t { ListDevices, Start, TryShaders, RunCases };
+
+  Kind kind = Kind::RunCases;
+  Settings settings;
+  std::vector<Task> tasks;
+  bool trace = false;  // Keep the subject of each call where it outlives a crash. Slower.
+};
+
+struct Reply {
+  std::string error;  // Of set-up; or why shaders cannot run.
+  std::vector<DeviceInfo> devices;
+  Capabilities capabilities;
+};
+
+// How a worker ended while it was running a job.
+struct Death {
+  Outcome outcome = Outcome::Crash;
+  std::string symptom;  // "SIGSEGV", "exit 1", "timeout" or "memory".
+  uint32_t rule = 0;
+  std::string call;
+  bool insideCall = false;
+  bool large = false;
+  uint64_t key = 0;  // Of the call, if it may stand for the same call in another rule.
+  std::optional<Case> subject;
+  uint32_t maxPerSetDescriptors = UINT32_MAX;
+  std::string output;
+  std::string backtrace;
+};
+
+struct JobResult {
+  Reply reply;
+  std::vector<CaseResult> cases;  // Those that were finished.
+  std::optional<Death> death;     // In the task after those.
+};
+
+class Session;
+
+// Does the job here. `finished` gets each case's result as soon as there is one.
+Reply perform(Session& session, const Job& job, const std::function<void(CaseResult&&)>& finished);
+
+}  // namespace descry

@@ -1,0 +1,245 @@
+#include "runner/process.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <csignal>
+#include <cstring>
+#include <fstream>
+
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "runner/wire.hpp"
+
+namespace descry {
+namespace {
+
+constexpr int kPollMilliseconds = 20;
+// Starting a driver or compiling a shader may be slow on a busy machine, and is not what is being tested.
+constexpr double kLeastSetupSeconds = 30;
+constexpr size_t kTailBytes = 32768;
+constexpr size_t kShownBytes = 6000;
+
+[[noreturn]] void failSystemCall(int error) {
+  throw SetupError(sprint("cannot start a worker process: {}", std::strerror(error)));
+}
+
+Descriptor memoryFile(const char* name) { return Descriptor(memfd_create(name, MFD_CLOEXEC)); }
+
+std::vector<std::string> environmentWith(const Variables& variables) {
+  std::vector<std::string> settings;
+  for (char** setting = environ; *setting; ++setting)
+    if (!variables.contains(std::string(*setting, std::strcspn(*setting, "=")))) settings.emplace_back(*setting);
+  for (const auto& [name, value] : variables) settings.push_back(sprint("{}={}", name, value));
+  return settings;
+}
+
+std::vector<char*> pointersTo(std::vector<std::string>& strings) {
+  std::vector<char*> pointers;
+  pointers.reserve(strings.size() + 1);
+  for (std::string& string : strings) pointers.push_back(string.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+std::string nameOfSignal(int number) {
+#define NAMED(name) \
+  std::pair { name, #name }
+  for (const auto& [value, name] : {NAMED(SIGSEGV), NAMED(SIGABRT), NAMED(SIGBUS), NAMED(SIGILL), NAMED(SIGFPE),
+                                    NAMED(SIGTRAP), NAMED(SIGSYS), NAMED(SIGKILL)})
+    if (value == number) return name;
+#undef NAMED
+  return sprint("signal {}", number);
+}
+
+// A sanitizer's report says most at its start, and anything else at its end.
+std::string excerptOf(const std::string& output) {
+  const size_t report = output.find("ERROR: AddressSanitizer");
+  if (report != std::string::npos) return output.substr(report, kShownBytes);
+  std::vector<std::string_view> lines = split(trim(output), '\n');
+  constexpr size_t kLines = 12;
+  if (lines.size() > kLines) lines.erase(lines.begin(), lines.end() - kLines);
+  const std::string tail = join({lines.begin(), lines.end()}, "\n");
+  return tail.substr(tail.size() - std::min(tail.size(), kShownBytes));
+}
+
+}  // namespace
+
+Descriptor::Descriptor(int number) {
+  if (number < 0) failSystemCall(errno);
+  number_ = fcntl(number, F_DUPFD_CLOEXEC, kBacktraceFile + 1);
+  const int error = errno;
+  close(number);
+  if (number_ < 0) failSystemCall(error);
+}
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) close(number_);
+}
+
+Process::Process(const WorkerOptions& options)
+    : options_(options),
+      jobFile_(memoryFile("job")),
+      resultFile_(memoryFile("results")),
+      statusFile_(memoryFile("status")),
+      backtraceFile_(memoryFile("backtrace")) {
+  int sockets[2];
+  int pipes[2];
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0 || pipe2(pipes, O_CLOEXEC) != 0 ||
+      ftruncate(statusFile_, sizeof(WorkerStatus)) != 0)
+    failSystemCall(errno);
+  socket_ = Descriptor(sockets[0]);
+  output_ = Descriptor(pipes[0]);
+  const Descriptor theirSocket(sockets[1]);
+  const Descriptor theirOutput(pipes[1]);
+  fcntl(output_, F_SETFL, O_NONBLOCK);
+
+  posix_spawn_file_actions_t files;
+  posix_spawn_file_actions_init(&files);
+  posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  const std::pair<int, int> handed[] = {
+      {theirOutput, STDOUT_FILENO}, {theirOutput, STDERR_FILENO}, {theirSocket, kSignalSocket},    {jobFile_, kJobFile},
+      {resultFile_, kResultFile},   {statusFile_, kStatusFile},   {backtraceFile_, kBacktraceFile}};
+  for (const auto& [ours, theirs] : handed) posix_spawn_file_actions_adddup2(&files, ours, theirs);
+  // Its own group: Ctrl-C must not look like a crash, and whatever the driver starts is killed with it.
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+
+  std::vector<std::string> arguments = {programPath(), std::string(kWorkerArgument)};
+  if (options.keepCore) arguments.emplace_back(kKeepCoreArgument);
+  std::vector<std::string> environment = environmentWith(options.variables);
+  // Through /proc, which still works when the program is rebuilt during a run.
+  const int error = posix_spawn(&id_, "/proc/self/exe", &files, &attributes, pointersTo(arguments).data(),
+                                pointersTo(environment).data());
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&files);
+  if (error != 0) failSystemCall(error);
+  status_ = mapStatus(statusFile_);
+}
+
+Process::~Process() {
+  constexpr int kOrderlyExitMilliseconds = 2000;
+  shutdown(socket_, SHUT_WR);
+  if (id_ != 0) reap(busy_ ? 0 : kOrderlyExitMilliseconds);
+  munmap(status_, sizeof(WorkerStatus));
+}
+
+uint64_t Process::residentBytes() const {
+  std::ifstream file(sprint("/proc/{}/statm", id_));
+  uint64_t pages = 0;
+  file >> pages >> pages;
+  return pages * static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
+}
+
+void Process::readOutput() {
+  char buffer[16384];
+  ssize_t size = 0;
+  for (int round = 0; round < 8 && (size = read(output_, buffer, sizeof buffer)) > 0; ++round)
+    tail_.append(buffer, static_cast<size_t>(size));
+  if (size == 0) output_ = {};
+  if (tail_.size() > 2 * kTailBytes) tail_.erase(0, tail_.size() - kTailBytes);
+}
+
+Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* cancel) {
+  using Clock = std::chrono::steady_clock;
+  uint64_t heartbeat = 0;
+  double silent = 0;
+  for (Clock::time_point checked = Clock::now();;) {
+    if (isInterrupted() || (cancel && *cancel)) throw Cancelled();
+    pollfd waiting[] = {{socket_, POLLIN}, {output_, POLLIN}};
+    poll(waiting, 2, kPollMilliseconds);
+    if (waiting[1].revents != 0) readOutput();
+    if (char signal = 0; waiting[0].revents != 0)
+      return read(socket_, &signal, 1) == 1 ? Ending::Replied : Ending::Exited;
+
+    const double elapsed = std::chrono::duration<double>(Clock::now() - checked).count();
+    if (elapsed * 1000 < kPollMilliseconds) continue;
+    checked = Clock::now();
+    // A long gap means that this process was suspended, which is not the driver's doing.
+    const uint64_t latest = status_->heartbeat;
+    silent = latest != heartbeat ? 0 : silent + std::min(elapsed, 0.25);
+    heartbeat = latest;
+    if (silent > (status_->underTest ? options_.timeout : std::max(options_.timeout, kLeastSetupSeconds)))
+      return Ending::Timeout;
+    if (residentBytes() > memoryBudget) return Ending::Memory;
+  }
+}
+
+int Process::reap(int graceMilliseconds) {
+  // The process is not collected before the kill, so its id cannot have passed to another.
+  for (int waited = 0; waited < graceMilliseconds; ++waited) {
+    siginfo_t info{};
+    if (waitid(P_PID, static_cast<id_t>(id_), &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0) break;
+    readOutput();
+    usleep(1000);
+  }
+  kill(-id_, SIGKILL);
+  int status = 0;
+  while (waitpid(id_, &status, 0) < 0 && errno == EINTR) {
+  }
+  id_ = 0;
+  readOutput();
+  return status;
+}
+
+Death Process::deathBy(Ending ending) {
+  // SIGQUIT makes the worker write where it is.
+  if (ending != Ending::Exited) kill(id_, SIGQUIT);
+  const int status = reap(ending == Ending::Memory ? 50 : options_.keepCore ? 60000 : 3000);
+  Death death{.rule = std::min(status_->rule, static_cast<uint32_t>(allRules().size() - 1)),
+              .call = std::string(status_->call, strnlen(status_->call, sizeof status_->call)),
+              .insideCall = status_->insideCall,
+              .large = status_->large,
+              .key = status_->insideCall ? status_->key : 0,
+              .output = excerptOf(tail_),
+              .backtrace = contentsOf(backtraceFile_)};
+  if (ending == Ending::Exited) {
+    death.symptom = WIFSIGNALED(status) ? nameOfSignal(WTERMSIG(status)) : sprint("exit {}", WEXITSTATUS(status));
+    // Only the kernel's out-of-memory killer has a reason to send this.
+    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL && death.large) death.outcome = Outcome::Memory;
+  } else {
+    death.outcome = ending == Ending::Timeout ? Outcome::Timeout : Outcome::Memory;
+  }
+  if (death.outcome != Outcome::Crash) death.symptom = nameOf(death.outcome);
+  if (status_->subjectSize > 0 && status_->subjectSize <= sizeof status_->subject) {
+    death.subject = fromBytes<Case>({status_->subject, status_->subjectSize});
+    death.maxPerSetDescriptors = status_->maxPerSetDescriptors;
+  }
+  return death;
+}
+
+JobResult Process::run(std::string_view job, uint64_t memoryBudget, const std::atomic<bool>* cancel) {
+  makeEmpty(jobFile_);
+  makeEmpty(resultFile_);
+  if (!sendMessage(jobFile_, job)) failSystemCall(errno);
+  busy_ = true;
+  send(socket_, "!", 1, MSG_NOSIGNAL);
+  const Ending ending = watch(memoryBudget, cancel);
+  busy_ = false;
+
+  JobResult result;
+  if (ending != Ending::Replied) result.death = deathBy(ending);
+  tail_.clear();
+  const std::string bytes = contentsOf(resultFile_);
+  std::string_view stream = bytes;
+  try {
+    while (const std::optional<std::string_view> message = takeMessage(stream)) {
+      if (stream.empty() && !result.death)
+        result.reply = fromBytes<Reply>(*message);
+      else
+        result.cases.push_back(fromBytes<CaseResult>(*message));
+    }
+  } catch (const std::exception&) {
+    if (!result.death) throw SetupError("a worker's results are corrupt; the driver may have overwritten its memory");
+  }
+  return result;
+}
+
+}  // namespace descry

@@ -1,0 +1,62 @@
+// One worker process, seen from its parent.
+#pragma once
+
+#include <sys/types.h>
+
+#include "runner/channel.hpp"
+#include "runner/worker.hpp"
+
+namespace descry {
+
+class Descriptor {
+ public:
+  Descriptor() = default;
+  // Takes over `number`, and moves it clear of those that a worker expects.
+  explicit Descriptor(int number);
+  Descriptor(Descriptor&& other) noexcept { std::swap(number_, other.number_); }
+  Descriptor& operator=(Descriptor other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  ~Descriptor();
+
+  operator int() const { return number_; }
+
+ private:
+  int number_ = -1;
+};
+
+class Process {
+ public:
+  // The kernel kills the process when the thread that made it ends, so nothing is ever left behind.
+  explicit Process(const WorkerOptions& options);
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  ~Process();
+
+  JobResult run(std::string_view job, uint64_t memoryBudget, const std::atomic<bool>* cancel);
+  uint64_t residentBytes() const;
+
+ private:
+  enum class Ending { Replied, Exited, Timeout, Memory };
+
+  Ending watch(uint64_t memoryBudget, const std::atomic<bool>* cancel);
+  void readOutput();
+  // Gives the process some time to end by itself, kills its group, and returns its wait status.
+  int reap(int graceMilliseconds);
+  Death deathBy(Ending ending);
+
+  const WorkerOptions& options_;
+  Descriptor socket_;
+  Descriptor output_;
+  Descriptor jobFile_;
+  Descriptor resultFile_;
+  Descriptor statusFile_;
+  Descriptor backtraceFile_;
+  WorkerStatus* status_ = nullptr;
+  pid_t id_ = 0;
+  bool busy_ = false;
+  std::string tail_;
+};
+
+}  // namespace descry

@@ -1,0 +1,21 @@
+#include "runner/program.hpp"
+
+#include <cstdio>
+
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "runner/channel.hpp"
+
+namespace descry {
+
+int runProgram(int argc, char** argv, int (*body)(int, char**)) noexcept {
+  try {
+    serveIfWorker(argc, argv);
+    return body(argc, argv);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "descry: %s\n", printable(error.what(), true).c_str());
+    return dynamic_cast<const InputError*>(&error) ? 2 : 3;
+  }
+}
+
+}  // namespace descry

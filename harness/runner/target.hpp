@@ -1,0 +1,38 @@
+// Finding the devices of each driver, and making sure that they can be tested.
+#pragma once
+
+#include "runner/block_run.hpp"
+
+namespace descry {
+
+// Which devices to use, and how to watch over them.
+struct TargetOptions {
+  std::vector<DriverChoice> drivers;     // None: what the environment names, or else what the loader finds.
+  std::vector<std::string> environment;  // For every driver.
+  std::string device;
+  std::string layerPath;
+  bool layer = true;
+  double timeout = 10;
+  uint64_t memoryBudget = uint64_t{2} << 30;
+  bool inProcess = false;
+  bool keepCore = false;
+};
+
+// A device that has been started in `crew`.
+struct Target {
+  const DriverChoice& driver;
+  const DeviceInfo& info;
+  Settings settings;
+  Capabilities capabilities;
+  Crew& crew;
+  std::atomic<bool>& cancel;
+  bool onlyDevice;  // Of its driver.
+};
+
+// Visits each chosen device in turn. Returns the drivers and devices that could not be started.
+std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::function<void(Target&)>& visit);
+
+// The arguments that choose this target again, in any shell.
+std::vector<std::string> argumentsFor(const Target& target, const TargetOptions& options);
+
+}  // namespace descry

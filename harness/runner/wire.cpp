@@ -1,0 +1,126 @@
+#include "runner/wire.hpp"
+
+#include <unistd.h>
+
+#include <cereal/archives/binary.hpp>
+#include <cereal/types/optional.hpp>
+#include <cereal/types/string.hpp>
+#include <cereal/types/vector.hpp>
+#include <cerrno>
+#include <cstring>
+#include <sstream>
+
+namespace descry {
+namespace {
+
+// A trivially copyable value, or a vector of them, as one run of bytes.
+template <typename T>
+struct Raw {
+  template <typename Archive>
+  void serialize(Archive& archive) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      archive(cereal::binary_data(reinterpret_cast<char*>(&value), sizeof value));
+    } else {
+      static_assert(std::is_trivially_copyable_v<typename T::value_type>);
+      uint64_t size = value.size();
+      archive(size);
+      value.resize(size);
+      if (size > 0)
+        archive(cereal::binary_data(reinterpret_cast<char*>(value.data()), size * sizeof(typename T::value_type)));
+    }
+  }
+  T& value;
+};
+
+template <typename T>
+Raw<T> raw(T& value) {
+  return {value};
+}
+
+}  // namespace
+
+#define FIELDS(Type, ...)                     \
+  template <typename Archive>                 \
+  void serialize(Archive& archive, Type& v) { \
+    archive(__VA_ARGS__);                     \
+  }
+
+FIELDS(Layout, v.flags, raw(v.bindings), raw(v.encoding))
+FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, raw(v.sizes))
+FIELDS(Step, v.kind, v.pool, v.sets)
+FIELDS(Case, v.name, raw(v.profile), v.layouts, raw(v.batch.sets), v.batch.counts, raw(v.poolStyle), v.pool, v.steps,
+       raw(v.symbols), v.invalid, v.costly, v.readBack)
+FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
+       v.note, v.output, v.backtrace)
+FIELDS(FatalCall, v.key, v.finding)
+FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason)
+FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.memoryBudget, v.noShaders, v.avoid)
+FIELDS(Task, v.c, v.rules, v.fatal)
+FIELDS(Job, v.kind, v.settings, v.tasks, v.trace)
+FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
+       v.deviceId, v.driverId)
+FIELDS(Reply, v.error, v.devices, raw(v.capabilities))
+
+// Nearly all reasons are empty, and there is a result for every rule of every case.
+template <typename Archive>
+void serialize(Archive& archive, CaseResult& v) {
+  constexpr uint8_t kHasReason = 0x80;
+  std::vector<uint8_t> marks;
+  marks.reserve(v.rules.size());
+  for (const RuleResult& rule : v.rules)
+    marks.push_back(static_cast<uint8_t>(rule.verdict) | (rule.reason.empty() ? 0 : kHasReason));
+  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, marks);
+  v.rules.resize(marks.size());
+  for (size_t i = 0; i < marks.size(); ++i) {
+    v.rules[i].verdict = static_cast<Verdict>(marks[i] & ~kHasReason);
+    if ((marks[i] & kHasReason) != 0) archive(v.rules[i].reason);
+  }
+}
+
+template <typename Value>
+std::string toBytes(const Value& value) {
+  std::ostringstream stream;
+  cereal::BinaryOutputArchive archive(stream);
+  archive(value);
+  return std::move(stream).str();
+}
+
+template <typename Value>
+Value fromBytes(std::string_view bytes) {
+  std::istringstream stream{std::string(bytes)};
+  cereal::BinaryInputArchive archive(stream);
+  Value value;
+  archive(value);
+  return value;
+}
+
+#define ON_THE_WIRE(Type)                    \
+  template std::string toBytes(const Type&); \
+  template Type fromBytes<Type>(std::string_view);
+ON_THE_WIRE(Job)
+ON_THE_WIRE(Reply)
+ON_THE_WIRE(CaseResult)
+ON_THE_WIRE(Case)
+
+bool sendMessage(int descriptor, std::string_view bytes) {
+  const uint64_t size = bytes.size();
+  const std::string message = std::string(reinterpret_cast<const char*>(&size), sizeof size).append(bytes);
+  for (size_t sent = 0; sent < message.size();) {
+    const ssize_t written = write(descriptor, message.data() + sent, message.size() - sent);
+    if (written < 0 && errno != EINTR) return false;
+    sent += static_cast<size_t>(std::max<ssize_t>(written, 0));
+  }
+  return true;
+}
+
+std::optional<std::string_view> takeMessage(std::string_view& stream) {
+  uint64_t size = 0;
+  if (stream.size() < sizeof size) return std::nullopt;
+  std::memcpy(&size, stream.data(), sizeof size);
+  if (stream.size() - sizeof size < size) return std::nullopt;
+  const std::string_view message = stream.substr(sizeof size, size);
+  stream.remove_prefix(sizeof size + size);
+  return message;
+}
+
+}  // namespace descry

@@ -1,0 +1,74 @@
+#include "runner/worker.hpp"
+
+#include <cstdlib>
+
+#include "case/text.hpp"
+#include "rules/session.hpp"
+#include "runner/process.hpp"
+#include "runner/wire.hpp"
+
+namespace descry {
+
+struct Worker::Local {
+  explicit Local(const Settings& settings) : session(settings, monitor) {}
+  Monitor monitor;
+  Session session;
+};
+
+Worker::Worker(const WorkerOptions& options, const std::atomic<bool>* cancel) : options_(options), cancel_(cancel) {}
+Worker::~Worker() = default;
+
+JobResult Worker::runHere(const Job& job) {
+  if (!local_) {
+    for (const auto& [name, value] : options_.variables) setenv(name.c_str(), value.c_str(), 1);
+    local_ = std::make_unique<Local>(job.settings);
+  }
+  JobResult result;
+  result.reply = perform(local_->session, job, [&](CaseResult&& finished) {
+    if (isInterrupted()) throw Cancelled();
+    result.cases.push_back(std::move(finished));
+  });
+  return result;
+}
+
+JobResult Worker::run(const Job& job) {
+  constexpr size_t kMaxHistoryBytes = size_t{16} << 20;
+  if (options_.inProcess) return runHere(job);
+  // What a layer or driver caches over many jobs must not be taken for one call's appetite.
+  if (process_ && (historyBytes_ > kMaxHistoryBytes || process_->residentBytes() > job.settings.memoryBudget / 2))
+    retire();
+  if (!process_) {
+    process_ = std::make_unique<Process>(options_);
+    history_.clear();
+    historyBytes_ = 0;
+  }
+  historyBytes_ += history_.emplace_back(toBytes(job)).size();
+  try {
+    JobResult result = process_->run(history_.back(), job.settings.memoryBudget, cancel_);
+    if (result.death) retire();
+    return result;
+  } catch (const Cancelled&) {
+    retire();
+    throw;
+  }
+}
+
+std::vector<Job> Worker::history() const {
+  std::vector<Job> jobs;
+  jobs.reserve(history_.size());
+  for (const std::string& bytes : history_) jobs.push_back(fromBytes<Job>(bytes));
+  return jobs;
+}
+
+void Worker::retire() { process_.reset(); }
+
+std::string describe(const Death& death, const WorkerOptions& options, const Settings& settings) {
+  const std::string where = death.call.empty() ? "before its first Vulkan call"
+                                               : sprint("{} {}", death.insideCall ? "in" : "after", death.call);
+  if (death.outcome == Outcome::Timeout) return sprint("no return within {:g} s, {}", options.timeout, where);
+  if (death.outcome == Outcome::Memory)
+    return sprint("more than {} MiB of memory in use, {}", settings.memoryBudget >> 20, where);
+  return sprint("{} {}", death.symptom, where);
+}
+
+}  // namespace descry

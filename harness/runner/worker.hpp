@@ -1,0 +1,57 @@
+// Runs jobs in a child process that is watched, and started again after it has ended.
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+#include "runner/environment.hpp"
+#include "runner/job.hpp"
+
+namespace descry {
+
+struct WorkerOptions {
+  Variables variables;
+  double timeout = 10;  // Seconds for one call.
+  bool keepCore = false;
+  bool inProcess = false;
+};
+
+// Thrown out of Worker::run on an interrupt, or when its result is no longer wanted.
+struct Cancelled {};
+
+class Process;
+
+class Worker {
+ public:
+  explicit Worker(const WorkerOptions& options, const std::atomic<bool>* cancel = nullptr);
+  Worker(const Worker&) = delete;
+  Worker& operator=(const Worker&) = delete;
+  ~Worker();
+
+  // All jobs of one worker must agree on whether the layer is on.
+  JobResult run(const Job& job);
+  // After a death: the jobs that the process had been given, the fatal one included.
+  std::vector<Job> history() const;
+  // The next job gets a fresh process.
+  void retire();
+
+  const WorkerOptions& options() const { return options_; }
+  const std::atomic<bool>* cancel() const { return cancel_; }
+
+ private:
+  struct Local;
+
+  JobResult runHere(const Job& job);
+
+  const WorkerOptions& options_;
+  const std::atomic<bool>* cancel_;
+  std::unique_ptr<Process> process_;
+  std::unique_ptr<Local> local_;
+  std::vector<std::string> history_;
+  size_t historyBytes_ = 0;
+};
+
+// "was ended by SIGSEGV in vkCreateDescriptorSetLayout", and the like.
+std::string describe(const Death& death, const WorkerOptions& options, const Settings& settings);
+
+}  // namespace descry
