@@ -11,11 +11,25 @@ add_custom_command(
   COMMENT "Embedding the tables and expectations"
   VERBATIM)
 
+find_program(DESCRY_GLSLANG NAMES glslang glslangValidator REQUIRED)
+set(shaders "")
+foreach(kind SAMPLER COMBINED_IMAGE_SAMPLER SAMPLED_IMAGE STORAGE_IMAGE UNIFORM_TEXEL_BUFFER STORAGE_TEXEL_BUFFER
+        UNIFORM_BUFFER STORAGE_BUFFER INLINE_UNIFORM_BLOCK)
+  add_custom_command(
+    OUTPUT shaders/${kind}.h
+    COMMAND "${CMAKE_COMMAND}" -E make_directory shaders
+    COMMAND "${DESCRY_GLSLANG}" --quiet -V -D${kind} --vn ${kind} -o shaders/${kind}.h
+            "${CMAKE_CURRENT_SOURCE_DIR}/device/shaders/read.comp"
+    DEPENDS device/shaders/read.comp
+    VERBATIM)
+  list(APPEND shaders shaders/${kind}.h)
+endforeach()
+
 # Each folder may include those before it, and none after.
 file(GLOB sources CONFIGURE_DEPENDS
      case/*.cpp validity/*.cpp catalog/*.cpp device/*.cpp rules/*.cpp expectations/*.cpp report/*.cpp runner/*.cpp)
-add_library(descry-core STATIC ${sources} embedded.cpp)
-target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
+target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
                       PRIVATE nlohmann_json::nlohmann_json cereal::cereal)
 descry_use_headers(descry-core fmt::fmt tomlplusplus::tomlplusplus)

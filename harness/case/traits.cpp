@@ -53,6 +53,7 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"above_max_per_set", "the counts add up to more than maxPerSetDescriptors", LAYOUT(totalCount(l) > device.maxPerSetDescriptors)},
     {"variable", "a variable binding", LAYOUT(l.variable())},
     {"variable_zero", "a variable binding with a count of 0", BINDING(b.isVariable() && b.count == 0)},
+    {"variable_samplers", "the variable binding has immutable samplers", BINDING(b.isVariable() && b.hasImmutableSamplers())},
     {"variable_not_last", "the variable binding is not last in pBindings", BINDING(b.isVariable() && &b != &l.bindings.back())},
     {"variable_misplaced", "the variable binding's number is not its index in pBindings", BINDING(b.isVariable() && b.binding != &b - l.bindings.data())},
     {"mutable_misplaced", "sorting pBindings would move a mutable list", LAYOUT(mutableIsMisplaced(l))},

@@ -6,6 +6,7 @@
 #include "case/errors.hpp"
 #include "case/text.hpp"
 #include "device/negotiation.hpp"
+#include "device/reader.hpp"
 
 namespace descry {
 
@@ -13,8 +14,12 @@ void requireSuccess(VkResult result, const char* call) {
   if (result != VK_SUCCESS) throw CallFailed(sprint("{} returned {}", call, nameOf(result)));
 }
 
-Device::Device(Instance& instance, uint32_t index, const Profile& profile)
-    : instance_(instance), physical_(instance.physicalDevices().at(index)) {
+Device::Device(Instance& instance, uint32_t index, const Profile& profile, const VkAllocationCallbacks* allocator)
+    : instance_(instance),
+      index_(index),
+      profile_(profile),
+      physical_(instance.physicalDevices().at(index)),
+      owner_{*this, allocator} {
   const DeviceRequest request = negotiate(instance, physical_, profile);
   capabilities_ = request.capabilities;
   readLimits(instance, physical_, capabilities_);
@@ -39,7 +44,7 @@ Device::Device(Instance& instance, uint32_t index, const Profile& profile)
                                 .ppEnabledExtensionNames = request.extensions.data(),
                                 .pEnabledFeatures = &request.coreFeatures};
   VkDevice created = VK_NULL_HANDLE;
-  DESCRY_REQUIRE(instance, vkCreateDevice, physical_, &info, nullptr, &created);
+  DESCRY_REQUIRE(instance, vkCreateDevice, physical_, &info, allocator, &created);
 #define X(name) vk.name = reinterpret_cast<PFN_##name>(instance.vk.vkGetDeviceProcAddr(created, #name));
   DESCRY_DEVICE_FUNCTIONS(X)
 #undef X
@@ -50,13 +55,22 @@ Device::Device(Instance& instance, uint32_t index, const Profile& profile)
 Device::~Device() = default;
 
 Device::Owner::~Owner() {
-  if (handle) DESCRY_CALL(device, vkDestroyDevice, handle, nullptr);
+  if (handle) DESCRY_CALL(device, vkDestroyDevice, handle, allocator);
+}
+
+Reader& Device::reader() {
+  if (!reader_) reader_ = std::make_unique<Reader>(*this);
+  return *reader_;
+}
+
+Device& Device::fallibleTwin() {
+  if (!fallibleTwin_)
+    fallibleTwin_ = std::make_unique<Device>(instance_, index_, profile_, instance_.failingAllocator().callbacks());
+  return *fallibleTwin_;
 }
 
 VkSampler Device::addSampler(const VkSamplerCreateInfo& info) {
-  const Created<VkSampler>& sampler = ownedSamplers_.emplace_back(DESCRY_CREATE(*this, Sampler, &info, nullptr));
-  requireSuccess(sampler.result, "vkCreateSampler");
-  return sampler.handle;
+  return ownedSamplers_.emplace_back(DESCRY_MUST_CREATE(*this, Sampler, &info)).handle;
 }
 
 void Device::createSamplers() {

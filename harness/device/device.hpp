@@ -13,6 +13,7 @@
 namespace descry {
 
 class Device;
+class Reader;
 
 // A call that the suite needs for its own set-up, and that is not under test, has failed.
 struct CallFailed : std::runtime_error {
@@ -63,6 +64,14 @@ class Created {
   (device).create("vkCreate" #Object, (device).vk.vkCreate##Object, "vkDestroy" #Object, \
                   (device).vk.vkDestroy##Object, info, allocator)
 
+template <typename Handle>
+Created<Handle> required(Created<Handle> created, const char* call) {
+  requireSuccess(created.result, call);
+  return created;
+}
+#define DESCRY_MUST_CREATE(device, Object, info) \
+  required(DESCRY_CREATE(device, Object, info, nullptr), "vkCreate" #Object)
+
 struct QueryResult {
   Answer answer;
   const char* damage = nullptr;  // With guarded placement: what the driver changed and should not have.
@@ -78,7 +87,7 @@ struct Allocated {
 class Device {
  public:
   // Throws CallFailed.
-  Device(Instance& instance, uint32_t index, const Profile& profile);
+  Device(Instance& instance, uint32_t index, const Profile& profile, const VkAllocationCallbacks* allocator = nullptr);
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
   ~Device();
@@ -103,6 +112,11 @@ class Device {
   const Capabilities& capabilities() const { return capabilities_; }
   const SamplerSet& samplers() const { return samplers_; }
   std::optional<uint32_t> computeFamily() const { return computeFamily_; }
+
+  // These are made when they are first needed, and throw CallFailed.
+  Reader& reader();
+  // A device like this one whose host memory comes from the instance's failing allocator.
+  Device& fallibleTwin();
 
   const char* queryCall(const Layout& layout) const;
   QueryResult query(const Layout& layout, Placement placement = Placement::Plain, Prefill prefill = {});
@@ -130,6 +144,7 @@ class Device {
   struct Owner {
     ~Owner();
     Device& device;
+    const VkAllocationCallbacks* allocator;
     VkDevice handle = VK_NULL_HANDLE;
   };
 
@@ -141,10 +156,12 @@ class Device {
   InputMemory& memoryFor(Placement placement);
 
   Instance& instance_;
+  uint32_t index_;
+  Profile profile_;
   VkPhysicalDevice physical_;
   Capabilities capabilities_;
   std::optional<uint32_t> computeFamily_;
-  Owner owner_{*this};
+  Owner owner_;
   Created<VkSamplerYcbcrConversion> conversion_;
   std::vector<Created<VkSampler>> ownedSamplers_;
   SamplerSet samplers_;
@@ -152,6 +169,8 @@ class Device {
   InputMemory guarded_{Placement::Guarded};
   InputMemory revocable_{Placement::Revocable};
   bool changedInputs_ = false;
+  std::unique_ptr<Reader> reader_;
+  std::unique_ptr<Device> fallibleTwin_;
 };
 
 template <typename Handle>

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "device/device_info.hpp"
+#include "device/failing_allocator.hpp"
 #include "device/vulkan.hpp"
 
 namespace descry {
@@ -48,6 +49,10 @@ class Instance {
   // Normally a call goes on to the driver whatever the layer says, since the layer may be wrong.
   void stopReportedCalls(bool stop) { stop_ = stop; }
 
+  CallObserver& observer() const { return observer_; }
+  // Here, because a driver may hold on to its memory for as long as the instance lives.
+  FailingAllocator& failingAllocator() { return failingAllocator_; }
+
   InstanceFunctions vk;
 
  private:
@@ -68,6 +73,7 @@ class Instance {
   std::string loaderErrors();
 
   CallObserver& observer_;
+  FailingAllocator failingAllocator_;
   uint32_t apiMinor_;
   bool hasProperties2_ = false;
   uint32_t layerVersion_ = 0;

@@ -1,19 +1,135 @@
 // The validation layer and the suite's model of valid usage, held against each other.
-#include "rules/derive.hpp"
+#include <algorithm>
+
+#include "rules/plan.hpp"
+#include "validity/layer_coverage.hpp"
+#include "validity/usage.hpp"
 
 namespace descry {
 namespace {
 
-// The probe reports the layer's messages on every call of every rule. This adds creation, where old layers check most.
-void silentOnValid(Probe& probe, const Layout& layout) {
+// The probe reports the layer's messages on every call of every rule. This adds the case's own calls, as they stand.
+void silentOnValid(Probe& probe, const Case& c) {
   if (!probe.settings().layer) throw RuleStop{Verdict::NotRun, "the validation layer is off"};
-  if (mayCreate(probe, layout) && layout.highestBindingNumber() <= kLargeRequest) probe.create(layout);
+  // Old layers check next to nothing on a query, so a silent one proves little.
+  for (const Layout& layout : c.layouts)
+    if (mayCreate(probe, layout) && layout.highestBindingNumber() <= kLargeRequest) probe.create(layout);
+  if (const std::optional<Case> plan = c.batch.sets.empty() ? std::nullopt : detailedPlanFor(probe, c);
+      plan && !isLarge(*plan)) {
+    Bench bench(probe, *plan);
+    bench.open(plan->pool.value_or(bench.poolFor(plan->batch)));
+    bench.allocate(plan->batch);
+  } else if (c.pool &&
+             std::ranges::all_of(c.pool->sizes, [](const PoolSize& size) { return size.count <= kLargeRequest; }) &&
+             c.pool->maxSets <= kLargeRequest) {
+    probe.deviceFor(c, false).createPool(*c.pool);
+  }
   probe.holds(true);
 }
 
+class InvalidCall {
+ public:
+  InvalidCall(Probe& probe, const Case& c)
+      : probe_(probe), case_(c), predicted_(violationsOf(c, probe.capabilities())) {}
+
+  // Makes the call with the layer set to hold it back, and compares what the layer says with the model.
+  template <typename Call>
+  void make(const Case& subject, const char* name, Call call) {
+    std::vector<LayerMessage> messages;
+    try {
+      probe_.announce(subject.layouts[0], name, hashOf(subject));
+      Instance& instance = probe_.instance();
+      instance.stopReportedCalls(true);
+      call();
+      instance.stopReportedCalls(false);
+      messages = instance.takeMessages();
+    } catch (const RuleStop& stop) {
+      if (stop.verdict != Verdict::Checked) throw;
+      // The call has ended a worker, so the layer let it through or crashed on it.
+      Finding& crash = probe_.lastFinding();
+      crash.subject = subject;
+      crash.seen = "no VUID, but " + crash.seen;
+      crash.outcome = Outcome::WrongAnswer;
+      return describeMiss(crash, name);
+    }
+    compare(subject, name, messages);
+  }
+
+ private:
+  void describeMiss(Finding& finding, const char* name) const {
+    const std::string_view vuid = currentVuid(case_.invalid);
+    const bool onQuery = std::string_view(name).starts_with("vkGet");
+    finding.call = name;
+    finding.symptom = vuid;
+    finding.expected = sprint("{} on {}", vuid, name);
+    finding.level = layerIsKnownToCheck(vuid, onQuery, VK_API_VERSION_PATCH(probe_.instance().layerVersion()))
+                        ? Level::Fail
+                        : Level::Warn;
+    probe_.holds(false);
+  }
+
+  void compare(const Case& subject, const char* name, const std::vector<LayerMessage>& messages) const {
+    std::vector<std::string> ids;
+    ids.reserve(messages.size());
+    for (const LayerMessage& message : messages) ids.push_back(message.id);
+    // A layer may stop at the first of several faults.
+    if (!probe_.holds(std::ranges::any_of(ids, [&](const std::string& id) { return breaks(predicted_, id); })))
+      return describeMiss(probe_.fail(subject, "", "", ids.empty() ? "no message" : "only " + join(ids, ", ")), name);
+    for (const LayerMessage& message : messages) {
+      if (breaks(predicted_, message.id)) continue;
+      probe_
+          .fail(subject, "unpredicted " + message.id,
+                sprint("on {} only the VUIDs that the suite's model predicts", name), message.text)
+          .call = name;
+    }
+  }
+
+  Probe& probe_;
+  const Case& case_;
+  const Violations predicted_;
+};
+
+void invalidLayout(Probe& probe, const Case& c, const Layout& layout) {
+  if (!probe.canSend(layout) || layout.highestBindingNumber() > kLargeRequest)
+    throw RuleStop{Verdict::NotApplicable, "the invalid call would be too costly if the layer let it through"};
+  Case subject = probe.subjectOf(layout);
+  subject.invalid = c.invalid;
+  Device& device = probe.deviceFor(subject, false);
+  InvalidCall call(probe, c);
+  call.make(subject, "vkCreateDescriptorSetLayout", [&] { device.createLayout(layout); });
+  if (probe.has(Feature::maintenance3)) call.make(subject, device.queryCall(layout), [&] { device.query(layout); });
+}
+
+void reportsInvalid(Probe& probe, const Case& c) {
+  for (const Layout& layout : c.layouts)
+    if (!violationsOf(layout, probe.capabilities()).empty()) return invalidLayout(probe, c, layout);
+  const Pool pool = poolOf(c, probe.capabilities());
+  Device& device = probe.deviceFor(c, false);
+  if (!violationsOf(pool, probe.capabilities()).empty())
+    return InvalidCall(probe, c).make(c, "vkCreateDescriptorPool", [&] { device.createPool(pool); });
+
+  std::vector<Created<VkDescriptorSetLayout>> layouts;
+  std::vector<VkDescriptorSetLayout> handles;
+  for (const Layout& layout : c.layouts) {
+    if (probe.has(Feature::maintenance3) && !mayCreate(probe, layout)) return;
+    handles.push_back(layouts.emplace_back(required(probe.create(layout), "vkCreateDescriptorSetLayout")).handle);
+  }
+  const auto created = required(probe.deviceFor(c, false).createPool(pool), "vkCreateDescriptorPool");
+  InvalidCall(probe, c).make(c, "vkAllocateDescriptorSets", [&] {
+    device.allocate(created.handle, handles, c.batch, passesCounts(c.layouts, c.batch));
+  });
+}
+
+constexpr std::string_view kPage = "VkDescriptorSetLayoutCreateInfo";
+
 constexpr Rule kRules[] = {
     {kSilentOnValid, Level::Fail, "The layer reports no error on any call that the suite's own model finds valid.",
-     "VkDescriptorSetLayoutCreateInfo", eachLayout<silentOnValid>, Feature::None, Blame::Layer},
+     kPage, silentOnValid, Feature::None, Blame::Layer},
+    {kReportsInvalid, Level::Fail,
+     "On an invalid case the layer reports a VUID that the suite's model predicts, and no other. A miss only warns for "
+     "a "
+     "version of the layer that is not known to make that check.",
+     kPage, reportsInvalid, Feature::None, Blame::Layer},
 };
 
 }  // namespace

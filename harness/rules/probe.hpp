@@ -64,6 +64,8 @@ class Probe {
   // Only for a layout that the driver supports.
   Created<VkDescriptorSetLayout> create(const Layout& layout, Placement placement = Placement::Plain);
 
+  Instance& instance() const { return device_.instance(); }
+  Finding& lastFinding() { return result_.findings.back(); }
   bool changedInputs() const { return device_.changedInputs(); }
 
   // For calls that the members above do not cover: says what they are about, and hands out the device.

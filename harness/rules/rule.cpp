@@ -14,7 +14,8 @@ std::string Rule::link() const {
 const std::vector<Rule>& allRules() {
   static const std::vector<Rule> rules = [] {
     std::vector<Rule> all;
-    for (const auto family : {supportRules, limitRules, consistencyRules, maxRules, mutableRules, layerRules})
+    for (const auto family : {supportRules, limitRules, consistencyRules, maxRules, mutableRules, poolRules,
+                              lifetimeRules, bufferRules, hostMemoryRules, contentRules, layerRules})
       for (const Rule& rule : family()) all.push_back(rule);
     if (all.size() >= 64) throw std::logic_error("RuleMask is too narrow");
     return all;

@@ -53,6 +53,11 @@ std::span<const Rule> limitRules();
 std::span<const Rule> consistencyRules();
 std::span<const Rule> maxRules();
 std::span<const Rule> mutableRules();
+std::span<const Rule> poolRules();
+std::span<const Rule> lifetimeRules();
+std::span<const Rule> bufferRules();
+std::span<const Rule> hostMemoryRules();
+std::span<const Rule> contentRules();
 std::span<const Rule> layerRules();
 
 }  // namespace descry

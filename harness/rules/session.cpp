@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "case/errors.hpp"
+#include "device/reader.hpp"
 #include "rules/probe.hpp"
 #include "validity/resolve.hpp"
 #include "validity/usage.hpp"
@@ -101,6 +102,11 @@ Capabilities Session::start() {
     throw SetupError("the device has no vkGetDescriptorSetLayoutSupport: it needs Vulkan 1.1 or VK_KHR_maintenance3");
   if (settings_.layer) proveLayerAlive(*slot.device);
   return slot.device->capabilities();
+}
+
+std::string Session::whyShadersCannotRun() {
+  const Slot& slot = slotFor({});
+  return slot.device ? descry::whyShadersCannotRun(*slot.device) : slot.failure;
 }
 
 CaseResult Session::run(Case c, RuleMask rules, std::span<const FatalCall> fatal) {

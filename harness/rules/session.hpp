@@ -18,10 +18,11 @@ class Session {
   Session(Settings settings, Monitor& monitor);
   ~Session();
 
-  // These three throw SetupError.
+  // These throw SetupError.
   std::vector<DeviceInfo> devices();
   // Creates the default device, and proves that the layer is alive.
   Capabilities start();
+  std::string whyShadersCannotRun();
   CaseResult run(Case c, RuleMask rules, std::span<const FatalCall> fatal = {});
 
   // The layer setting must stay as it is.

@@ -17,12 +17,18 @@ struct Avoidance {
 struct Settings {
   uint32_t device = 0;
   bool layer = true;
-  bool costly = false;  // Every case may create and allocate what takes seconds and gigabytes.
-  bool deep = false;    // Every case gets the slow probes, and not only a fixed share.
+  bool costly = false;    // Every case may create and allocate what takes seconds and gigabytes.
+  bool deep = false;      // Every case gets the slow probes, and not only a fixed share.
+  bool readBack = false;  // Every case is read back by a shader, and not only those that ask for it.
   uint64_t memoryBudget = uint64_t{2} << 30;
   std::string noShaders;  // Why the device cannot run shaders; empty when it can.
   std::vector<Avoidance> avoid;
 };
+
+// Each layout that a shader reads needs pipelines of its own, which take milliseconds to compile.
+inline bool wantsReadBack(const Case& c, const Settings& settings) {
+  return c.readBack || settings.readBack || (settings.costly && !c.batch.sets.empty());
+}
 
 // A call that has ended a worker. Another rule that comes to the same call gets the same result without making it.
 struct FatalCall {

@@ -80,9 +80,9 @@ void use(Probe& probe, const Layout& layout, VkDescriptorSetLayout handle) {
   if (!layout.isAllocatable() || layout.highestBindingNumber() > kLargeRequest) return;
   Case subject = probe.subjectOf(layout);
   const Binding* variable = layout.variable();
-  subject.batch.sets = {{0, variable ? std::min(variable->count, variable->unit()) : 0}};
+  subject.batch.sets = {{0, variable ? variable->count : 0}};
   const Needs needs = needsOf(subject.layouts, subject.batch, probe.capabilities());
-  if (needs.weight() > kCheap || layout.largestCount() > kCheap * 4) return;
+  if (needs.weight() > kCheap) return;
   Device& device = probe.deviceFor(subject, false);
   if (const Created<VkDescriptorPool> pool = device.createPool(exactPool(needs, {})))
     device.allocate(pool.handle, {&handle, 1}, subject.batch, variable != nullptr);

@@ -49,6 +49,8 @@ class BlockRun {
       if (outcome.death) countDeaths(result_.cases[*next++] = recover(job.tasks[done++], *outcome.death));
       job.tasks.erase(job.tasks.begin(), job.tasks.begin() + static_cast<std::ptrdiff_t>(done));
     }
+    // What crashed one worker may have quietly damaged its successor.
+    if (!result_.incidents.empty()) crew_.valid.retire();
     return std::move(result_);
   }
 

@@ -78,10 +78,25 @@ class DeviceRun {
   }
 
  private:
+  // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
+  Settings settingsFor(const std::vector<Case>& cases) {
+    Settings settings = target_.settings;
+    const auto readsBack = [&](const Case& c) { return wantsReadBack(c, settings); };
+    const auto isSelected = [&](const Rule& rule) { return (rules_ & rulesMatching(rule.id)) != 0; };
+    if (std::ranges::none_of(cases, readsBack) || std::ranges::none_of(contentRules(), isSelected)) return settings;
+    const std::lock_guard lock(shaderMutex_);
+    if (!noShaders_) noShaders_ = whyShadersCannotRun(target_);
+    settings.noShaders = *noShaders_;
+    return settings;
+  }
+
   void work(Crew& crew) {
     try {
-      for (size_t index = 0; !target_.cancel && (index = next_++) < blocks_.size();)
-        finish(index, runBlock(crew, target_.settings, blocks_[index].cases(), rules_));
+      for (size_t index = 0; !target_.cancel && (index = next_++) < blocks_.size();) {
+        std::vector<Case> cases = blocks_[index].cases();
+        const Settings settings = settingsFor(cases);
+        finish(index, runBlock(crew, settings, std::move(cases), rules_));
+      }
     } catch (const Cancelled&) {
       target_.cancel = true;
     } catch (const std::exception& error) {
@@ -122,6 +137,8 @@ class DeviceRun {
   Tally tally_;
 
   std::atomic<size_t> next_ = 0;
+  std::mutex shaderMutex_;
+  std::optional<std::string> noShaders_;
   std::mutex mutex_;
   std::map<size_t, BlockResult> waiting_;
   size_t tallied_ = 0;
@@ -144,6 +161,7 @@ Results run(const RunOptions& options, const RunEvents& events) {
   results.untestable = forEachTarget(options.target, [&](Target& target) {
     const Expectations expectations(files, target.info);
     target.settings.costly = target.settings.deep = options.thorough || !catalog.builtIn;
+    target.settings.readBack = !catalog.builtIn;
     target.settings.avoid = expectations.skips();
     DeviceResults& device = results.devices.emplace_back(DeviceResults{.info = target.info, .driver = target.driver});
     events.progress(target.info, 0, blocks.size());

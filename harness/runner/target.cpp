@@ -68,6 +68,14 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
   return untestable;
 }
 
+std::string whyShadersCannotRun(const Target& target) {
+  WorkerOptions options = target.crew.valid.options();
+  options.inProcess = false;
+  const JobResult result =
+      Worker(options, &target.cancel).run({.kind = Job::Kind::TryShaders, .settings = target.settings});
+  return result.death ? describe(*result.death, options, target.settings) : result.reply.error;
+}
+
 std::vector<std::string> argumentsFor(const Target& target, const TargetOptions& options) {
   std::vector<std::string> words;
   const auto add = [&](const char* flag, const std::string& value) { words.insert(words.end(), {flag, value}); };

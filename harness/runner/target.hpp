@@ -32,6 +32,9 @@ struct Target {
 // Visits each chosen device in turn. Returns the drivers and devices that could not be started.
 std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::function<void(Target&)>& visit);
 
+// Tries a trivial dispatch in a worker of its own. Empty when it worked.
+std::string whyShadersCannotRun(const Target& target);
+
 // The arguments that choose this target again, in any shell.
 std::vector<std::string> argumentsFor(const Target& target, const TargetOptions& options);
 

@@ -54,7 +54,7 @@ FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subjec
        v.note, v.output, v.backtrace)
 FIELDS(FatalCall, v.key, v.finding)
 FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason)
-FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.memoryBudget, v.noShaders, v.avoid)
+FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.memoryBudget, v.noShaders, v.avoid)
 FIELDS(Task, v.c, v.rules, v.fatal)
 FIELDS(Job, v.kind, v.settings, v.tasks, v.trace)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,

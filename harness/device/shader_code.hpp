@@ -1,0 +1,16 @@
+// The read-back shaders, made to fit a binding.
+#pragma once
+
+#include <vector>
+
+#include "validity/capabilities.hpp"
+
+namespace descry {
+
+// Whether the device lets a shader index an array of this type with a value that is not a constant.
+bool indexesDynamically(Type type, const Capabilities& device);
+
+// SPIR-V that reads binding `binding` of set 0 as `type`. `word` is what it reads of an inline block.
+std::vector<uint32_t> shaderCode(Type type, uint32_t binding, uint32_t word, bool dynamic);
+
+}  // namespace descry

@@ -1,0 +1,207 @@
+// What a pool must do after sets are freed, and when it runs out.
+#include <algorithm>
+
+#include "rules/plan.hpp"
+
+namespace descry {
+namespace {
+
+constexpr size_t kSets = 4;
+
+Batch equalSets(const SetRequest& set, size_t count) { return repeated({{set}}, count); }
+
+// The first and the last kind of set in the plan, for rules that work on equal sets.
+std::vector<SetRequest> kindsOfSet(Probe& probe, const Case& plan, size_t copies) {
+  std::vector<SetRequest> kinds;
+  for (const size_t index : {size_t{0}, plan.batch.sets.size() - 1}) {
+    const uint32_t layout = plan.batch.sets[index].layout;
+    const SetRequest set{layout, plan.layouts[layout].variable() ? plan.batch.effectiveCount(index) : 0};
+    if ((kinds.empty() || kinds[0] != set) && !isLarge(plan) && canAfford(probe, plan.layouts, equalSets(set, copies)))
+      kinds.push_back(set);
+  }
+  return kinds;
+}
+
+bool reusesSpace(Bench& bench, const SetRequest& set, PoolStyle style) {
+  style.flags |= kPoolFreeSet;
+  bench.replacePool(bench.poolFor(equalSets(set, kSets), style));
+  std::vector<VkDescriptorSet> sets = bench.mustAllocate(equalSets(set, kSets));
+  // The middle, each end, two apart, and all of them.
+  const std::vector<size_t> rounds[] = {{1}, {0}, {3}, {2, 0}, {1, 3, 0, 2}};
+  for (const std::vector<size_t>& round : rounds) {
+    // A null handle among them is to be passed over.
+    std::vector<VkDescriptorSet> freed(round.size() > 1 ? 1 : 0);
+    for (const size_t index : round) freed.push_back(sets[index]);
+    bench.free(freed);
+    if (!bench.expectServed(equalSets(set, round.size()), "not_reused",
+                            "in the place of as many equal sets that were freed"))
+      return false;
+    for (size_t i = 0; i < round.size(); ++i) sets[round[i]] = bench.served()[i];
+  }
+  return true;
+}
+
+void reuse(Probe& probe, const Case& c) {
+  const std::optional<Case> plan = detailedPlanFor(probe, c);
+  if (!plan) return;
+  Bench bench(probe, *plan);
+  for (const SetRequest& set : kindsOfSet(probe, *plan, kSets))
+    if (!reusesSpace(bench, set, plan->poolStyle)) return;
+}
+
+struct Overdraft {
+  Bench& bench;
+  Allocated failed;
+  Batch room;  // What the pool still has to serve.
+};
+
+// Asks for more than the pool has left, in sets or in descriptors, and calls `check` wherever that fails.
+void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft&)) {
+  constexpr size_t kFarTooMany = 4 * kSets;
+  const std::optional<Case> plan = detailedPlanFor(probe, c);
+  if (!plan) return;
+  Bench bench(probe, *plan);
+  for (const SetRequest& set : kindsOfSet(probe, *plan, kFarTooMany)) {
+    for (const uint32_t frees : {kPoolFreeSet, 0U}) {
+      PoolStyle style = plan->poolStyle;
+      style.flags = (style.flags & ~kPoolFreeSet) | frees;
+      const Pool exact = bench.poolFor(equalSets(set, kSets), style);
+      // Only a pool that serves its own size has promised anything.
+      bench.replacePool(exact);
+      bench.mustAllocate(equalSets(set, kSets));
+      for (const size_t maxSets : {kSets, kFarTooMany + 1}) {
+        Pool pool = exact;
+        pool.maxSets = static_cast<uint32_t>(maxSets);
+        bench.replacePool(pool);
+        bench.mustAllocate(equalSets(set, 1));
+        Allocated allocated = bench.allocate(equalSets(set, maxSets == kSets ? kSets : kFarTooMany));
+        // A pool may give more than it was sized for.
+        if (!allocated && !check(probe, {bench, std::move(allocated), equalSets(set, kSets - 1)})) return;
+      }
+    }
+  }
+}
+
+bool failureIsClean(Probe& probe, const Overdraft& overdraft) {
+  const std::vector<VkDescriptorSet>& sets = overdraft.failed.sets;
+  const auto left = std::ranges::find_if(sets, [](VkDescriptorSet set) { return set != VK_NULL_HANDLE; });
+  if (probe.holds(left == sets.end())) return true;
+  overdraft.bench.fail(
+      "handle_left",
+      sprint("only null handles after {}, with one set already in the pool", nameOf(overdraft.failed.result)),
+      sprint("handle {} of {} is not null", left - sets.begin(), sets.size()));
+  return false;
+}
+
+bool rollback(Probe& probe, const Overdraft& overdraft) {
+  const bool frees = (overdraft.bench.plan().pool->flags & kPoolFreeSet) != 0;
+  const Allocated again = overdraft.bench.allocate(overdraft.room);
+  if (probe.holds(static_cast<bool>(again))) return true;
+  Finding& finding = overdraft.bench.fail(
+      frees ? "space_lost" : "space_lost_without_freeing",
+      sprint("the sets to fit beside one other, after a batch of {} failed", overdraft.failed.sets.size()),
+      nameOf(again.result));
+  if (!frees || isOutOfMemory(again.result)) finding.level = Level::Warn;
+  return false;
+}
+
+bool errorCode(Probe& probe, const Overdraft& overdraft) {
+  const VkResult result = overdraft.failed.result;
+  if (probe.holds(result == VK_ERROR_OUT_OF_POOL_MEMORY)) return true;
+  Finding& finding = overdraft.bench.fail(
+      nameOf(result), "VK_ERROR_OUT_OF_POOL_MEMORY from a pool that holds one set and has freed none", nameOf(result));
+  if (isOutOfMemory(result)) finding.level = Level::Warn;
+  return false;
+}
+
+template <bool (*Check)(Probe&, const Overdraft&)>
+void whenOverdrawn(Probe& probe, const Case& c) {
+  overdraw(probe, c, Check);
+}
+
+// What a pool has been through since it was last reset.
+struct History {
+  bool freed = false;
+  bool mixed = false;
+  std::optional<SetRequest> kind;
+};
+
+void sequence(Probe& probe, const Case& c) {
+  const std::optional<Case> plan = c.steps.empty() ? std::nullopt : planFor(probe, c);
+  if (!plan) return;
+  const uint32_t pools = std::ranges::max(c.steps, {}, &Step::pool).pool + 1;
+  if (!canAfford(probe, plan->layouts, repeated(plan->batch, pools))) return;
+  Bench bench(probe, *plan);
+  PoolStyle style = plan->poolStyle;
+  if (std::ranges::find(c.steps, Step::Kind::Free, &Step::kind) != c.steps.end()) style.flags |= kPoolFreeSet;
+  for (uint32_t i = 0; i < pools; ++i) bench.open(bench.poolFor(plan->batch, style));
+
+  std::vector<History> histories(pools);
+  std::vector<std::pair<uint32_t, VkDescriptorSet>> live(plan->batch.sets.size());
+  for (const Step& step : c.steps) {
+    bench.select(step.pool);
+    if (step.kind == Step::Kind::Reset) {
+      bench.reset();
+      histories[step.pool] = {};
+      for (auto& [pool, set] : live) set = pool == step.pool ? VK_NULL_HANDLE : set;
+      continue;
+    }
+    // A step passes over the sets that are already as it would leave them.
+    std::vector<uint32_t> wanted;
+    Batch batch{.counts = plan->batch.counts};
+    History& history = histories[step.pool];
+    for (const uint32_t index : step.sets) {
+      auto& [pool, set] = live[index];
+      if (step.kind == Step::Kind::Free && set) {
+        bench.select(pool);
+        bench.free({&set, 1});
+        set = VK_NULL_HANDLE;
+        histories[pool].freed = true;
+      } else if (step.kind == Step::Kind::Allocate && !set && std::ranges::find(wanted, index) == wanted.end()) {
+        wanted.push_back(index);
+        const SetRequest& request = batch.sets.emplace_back(plan->batch.sets[index]);
+        history.mixed |= history.kind.value_or(request) != request;
+        history.kind = request;
+      }
+    }
+    if (wanted.empty()) continue;
+    const Allocated allocated = bench.allocate(batch);
+    for (size_t i = 0; allocated && i < wanted.size(); ++i) live[wanted[i]] = {step.pool, allocated.sets[i]};
+    // Freeing among sets of different sizes may fragment a pool.
+    if ((history.freed && history.mixed) || probe.holds(static_cast<bool>(allocated))) continue;
+    if (isOutOfMemory(allocated.result))
+      return probe.failCall(*plan, isLarge(*plan), "vkAllocateDescriptorSets", allocated.result);
+    probe.fail(*plan, "not_served",
+               sprint("step {} to succeed: the pool has room and cannot be fragmented", &step - c.steps.data()),
+               nameOf(allocated.result));
+    return;
+  }
+}
+
+constexpr std::string_view kPoolPage = "VkDescriptorPoolCreateInfo";
+constexpr std::string_view kAllocatePage = "vkAllocateDescriptorSets";
+
+constexpr Rule kRules[] = {
+    {"allocate.reuse", Level::Fail,
+     "In a pool that allows freeing and has held only equal sets, freed space can be allocated again.", kPoolPage,
+     reuse},
+    {"allocate.failure_is_clean", Level::Fail, "A batch that fails sets every handle to VK_NULL_HANDLE.", kAllocatePage,
+     whenOverdrawn<failureIsClean>, Feature::maintenance1},
+    {"allocate.rollback", Level::Fail,
+     "A failed batch of equal sets uses nothing up, so a batch that fits then succeeds. It only warns for a pool that "
+     "does not allow freeing.",
+     kAllocatePage, whenOverdrawn<rollback>, Feature::maintenance1},
+    {"allocate.error_code", Level::Fail,
+     "An exhausted pool from which nothing was freed returns VK_ERROR_OUT_OF_POOL_MEMORY, if it fails at all.",
+     kAllocatePage, whenOverdrawn<errorCode>, Feature::maintenance1},
+    {"allocate.sequence", Level::Fail,
+     "Through a case's steps of allocating, freeing and resetting, each pool serves whatever it has room for, unless "
+     "freeing among unequal sets may have fragmented it.",
+     kPoolPage, sequence},
+};
+
+}  // namespace
+
+std::span<const Rule> lifetimeRules() { return kRules; }
+
+}  // namespace descry

@@ -1,0 +1,225 @@
+#include "rules/plan.hpp"
+
+#include <algorithm>
+
+#include "validity/usage.hpp"
+
+namespace descry {
+namespace {
+
+constexpr uint64_t kCheapDescriptors = 4096;
+// For a case that names no sets, and is not among the deep ones.
+constexpr uint64_t kPassingDescriptors = 320;
+// What a driver and the layer together may spend on one descriptor, with room to spare.
+constexpr uint64_t kBytesForADescriptor = 1024;
+
+// Some drivers set aside the upper bound whatever the count is, so that is what the estimate goes by.
+uint64_t weightAtBounds(const std::vector<Layout>& layouts, Batch batch, const Capabilities& device) {
+  batch.counts = Batch::Counts::Given;
+  uint64_t numbers = 0;
+  for (SetRequest& set : batch.sets) {
+    if (const Binding* variable = layouts[set.layout].variable()) set.count = variable->count;
+    numbers += layouts[set.layout].highestBindingNumber() / 64;
+  }
+  return needsOf(layouts, batch, device).weight() + std::min(numbers, kCheapDescriptors / 2);
+}
+
+Batch defaultBatch(Probe& probe, const Case& c) {
+  Batch batch{.counts = c.batch.counts};
+  for (uint32_t i = 0; i < c.layouts.size(); ++i) {
+    const Layout& layout = c.layouts[i];
+    if (!layout.isAllocatable() || !mayCreate(probe, layout)) continue;
+    const Binding* variable = layout.variable();
+    batch.sets.push_back({i, variable ? variable->count : 0});
+    batch.sets.push_back({i, variable ? std::min(variable->count, variable->unit()) : 0});
+  }
+  return batch;
+}
+
+// Halves the largest upper bounds, and the counts with them. Returns whether anything changed.
+bool halveBounds(Case& plan) {
+  bool changed = false;
+  uint32_t largest = 0;
+  for (const Layout& layout : plan.layouts)
+    if (const Binding* variable = layout.variable()) largest = std::max(largest, variable->count / variable->unit());
+  for (Layout& layout : plan.layouts) {
+    const std::optional<size_t> index = layout.variableIndex();
+    if (!index || largest < 2) continue;
+    Binding& variable = layout.bindings[*index];
+    variable.count = std::min(variable.count / variable.unit(), largest / 2) * variable.unit();
+    changed = true;
+  }
+  for (SetRequest& set : plan.batch.sets)
+    if (const Binding* variable = plan.layouts[set.layout].variable()) set.count = std::min(set.count, variable->count);
+  return changed;
+}
+
+// Leaves out the layouts that no set uses.
+Case withUsedLayouts(const Case& c, Batch batch) {
+  Case plan{.name = c.name,
+            .profile = c.profile,
+            .poolStyle = c.poolStyle,
+            .pool = c.pool,
+            .steps = c.steps,
+            .readBack = c.readBack};
+  std::vector<uint32_t> position(c.layouts.size(), UINT32_MAX);
+  for (SetRequest& set : batch.sets) {
+    if (position[set.layout] == UINT32_MAX) {
+      position[set.layout] = static_cast<uint32_t>(plan.layouts.size());
+      plan.layouts.push_back(c.layouts[set.layout]);
+    }
+    set.layout = position[set.layout];
+  }
+  plan.batch = std::move(batch);
+  return plan;
+}
+
+}  // namespace
+
+bool canAfford(const Probe& probe, const std::vector<Layout>& layouts, const Batch& batch) {
+  const uint64_t limit = probe.costly() ? probe.settings().memoryBudget / kBytesForADescriptor : kCheapDescriptors;
+  return batch.sets.size() <= kMaxSets && weightAtBounds(layouts, batch, probe.capabilities()) <= limit;
+}
+
+bool isLarge(const Case& plan) {
+  return std::ranges::any_of(plan.layouts, [](const Layout& layout) { return isLarge(layout); }) ||
+         weightAtBounds(plan.layouts, plan.batch, {}) > kLargeRequest;
+}
+
+Batch repeated(const Batch& batch, size_t times) {
+  Batch longer{.counts = batch.counts};
+  for (size_t i = 0; i < times; ++i) longer.sets.insert(longer.sets.end(), batch.sets.begin(), batch.sets.end());
+  return longer;
+}
+
+std::optional<Case> planFor(Probe& probe, const Case& c) {
+  const bool named = !c.batch.sets.empty();
+  Batch batch = named ? c.batch : defaultBatch(probe, c);
+  if (batch.sets.empty()) return std::nullopt;
+  for (const SetRequest& set : batch.sets)
+    if (!mayCreate(probe, c.layouts[set.layout])) return std::nullopt;
+  const uint64_t weight = weightAtBounds(c.layouts, batch, probe.capabilities());
+  if (!named && !probe.deep() && weight > kPassingDescriptors) return std::nullopt;
+
+  Case plan = withUsedLayouts(c, std::move(batch));
+  // No pool serves both host-only and update-after-bind layouts.
+  if (!named && !violationsOf(plan, probe.capabilities()).empty())
+    plan = withUsedLayouts(plan, {.sets = {plan.batch.sets[0], plan.batch.sets[1]}});
+  if (!violationsOf(plan, probe.capabilities()).empty()) return std::nullopt;
+  // A case that names no sets does not ask for a large allocation.
+  const auto tooLarge = [&] {
+    return !canAfford(probe, plan.layouts, plan.batch) ||
+           (!named && plan.layouts[0].variable() && plan.layouts[0].variable()->count > kLargeRequest);
+  };
+  bool scaled = false;
+  while (tooLarge() && halveBounds(plan)) scaled = true;
+  if (tooLarge()) {
+    probe.settle(
+        probe.costly() ? Verdict::Inconclusive : Verdict::NotApplicable,
+        probe.costly() ? "the sets would not fit the memory budget" : "too costly to allocate without --thorough");
+    return std::nullopt;
+  }
+  if (scaled && !std::ranges::all_of(plan.layouts, [&](const Layout& layout) { return probe.ask(layout).supported(); }))
+    return std::nullopt;
+  return plan;
+}
+
+std::optional<Case> detailedPlanFor(Probe& probe, const Case& c) {
+  if (c.batch.sets.empty() && !probe.deep()) return std::nullopt;
+  // Each rule would pay for a huge binding number again; allocate.exact_pool stands for them all.
+  if (std::ranges::any_of(c.layouts, [](const Layout& l) { return l.highestBindingNumber() >= kLargeRequest; }))
+    return std::nullopt;
+  return planFor(probe, c);
+}
+
+Bench::Bench(Probe& probe, Case plan) : probe_(probe), subject_(std::move(plan)), style_(subject_.poolStyle) {
+  subject_.pool.reset();
+  for (const Layout& layout : subject_.layouts) {
+    if (!probe.ask(layout).supported()) throw RuleStop{Verdict::NotApplicable, ""};
+    if (!layouts_.emplace_back(probe.create(layout)))
+      throw RuleStop{Verdict::Inconclusive, "the layout could not be created"};
+    handles_.push_back(layouts_.back().handle);
+  }
+}
+
+Pool Bench::poolFor(const Batch& batch, PoolStyle style) const {
+  const Needs needs = needsOf(subject_.layouts, batch, probe_.capabilities());
+  // A list that was widened, or merged from several, may only name what the driver supports together.
+  const auto isSupported = [&](const PoolSize& size) {
+    const bool updateAfterBind = (needs.poolFlags & kPoolUpdateAfterBind) != 0;
+    const Binding binding{
+        .flags = updateAfterBind ? kUpdateAfterBind : 0, .type = Type::Mutable, .mutableTypes = size.mutableTypes};
+    return size.mutableTypes.empty() ||
+           probe_.ask({.flags = updateAfterBind ? kUpdateAfterBindPool : 0, .bindings = {binding}}).supported();
+  };
+  Pool pool = exactPool(needs, style);
+  if (std::ranges::all_of(pool.sizes, isSupported)) return pool;
+  style.lists = PoolStyle::Lists::Absent;
+  return exactPool(needs, style);
+}
+
+Device& Bench::device() { return probe_.deviceFor(subject_, isLarge(subject_)); }
+
+size_t Bench::open(const Pool& pool) {
+  if (const Violations broken = violationsOf(pool, probe_.capabilities()); !broken.empty())
+    throw std::logic_error(broken[0].text());
+  subject_.pool = pool;
+  Created<VkDescriptorPool> created = device().createPool(pool);
+  if (!created) {
+    probe_.failCall(subject_, isLarge(subject_), "vkCreateDescriptorPool", created.result);
+    throw RuleStop{Verdict::NotApplicable, ""};
+  }
+  pool_ = pools_.emplace_back(pool, std::move(created)).second.handle;
+  return pools_.size() - 1;
+}
+
+void Bench::select(size_t pool) {
+  subject_.pool = pools_[pool].first;
+  pool_ = pools_[pool].second.handle;
+}
+
+void Bench::replacePool(const Pool& pool) {
+  pools_.clear();
+  open(pool);
+}
+
+Allocated Bench::allocate(const Batch& batch, bool forceCounts) {
+  const Violations broken = violationsOf(subject_.layouts, batch, *subject_.pool, probe_.capabilities());
+  if (!broken.empty()) throw std::logic_error(broken[0].text());
+  subject_.batch = batch;
+  Allocated allocated = device().allocate(pool_, handles_, batch, forceCounts || passesCounts(subject_.layouts, batch));
+  if (allocated) served_ = allocated.sets;
+  return allocated;
+}
+
+bool Bench::expectServed(const Batch& batch, std::string_view symptom, std::string_view situation, bool forceCounts) {
+  const Allocated allocated = allocate(batch, forceCounts);
+  if (isOutOfMemory(allocated.result))
+    probe_.failCall(subject_, isLarge(subject_), "vkAllocateDescriptorSets", allocated.result);
+  else if (!probe_.holds(static_cast<bool>(allocated)))
+    fail(std::string(symptom), sprint("the sets to be allocated {}", situation), nameOf(allocated.result));
+  return static_cast<bool>(allocated);
+}
+
+std::vector<VkDescriptorSet> Bench::mustAllocate(const Batch& batch) {
+  if (!allocate(batch)) throw RuleStop{Verdict::Inconclusive, "a pool of the needed size did not serve its sets"};
+  return served_;
+}
+
+void Bench::expectSuccess(VkResult result, const char* call) {
+  if (result == VK_SUCCESS) return;
+  probe_.failCall(subject_, false, call, result);
+  throw RuleStop{Verdict::NotApplicable, ""};
+}
+
+void Bench::free(std::span<const VkDescriptorSet> sets) {
+  expectSuccess(device().free(pool_, sets), "vkFreeDescriptorSets");
+}
+
+void Bench::reset() { expectSuccess(device().reset(pool_), "vkResetDescriptorPool"); }
+
+Finding& Bench::fail(std::string symptom, std::string expected, std::string seen) {
+  return probe_.fail(subject_, std::move(symptom), std::move(expected), std::move(seen));
+}
+
+}  // namespace descry

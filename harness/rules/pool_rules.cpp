@@ -1,0 +1,164 @@
+// What a pool must serve.
+#include <algorithm>
+
+#include "rules/plan.hpp"
+
+namespace descry {
+namespace {
+
+bool servesOneByOne(Bench& bench, const Batch& batch, std::string_view symptom, std::string_view situation) {
+  return std::ranges::all_of(
+      batch.sets, [&](const SetRequest& set) { return bench.expectServed({{set}, batch.counts}, symptom, situation); });
+}
+
+bool servesFresh(Bench& bench, const Pool& pool, const Batch& batch, std::string_view symptom,
+                 std::string_view situation) {
+  bench.replacePool(pool);
+  return bench.expectServed(batch, symptom, situation);
+}
+
+Pool reversed(Pool pool) {
+  std::ranges::reverse(pool.sizes);
+  return pool;
+}
+
+// The plan's sets with nothing in them that other rules are about: counts are given, and none is to be ignored.
+Batch plainBatch(const Case& plan) {
+  Batch batch = plan.batch;
+  batch.counts = Batch::Counts::Given;
+  for (SetRequest& set : batch.sets)
+    if (!plan.layouts[set.layout].variable()) set.count = 0;
+  return batch;
+}
+
+void exactPool(Probe& probe, const Case& c) {
+  const std::optional<Case> plan = planFor(probe, c);
+  if (!plan) return;
+  const Batch batch = plainBatch(*plan);
+  Bench bench(probe, *plan);
+  if (!servesFresh(bench, bench.poolFor(batch), batch, "fresh", "from a fresh pool of exactly their size")) return;
+  bench.reset();
+  if (!servesOneByOne(bench, batch, "after_reset", "one by one from a pool of exactly the batch's size that was reset"))
+    return;
+  if (plan->pool && serves(*plan->pool, needsOf(plan->layouts, plan->batch, probe.capabilities())) &&
+      !servesFresh(bench, *plan->pool, plan->batch, "fresh", "from a fresh pool that is large enough"))
+    return;
+  if ((c.batch.sets.empty() && !probe.deep()) || isLarge(*plan)) return;
+
+  PoolStyle other = plan->poolStyle;
+  other.split = !other.split;
+  other.flags ^= kPoolFreeSet;
+  if (!servesFresh(bench, reversed(bench.poolFor(batch, other)), batch, "fresh",
+                   "from a fresh pool of exactly their size"))
+    return;
+  bench.reset();
+  if (!bench.expectServed(batch, "after_reset", "from a pool of exactly their size that was reset")) return;
+  // Padding that the pool does not budget for adds up over many sets.
+  if (const Batch many = repeated(batch, 9); canAfford(probe, plan->layouts, many))
+    servesFresh(bench, bench.poolFor(many), many, "fresh", "from a fresh pool of exactly their size");
+}
+
+bool hasVariable(const Case& plan) {
+  return std::ranges::any_of(plan.layouts, [](const Layout& l) { return l.variable() != nullptr; });
+}
+
+void variableCount(Probe& probe, const Case& c) {
+  const std::optional<Case> plan = detailedPlanFor(probe, c);
+  if (!plan || !hasVariable(*plan)) return;
+  Batch batch = plainBatch(*plan);
+  if (const Binding* variable = plan->layouts[0].variable(); variable && c.batch.sets.empty() && !isLarge(*plan))
+    batch.sets.insert(batch.sets.end(), {{0, 0}, {0, variable->count / variable->unit() / 2 * variable->unit()}});
+  Bench bench(probe, *plan);
+  const Pool pool = bench.poolFor(batch);
+  constexpr std::string_view kSituation = "from a pool sized for their variable counts";
+  if (!servesFresh(bench, pool, batch, "charged_more", kSituation) || isLarge(*plan)) return;
+  std::ranges::stable_sort(batch.sets, {}, &SetRequest::count);
+  if (!servesFresh(bench, pool, batch, "charged_more", kSituation)) return;
+  std::ranges::reverse(batch.sets);
+  servesFresh(bench, pool, batch, "charged_more", kSituation);
+}
+
+void absentMeansZero(Probe& probe, const Case& c) {
+  const std::optional<Case> plan = detailedPlanFor(probe, c);
+  if (!plan || !hasVariable(*plan)) return;
+  Bench bench(probe, *plan);
+  for (const Batch::Counts form : {Batch::Counts::Absent, Batch::Counts::Empty}) {
+    const Batch batch{plainBatch(*plan).sets, form};
+    if (!servesFresh(bench, bench.poolFor(batch), batch, form == Batch::Counts::Absent ? "absent" : "empty",
+                     "with a variable count of 0, since no count is given"))
+      return;
+  }
+}
+
+void countIgnored(Probe& probe, const Case& c) {
+  const std::optional<Case> plan = detailedPlanFor(probe, c);
+  if (!plan || std::ranges::all_of(plan->layouts, &Layout::variable)) return;
+  Bench bench(probe, *plan);
+  const Batch plain = plainBatch(*plan);
+  const Pool pool = bench.poolFor(plain);
+  // If the pool does not serve the sets even without such counts, the fault lies elsewhere.
+  if (!hasVariable(*plan)) {
+    bench.replacePool(pool);
+    bench.mustAllocate(plain);
+  }
+  for (const std::optional<uint32_t> ignored : {std::optional(kLargeRequest + 1), {UINT32_MAX}, {0U}, {}}) {
+    Batch batch{plan->batch.sets};
+    for (SetRequest& set : batch.sets)
+      if (!plan->layouts[set.layout].variable()) set.count = ignored.value_or(set.count);
+    bench.replacePool(pool);
+    if (!bench.expectServed(batch, "count_used", "whatever the count for a layout with no variable binding is", true))
+      return;
+  }
+}
+
+void mutablePool(Probe& probe, const Case& c) {
+  const auto isMutable = [](const Layout& layout) { return isIn(Type::Mutable, layout.types()); };
+  if (std::ranges::none_of(c.layouts, isMutable)) return;
+  const std::optional<Case> plan = detailedPlanFor(probe, c);
+  if (!plan || std::ranges::none_of(plan->layouts, isMutable)) return;
+  const Batch batch = plainBatch(*plan);
+  Bench bench(probe, *plan);
+  constexpr std::pair<PoolStyle::Lists, std::string_view> kForms[] = {{PoolStyle::Lists::Same, "same_list"},
+                                                                      {PoolStyle::Lists::Superset, "superset"},
+                                                                      {PoolStyle::Lists::Absent, "no_list"}};
+  for (const auto& [lists, symptom] : kForms) {
+    PoolStyle style = plan->poolStyle;
+    style.lists = lists;
+    const Pool pool = bench.poolFor(batch, style);
+    // Reversed, the lists end before the entries do.
+    for (const Pool& form : {pool, reversed(pool)})
+      if (!servesFresh(bench, form, batch, symptom, "from a pool whose mutable entries cover their lists") ||
+          isLarge(*plan))
+        return;
+  }
+}
+
+constexpr std::string_view kPoolPage = "VkDescriptorPoolCreateInfo";
+constexpr std::string_view kCountsPage = "VkDescriptorSetVariableDescriptorCountAllocateInfo";
+constexpr Feature kIndexing = Feature::VK_EXT_descriptor_indexing_;
+
+constexpr Rule kRules[] = {
+    {"allocate.exact_pool", Level::Fail,
+     "A fresh or reset pool of exactly the needed size serves the sets, together or one by one, whether a type has one "
+     "entry or several.",
+     kPoolPage, exactPool},
+    {"allocate.variable_count", Level::Fail,
+     "Each set takes its own variable count from the pool, not the layout's upper bound, whether the counts rise or "
+     "fall.",
+     kCountsPage, variableCount, kIndexing},
+    {"allocate.absent_means_zero", Level::Fail, "With no count structure, or an empty one, the variable count is 0.",
+     kCountsPage, absentMeansZero, kIndexing},
+    {"allocate.count_ignored", Level::Fail,
+     "A count has no effect, whether 0 or huge, on a layout with no variable binding.", kCountsPage, countIgnored,
+     kIndexing},
+    {"mutable.pool", Level::Fail,
+     "Mutable descriptors can be allocated from a pool entry with the same list, a supported superset of it, or no "
+     "list; in host-only pools too.",
+     kPoolPage, mutablePool, Feature::mutableDescriptorType},
+};
+
+}  // namespace
+
+std::span<const Rule> poolRules() { return kRules; }
+
+}  // namespace descry

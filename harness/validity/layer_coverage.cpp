@@ -1,0 +1,25 @@
+#include "validity/layer_coverage.hpp"
+
+#include <algorithm>
+
+namespace descry {
+namespace {
+
+// The two releases that the suite is tested with. One in between is held to what the older one checks.
+constexpr uint32_t kOlder = 239;
+constexpr uint32_t kNewer = 341;
+constexpr uint32_t kFirstToCheckQueries = 281;
+
+// By the number that ends a VUID.
+constexpr std::string_view kNotInOlder[] = {"x"};
+constexpr std::string_view kNotInNewer[] = {"x"};
+
+}  // namespace
+
+bool layerIsKnownToCheck(std::string_view vuid, bool onQuery, uint32_t release) {
+  if (release < kOlder || (onQuery && release < kFirstToCheckQueries)) return false;
+  const auto isThis = [&](std::string_view number) { return vuid.ends_with(number); };
+  return std::ranges::none_of(kNotInNewer, isThis) && (release >= kNewer || std::ranges::none_of(kNotInOlder, isThis));
+}
+
+}  // namespace descry
