@@ -54,14 +54,16 @@ namespace descry {
 
 // Present when the extension is enabled, or the core version that took it in. The two KHR names at the
 // end stand for the extension itself, which brings an entry point or a flag of its own.
-#define DESCRY_EXTENSION_FEATURES(X) \
-  X(maintenance1)                    \
-  X(maintenance3)                    \
-  X(VK_EXT_descriptor_indexing_)     \
-  X(VK_EXT_inline_uniform_block_)    \
-  X(VK_EXT_mutable_descriptor_type_) \
-  X(VK_NV_ray_tracing_)              \
-  X(VK_KHR_maintenance3_)            \
+#define DESCRY_EXTENSION_FEATURES(X)       \
+  X(maintenance1)                          \
+  X(maintenance3)                          \
+  X(VK_EXT_descriptor_indexing_)           \
+  X(VK_EXT_inline_uniform_block_)          \
+  X(VK_EXT_mutable_descriptor_type_)       \
+  X(VK_NV_ray_tracing_)                    \
+  X(VK_NV_per_stage_descriptor_set_)       \
+  X(VK_NV_descriptor_pool_overallocation_) \
+  X(VK_KHR_maintenance3_)                  \
   X(VK_KHR_push_descriptor_)
 
 #define DESCRY_FEATURES(X) \

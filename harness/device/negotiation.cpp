@@ -108,6 +108,7 @@ class Negotiation {
     if (api_ >= 1 && enable(VK_NV_DESCRIPTOR_POOL_OVERALLOCATION_EXTENSION_NAME, Feature::None, 264)) {
       auto& f = ADD(DescriptorPoolOverallocationFeaturesNV, DESCRIPTOR_POOL_OVERALLOCATION_FEATURES_NV);
       FIELD(descriptorPoolOverallocation)
+      grant(Feature::VK_NV_descriptor_pool_overallocation_, true);
     }
 #endif
 #ifdef VK_NV_per_stage_descriptor_set
@@ -116,6 +117,7 @@ class Negotiation {
         enable(VK_NV_PER_STAGE_DESCRIPTOR_SET_EXTENSION_NAME, Feature::None, 274)) {
       auto& f = ADD(PerStageDescriptorSetFeaturesNV, PER_STAGE_DESCRIPTOR_SET_FEATURES_NV);
       FIELD(perStageDescriptorSet)
+      grant(Feature::VK_NV_per_stage_descriptor_set_, true);
     }
 #endif
   }

@@ -73,10 +73,12 @@ uint32_t Tally::groupOf(const Finding& finding) {
   const Entry* entry = expectations_.find(finding);
   // One crash takes down every rule that makes the call, and one entry stands for one cause.
   const bool acrossRules = entry || finding.outcome != Outcome::WrongAnswer;
-  const std::string key =
-      sprint("{}/{}/{}/{}", nameOf(finding.blame), nameOf(finding.level), nameOf(finding.outcome),
-             entry ? entry->where
-                   : sprint("{}/{}/{}", acrossRules ? "" : allRules()[finding.rule].id, finding.symptom, finding.call));
+  // A layer that lacks the checks on one call would otherwise get a group for each VUID.
+  const bool acrossSymptoms = allRules()[finding.rule].id == kReportsInvalid && finding.symptom.starts_with("VUID");
+  const std::string key = sprint("{}/{}/{}/{}", nameOf(finding.blame), nameOf(finding.level), nameOf(finding.outcome),
+                                 entry ? entry->where
+                                       : sprint("{}/{}/{}", acrossRules ? "" : allRules()[finding.rule].id,
+                                                acrossSymptoms ? "" : finding.symptom, finding.call));
   const auto [found, added] = groupByKey_.emplace(key, static_cast<uint32_t>(results_.groups.size()));
   if (!added) return found->second;
   Group& group = results_.groups.emplace_back(

@@ -30,7 +30,8 @@ void capacity(FilledSets& sets) {
   }
   if (!sets.verify("after_partial_write", "a write at an offset")) return;
   for (const size_t binding : sets.watched()) {
-    if (!firstType(sets.bindings()[binding])) continue;
+    // What a copy does to immutable samplers is for allocate.immutable_samplers.
+    if (!firstType(sets.bindings()[binding]) || sets.bindings()[binding].hasImmutableSamplers()) continue;
     copyAtOffset(sets, 0, last, binding);
     // And within one set, into its very last element.
     if (const uint32_t size = sets.size(0, binding); size > 1) sets.copy({0, binding, 0}, {0, binding, size - 1}, 1);

@@ -93,6 +93,9 @@ void absentMeansZero(Probe& probe, const Case& c) {
 void countIgnored(Probe& probe, const Case& c) {
   const std::optional<Case> plan = detailedPlanFor(probe, c);
   if (!plan || std::ranges::all_of(plan->layouts, &Layout::variable)) return;
+  // Old layers crash on a count for an empty layout, and each crash costs a process: only cases that name sets try it.
+  if (c.batch.sets.empty() && std::ranges::any_of(c.layouts, [](const Layout& l) { return l.bindings.empty(); }))
+    return;
   Bench bench(probe, *plan);
   const Batch plain = plainBatch(*plan);
   const Pool pool = bench.poolFor(plain);

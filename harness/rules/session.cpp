@@ -37,8 +37,9 @@ std::string resolve(Probe& probe, Case& c) {
 
   const Violations violations = violationsOf(c, probe.capabilities());
   if (!c.invalid.empty()) {
-    const auto unspellable = std::ranges::find(violations, "", &Violation::vuid);
-    if (unspellable != violations.end()) return unspellable->text();
+    // What the device lacks would get in the way of the fault that the case is about.
+    for (const Violation& v : violations)
+      if (v.vuid.empty() || (v.missing != Feature::None && v.vuid != currentVuid(c.invalid))) return v.text();
     return breaks(violations, c.invalid) ? ""
            : violations.empty()          ? sprint("{} is not broken on this device", c.invalid)
                                          : whyNotHere(violations);

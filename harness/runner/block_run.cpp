@@ -1,6 +1,7 @@
 #include "runner/block_run.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"
@@ -26,7 +27,8 @@ void merge(CaseResult& into, CaseResult from, RuleMask rules) {
 
 class BlockRun {
  public:
-  BlockRun(Crew& crew, const Settings& settings, RuleMask rules) : crew_(crew), settings_(settings), rules_(rules) {}
+  BlockRun(Crew& crew, Settings settings, RuleMask rules)
+      : crew_(crew), settings_(std::move(settings)), rules_(rules) {}
 
   BlockResult run(std::vector<Case> cases) {
     result_.cases.resize(cases.size());
@@ -41,6 +43,9 @@ class BlockRun {
     for (const size_t index : valid) job.tasks.push_back({std::move(cases[index]), rules_});
     for (auto next = valid.begin(); next != valid.end();) {
       for (Task& task : job.tasks) task.rules &= ~stopped_;
+      // A layer that keeps crashing must not cost the driver its verdicts.
+      if (layerDeaths_ >= kDeathsOfOneRule && std::exchange(settings_.layer, false)) crew_.valid.retire();
+      job.settings.layer = settings_.layer;
       JobResult outcome = attempt(crew_.valid, job);
       // A worker that dies after its last case is still examined on that case.
       if (outcome.death && outcome.cases.size() >= job.tasks.size()) outcome.cases.resize(job.tasks.size() - 1);
@@ -78,7 +83,8 @@ class BlockRun {
 
   void countDeaths(const CaseResult& result) {
     for (const Finding& finding : result.findings)
-      if (finding.outcome != Outcome::WrongAnswer && ++deathsOfRule_[finding.rule] >= kDeathsOfOneRule)
+      if (finding.outcome != Outcome::WrongAnswer && finding.blame == Blame::Driver &&
+          ++deathsOfRule_[finding.rule] >= kDeathsOfOneRule)
         stopped_ |= ruleBit(finding.rule);
   }
 
@@ -162,7 +168,10 @@ class BlockRun {
     for (bool layer = settings_.layer;;) {
       if ((task.rules & ruleBit(death.rule)) == 0)
         throw SetupError("a worker ended outside any rule: " + describe(death, crew_.valid.options(), settings_));
-      if (examine(result, task, death, layer)) layer = false;
+      if (examine(result, task, death, layer)) {
+        layer = false;
+        ++layerDeaths_;
+      }
       if (++deaths_ >= kDeathsInOneBlock || cost_ >= kCostOfOneBlock) stopped_ = rules_;
       if ((task.rules &= ~stopped_) == 0) break;
       JobResult outcome = layer == settings_.layer ? attempt(crew_.valid, {.settings = settings_, .tasks = {task}})
@@ -204,11 +213,12 @@ class BlockRun {
   }
 
   Crew& crew_;
-  const Settings& settings_;
+  Settings settings_;
   const RuleMask rules_;
   RuleMask stopped_ = 0;
   std::array<uint32_t, 64> deathsOfRule_{};
   uint32_t deaths_ = 0;
+  uint32_t layerDeaths_ = 0;
   uint32_t cost_ = 0;
   BlockResult result_;
 };

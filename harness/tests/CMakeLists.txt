@@ -1,0 +1,56 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+set(DESCRY_NEWER_LAYER "" CACHE PATH "A prefix with a newer validation layer, which the tests then use as well")
+
+add_subdirectory(reference)
+
+add_executable(descry-matrix matrix/main.cpp matrix/report.cpp)
+target_link_libraries(descry-matrix PRIVATE descry-core descry-reference-catalog)
+target_compile_definitions(descry-matrix PRIVATE DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference")
+add_dependencies(descry-matrix descry-reference-driver descry-fault-layer)
+
+file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp)
+add_executable(descry-tests ${sources})
+target_link_libraries(descry-tests PRIVATE descry-core GTest::gtest rapidcheck)
+target_compile_definitions(descry-tests PRIVATE DESCRY_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}"
+                           DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference")
+# Tests are compiled far more often than they are run.
+target_compile_options(descry-tests PRIVATE -O0)
+add_dependencies(descry-tests descry-reference-driver)
+
+list(JOIN DESCRY_DRIVERS "\n" drivers)
+file(WRITE "${PROJECT_BINARY_DIR}/drivers.txt" "${drivers}\n")
+set(environment "DESCRY_BUILD=${PROJECT_BINARY_DIR}" "DESCRY_NEWER_LAYER=${DESCRY_NEWER_LAYER}"
+    "DESCRY_SANITIZERS=${DESCRY_SANITIZERS}" RC_PARAMS=seed=1 PYTHONDONTWRITEBYTECODE=1)
+
+add_test(NAME unit COMMAND descry-tests --gtest_brief=1)
+set_tests_properties(unit PROPERTIES LABELS unit ENVIRONMENT "${environment}")
+
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+foreach(script IN LISTS scripts)
+  get_filename_component(name "${script}" NAME_WE)
+  string(REGEX REPLACE "^test_" "" name "${name}")
+  add_test(NAME "cli/${name}" COMMAND Python3::Interpreter "${script}")
+  set_tests_properties("cli/${name}" PROPERTIES LABELS cli ENVIRONMENT "${environment}")
+endforeach()
+
+# The faults in writes and copies are planted over a driver that runs shaders and has mutable descriptors.
+set(wrapped "")
+foreach(driver IN LISTS DESCRY_DRIVERS)
+  string(REPLACE "|" ";" settings "${driver}")
+  list(POP_FRONT settings name manifest)
+  if(name STREQUAL "lavapipe")
+    file(READ "${manifest}" json)
+    string(JSON library GET "${json}" ICD library_path)
+    get_filename_component(folder "${manifest}" DIRECTORY)
+    get_filename_component(library "${library}" ABSOLUTE BASE_DIR "${folder}")
+    list(TRANSFORM settings PREPEND --env=)
+    set(wrapped "--wrap=${library}" ${settings})
+  endif()
+endforeach()
+add_test(NAME matrix/short COMMAND descry-matrix --short ${wrapped})
+add_test(NAME matrix/full COMMAND descry-matrix ${wrapped})
+set_tests_properties(matrix/short PROPERTIES LABELS matrix PROCESSORS 2)
+set_tests_properties(matrix/full PROPERTIES LABELS "matrix;slow" PROCESSORS 2 TIMEOUT 3000)
+add_custom_target(matrix COMMAND descry-matrix ${wrapped} USES_TERMINAL VERBATIM)

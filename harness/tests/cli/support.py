@@ -1,0 +1,71 @@
+"""What the command-line tests share. They run the real program, through the real loader and layer."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parents[3]
+BUILD = Path(os.environ.get("DESCRY_BUILD", SOURCE / "build"))
+DESCRY = BUILD / "bin" / "descry"
+REFERENCE = BUILD / "reference" / "driver.json"
+NEWER_LAYER = os.environ.get("DESCRY_NEWER_LAYER", "")
+SANITIZED = bool(os.environ.get("DESCRY_SANITIZERS"))
+
+
+def reference(*faults, personality="byte_budget"):
+    """The arguments that choose the reference driver."""
+    return ["--driver", REFERENCE, "--env", f"DESCRY_REFERENCE_PERSONALITY={personality}",
+            "--env", f"DESCRY_REFERENCE_FAULTS={','.join(faults)}"]
+
+
+def real_drivers():
+    """The arguments that choose each driver that the build was configured with, by name."""
+    drivers = {}
+    for line in (BUILD / "drivers.txt").read_text().splitlines():
+        if line:
+            name, manifest, *settings = line.split("|")
+            drivers[name] = ["--driver", manifest, *(f"--env={setting}" for setting in settings)]
+    return drivers
+
+
+def findings(device, **wanted):
+    """Each finding of a device that has the wanted fields, with its case's name added."""
+    every = ({**finding, "case": result["case"]} for result in device["results"] for finding in result["findings"])
+    return [finding for finding in every if wanted.items() <= finding.items()]
+
+
+def tally(device, rule):
+    return next(row for row in device["rules"] if row["rule"] == rule)
+
+
+class Test(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return path
+
+    def descry(self, *arguments, status=0, env=None, program=DESCRY):
+        done = subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, cwd=self.folder,
+                              env={**os.environ, **(env or {})}, stdin=subprocess.DEVNULL, timeout=900)
+        if status is not None:
+            self.assertEqual(done.returncode, status, (done.stdout + done.stderr)[-6000:])
+        return done
+
+    def run_json(self, *arguments, **options):
+        """The JSON results of `descry run`."""
+        path = self.folder / "results.json"
+        self.last = self.descry("run", *arguments, "--json", path, **options)
+        return json.loads(path.read_text())
+
+    def run_device(self, *arguments, **options):
+        (device,) = self.run_json(*arguments, **options)["devices"]
+        return device

@@ -1,0 +1,120 @@
+// descry-matrix [--short] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] [GLOB...]
+//
+// Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
+// --short runs only the rule that ought to catch a fault, up to its first finding, and each personality on a sample.
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <thread>
+
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "catalog.hpp"
+#include "matrix.hpp"
+#include "runner/program.hpp"
+#include "runner/run.hpp"
+
+namespace descry {
+namespace {
+
+struct Arguments {
+  bool brief = false;
+  std::string layer;
+  std::vector<std::string> wrapped;  // The environment of the wrapping driver.
+  std::vector<std::string> globs;
+};
+
+Arguments readArguments(int argc, char** argv) {
+  Arguments arguments;
+  for (const std::string word : std::span(argv + 1, static_cast<size_t>(argc - 1))) {
+    const std::string value = word.substr(word.find('=') + 1);
+    if (word == "--short")
+      arguments.brief = true;
+    else if (word.starts_with("--layer="))
+      arguments.layer = value;
+    else if (word.starts_with("--wrap="))
+      arguments.wrapped.push_back(sprint("{}={}", reference::kWrappedVariable, value));
+    else if (word.starts_with("--env="))
+      arguments.wrapped.push_back(value);
+    else if (word.starts_with('-'))
+      throw InputError(
+          "usage: descry-matrix [--short] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] [GLOB...]");
+    else
+      arguments.globs.push_back(word);
+  }
+  return arguments;
+}
+
+std::vector<Trial> listTrials(const Arguments& arguments) {
+  std::vector<Trial> trials;
+  for (const auto& personality : reference::personalities())
+    trials.push_back({.name = std::string(personality.name),
+                      .environment = {sprint("{}={}", reference::kPersonalityVariable, personality.name)}});
+  for (const reference::FaultInfo& fault : reference::faults()) {
+    Trial& trial = trials.emplace_back(
+        Trial{std::string(fault.name), std::string(fault.rule), fault.subtle, {}, fault.needsWrapper(), fault.hangs});
+    trial.environment = trial.wrapped
+                            ? arguments.wrapped
+                            : std::vector{sprint("{}={}", reference::kPersonalityVariable, fault.personality)};
+    trial.environment.push_back(sprint("{}={}", reference::kFaultsVariable, fault.name));
+  }
+  if (!arguments.globs.empty())
+    std::erase_if(trials, [&](const Trial& trial) { return !anyGlobMatches(arguments.globs, trial.name); });
+  if (trials.empty()) throw InputError("no fault or personality has such a name");
+  return trials;
+}
+
+// What a rule finds on the wrapped driver without any fault is not the fault's doing.
+bool isFromFault(const Group& group) { return group.blame == Blame::Driver && !group.expected; }
+
+void runOnce(Trial& trial, const RunOptions& options) {
+  const Results results = run(options);
+  if (!results.untestable.empty()) trial.error = results.untestable[0].error;
+  for (const DeviceResults& device : results.devices)
+    for (const Group& group : device.groups)
+      if (trial.isFault() ? isFromFault(group) : !group.expected)
+        (group.level == Level::Fail ? trial.caughtBy : trial.warnedBy).insert(group.rules.begin(), group.rules.end());
+}
+
+void runTrial(Trial& trial, const Arguments& arguments) {
+  const auto start = std::chrono::steady_clock::now();
+  RunOptions options{.jobs = 1};
+  options.target.drivers = {
+      {DESCRY_REFERENCE_FOLDER + std::string(trial.wrapped ? "/wrapper.json" : "/driver.json"), trial.environment}};
+  options.target.layerPath = arguments.layer;
+  if (trial.hangs) options.target.timeout = 0.5;
+  if (trial.wrapped && arguments.wrapped.empty()) {
+    trial.error = "this fault needs --wrap, with the library of a driver that runs shaders";
+    return;
+  }
+  if (trial.isFault()) {
+    RunOptions targeted = options;
+    targeted.rules = {trial.rule};
+    targeted.failFast = targeted.strictness.warnings = true;
+    runOnce(trial, targeted);
+  } else if (arguments.brief) {
+    options.selection.shard = {hashOf(trial.name) % 16 + 1, 16};
+  }
+  if (!trial.isFault() || !arguments.brief) runOnce(trial, options);
+  trial.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+int runMatrix(int argc, char** argv) {
+  const Arguments arguments = readArguments(argc, argv);
+  std::vector<Trial> trials = listTrials(arguments);
+  std::atomic<size_t> next = 0;
+  {
+    std::vector<std::jthread> threads;
+    for (unsigned i = 0; i < availableCores(); ++i) {
+      threads.emplace_back([&] {
+        for (size_t index = 0; (index = next++) < trials.size();) runTrial(trials[index], arguments);
+      });
+    }
+  }
+  return report(trials, !arguments.brief, arguments.globs.empty()) ? 0 : 1;
+}
+
+}  // namespace
+}  // namespace descry
+
+int main(int argc, char** argv) { return descry::runProgram(argc, argv, descry::runMatrix); }

@@ -1,0 +1,10 @@
+#include <gtest/gtest.h>
+
+#include "runner/program.hpp"
+
+int main(int argc, char** argv) {
+  return descry::runProgram(argc, argv, [](int count, char** words) {
+    testing::InitGoogleTest(&count, words);
+    return RUN_ALL_TESTS();
+  });
+}
