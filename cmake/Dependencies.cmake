@@ -13,6 +13,11 @@ if(DESCRY_VULKAN_HEADERS)
   set(Vulkan_INCLUDE_DIR "${PROJECT_BINARY_DIR}/vulkan-headers" CACHE PATH "" FORCE)
 endif()
 find_package(Vulkan 1.3.239 REQUIRED)
+if(DESCRY_VULKAN_HEADERS)
+  set(DESCRY_REGISTRY "${DESCRY_VULKAN_HEADERS}/share/vulkan/registry/validusage.json")
+else()
+  get_filename_component(DESCRY_REGISTRY "${Vulkan_INCLUDE_DIR}/../share/vulkan/registry/validusage.json" ABSOLUTE)
+endif()
 
 # Lets a target compile a library's header-only form, and so not depend on its shared library.
 function(descry_use_headers target)

@@ -41,6 +41,8 @@ target_link_libraries(descry PRIVATE descry-core CLI11::CLI11)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0
                             COMPILE_DEFINITIONS DESCRY_VERSION="${PROJECT_VERSION}")
 
+set_source_files_properties(cli/ledger_command.cpp PROPERTIES COMPILE_DEFINITIONS DESCRY_REGISTRY="${DESCRY_REGISTRY}")
+
 if(DESCRY_BUILD_GTEST)
   add_subdirectory(gtest)
 endif()

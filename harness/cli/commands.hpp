@@ -29,6 +29,8 @@ struct ListOptions {
 int runCommand(const RunOptions& options, const ReportOptions& reports);
 int listCommand(const ListOptions& options);
 int devicesCommand(const TargetOptions& options, const JsonPath& json);
+// `registry` is validusage.json; empty for the one that came with the headers.
+int ledgerCommand(const TargetOptions& options, const std::string& registry, const JsonPath& json);
 int explainCommand(const std::string& rule, const JsonPath& json);
 
 }  // namespace descry

@@ -25,6 +25,7 @@ class CommandLine {
     addList();
     addDevices();
     addExplain();
+    addLedger();
   }
 
   int execute(int argc, char** argv) {
@@ -155,6 +156,15 @@ class CommandLine {
     addJson(command, false);
   }
 
+  void addLedger() {
+    CLI::App& command =
+        addCommand("ledger", "Account for each VUID in scope: is it tested, and does the layer confirm it?",
+                   [this] { return ledgerCommand(run_.target, registry_, reports_.json); });
+    addText(command, "--registry", "FILE", "The validusage.json to read; default: that of the headers", registry_);
+    addTarget(command);
+    addJson(command, false);
+  }
+
   // An --env belongs to the --driver before it, so their order matters.
   void readDrivers(const CLI::App& command) {
     TargetOptions& target = run_.target;
@@ -179,6 +189,7 @@ class CommandLine {
   ReportOptions reports_;
   ListOptions list_;
   std::string rule_;
+  std::string registry_;
 };
 
 }  // namespace

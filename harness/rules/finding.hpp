@@ -52,6 +52,7 @@ struct CaseResult {
   uint32_t refusals = 0;
   TraitSet traits;  // Of the case, with its counts resolved.
   std::vector<Finding> findings;
+  std::vector<std::string> reported;  // Of an invalid case: the VUIDs that the layer named.
 };
 
 }  // namespace descry

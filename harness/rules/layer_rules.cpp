@@ -71,7 +71,7 @@ class InvalidCall {
   void compare(const Case& subject, const char* name, const std::vector<LayerMessage>& messages) const {
     std::vector<std::string> ids;
     ids.reserve(messages.size());
-    for (const LayerMessage& message : messages) ids.push_back(message.id);
+    for (const LayerMessage& message : messages) probe_.noteReported(currentVuid(ids.emplace_back(message.id)));
     // A layer may stop at the first of several faults.
     if (!probe_.holds(std::ranges::any_of(ids, [&](const std::string& id) { return breaks(predicted_, id); })))
       return describeMiss(probe_.fail(subject, "", "", ids.empty() ? "no message" : "only " + join(ids, ", ")), name);

@@ -65,6 +65,7 @@ class Probe {
   Created<VkDescriptorSetLayout> create(const Layout& layout, Placement placement = Placement::Plain);
 
   Instance& instance() const { return device_.instance(); }
+  void noteReported(std::string_view vuid) { result_.reported.emplace_back(vuid); }
   Finding& lastFinding() { return result_.findings.back(); }
   bool changedInputs() const { return device_.changedInputs(); }
 

@@ -37,9 +37,7 @@ std::string resolve(Probe& probe, Case& c) {
 
   const Violations violations = violationsOf(c, probe.capabilities());
   if (!c.invalid.empty()) {
-    // What the device lacks would get in the way of the fault that the case is about.
-    for (const Violation& v : violations)
-      if (v.vuid.empty() || (v.missing != Feature::None && v.vuid != currentVuid(c.invalid))) return v.text();
+    if (const Violation* lacking = obstacleTo(c.invalid, violations)) return lacking->text();
     return breaks(violations, c.invalid) ? ""
            : violations.empty()          ? sprint("{} is not broken on this device", c.invalid)
                                          : whyNotHere(violations);
@@ -96,8 +94,8 @@ Session::Slot& Session::slotFor(const Profile& profile) {
   return slots_.emplace_back(std::move(slot));
 }
 
-Capabilities Session::start() {
-  const Slot& slot = slotFor({});
+Capabilities Session::start(const Profile& profile) {
+  const Slot& slot = slotFor(profile);
   if (!slot.device) throw SetupError(slot.failure);
   if (!slot.device->capabilities().has(Feature::maintenance3))
     throw SetupError("the device has no vkGetDescriptorSetLayoutSupport: it needs Vulkan 1.1 or VK_KHR_maintenance3");

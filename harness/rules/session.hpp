@@ -20,8 +20,8 @@ class Session {
 
   // These throw SetupError.
   std::vector<DeviceInfo> devices();
-  // Creates the default device, and proves that the layer is alive.
-  Capabilities start();
+  // Creates a device, and proves that the layer is alive.
+  Capabilities start(const Profile& profile = {});
   std::string whyShadersCannotRun();
   CaseResult run(Case c, RuleMask rules, std::span<const FatalCall> fatal = {});
 

@@ -22,6 +22,7 @@ void merge(CaseResult& into, CaseResult from, RuleMask rules) {
   into.skip = std::move(from.skip);
   into.refusals += from.refusals;
   into.traits = from.traits;
+  into.reported = std::move(from.reported);
   std::ranges::move(from.findings, std::back_inserter(into.findings));
 }
 

@@ -10,7 +10,7 @@ Reply perform(Session& session, const Job& job, const std::function<void(CaseRes
   try {
     session.use(job.settings);
     if (job.kind == Job::Kind::ListDevices) reply.devices = session.devices();
-    if (job.kind == Job::Kind::Start) reply.capabilities = session.start();
+    if (job.kind == Job::Kind::Start) reply.capabilities = session.start(job.profile);
     if (job.kind == Job::Kind::TryShaders) reply.error = session.whyShadersCannotRun();
     for (const Task& task : job.tasks) finished(session.run(task.c, task.rules, task.fatal));
   } catch (const SetupError& error) {

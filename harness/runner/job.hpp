@@ -22,6 +22,7 @@ struct Job {
   Kind kind = Kind::RunCases;
   Settings settings;
   std::vector<Task> tasks;
+  Profile profile;     // Of the device to start.
   bool trace = false;  // Keep the subject of each call where it outlives a crash. Slower.
 };
 

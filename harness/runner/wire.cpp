@@ -56,7 +56,7 @@ FIELDS(FatalCall, v.key, v.finding)
 FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason)
 FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.memoryBudget, v.noShaders, v.avoid)
 FIELDS(Task, v.c, v.rules, v.fatal)
-FIELDS(Job, v.kind, v.settings, v.tasks, v.trace)
+FIELDS(Job, v.kind, v.settings, v.tasks, raw(v.profile), v.trace)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
        v.deviceId, v.driverId)
 FIELDS(Reply, v.error, v.devices, raw(v.capabilities))
@@ -69,7 +69,7 @@ void serialize(Archive& archive, CaseResult& v) {
   marks.reserve(v.rules.size());
   for (const RuleResult& rule : v.rules)
     marks.push_back(static_cast<uint8_t>(rule.verdict) | (rule.reason.empty() ? 0 : kHasReason));
-  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, marks);
+  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, v.reported, marks);
   v.rules.resize(marks.size());
   for (size_t i = 0; i < marks.size(); ++i) {
     v.rules[i].verdict = static_cast<Verdict>(marks[i] & ~kHasReason);

@@ -10,6 +10,10 @@ target_link_libraries(descry-matrix PRIVATE descry-core descry-reference-catalog
 target_compile_definitions(descry-matrix PRIVATE DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference")
 add_dependencies(descry-matrix descry-reference-driver descry-fault-layer)
 
+add_executable(descry-agreement agreement/main.cpp agreement/generator.cpp)
+target_link_libraries(descry-agreement PRIVATE descry-core)
+add_dependencies(descry-agreement descry-reference-driver)
+
 file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(descry-tests ${sources})
 target_link_libraries(descry-tests PRIVATE descry-core GTest::gtest rapidcheck)
@@ -34,6 +38,16 @@ foreach(script IN LISTS scripts)
   add_test(NAME "cli/${name}" COMMAND Python3::Interpreter "${script}")
   set_tests_properties("cli/${name}" PROPERTIES LABELS cli ENVIRONMENT "${environment}")
 endforeach()
+
+set(reference "${PROJECT_BINARY_DIR}/reference/driver.json")
+add_test(NAME agreement/short COMMAND descry-agreement 5000 "${reference}")
+add_test(NAME agreement/full COMMAND descry-agreement 100000 "${reference}")
+set_tests_properties(agreement/short PROPERTIES LABELS layer)
+set_tests_properties(agreement/full PROPERTIES LABELS "layer;slow")
+if(DESCRY_NEWER_LAYER)
+  add_test(NAME agreement/newer_layer COMMAND descry-agreement 100000 "${reference}" "${DESCRY_NEWER_LAYER}")
+  set_tests_properties(agreement/newer_layer PROPERTIES LABELS "layer;slow")
+endif()
 
 # The faults in writes and copies are planted over a driver that runs shaders and has mutable descriptors.
 set(wrapped "")

@@ -11,15 +11,15 @@ constexpr uint32_t kNewer = 341;
 constexpr uint32_t kFirstToCheckQueries = 281;
 
 // By the number that ends a VUID.
-constexpr std::string_view kNotInOlder[] = {"x"};
-constexpr std::string_view kNotInNewer[] = {"x"};
+constexpr std::string_view kNotInOlder[] = {"09228", "09424", "09463", "09464", "09466",
+                                            "09696", "09697", "10354", "12200", "12215"};
 
 }  // namespace
 
 bool layerIsKnownToCheck(std::string_view vuid, bool onQuery, uint32_t release) {
   if (release < kOlder || (onQuery && release < kFirstToCheckQueries)) return false;
   const auto isThis = [&](std::string_view number) { return vuid.ends_with(number); };
-  return std::ranges::none_of(kNotInNewer, isThis) && (release >= kNewer || std::ranges::none_of(kNotInOlder, isThis));
+  return release >= kNewer || std::ranges::none_of(kNotInOlder, isThis);
 }
 
 }  // namespace descry

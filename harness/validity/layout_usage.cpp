@@ -139,6 +139,7 @@ constexpr Row kRows[] = {
   // Implicit valid usage: a name from an extension needs that extension.
   {.vuid = "", .cause = "the layout flag update_after_bind_pool", .layout = kUpdateAfterBindPool, .without = Feature::VK_EXT_descriptor_indexing_},
   {.vuid = "", .cause = "the layout flag host_only_pool", .layout = kHostOnlyPool, .without = Feature::VK_EXT_mutable_descriptor_type_},
+  {.vuid = "", .cause = "a push layout", .layout = kPushDescriptor, .without = Feature::VK_KHR_push_descriptor_, WHOLE(l.has(kPushDescriptor) && device.apiMinor < 4)},
   {.vuid = "", .cause = "a per-stage layout", .layout = kPerStage, .without = Feature::VK_NV_per_stage_descriptor_set_},
   {.vuid = "", .cause = "a descriptor-buffer layout", .layout = kDescriptorBuffer, .without = Feature::descriptorBuffer},
   {.vuid = "", .cause = "an embedded-sampler layout", .layout = kEmbeddedImmutableSamplers, .without = Feature::descriptorBuffer},

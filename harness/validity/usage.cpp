@@ -44,6 +44,13 @@ bool breaks(const Violations& violations, std::string_view vuid) {
   return !vuid.empty() && std::ranges::find(violations, currentVuid(vuid), &Violation::vuid) != violations.end();
 }
 
+const Violation* obstacleTo(std::string_view vuid, const Violations& violations) {
+  const auto found = std::ranges::find_if(violations, [&](const Violation& v) {
+    return v.vuid.empty() || (v.missing != Feature::None && v.vuid != currentVuid(vuid));
+  });
+  return found == violations.end() ? nullptr : &*found;
+}
+
 std::vector<std::string_view> modelledVuids() {
   std::vector<std::string_view> vuids = layoutVuids();
   for (const std::string_view vuid : poolVuids()) vuids.push_back(vuid);

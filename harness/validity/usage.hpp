@@ -31,6 +31,9 @@ Violations violationsOf(const Case& c, const Capabilities& device);
 
 bool breaks(const Violations& violations, std::string_view vuid);
 
+// Something that the device lacks, and that would get in the way of a test of `vuid`.
+const Violation* obstacleTo(std::string_view vuid, const Violations& violations);
+
 std::vector<std::string_view> layoutVuids();
 std::vector<std::string_view> poolVuids();
 std::vector<std::string_view> modelledVuids();

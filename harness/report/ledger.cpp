@@ -1,0 +1,75 @@
+#include "report/ledger.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "case/errors.hpp"
+#include "case/files.hpp"
+#include "case/text.hpp"
+#include "validity/usage.hpp"
+
+namespace descry {
+namespace {
+
+constexpr const char* kScope[] = {"vkGetDescriptorSetLayoutSupport",
+                                  "VkDescriptorSetLayoutSupport",
+                                  "VkDescriptorSetVariableDescriptorCountLayoutSupport",
+                                  "vkCreateDescriptorSetLayout",
+                                  "VkDescriptorSetLayoutCreateInfo",
+                                  "VkDescriptorSetLayoutBinding",
+                                  "VkDescriptorSetLayoutBindingFlagsCreateInfo",
+                                  "VkMutableDescriptorTypeCreateInfoEXT",
+                                  "VkMutableDescriptorTypeListEXT",
+                                  "vkCreateDescriptorPool",
+                                  "VkDescriptorPoolCreateInfo",
+                                  "VkDescriptorPoolSize",
+                                  "VkDescriptorPoolInlineUniformBlockCreateInfo",
+                                  "vkAllocateDescriptorSets",
+                                  "VkDescriptorSetAllocateInfo",
+                                  "VkDescriptorSetVariableDescriptorCountAllocateInfo"};
+
+constexpr std::pair<std::string_view, const char*> kUntestable[] = {
+    {"VUID-vkCreateDescriptorSetLayout-support-09582",
+     "it is about what the application asked before, not about the call; the suite never creates a refused layout"},
+    {"VUID-VkDescriptorPoolCreateInfo-pNext-09946", "it needs VK_ARM_data_graph, which no available driver offers"},
+};
+
+bool isExplicit(std::string_view vuid) {
+  const std::string_view last = vuid.substr(vuid.rfind('-') + 1);
+  return !last.empty() && last.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+}  // namespace
+
+std::string_view nameOf(LedgerRow::State state) {
+  constexpr std::string_view kNames[] = {"untested", "untestable", "not_run", "tested", "confirmed"};
+  return kNames[static_cast<size_t>(state)];
+}
+
+Ledger::Ledger(const std::string& registry) {
+  constexpr size_t kMaxBytes = size_t{256} << 20;
+  std::set<std::string> vuids;
+  try {
+    const nlohmann::json root = nlohmann::json::parse(readFile(registry, kMaxBytes));
+    version_ = root.at("version info").at("api version");
+    const nlohmann::json& validation = root.at("validation");
+    for (const char* name : kScope) {
+      if (!validation.contains(name)) continue;
+      // Older files list a VUID under each combination of extensions that it holds for.
+      for (const nlohmann::json& statements : validation.at(name))
+        for (const nlohmann::json& statement : statements) vuids.insert(statement.at("vuid").get<std::string>());
+    }
+  } catch (const nlohmann::json::exception& error) {
+    throw InputError(sprint("{}: not a validusage.json: {}", registry, error.what()));
+  }
+  for (const std::string& vuid : vuids)
+    if (isExplicit(vuid)) rows_.push_back({vuid, LedgerRow::State::Untested, "the suite has no case for it"});
+  if (rows_.empty()) throw InputError(sprint("{}: holds no VUID about descriptor sets", registry));
+  for (const auto& [vuid, reason] : kUntestable) raise(vuid, LedgerRow::State::Untestable, reason);
+}
+
+void Ledger::raise(std::string_view vuid, LedgerRow::State state, const std::string& detail) {
+  for (LedgerRow& row : rows_)
+    if (state > row.state && currentVuid(row.vuid) == currentVuid(vuid)) row = {row.vuid, state, detail};
+}
+
+}  // namespace descry
