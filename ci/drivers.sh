@@ -131,3 +131,24 @@ make_driver_arguments() {
     for setting in "${fields[@]:2}"; do driver_arguments+=(--env "$setting"); done
   done
 }
+
+# Sets $newer to a prefix with the newer headers and layer, and adds its lavapipe to $drivers. That takes micromamba.
+unpack_newer() {
+  local prefix="$drivers_dir/newer"
+  local wanted=(vulkan-validation-layers=1.4.341 libvulkan-headers=1.4.341 mesa-lavapipe=26.2.3)
+  if [ ! -f "$prefix/complete" ]; then
+    if ! has micromamba; then
+      say "There is no micromamba here, so the newer headers, layer and lavapipe are NOT tested."
+      return
+    fi
+    say "Installing from conda-forge under build/drivers: ${wanted[*]}"
+    if [ -n "${no_install:-}" ]; then return; fi
+    confirm
+    rm -rf "$prefix"
+    micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "${wanted[@]}" >&2
+    touch "$prefix/complete"
+  fi
+  # shellcheck disable=SC2034
+  newer="$prefix"
+  add_driver lavapipe-26 "$prefix/lib/libvulkan_lvp.so" "LD_LIBRARY_PATH=$prefix/lib"
+}

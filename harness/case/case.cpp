@@ -12,7 +12,7 @@ uint64_t hashOf(const Case& c) {
   add(c.batch.counts, c.batch.sets.size(), c.poolStyle.flags, c.poolStyle.split, c.poolStyle.lists);
   for (const SetRequest& set : c.batch.sets) add(set.layout, set.count);
   if (c.pool) {
-    add(c.pool->flags, c.pool->maxSets, c.pool->inlineBindings);
+    add(c.pool->flags, c.pool->maxSets, c.pool->inlineBindings, c.pool->shortLists);
     for (const PoolSize& size : c.pool->sizes) add(size.type, size.count, size.mutableTypes.mask());
   }
   for (const Step& step : c.steps) {

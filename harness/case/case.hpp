@@ -55,6 +55,8 @@ struct Pool {
   uint32_t maxSets = 1;
   uint32_t inlineBindings = 0;  // maxInlineUniformBlockBindings; 0 leaves the structure out.
   std::vector<PoolSize> sizes;
+  bool shortLists =
+      false;  // With no list at all, still chain the structure, and end it before the first mutable entry.
   bool operator==(const Pool&) const = default;
 };
 

@@ -214,10 +214,11 @@ class CaseReader {
       readChoice(table, "mutable", kPoolListNames, case_.poolStyle.lists);
       return;
     }
-    table.allowKeys({"flags", "sizes", "max_sets", "inline_bindings"});
+    table.allowKeys({"flags", "sizes", "max_sets", "inline_bindings", "short_lists"});
     Pool& pool = case_.pool.emplace();
     pool.flags = flags(table, "flags", kPoolFlagNames);
     pool.maxSets = number(table, "max_sets", std::max(static_cast<uint32_t>(case_.batch.sets.size()), 1U));
+    readSwitch(table, "short_lists", pool.shortLists);
     pool.inlineBindings = number(table, "inline_bindings", 0);
     for (const Node* size : bounded(*sizes, kMaxSets)) {
       size->allowKeys({"type", "count", "mutable"});

@@ -95,6 +95,7 @@ Members membersOf(const Pool& pool) {
   m.list("flags", kPoolFlagNames.namesOfBits(pool.flags));
   m.raw("max_sets", std::to_string(pool.maxSets));
   if (pool.inlineBindings != 0) m.raw("inline_bindings", std::to_string(pool.inlineBindings));
+  m.on("short_lists", pool.shortLists);
   m.raw("sizes", lines(sizes));
   return m;
 }
@@ -201,6 +202,7 @@ std::string describe(const Pool& pool) {
     const std::string list = size.mutableTypes.empty() ? "" : sprint("<{}>", join(namesOf(size.mutableTypes), "|"));
     parts.push_back(sprint("{}{}*{}", nameOf(size.type), list, size.count));
   }
+  if (pool.shortLists) parts.emplace_back("short_lists");
   if (pool.inlineBindings != 0) parts.push_back(counted(pool.inlineBindings, "inline binding"));
   for (const std::string& flag : kPoolFlagNames.namesOfBits(pool.flags)) parts.push_back(flag);
   return join(parts, ", ");

@@ -23,6 +23,7 @@ struct ListOptions {
   bool tables = false;
   bool traits = false;
   bool toml = false;
+  bool markdown = false;
   JsonPath json;
 };
 

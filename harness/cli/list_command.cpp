@@ -57,9 +57,23 @@ int listTables(const std::vector<ListedCase>& cases, const JsonPath& path) {
       [](const auto& table) { return sprint("{:<24}{:>8}\n", printable(table.first->name), table.second); });
 }
 
+int printManualPage() {
+  print(
+      "# Rules\n\nThis page is the output of `descry list --rules --markdown`. Each rule links to the "
+      "specification.\n\n"
+      "`fail` means that the specification is broken. `warn` means that the behaviour is suspect, but the text is "
+      "silent\n"
+      "or disputed. The maximum is `maxVariableDescriptorCount`, and the variable binding is the one with the highest\n"
+      "number, wherever it stands in the array.\n\n| Rule | Level | Holds when |\n| --- | --- | --- |\n");
+  for (const Rule& rule : allRules())
+    print(sprint("| [`{}`]({}) | {} | {} |\n", rule.id, rule.link(), nameOf(rule.level), rule.holdsWhen));
+  return 0;
+}
+
 }  // namespace
 
 int listCommand(const ListOptions& options) {
+  if (options.markdown) return printManualPage();
   if (options.rules)
     return show(options.json, "rules", allRules(), writeMembers,
                 [](const Rule& rule) { return sprint("{:<34}{}\n", rule.id, nameOf(rule.level)); });

@@ -138,6 +138,8 @@ class CommandLine {
     command.add_flag("--rules", list_.rules, "List the rules");
     command.add_flag("--tables", list_.tables, "List the tables, with their numbers of cases");
     command.add_flag("--traits", list_.traits, "List the traits that expectations can name");
+    command.add_flag("--markdown", list_.markdown, "With --rules: print them as a page of the manual")
+        ->needs("--rules");
     command.add_flag("--toml", list_.toml, "Print the cases as a case file");
     addJson(command, false);
   }

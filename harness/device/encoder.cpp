@@ -97,7 +97,9 @@ const VkDescriptorPoolCreateInfo* encode(const Pool& pool, InputMemory& memory) 
   memory.reset();
   auto listed = static_cast<uint32_t>(pool.sizes.size());
   while (listed > 0 && pool.sizes[listed - 1].mutableTypes.empty()) --listed;
-  const void* chain = listed > 0 ? chainLists(pool.sizes, listed, false, nullptr, memory) : nullptr;
+  const auto firstMutable = std::ranges::find(pool.sizes, Type::Mutable, &PoolSize::type);
+  if (listed == 0 && pool.shortLists) listed = static_cast<uint32_t>(firstMutable - pool.sizes.begin());
+  const void* chain = listed > 0 || pool.shortLists ? chainLists(pool.sizes, listed, false, nullptr, memory) : nullptr;
   if (pool.inlineBindings != 0) {
     auto& blocks = structure<VkDescriptorPoolInlineUniformBlockCreateInfo>(
         memory, VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, chain);

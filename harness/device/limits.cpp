@@ -38,6 +38,8 @@ void readLimits(Instance& instance, VkPhysicalDevice physical, Capabilities& dev
                                 DESCRIPTOR_INDEXING_PROPERTIES);
   const auto* blocks = ADD_IF(device.has(Feature::VK_EXT_inline_uniform_block_), InlineUniformBlockProperties,
                               INLINE_UNIFORM_BLOCK_PROPERTIES);
+  const auto* core11 = ADD_IF(device.apiMinor >= 2, Vulkan11Properties, VULKAN_1_1_PROPERTIES);
+  const auto* core12 = ADD_IF(device.apiMinor >= 2, Vulkan12Properties, VULKAN_1_2_PROPERTIES);
   const auto* core13 = ADD_IF(device.apiMinor >= 3, Vulkan13Properties, VULKAN_1_3_PROPERTIES);
   const auto* push =
       ADD_IF(device.has(Feature::pushDescriptor), PushDescriptorPropertiesKHR, PUSH_DESCRIPTOR_PROPERTIES_KHR);
@@ -74,6 +76,17 @@ void readLimits(Instance& instance, VkPhysicalDevice physical, Capabilities& dev
     readSizes(*p, device);
   }
 #undef READ
+
+  device.leastLimits = limits;
+#define LOWER(name) device.leastLimits[Limit::name] = std::min(limits[Limit::name], p->name);
+  if (const auto* p = core11) LOWER(maxPerSetDescriptors)
+  if (const auto* p = core12) {
+    DESCRY_INDEXING_LIMITS(LOWER)
+  }
+  if (const auto* p = core13) {
+    DESCRY_INLINE_LIMITS(LOWER)
+  }
+#undef LOWER
 }
 
 }  // namespace descry

@@ -17,6 +17,8 @@ constexpr uint32_t valueAt(uint32_t resource, uint32_t texel) { return 0xd5000 |
 }  // namespace
 
 uint32_t Content::value() const {
+  // An inline block is bytes, so each of a word's must tell.
+  if (type == Type::InlineUniformBlock) return 0x01010101U * (resource + 1U);
   return valueAt(type == Type::Sampler ? 0 : resource, isIn(type, kSamplerTypes) ? sampler : 0);
 }
 

@@ -65,7 +65,7 @@ void minimumLimits(Probe& probe, const Case&) {
   for (const Minimum& minimum : kMinimums) {
     if (!probe.has(minimum.needs) || !probe.has(minimum.alsoNeeds)) continue;
     const uint32_t required = minimum.value * (minimum.timesStages ? stages : 1);
-    const uint32_t value = probe.capabilities().limits[minimum.limit];
+    const uint32_t value = probe.capabilities().leastLimits[minimum.limit];
     if (!probe.holds(value >= required))
       probe.fail(Layout{}, std::string(nameOf(minimum.limit)),
                  sprint("{} of at least {}", nameOf(minimum.limit), required), std::to_string(value));

@@ -116,12 +116,11 @@ void attainable(Probe& probe, const Layout& layout) {
   const std::optional<uint32_t> max = anyMaxOf(probe, layout);
   if (!max || *max < variable->unit()) return;
   const Layout full = withVariableCount(layout, *max);
-  const std::optional<Answer> answer = probe.tryAsk(full);
-  if (!answer) return;
-  if (!probe.holds(answer->supported()))
+  if (!probe.canSend(full, true)) return;
+  if (!probe.holds(probe.ask(full).supported()))
     probe.fail(full, maxOf(probe, layout) ? layout : withVariableCount(layout, variable->unit()), "refused",
                sprint("layout 0 to be supported, since the maximum for layout 1 is {}", *max), "refused");
-  else if (probe.canAffordToCreate(full) && layout.highestBindingNumber() <= kLargeRequest)
+  else if (probe.canSend(full) && probe.canAffordToCreate(full) && layout.highestBindingNumber() <= kLargeRequest)
     expectCreation(probe, full);
 }
 

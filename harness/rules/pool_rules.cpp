@@ -75,7 +75,14 @@ void variableCount(Probe& probe, const Case& c) {
   std::ranges::stable_sort(batch.sets, {}, &SetRequest::count);
   if (!servesFresh(bench, pool, batch, "charged_more", kSituation)) return;
   std::ranges::reverse(batch.sets);
-  servesFresh(bench, pool, batch, "charged_more", kSituation);
+  if (!servesFresh(bench, pool, batch, "charged_more", kSituation) ||
+      std::ranges::all_of(plan->layouts, &Layout::variable))
+    return;
+  // A set that took the count of a fixed neighbour would ask for too much.
+  batch = plainBatch(*plan);
+  for (SetRequest& set : batch.sets)
+    if (!plan->layouts[set.layout].variable()) set.count = kLargeRequest;
+  servesFresh(bench, bench.poolFor(batch), batch, "charged_more", kSituation);
 }
 
 void absentMeansZero(Probe& probe, const Case& c) {
@@ -128,8 +135,10 @@ void mutablePool(Probe& probe, const Case& c) {
     PoolStyle style = plan->poolStyle;
     style.lists = lists;
     const Pool pool = bench.poolFor(batch, style);
-    // Reversed, the lists end before the entries do.
-    for (const Pool& form : {pool, reversed(pool)})
+    // Reversed, the lists end before the entries do; and an entry past their end has no list.
+    Pool cutShort = pool;
+    cutShort.shortLists = lists == PoolStyle::Lists::Absent;
+    for (const Pool& form : {reversed(pool), cutShort})
       if (!servesFresh(bench, form, batch, symptom, "from a pool whose mutable entries cover their lists") ||
           isLarge(*plan))
         return;

@@ -41,7 +41,7 @@ void Probe::prepare() {
   prepared_ = true;
   answers_.resize(case_.layouts.size());
   // By name, so that a case gets the same probes on every device and in every selection.
-  deep_ = settings_.deep || (hashOf(case_.name) >> 20) % kDeepShare == 0;
+  deep_ = settings_.deep || case_.readBack || (hashOf(case_.name) >> 20) % kDeepShare == 0;
   result_.traits = traitsOf(case_);
 }
 
@@ -81,10 +81,10 @@ std::optional<size_t> Probe::ownIndex(const Layout& layout) const {
 
 bool Probe::isOwn(const Layout& layout) const { return ownIndex(layout).has_value(); }
 
-bool Probe::canSend(const Layout& layout) const {
+bool Probe::canSend(const Layout& layout, bool longArrays) const {
   uint64_t longest = kLongestSamplerArray;
   if (!isOwn(layout) && prepared_) {
-    longest = settings_.costly ? kLargeRequest + 2 : kCheapSamplerArray;
+    longest = settings_.costly || longArrays ? kLargeRequest + 2 : kCheapSamplerArray;
     for (const Layout& own : case_.layouts) longest = std::max(longest, samplerCount(own) + 1);
   }
   return samplerCount(layout) <= longest && (isOwn(layout) || violationsOf(layout, capabilities()).empty());
@@ -114,16 +114,18 @@ void Probe::announce(const Layout& layout, const char* call, uint64_t variant) {
     add(*fatal.finding).rule = rule_;
     throw RuleStop{Verdict::Checked, ""};
   }
-  // A query only counts, so only a binding number can make it slow.
+  // A query only counts, so only a binding number can make it costly.
   const bool large =
       std::string_view(call).starts_with("vkGet") ? layout.highestBindingNumber() > kLargeRequest : isLarge(layout);
-  setSubject({&case_, &layout, key, large});
+  // Of creation, only the array of bindings and a set that holds immutable samplers take time.
+  const bool slow = large && (layout.highestBindingNumber() > kLargeRequest || layout.hasImmutableSamplers());
+  setSubject({&case_, &layout, key, large, slow});
 }
 
 Device& Probe::deviceFor(const Layout& layout) { return deviceFor(subjectOf(layout), isLarge(layout)); }
 
 Device& Probe::deviceFor(const Case& subject, bool large) {
-  setSubject({&subject, nullptr, 0, large});
+  setSubject({&subject, nullptr, 0, large, large});
   lastSubject_ = subject;
   return device_;
 }

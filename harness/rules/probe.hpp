@@ -48,7 +48,8 @@ class Probe {
   bool isOwn(const Layout& layout) const;
 
   // Valid on this device, and with no impractical array.
-  bool canSend(const Layout& layout) const;
+  // `longArrays` is for a single call that is worth tens of thousands of samplers.
+  bool canSend(const Layout& layout, bool longArrays = false) const;
   bool canAffordToCreate(const Layout& layout) const;
 
   // For a layout that can be sent. A case's own layouts are asked about once.

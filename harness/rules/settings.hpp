@@ -41,7 +41,8 @@ struct Subject {
   const Case* whole = nullptr;
   const Layout* layout = nullptr;  // When it is about this layout alone.
   uint64_t key = 0;                // Not 0 for a call whose outcome depends on its arguments alone.
-  bool large = false;              // It may rightly take long or much memory.
+  bool large = false;              // It may rightly take much memory.
+  bool slow = false;               // It may rightly take long.
 
   Case toCase() const;
 };

@@ -14,8 +14,6 @@ constexpr uint32_t kDeathsOfOneRule = 3;
 constexpr uint32_t kDeathsInOneBlock = 24;
 constexpr uint32_t kCostOfOneBlock = 120;
 
-bool isExcused(const Death& death) { return death.large && death.outcome != Outcome::Crash; }
-
 void merge(CaseResult& into, CaseResult from, RuleMask rules) {
   for (size_t i = 0; i < from.rules.size(); ++i)
     if ((rules & ruleBit(i)) != 0) into.rules[i] = std::move(from.rules[i]);
@@ -118,7 +116,7 @@ class BlockRun {
     return std::ranges::any_of(history, [&](Job& job) {
       job.settings.layer = false;
       const std::optional<Death> death = fresh.run(job).death;
-      return death && !isExcused(*death);
+      return death && !death->excused;
     });
   }
 
@@ -140,11 +138,11 @@ class BlockRun {
     task.rules &= ~rule;
     // The layer's own rules do not run without it, so another rule may have to show whose crash it is.
     const RuleMask witnesses = (rule & rulesBlaming(Blame::Layer)) != 0 ? rulesMatching("support.creatable") : rule;
-    JobResult bare = isExcused(death) ? JobResult{.death = death} : alone(task, witnesses, false);
+    JobResult bare = death.excused ? JobResult{.death = death} : alone(task, witnesses, false);
     if (bare.death) {
       bare.death->rule = death.rule;
       std::optional<Finding> finding;
-      if (isExcused(*bare.death))
+      if (bare.death->excused)
         result.rules[death.rule] = {Verdict::Inconclusive, "a very large request ran out of time or memory"};
       else
         record(result, *(finding = findingOf(*bare.death, task, Blame::Driver,

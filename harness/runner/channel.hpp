@@ -24,6 +24,7 @@ struct WorkerStatus {
   std::atomic<bool> underTest;  // In a descriptor call, as opposed to setting up.
   bool insideCall;
   bool large;
+  bool slow;
   uint32_t rule;
   uint32_t maxPerSetDescriptors;
   uint64_t key;

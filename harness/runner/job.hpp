@@ -39,8 +39,8 @@ struct Death {
   uint32_t rule = 0;
   std::string call;
   bool insideCall = false;
-  bool large = false;
-  uint64_t key = 0;  // Of the call, if it may stand for the same call in another rule.
+  bool excused = false;  // The request was so large that running out of time or memory is no fault.
+  uint64_t key = 0;      // Of the call, if it may stand for the same call in another rule.
   std::optional<Case> subject;
   uint32_t maxPerSetDescriptors = UINT32_MAX;
   std::string output;

@@ -196,18 +196,21 @@ Death Process::deathBy(Ending ending) {
   Death death{.rule = std::min(status_->rule, static_cast<uint32_t>(allRules().size() - 1)),
               .call = std::string(status_->call, strnlen(status_->call, sizeof status_->call)),
               .insideCall = status_->insideCall,
-              .large = status_->large,
+
               .key = status_->insideCall ? status_->key : 0,
               .output = excerptOf(tail_),
               .backtrace = contentsOf(backtraceFile_)};
   if (ending == Ending::Exited) {
     death.symptom = WIFSIGNALED(status) ? nameOfSignal(WTERMSIG(status)) : sprint("exit {}", WEXITSTATUS(status));
     // Only the kernel's out-of-memory killer has a reason to send this.
-    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL && death.large) death.outcome = Outcome::Memory;
+    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL && status_->large) death.outcome = Outcome::Memory;
   } else {
     death.outcome = ending == Ending::Timeout ? Outcome::Timeout : Outcome::Memory;
   }
-  if (death.outcome != Outcome::Crash) death.symptom = nameOf(death.outcome);
+  if (death.outcome != Outcome::Crash) {
+    death.symptom = nameOf(death.outcome);
+    death.excused = death.outcome == Outcome::Memory ? status_->large : status_->slow;
+  }
   if (status_->subjectSize > 0 && status_->subjectSize <= sizeof status_->subject) {
     death.subject = fromBytes<Case>({status_->subject, status_->subjectSize});
     death.maxPerSetDescriptors = status_->maxPerSetDescriptors;

@@ -46,7 +46,7 @@ Raw<T> raw(T& value) {
   }
 
 FIELDS(Layout, v.flags, raw(v.bindings), raw(v.encoding))
-FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, raw(v.sizes))
+FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, raw(v.sizes), v.shortLists)
 FIELDS(Step, v.kind, v.pool, v.sets)
 FIELDS(Case, v.name, raw(v.profile), v.layouts, raw(v.batch.sets), v.batch.counts, raw(v.poolStyle), v.pool, v.steps,
        raw(v.symbols), v.invalid, v.costly, v.readBack)

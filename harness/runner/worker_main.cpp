@@ -48,6 +48,7 @@ class StatusMonitor final : public Monitor {
 
   void beginSubject(const Subject& subject, const Capabilities& device) override {
     status_.large = subject.large;
+    status_.slow = subject.slow;
     status_.key = subject.key;
     if (!trace_) return;
     // A call that came back once does not end a worker by itself.

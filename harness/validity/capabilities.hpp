@@ -11,6 +11,7 @@ struct Capabilities {
   uint32_t apiMinor = 0;
   FeatureSet features;  // Those that are enabled.
   Limits limits;
+  Limits leastLimits;                 // Many are reported in two structures: the smaller of the two.
   uint32_t stages = kCoreStages;      // The shader stages whose extensions are enabled.
   uint32_t ycbcrDescriptorCount = 1;  // combinedImageSamplerDescriptorCount of the suite's YCbCr sampler.
   // In a descriptor buffer, with robustness taken into account; 0 for a type that has no size there.

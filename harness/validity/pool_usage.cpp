@@ -71,6 +71,7 @@ constexpr Row<Pool> kPoolRows[] = {
   {"VUID-VkDescriptorPoolSize-type-02218", "an inline pool entry is not a multiple of 4", SIZE(s.type == Type::InlineUniformBlock && s.count % 4 != 0)},
   {"", "an update-after-bind pool", POOL((p.flags & kPoolUpdateAfterBind) != 0), Feature::VK_EXT_descriptor_indexing_},
   {"", "an overallocating pool", POOL((p.flags & (kPoolOverallocateSets | kPoolOverallocatePools)) != 0), Feature::VK_NV_descriptor_pool_overallocation_},
+  {"", "the mutable lists structure", POOL(p.shortLists), Feature::VK_EXT_mutable_descriptor_type_},
   {"", "maxInlineUniformBlockBindings", POOL(p.inlineBindings != 0), Feature::VK_EXT_inline_uniform_block_},
   {"", "a host-only pool", POOL((p.flags & kPoolHostOnly) != 0), Feature::VK_EXT_mutable_descriptor_type_},
   {"", "a pool entry that is not mutable has a list, or a list holds a type that cannot be mutable",

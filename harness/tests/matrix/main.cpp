@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cstdio>
 #include <thread>
 
 #include "case/errors.hpp"
@@ -107,7 +108,10 @@ int runMatrix(int argc, char** argv) {
     std::vector<std::jthread> threads;
     for (unsigned i = 0; i < availableCores(); ++i) {
       threads.emplace_back([&] {
-        for (size_t index = 0; (index = next++) < trials.size();) runTrial(trials[index], arguments);
+        for (size_t index = 0; (index = next++) < trials.size();) {
+          runTrial(trials[index], arguments);
+          std::fprintf(stderr, "%zu/%zu %s\n", index + 1, trials.size(), trials[index].name.c_str());
+        }
       });
     }
   }

@@ -10,7 +10,7 @@ constexpr uint32_t kNewestVersion = VK_API_VERSION_1_3;
 #endif
 
 constexpr uint32_t kNeedVulkan11 =
-    kDescriptorBuffer | kAccelerationStructure | kPerStageDescriptorSet | kPoolOverallocation;
+    kDescriptorBuffer | kAccelerationStructure | kPerStageDescriptorSet | kPoolOverallocation | kTensors;
 
 // With Measure::Bytes the budget must be at least 512 times maxPerSetDescriptors, which covers the largest
 // descriptor (three planes of a combined image sampler) and its padding.

@@ -24,7 +24,8 @@ enum Capability : uint32_t {
   kPerStageDescriptorSet = 1U << 11,
   kPoolOverallocation = 1U << 12,
   kUniformBufferUpdateAfterBind = 1U << 13,
-  kEveryCapability = (1U << 14) - 1,
+  kTensors = 1U << 14,
+  kEveryCapability = (1U << 15) - 1,
 };
 
 struct Limits {

@@ -43,6 +43,9 @@ constexpr Extension kExtensions[] = {
 #ifdef VK_NV_descriptor_pool_overallocation
     {EXTENSION(VK_NV_DESCRIPTOR_POOL_OVERALLOCATION), kPoolOverallocation, kNever},
 #endif
+#ifdef VK_ARM_tensors
+    {EXTENSION(VK_ARM_TENSORS), kTensors, kNever},
+#endif
 };
 constexpr VkExtensionProperties kInstanceExtensions[] = {EXTENSION(VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2)};
 #undef EXTENSION

@@ -144,6 +144,13 @@ void withOffer(const Personality& personality, VkStructureType type, Use use) {
                    &F::descriptorPoolOverallocation);
     }
 #endif
+#ifdef VK_ARM_tensors
+    case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TENSOR_FEATURES_ARM: {
+      using F = VkPhysicalDeviceTensorFeaturesARM;
+      return offer(offers(kTensors), F{.descriptorBindingStorageTensorUpdateAfterBind = VK_TRUE, .tensors = VK_TRUE},
+                   &F::tensors);
+    }
+#endif
     default:
       return;
   }

@@ -185,6 +185,7 @@ void Pool::release(Set* set, Release why) {
       (on(Release::Free, Fault::free_keeps_empty_sets) || on(Release::Reset, Fault::reset_keeps_empty_sets)))
     refund.sets = 0;
   used_.subtract(refund);
+  hasFreed_ |= why == Release::Free;
 
   (set->previous ? set->previous->next : first_) = set->next;
   (set->next ? set->next->previous : last_) = set->previous;
@@ -196,6 +197,7 @@ void Pool::reset() {
   used_ = {};
   for (const Set* set = first_; set; set = set->next) used_.add(set->charge);
   while (first_) release(first_, Release::Reset);
+  if (std::exchange(hasFreed_, false) && device_.has(Fault::reset_keeps_free_list)) used_.sets = 1;
 }
 
 }  // namespace descry::reference

@@ -56,6 +56,7 @@ class Pool {
   Account capacity_;
   Account used_;
   // Live sets, in order of offset in an arena and of allocation otherwise.
+  bool hasFreed_ = false;
   Set* first_ = nullptr;
   Set* last_ = nullptr;
 };

@@ -1,0 +1,46 @@
+"""The manual and the source tree say what the program does."""
+
+import json
+import re
+import unittest
+
+from support import SOURCE, Test, reference
+
+
+def examples(page):
+    return re.findall(r"```toml\n(.*?)```", (SOURCE / "docs" / page).read_text(), re.DOTALL)
+
+
+class Project(Test):
+    def test_the_page_of_rules_is_current(self):
+        self.assertEqual((SOURCE / "docs/rules.md").read_text(), self.descry("list", "--rules", "--markdown").stdout)
+
+    def test_the_examples_run(self):
+        cases = [self.write(f"{index}.toml", text) for index, text in enumerate(examples("cases.md"))]
+        (expectations,) = examples("expectations.md")
+        device = self.run_device(*cases, *reference(), "--expectations", self.write("known", expectations))
+        self.assertIn("grid/sampler/max+unit/variable", [result["case"] for result in device["results"]])
+
+    def test_results_keep_every_field_of_format_1(self):
+        def fields(value, path=""):
+            if isinstance(value, dict):
+                return {field for key, inner in value.items() for field in fields(inner, f"{path}.{key}")}
+            if isinstance(value, list):
+                return {field for inner in value for field in fields(inner, path)}
+            return {(path, type(value))}
+
+        samples = SOURCE / "harness/tests/samples"
+        now = self.run_json(samples / "cases-1.toml", *reference("max_never_written"), "--rule", "max.written", "--driver", "absent.json", status=3)
+        self.assertEqual(fields(json.loads((samples / "results-1.json").read_text())) - fields(now), set())
+
+    def test_includes_point_one_way(self):
+        order = re.findall(r"^\| `(\w+)/`", (SOURCE / "docs/architecture.md").read_text(), re.MULTILINE)
+        self.assertEqual(order[0], "case")
+        for rank, folder in enumerate(order[: order.index("cli")]):
+            for file in (SOURCE / "harness" / folder).glob("*.?pp"):
+                for included in re.findall(r'#include "(\w+)/\w+\.hpp"', file.read_text()):
+                    self.assertIn(included, order[: rank + 1], file)
+
+
+if __name__ == "__main__":
+    unittest.main()

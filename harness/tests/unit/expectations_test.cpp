@@ -1,0 +1,76 @@
+#include "expectations/expectations.hpp"
+
+#include "case/files.hpp"
+#include "helpers.hpp"
+
+namespace descry {
+namespace {
+
+std::string sample() {
+  return readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/expectations-1.toml", kMaxDocumentBytes);
+}
+
+Expectations sampleFor(const std::string& version, const std::string& name = "AMD NAVI31", uint32_t driverId = 3) {
+  return {{parseExpectationFile(sample(), "test.toml")},
+          {.name = name, .driverVersion = version, .vendorId = 0x1002, .driverId = driverId}};
+}
+
+Finding findingOn(const std::string& bindings) {
+  return {.rule = *findRule("max.at_least_requested"),
+          .symptom = "below_request",
+          .traits = traitsOf({.layouts = {layoutOf(bindings)}}, {})};
+}
+
+constexpr const char* kVariableSampler = R"({ type = "sampler", flags = "variable_descriptor_count" })";
+
+TEST(Expectations, ReadTheSampleOfFormat1) {
+  const Expectations expectations = sampleFor("25.1.4");
+  ASSERT_EQ(expectations.entries().size(), 3U);
+  EXPECT_EQ(expectations.entries()[0].bug, "https://example.org/1");
+  EXPECT_TRUE(expectations.entries()[1].flaky);
+  EXPECT_EQ(expectations.skips().at(0).reason, "skipped by test.toml:26: It hangs the machine.");
+  EXPECT_EQ(expectations.find(findingOn(kVariableSampler)), expectations.entries().data());
+}
+
+TEST(Expectations, CoverNoOtherRuleLayoutOutcomeOrCulprit) {
+  const Expectations expectations = sampleFor("25.0.7");
+  EXPECT_FALSE(expectations.find(findingOn(R"({ type = "sampled_image", flags = "variable_descriptor_count" })")));
+  EXPECT_FALSE(expectations.find(findingOn(
+      R"({ binding = 1, type = "sampler", flags = "variable_descriptor_count" }, { binding = 0, type = "sampler" })")));
+  for (const auto change : std::initializer_list<void (*)(Finding&)>{
+           [](Finding& f) { f.rule = *findRule("max.zero_count"); }, [](Finding& f) { f.outcome = Outcome::Crash; },
+           [](Finding& f) { f.symptom = "zero"; }, [](Finding& f) { f.blame = Blame::Layer; }}) {
+    Finding finding = findingOn(kVariableSampler);
+    change(finding);
+    EXPECT_FALSE(expectations.find(finding));
+  }
+}
+
+TEST(Expectations, PickTheirDriverAndVersion) {
+  EXPECT_EQ(sampleFor("25.0.7").entries().size(), 2U);
+  EXPECT_TRUE(sampleFor("25.0.7", "AMD VEGA10").entries().empty());
+  EXPECT_TRUE(sampleFor("25.0.7", "AMD NAVI31", 2).entries().empty());
+  EXPECT_TRUE(sampleFor("26.0.1").entries().empty());
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "version 26.0.1 is outside the range", sampleFor("26.0.1").notices().at(0));
+  EXPECT_EQ(versionIn("Mesa 25.0.7-2~bpo12+1 (LLVM 15.0.6)"), "25.0.7");
+  EXPECT_EQ(versionIn("unknown (LLVM 15.0.6)"), "");
+}
+
+TEST(Expectations, NameTheLineOfAMistake) {
+  const auto errorWith = [](const std::string& entry) {
+    return errorOf([&] { parseExpectationFile("[driver]\n[[expect]]\n" + entry, "e.toml"); });
+  };
+  EXPECT_EQ(errorWith("rule = \"max.writen\""), "e.toml:3: unknown rule 'max.writen'; the nearest is 'max.written'");
+  EXPECT_EQ(errorWith("rule = \"*\"\ntraits = [\"unsortd\"]"),
+            "e.toml:4: unknown trait 'unsortd'; the nearest is 'unsorted'");
+  EXPECT_EQ(errorWith("rule = \"*\"\noutcome = \"skip\""), "e.toml:2: 'reason' is missing");
+  EXPECT_TRUE(rc::check([] {
+    for (int i = 0; i < 10; ++i) {
+      const std::string error = errorOf([] { parseExpectationFile(damaged(sample()), "e.toml"); });
+      RC_ASSERT(error == "no error" || error.starts_with("e.toml:"));
+    }
+  }));
+}
+
+}  // namespace
+}  // namespace descry

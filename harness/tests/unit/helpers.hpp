@@ -1,0 +1,53 @@
+#pragma once
+
+#include <gtest/gtest.h>
+#include <rapidcheck.h>
+
+#include "case/case_file.hpp"
+#include "case/errors.hpp"
+
+namespace descry {
+
+inline std::vector<Case> casesIn(const std::string& text) {
+  std::vector<Case> cases;
+  for (const Matrix& matrix : parseCaseFile(text, "test.toml"))
+    for (size_t i = 0; i < matrix.size(); ++i)
+      if (!matrix.excludes(i)) cases.push_back(matrix.build(i));
+  return cases;
+}
+
+// `body` is what follows the name of a [[case]], so it starts on line 3.
+inline Case caseOf(const std::string& body) { return casesIn("[[case]]\nname = \"test\"\n" + body).at(0); }
+inline Layout layoutOf(const std::string& bindings, const std::string& flags = "") {
+  return caseOf("flags = \"" + flags + "\"\nbindings = [" + bindings + "]").layouts[0];
+}
+
+template <typename Action>
+std::string errorOf(Action action) {
+  try {
+    action();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "no error";
+}
+
+inline uint32_t below(size_t bound) {
+  return *rc::gen::resize(100, rc::gen::inRange<uint32_t>(0, static_cast<uint32_t>(bound)));
+}
+
+// The text with a few stretches cut out, repeated, or replaced by characters that mean something in TOML.
+inline std::string damaged(std::string text) {
+  const std::string special = "[]{}=\"',.$|#\n-0x^*/\\\xff";
+  for (uint32_t edits = 1 + below(4); edits > 0 && !text.empty(); --edits) {
+    const size_t at = below(text.size());
+    const uint32_t kind = below(3);
+    text.replace(at, below(6),
+                 kind == 0   ? ""
+                 : kind == 1 ? special.substr(below(special.size()), 1)
+                             : text.substr(below(text.size()), 12));
+  }
+  return text;
+}
+
+}  // namespace descry

@@ -1,0 +1,68 @@
+#include <map>
+#include <set>
+
+#include "catalog/catalog.hpp"
+#include "helpers.hpp"
+#include "validity/resolve.hpp"
+#include "validity/usage.hpp"
+
+namespace descry {
+namespace {
+
+TEST(Tables, AreWellFormedAndDistinct) {
+  const Catalog catalog = builtInCatalog();
+  EXPECT_EQ(errorOf([&] { checkCatalog(catalog); }), "no error");
+  for (const Table& table : catalog.tables)
+    for (const Matrix& matrix : table.matrices)
+      EXPECT_TRUE(!matrix.dropsInvalid() || matrix.declaredCases())
+          << matrix.stem() << " could shrink unnoticed: give it 'cases'";
+  std::map<uint64_t, std::string> seen;
+  forEachCase(catalog, [&](const Table& table, const Case& c) {
+    // An invalid case's valid twin is there for the comparison, whatever else covers it.
+    const auto [first, added] = seen.emplace(hashOf(c), c.name);
+    EXPECT_TRUE(added || table.name.starts_with("usage_")) << c.name << " repeats " << first->second;
+  });
+  EXPECT_GE(seen.size(), 20000U);
+}
+
+TEST(Tables, BreakEachModelledVuidAloneBesideAValidTwin) {
+  // The specification states these twice, or one follows from the other.
+  const std::set<std::set<std::string_view>> inseparable = {{"04594", "04605"}, {"04597", "07303"}};
+  std::set<std::string> names;
+  std::vector<Case> invalid;
+  forEachCase(builtInCatalog(), [&](const Table&, const Case& c) {
+    names.insert(c.name);
+    if (!c.invalid.empty()) invalid.push_back(c);
+  });
+  std::set<std::string_view> claimed;
+  for (Case& c : invalid) {
+    claimed.insert(c.invalid);
+    EXPECT_TRUE(names.contains(c.name.substr(0, c.name.rfind('/')) + "/valid")) << c.name;
+    const Capabilities device = richestDevice(c.profile);
+    ASSERT_EQ(resolveCounts(c, device, {}), std::nullopt);
+    std::set<std::string_view> numbers;
+    for (const Violation& violation : violationsOf(c, device))
+      numbers.insert(violation.vuid.substr(violation.vuid.rfind('-') + 1));
+    EXPECT_TRUE(numbers.size() == 1 || inseparable.contains(numbers))
+        << c.name << " breaks " << testing::PrintToString(numbers);
+  }
+  for (const std::string_view vuid : modelledVuids()) EXPECT_TRUE(claimed.contains(vuid)) << vuid;
+}
+
+TEST(Tables, SplitIntoEvenShardsThatMissNothing) {
+  constexpr size_t kShards = 7;
+  const Catalog catalog = builtInCatalog();
+  size_t total = 0;
+  forEachCase(catalog, [&](const Table&, const Case&) { ++total; });
+  std::set<std::string> names;
+  for (size_t index = 1; index <= kShards; ++index) {
+    const size_t before = names.size();
+    for (const Block& block : selectBlocks(catalog, {.shard = {index, kShards}}))
+      for (const Case& c : block.cases()) ASSERT_TRUE(names.insert(c.name).second) << c.name;
+    EXPECT_NEAR(static_cast<double>(names.size() - before) * kShards / static_cast<double>(total), 1, 0.1);
+  }
+  EXPECT_EQ(names.size(), total);
+}
+
+}  // namespace
+}  // namespace descry

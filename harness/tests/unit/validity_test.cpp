@@ -1,0 +1,85 @@
+#include "case/case_writer.hpp"
+#include "device/answer.hpp"
+#include "helpers.hpp"
+#include "validity/counting.hpp"
+#include "validity/pool_sizing.hpp"
+#include "validity/usage.hpp"
+
+namespace descry {
+namespace {
+
+Capabilities smallDevice() {
+  Capabilities device = richestDevice({});
+  device.limits.values.fill(16);
+  device.limits[Limit::maxPerSetDescriptors] = 100;
+  device.limits[Limit::maxPerStageResources] = 100;
+  device.limits[Limit::maxDescriptorSetSampledImages] = 32;
+  device.limits[Limit::maxInlineUniformTotalSize] = 256;
+  device.ycbcrDescriptorCount = 3;
+  return device;
+}
+
+Standing standing(const std::string& bindings) { return standingOf(layoutOf(bindings), smallDevice()); }
+
+TEST(Counting, IsAsUngenerousAsTheSpecificationAllows) {
+  EXPECT_EQ(standing(R"({ type = "sampler", count = 0, flags = "variable_descriptor_count" })").descriptors, 1U);
+  EXPECT_EQ(
+      standing(R"({ type = "inline_uniform_block", count = 0, flags = "variable_descriptor_count" })").descriptors, 4U);
+  EXPECT_EQ(standing(R"({ type = "combined_image_sampler", count = 5, immutable_samplers = "ycbcr" })").descriptors,
+            15U);
+  const Standing block = standing(R"({ type = "inline_uniform_block", count = 104 })");
+  EXPECT_FALSE(block.withinPerSet);
+  EXPECT_TRUE(block.withinPerSetByBlocks);
+  EXPECT_FALSE(standing(R"({ type = "sampler", count = "2^31", repeat = 2 })").withinPerSet);
+}
+
+TEST(Counting, GoesByStageAndByEveryListedType) {
+  EXPECT_TRUE(
+      standing(
+          R"({ type = "sampled_image", count = 16, stages = "vertex" }, { type = "sampled_image", count = 16, stages = "compute" })")
+          .guaranteed());
+  EXPECT_FALSE(
+      standing(R"({ type = "sampled_image", count = 16, stages = "vertex" }, { type = "uniform_texel_buffer" })")
+          .withinTypeLimits);
+  EXPECT_FALSE(
+      standing(
+          R"({ type = "storage_buffer", count = 16 }, { type = "mutable", mutable = "sampled_image|storage_buffer" })")
+          .withinTypeLimits);
+  EXPECT_FALSE(standing(R"({ type = "mutable", mutable = "sampler" })").guaranteed());
+}
+
+TEST(PoolSizing, IsExact) {
+  const Case c = caseOf(R"(allocate = [0, 8]
+    flags = "host_only_pool"
+    bindings = [{ type = "combined_image_sampler", immutable_samplers = "ycbcr" }, { type = "sampler", count = 0 },
+                { type = "mutable", mutable = "sampled_image|storage_image" }, { type = "mutable", mutable = "storage_image|storage_buffer" },
+                { type = "inline_uniform_block", count = 64, flags = "variable_descriptor_count" }])");
+  const Needs needs = needsOf(c.layouts, c.batch, smallDevice());
+  EXPECT_EQ(describe(exactPool(needs, {})),
+            "2 sets, combined_image_sampler*6, inline_uniform_block*8, "
+            "mutable<sampled_image|storage_image|storage_buffer>*4, 2 inline bindings, host_only");
+  Pool split = exactPool(needs, {.split = true});
+  EXPECT_EQ(split.sizes.size(), 6U);
+  EXPECT_TRUE(violationsOf(split, smallDevice()).empty());
+  EXPECT_TRUE(serves(split, needs));
+  --split.sizes.back().count;
+  EXPECT_FALSE(serves(split, needs));
+}
+
+TEST(Usage, KnowsAVuidUnderItsOlderName) {
+  const Violations found = violationsOf(layoutOf(R"({ type = "inline_uniform_block", count = 20 })"), smallDevice());
+  EXPECT_TRUE(breaks(found, "VUID-VkDescriptorSetLayoutBinding-descriptorType-02210"));
+  EXPECT_TRUE(breaks(found, "VUID-VkDescriptorSetLayoutBinding-descriptorType-08004"));
+  EXPECT_FALSE(breaks(found, "VUID-VkDescriptorSetLayoutBinding-descriptorType-02209"));
+}
+
+TEST(Answer, HoldsNoMaximumAfterARefusal) {
+  const uint32_t noise[] = {17, 4242};
+  EXPECT_EQ(Answer(0, &noise[0]).maxAsWritten(), std::nullopt);
+  EXPECT_EQ(Answer(0, &noise[0]).text(), "refused");
+  EXPECT_TRUE(Answer(0, &noise[0]).agreesWith(Answer(0, &noise[1])));
+  EXPECT_FALSE(Answer(1, &noise[0]).agreesWith(Answer(1, &noise[1])));
+}
+
+}  // namespace
+}  // namespace descry
