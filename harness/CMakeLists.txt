@@ -15,15 +15,21 @@ find_program(DESCRY_GLSLANG NAMES glslang glslangValidator REQUIRED)
 set(shaders "")
 foreach(kind SAMPLER COMBINED_IMAGE_SAMPLER SAMPLED_IMAGE STORAGE_IMAGE UNIFORM_TEXEL_BUFFER STORAGE_TEXEL_BUFFER
         UNIFORM_BUFFER STORAGE_BUFFER INLINE_UNIFORM_BLOCK)
-  add_custom_command(
-    OUTPUT shaders/${kind}.h
-    COMMAND "${CMAKE_COMMAND}" -E make_directory shaders
-    COMMAND "${DESCRY_GLSLANG}" --quiet -V -D${kind} --vn ${kind} -o shaders/${kind}.h
-            "${CMAKE_CURRENT_SOURCE_DIR}/device/shaders/read.comp"
-    DEPENDS device/shaders/read.comp
-    VERBATIM)
-  list(APPEND shaders shaders/${kind}.h)
+  foreach(index CONSTANT DYNAMIC)
+    set(header shaders/${kind}_${index}.h)
+    add_custom_command(
+      OUTPUT ${header}
+      COMMAND "${DESCRY_GLSLANG}" --quiet -V -D${kind} -D${index} --vn ${kind}_${index} -o ${header}
+              "${CMAKE_CURRENT_SOURCE_DIR}/device/shaders/read.comp"
+      DEPENDS device/shaders/read.comp
+      VERBATIM)
+    list(APPEND shaders ${header})
+  endforeach()
 endforeach()
+list(JOIN shaders "\"
+#include \"" includes)
+file(CONFIGURE OUTPUT shaders/all.h CONTENT "#include \"${includes}\"
+")
 
 # Each folder may include those before it, and none after.
 file(GLOB sources CONFIGURE_DEPENDS

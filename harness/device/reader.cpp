@@ -60,9 +60,9 @@ VkPipeline Reader::pipelineFor(Pipelines& pipelines, const Reading& reading) {
                                         .codeSize = code.size() * sizeof(uint32_t),
                                         .pCode = code.data()};
   const Created<VkShaderModule> shader = DESCRY_MUST_CREATE(device_, ShaderModule, &source);
-  const uint32_t constants[] = {size, reading.dynamic ? VK_TRUE : VK_FALSE, reading.dynamic ? 0 : element};
-  const VkSpecializationMapEntry entries[] = {{0, 0, 4}, {1, 4, 4}, {2, 8, 4}};
-  const VkSpecializationInfo specialization{3, entries, sizeof constants, constants};
+  const uint32_t constants[] = {size, reading.dynamic ? 0 : element};
+  const VkSpecializationMapEntry entries[] = {{0, 0, 4}, {1, 4, 4}};
+  const VkSpecializationInfo specialization{2, entries, sizeof constants, constants};
   const VkComputePipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
                                          .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, nullptr, 0,
                                                    VK_SHADER_STAGE_COMPUTE_BIT, shader.handle, "main", &specialization},

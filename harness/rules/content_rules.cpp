@@ -15,7 +15,7 @@ std::optional<Type> firstType(const Binding& binding) {
 void copyAtOffset(FilledSets& sets, size_t from, size_t to, size_t binding) {
   const uint32_t source = sets.size(from, binding);
   const uint32_t target = sets.size(to, binding);
-  const uint32_t count = std::min({source, target, std::max(std::min(source, target) / 3, 1U)});
+  const uint32_t count = std::min({source, target, std::max(std::min(source, target) / 3, 2U)});
   sets.copy({from, binding, source - count}, {to, binding, target > count + 1 ? 1U : 0U}, count);
 }
 

@@ -158,8 +158,14 @@ void FilledSets::copy(Spot from, Spot to, uint32_t count) {
   if (count == 0) return;
   bench_.device().reader().resources().copy(placeOf(from), placeOf(to), count, bindings()[to.binding].unit());
   markEdge(to);
-  for (; count > 0; --count, from = next(from), to = next(to))
-    store(to, contents_[from.set].at(from.binding)[from.element]);
+  // Only a place whose value changes can show that the copy reached it.
+  Spot lastChanged = to;
+  for (; count > 0; --count, from = next(from), to = next(to)) {
+    const Content& content = contents_[from.set].at(from.binding)[from.element];
+    if (content.value() != contents_[to.set].at(to.binding)[to.element].value()) lastChanged = to;
+    store(to, content);
+  }
+  edges_.emplace(lastChanged.set, lastChanged.binding, lastChanged.element);
   markEdge(to);
 }
 

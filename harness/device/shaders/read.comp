@@ -1,4 +1,5 @@
-// Reads one descriptor of set 0 and stores what it finds. It is compiled once for each kind of descriptor.
+// Reads one descriptor of set 0 and stores what it finds. It is compiled for each kind of descriptor, with a
+// constant index and with a dynamic one.
 // The binding number, and an inline block's offset, are placeholders that are patched in the SPIR-V.
 #version 450
 #extension GL_EXT_samplerless_texture_functions : require
@@ -7,8 +8,7 @@
 
 layout(local_size_x = 1) in;
 layout(constant_id = 0) const uint kSize = 1;
-layout(constant_id = 1) const bool kDynamic = false;
-layout(constant_id = 2) const uint kElement = 0;
+layout(constant_id = 1) const uint kElement = 0;
 layout(push_constant) uniform Request {
   uint element;
   uint slot;
@@ -49,9 +49,9 @@ layout(SUBJECT) uniform Subject { layout(offset = 4240) uint value; } subject;
 #endif
 
 void main() {
-  if (kDynamic) {
-    results[request.slot] = READ(request.element);
-  } else {
-    results[request.slot] = READ(kElement);
-  }
+#ifdef DYNAMIC
+  results[request.slot] = READ(request.element);
+#else
+  results[request.slot] = READ(kElement);
+#endif
 }

@@ -1,6 +1,7 @@
 #include "pool.hpp"
 
 #include <functional>
+#include <utility>
 
 #include "chain.hpp"
 #include "misbehave.hpp"
