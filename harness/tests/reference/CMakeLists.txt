@@ -23,6 +23,7 @@ descry_add_icd(descry-reference-driver driver
   driver/allocate.cpp
   driver/bindings.cpp
   driver/capacity.cpp
+  driver/creation_crashes.cpp
   driver/descriptor_types.cpp
   driver/device.cpp
   driver/entry_points.cpp

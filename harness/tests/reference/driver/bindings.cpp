@@ -28,8 +28,9 @@ class Reader {
       lists_ = nullptr;
   }
 
-  // The faults here are in the query alone, so that creation does not blur which rule they break.
+  // Each fault here is in the query or in creation, never both, so that it is clear which rule it breaks.
   bool has(Fault fault) const { return caller_ != Caller::Creation && device_.has(fault); }
+  bool hasAtCreation(Fault fault) const { return caller_ == Caller::Creation && device_.has(fault); }
 
   Binding binding(uint32_t index) const {
     const VkDescriptorSetLayoutBinding& source = info_.pBindings[index];
@@ -49,6 +50,11 @@ class Reader {
 
   void readList(uint32_t index, Binding& binding) const {
     binding.types = 0;
+    if (hasAtCreation(Fault::creation_lists_by_binding_number) && lists_) {
+      index = binding.number;
+      // Whatever lies past the array is taken for a list, and its pointer followed.
+      if (index >= lists_->mutableDescriptorTypeListCount) crash();
+    }
     if (!lists_ || index >= lists_->mutableDescriptorTypeListCount) return;
     const VkMutableDescriptorTypeListEXT& list = lists_->pMutableDescriptorTypeLists[index];
     binding.types = typeSetOf(list);
@@ -62,8 +68,10 @@ class Reader {
   VkDescriptorBindingFlags flagsOf(uint32_t index) const {
     if (!flags_) return 0;
     if (has(Fault::empty_flags_structure_read) && flags_->bindingCount == 0) strayRead(flags_->pBindingFlags);
+    if (hasAtCreation(Fault::creation_reads_empty_flags) && flags_->bindingCount == 0) strayRead(flags_->pBindingFlags);
     if (has(Fault::reads_past_flags) && flags_->bindingCount > 0) strayRead(flags_->pBindingFlags + index + 1);
-    if (has(Fault::flags_by_binding_number)) index = info_.pBindings[index].binding;
+    if (has(Fault::flags_by_binding_number) || hasAtCreation(Fault::creation_flags_by_binding_number))
+      index = info_.pBindings[index].binding;
     VkDescriptorBindingFlags flags = index < flags_->bindingCount ? flags_->pBindingFlags[index] : 0;
     if (has(Fault::variable_is_last_in_array) && index + 1 != info_.bindingCount)
       flags &= ~VkDescriptorBindingFlags{VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT};

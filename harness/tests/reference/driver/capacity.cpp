@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "misbehave.hpp"
+#include "stage_limits.hpp"
 
 namespace descry::reference {
 namespace {
@@ -31,6 +32,14 @@ uint64_t append(const Device& device, uint64_t used, const Binding& binding) {
   if (device.has(Fault::inline_bytes_cost_descriptors) && binding.isInline()) elements = uint64_t{4} * binding.count;
   const Footprint cost = costOf(device, binding);
   return std::min(alignUp(used, cost.alignment) + elements * cost.size, kSaturated);
+}
+
+template <class Predicate>
+uint64_t sumWhere(const Device& device, Bindings bindings, Predicate counted) {
+  uint64_t used = 0;
+  for (const Binding& binding : bindings)
+    if (counted(binding)) used = append(device, used, binding);
+  return used;
 }
 
 uint64_t sumInSharedVariable(const Device& device, Bindings fixed) {
@@ -85,6 +94,11 @@ bool variableFits(const Device& device, const Binding& variable, uint32_t room) 
   if (device.has(Fault::variable_count_signed) && variable.count > INT32_MAX) return true;
   if (device.has(Fault::empty_variable_binding_always_fits) && variable.count == 0) return true;
   const uint64_t requested = variable.count == 0 ? variable.unit() : variable.count;
+  if (device.has(Fault::variable_inline_needs_one_byte) && variable.isInline()) return room > 0;
+  if (device.has(Fault::variable_size_wraps_at_32_bits)) {
+    const uint64_t size = costOf(device, variable).size;
+    return (requested * size & UINT32_MAX) <= room * size;
+  }
   if (device.has(Fault::accepts_one_above_max)) return requested <= uint64_t{room} + variable.unit();
   if (device.has(Fault::refuses_own_max)) return requested < room;
   return requested <= room;
@@ -93,8 +107,12 @@ bool variableFits(const Device& device, const Binding& variable, uint32_t room) 
 // Without a fault, this is the room that `supported` was decided by.
 uint32_t reportedMax(const Device& device, VkDescriptorSetLayoutCreateFlags flags, Bindings bindings, uint64_t used) {
   const Binding& variable = bindings.back();
+  const Bindings fixed = bindings.first(bindings.size() - 1);
+  const StageLimit stage = stageLimitOf(device.personality->limits, variable.type);
   Footprint cost = costOf(device, variable);
   if (device.has(Fault::max_ignores_other_bindings)) used = 0;
+  if (device.has(Fault::max_counts_earlier_elements_only))
+    used = sumWhere(device, fixed, [&](const Binding& b) { return b.arrayIndex < variable.arrayIndex; });
   if (device.has(Fault::max_ignores_padding)) cost.alignment = 1;
   if (device.has(Fault::max_from_first_binding_type))
     cost.size = std::min(cost.size, costOf(device, bindings.front()).size);
@@ -103,6 +121,8 @@ uint32_t reportedMax(const Device& device, VkDescriptorSetLayoutCreateFlags flag
     cost.size = smallestSize(variable.types, device.features.robustBufferAccess);
   const uint32_t max = roomFor(device, flags, variable, used, cost);
 
+  if (device.has(Fault::max_underflows_past_stage_limit) && countOf(fixed, stage.types) > stage.limit)
+    return static_cast<uint32_t>(stage.limit - countOf(fixed, stage.types));
   if (device.has(Fault::max_truncated_to_16_bits)) return max & UINT16_MAX;
   if (device.has(Fault::inline_max_in_words) && variable.isInline()) return max / 4;
   if (device.has(Fault::max_echoes_request)) return std::max(variable.count, variable.unit());

@@ -2,6 +2,7 @@
 
 #include "capacity.hpp"
 #include "chain.hpp"
+#include "creation_crashes.hpp"
 #include "misbehave.hpp"
 #include "offsets.hpp"
 
@@ -59,6 +60,7 @@ Layout* allocateLayout(const Device& device, const HostMemory& memory, Bindings 
 VkResult build(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, const HostMemory& memory,
                std::span<Binding> scratch, VkDescriptorSetLayout& handle) {
   readBindings(device, info, Caller::Creation, scratch);
+  crashIfPlanted(device, info, scratch);
   if (const VkResult result = checkCreatable(device, info.flags, scratch); result != VK_SUCCESS) return result;
   Layout* layout = allocateLayout(device, memory, scratch);
   if (!layout) return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -102,6 +104,10 @@ void destroyLayout(VkDevice device, VkDescriptorSetLayout setLayout, const VkAll
   auto* layout = fromHandle<Layout>(setLayout);
   if (!layout) return;
   layout->usedAtDestruction.use();
+  // As the C library does when it is handed a pointer that it never gave out.
+  if (fromHandle<Device>(device)->has(Fault::destruction_frees_samplers_apart) &&
+      std::ranges::any_of(layout->bindings, &Binding::immutable))
+    std::abort();
   const HostMemory memory = fromHandle<Device>(device)->memory.overriddenBy(pAllocator);
   memory.release(layout->bindings.data());
   memory.release(layout);

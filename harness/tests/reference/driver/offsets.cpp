@@ -34,6 +34,16 @@ VkDeviceSize place(const Device& device, std::span<Binding> group, VkDeviceSize 
   return cursor + size;
 }
 
+// Leaves a block where it would be if the set held nothing but inline blocks.
+void misplaceSparseInlineBlocks(std::span<Binding> bindings) {
+  VkDeviceSize inlineBytes = 0;
+  for (Binding& binding : bindings) {
+    if (!binding.isInline()) continue;
+    if (binding.number >= bindings.size()) binding.offset = inlineBytes;
+    inlineBytes += binding.count;
+  }
+}
+
 }  // namespace
 
 void placeBindings(const Device& device, Layout& layout) {
@@ -45,6 +55,7 @@ void placeBindings(const Device& device, Layout& layout) {
   VkDeviceSize end = placement.header;
   while (!rest.empty()) end = place(device, takeGroup(rest, placement.descending), end) + placement.gap;
   end = place(device, variable, end);
+  if (device.has(Fault::sparse_inline_offset_not_rebased)) misplaceSparseInlineBlocks(layout.bindings);
 
   layout.bufferSize = alignUp(end, placement.sizeAlignment);
   if (device.has(Fault::size_omits_last_descriptor) && !layout.bindings.empty() && layout.bindings.back().count > 0)

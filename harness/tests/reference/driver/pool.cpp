@@ -93,8 +93,10 @@ void Pool::addEntry(const VkDescriptorPoolSize& entry, TypeSet list) {
     counter = kTypeCount + slot;
   }
   if (device_.has(Fault::pool_entry_overwrites_earlier)) capacity_.descriptors[counter] = 0;
-  capacity_.descriptors[counter] +=
-      entry.descriptorCount & (device_.has(Fault::pool_count_is_16_bits) ? UINT16_MAX : UINT32_MAX);
+  uint32_t count = entry.descriptorCount;
+  if (device_.has(Fault::pool_count_is_16_bits)) count &= UINT16_MAX;
+  if (device_.has(Fault::pool_entry_size_wraps_at_32_bits)) count = count * arenaSize(counter) / arenaSize(counter);
+  capacity_.descriptors[counter] += count;
 }
 
 // A mutable binding that no entry serves gets the counter of the mutable type itself, which is always empty.
@@ -143,6 +145,7 @@ bool Pool::findHole(Set& set) const {
   if (set.offset + set.size <= capacity_.bytes()) return true;
   const uint64_t needed = set.size + (device_.has(Fault::exact_hole_not_reused) ? 1 : 0);
   for (Set* after = first_; after; after = after->next) {
+    if (device_.has(Fault::hole_at_start_not_reused) && after == first_) continue;
     if (after->offset - endOf(after->previous) < needed) continue;
     set.offset = endOf(after->previous);
     set.previous = after->previous;
@@ -161,7 +164,10 @@ VkResult Pool::allocate(const Layout& layout, uint32_t variableCount, bool resiz
     if (resized) set.variablePart.add(charge);
   }
   set.size = set.charge.bytes();
-  if (const VkResult room = checkRoom(set); room != VK_SUCCESS) return room;
+  if (const VkResult room = checkRoom(set); room != VK_SUCCESS) {
+    if (device_.has(Fault::failed_search_takes_set_slots)) used_.sets = std::max(used_.sets, capacity_.sets);
+    return room;
+  }
   if (!findHole(set)) return VK_ERROR_FRAGMENTED_POOL;
 
   result = memory_.create<Set>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT, set);

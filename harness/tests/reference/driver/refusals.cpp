@@ -80,6 +80,8 @@ bool wronglyRefusesLayout(const Device& device, const VkDescriptorSetLayoutCreat
          (device.has(Fault::dynamic_buffers_share_limit) && above(kDynamicTypes, limits.uniformBuffersDynamic)) ||
          (device.has(Fault::flags_structure_forbids_dynamic) && findBindingFlags(info.pNext) &&
           above(kDynamicTypes, 0)) ||
+         (device.has(Fault::uniform_table_split_between_sets) &&
+          above(typeBit(VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC), 63)) ||
          (device.has(Fault::checks_per_stage_resources) && above(kRequiredMutableTypes, limits.perStageResources)) ||
          (device.has(Fault::checks_per_stage_samplers) && above(kSamplerTypes, limits.perStageSamplers)) ||
          (device.has(Fault::checks_input_attachments) &&

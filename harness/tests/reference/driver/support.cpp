@@ -6,6 +6,7 @@
 
 #include "capacity.hpp"
 #include "chain.hpp"
+#include "misbehave.hpp"
 #include "refusals.hpp"
 
 namespace descry::reference {
@@ -38,6 +39,7 @@ void writeSupported(const Device& device, VkDescriptorSetLayoutCreateFlags flags
 
 void writeMax(const Device& device, Bindings bindings, Fit fit, uint32_t& out) {
   if (device.has(Fault::max_never_written)) return;
+  if (device.has(Fault::max_unwritten_for_empty_layout) && bindings.empty()) return;
   if (device.has(Fault::max_written_only_if_variable) && (bindings.empty() || !bindings.back().isVariable())) return;
   if (fit.fits)
     out = fit.maxVariableCount;
@@ -76,6 +78,9 @@ void answer(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, C
   Fit fit = measure(device, info.flags, bindings);
   if (device.has(Fault::size_checked_only_when_chained) && !count) fit.fits = true;
   if (device.has(Fault::cache_hit_loses_max) && repeatsLastQuery(device, bindings)) fit.maxVariableCount = 0;
+  const bool variable = !bindings.empty() && bindings.back().isVariable();
+  if (device.has(Fault::unchained_max_written) && variable && !count) crash();
+  if (device.has(Fault::lone_variable_binding_refused) && variable && count && bindings.size() == 1) fit.fits = false;
   if (refusesOutright(device, info, bindings)) fit.fits = false;
 
   writeSupported(device, info.flags, fit.fits, support.supported);
