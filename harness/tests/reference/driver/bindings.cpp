@@ -9,10 +9,6 @@
 namespace descry::reference {
 namespace {
 
-bool takesSamplers(VkDescriptorType type) {
-  return type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
-}
-
 class Reader {
  public:
   Reader(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, Caller caller)
@@ -43,6 +39,9 @@ class Reader {
                    .types = typeBit(source.descriptorType),
                    .planes = 1};
     readSamplers(source, result);
+    if (has(Fault::query_omits_combined_sampler) && result.type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER &&
+        !result.immutable)
+      result.types = typeBit(VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE);
     if (has(Fault::reads_past_mutable_lists) && lists_ && lists_->mutableDescriptorTypeListCount > 0)
       strayRead(lists_->pMutableDescriptorTypeLists + index);
     return result;
@@ -64,6 +63,14 @@ class Reader {
     if (has(Fault::reads_past_type_list)) strayRead(end);
   }
 
+  // For faults that take a position in the sorted table for an index into the caller's arrays.
+  void misreadByPosition(std::span<Binding> table) const {
+    if (has(Fault::highest_mutable_reads_last_list) && lists_ && !table.empty() && table.back().isMutable())
+      strayRead(lists_->pMutableDescriptorTypeLists + table.size() - 1);
+    if (hasAtCreation(Fault::creation_flags_by_sorted_position))
+      for (uint32_t i = 0; i < table.size(); ++i) table[i].flags = flagsOf(i);
+  }
+
  private:
   VkDescriptorBindingFlags flagsOf(uint32_t index) const {
     if (!flags_) return 0;
@@ -83,6 +90,8 @@ class Reader {
     if (!samplers) return;
     if (has(Fault::samplers_on_images_read) && binding.type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE) strayRead(samplers);
     if (has(Fault::samplers_on_other_type_refused) && !takesSamplers(binding.type)) binding.types = 0;
+    if (hasAtCreation(Fault::creation_follows_ignored_samplers) && !takesSamplers(binding.type) && binding.count > 0)
+      strayRead(fromHandle<Sampler>(samplers[0]));
     if (!takesSamplers(binding.type)) return;
     if (has(Fault::samplers_of_empty_binding_read) && binding.count == 0) strayRead(samplers);
     if (binding.count == 0) return;
@@ -111,9 +120,11 @@ void readBindings(const Device& device, const VkDescriptorSetLayoutCreateInfo& i
   // Numbers repeat in a per-stage layout. The rest of the key keeps the array's order out of the result.
   std::ranges::sort(table, {}, [](const Binding& b) { return std::tuple(b.number, b.isVariable(), b.stages, b.type); });
 
+  reader.misreadByPosition(table);
+  const bool listsByPosition = reader.has(Fault::mutable_lists_by_sorted_position) ||
+                               reader.hasAtCreation(Fault::creation_lists_by_sorted_position);
   for (uint32_t i = 0; i < info.bindingCount; ++i)
-    if (table[i].isMutable())
-      reader.readList(reader.has(Fault::mutable_lists_by_sorted_position) ? i : table[i].arrayIndex, table[i]);
+    if (table[i].isMutable()) reader.readList(listsByPosition ? i : table[i].arrayIndex, table[i]);
 }
 
 uint64_t countOf(Bindings bindings, TypeSet types) {

@@ -12,6 +12,9 @@ namespace {
 // Above every budget, and far enough below 2^64 that adding one more binding cannot wrap.
 constexpr uint64_t kSaturated = uint64_t{1} << 63;
 
+constexpr TypeSet kStorageTypes = typeBit(VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER,
+                                          VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+
 // The cost of one element, in the personality's measure.
 Footprint costOf(const Device& device, const Binding& binding) {
   const Measure kind = device.personality->measure;
@@ -113,6 +116,10 @@ uint32_t reportedMax(const Device& device, VkDescriptorSetLayoutCreateFlags flag
   if (device.has(Fault::max_ignores_other_bindings)) used = 0;
   if (device.has(Fault::max_counts_earlier_elements_only))
     used = sumWhere(device, fixed, [&](const Binding& b) { return b.arrayIndex < variable.arrayIndex; });
+  if (device.has(Fault::max_counts_own_kind_only) && stage.types != 0)
+    used = sumWhere(device, fixed, [&](const Binding& b) { return (typeBit(b.type) & stage.types) != 0; });
+  if (device.has(Fault::max_forgets_second_storage_view) && (typeBit(variable.type) & kStorageTypes))
+    cost.size = std::max(cost.size / 2, 1U);
   if (device.has(Fault::max_ignores_padding)) cost.alignment = 1;
   if (device.has(Fault::max_from_first_binding_type))
     cost.size = std::min(cost.size, costOf(device, bindings.front()).size);
@@ -123,6 +130,11 @@ uint32_t reportedMax(const Device& device, VkDescriptorSetLayoutCreateFlags flag
 
   if (device.has(Fault::max_underflows_past_stage_limit) && countOf(fixed, stage.types) > stage.limit)
     return static_cast<uint32_t>(stage.limit - countOf(fixed, stage.types));
+  if (device.has(Fault::max_cap_from_last_in_array)) {
+    const bool endsInline = std::ranges::max(bindings, {}, &Binding::arrayIndex).isInline();
+    const Limits& limits = device.personality->limits;
+    if (endsInline != variable.isInline()) return endsInline ? limits.inlineBlockSize : limits.updateAfterBind;
+  }
   if (device.has(Fault::max_truncated_to_16_bits)) return max & UINT16_MAX;
   if (device.has(Fault::inline_max_in_words) && variable.isInline()) return max / 4;
   if (device.has(Fault::max_echoes_request)) return std::max(variable.count, variable.unit());
@@ -150,6 +162,22 @@ uint32_t maxOfFixedLayout(const Device& device, Bindings bindings, uint64_t used
   return 0;
 }
 
+bool inlineBlockCrossesEnd(const Device& device, Bindings bindings) {
+  const uint64_t budget = device.personality->budget;
+  uint64_t used = 0;
+  for (const Binding& binding : bindings) {
+    const uint64_t start = alignUp(used, costOf(device, binding).alignment);
+    used = append(device, used, binding);
+    if (used > budget) return binding.isInline() && !binding.isVariable() && start < budget;
+  }
+  return false;
+}
+
+bool countWrapsIntoRange(const Device& device, Bindings bindings) {
+  const uint64_t total = countOf(bindings, kEveryType);
+  return total > UINT32_MAX && (total & UINT32_MAX) < device.personality->maxPerSetDescriptors;
+}
+
 }  // namespace
 
 Fit measure(const Device& device, VkDescriptorSetLayoutCreateFlags flags, Bindings bindings) {
@@ -157,6 +185,8 @@ Fit measure(const Device& device, VkDescriptorSetLayoutCreateFlags flags, Bindin
   const bool variable = endsInVariable(device, bindings);
   const uint64_t used = sumFixed(device, bindings.first(bindings.size() - (variable ? 1 : 0)));
   if (device.has(Fault::oversized_layout_aborts) && used > budget) std::abort();
+  if (device.has(Fault::room_underflows_after_inline) && inlineBlockCrossesEnd(device, bindings))
+    return {.fits = true, .maxVariableCount = variable ? UINT32_MAX : 0};
 
   Fit fit{.fits = used <= budget};
   if (variable) {
@@ -165,6 +195,7 @@ Fit measure(const Device& device, VkDescriptorSetLayoutCreateFlags flags, Bindin
     fit.maxVariableCount = reportedMax(device, flags, bindings, used);
   } else {
     if (device.has(Fault::refuses_full_set) && used == budget) fit.fits = false;
+    if (device.has(Fault::descriptor_count_wraps_at_32_bits) && countWrapsIntoRange(device, bindings)) fit.fits = true;
     fit.maxVariableCount = maxOfFixedLayout(device, bindings, used);
   }
   // Clearing a total that was itself left over keeps the device from refusing for ever.

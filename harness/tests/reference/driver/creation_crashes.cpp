@@ -39,12 +39,31 @@ bool failsAssertion(const Device& device, const VkDescriptorSetLayoutCreateInfo&
   if (device.has(Fault::creation_asserts_below_dynamic_limit) &&
       countOf(bindings, kDynamicTypes) >= limits.uniformBuffersDynamic + limits.storageBuffersDynamic)
     return true;
+  const auto* flags = findBindingFlags(info.pNext);
+  if (device.has(Fault::creation_wants_flag_per_number) && flags && flags->bindingCount > 0 && hasGaps(bindings))
+    return true;
+  const Binding& last = bindings.back();
+  if (device.has(Fault::variable_asserts_on_ignored_samplers) && last.isVariable() && !takesSamplers(last.type) &&
+      info.pBindings[last.arrayIndex].pImmutableSamplers)
+    return true;
   return device.has(Fault::creation_asserts_stage_limits) && exceedsStageLimit(limits, bindings);
 }
 
 bool followsBadPointer(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, Bindings bindings) {
+  if (device.has(Fault::creation_sampler_count_unsorted))
+    for (size_t i = 0; i < bindings.size(); ++i)
+      if (bindings[i].immutable && info.pBindings[i].descriptorCount > bindings[i].count) return true;
   return device.has(Fault::creation_takes_lowest_samplers) && std::ranges::any_of(bindings, &Binding::immutable) &&
          !info.pBindings[bindings.front().arrayIndex].pImmutableSamplers;
+}
+
+bool overrunsTable(const Device& device, Bindings bindings) {
+  constexpr uint64_t kEntrySize = 32;
+  if (device.has(Fault::creation_table_size_wraps) && (bindings.back().number + uint64_t{1}) * kEntrySize > UINT32_MAX)
+    return true;
+  return device.has(Fault::creation_overruns_inline_table) && busiestStage(bindings, [](const Binding& b) {
+                                                                return b.isInline() ? 1U : 0U;
+                                                              }) > device.personality->limits.inlineBlocks;
 }
 
 }  // namespace
@@ -52,7 +71,7 @@ bool followsBadPointer(const Device& device, const VkDescriptorSetLayoutCreateIn
 void crashIfPlanted(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, Bindings bindings) {
   if (bindings.empty()) return;
   if (failsAssertion(device, info, bindings)) std::abort();
-  if (followsBadPointer(device, info, bindings)) crash();
+  if (followsBadPointer(device, info, bindings) || overrunsTable(device, bindings)) crash();
 }
 
 }  // namespace descry::reference

@@ -17,6 +17,10 @@ constexpr uint32_t typeIndex(VkDescriptorType type) {
   return 14;  // any other, so that invalid input stays within the tables
 }
 
+constexpr bool takesSamplers(VkDescriptorType type) {
+  return type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+}
+
 using TypeSet = uint32_t;
 inline constexpr TypeSet kEveryType = (1U << kTypeCount) - 1;
 

@@ -24,6 +24,7 @@ VkResult checkCreatable(const Device& device, VkDescriptorSetLayoutCreateFlags f
       (device.has(Fault::creation_rejects_host_only) &&
        (flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_HOST_ONLY_POOL_BIT_EXT)) ||
       (device.has(Fault::creation_has_half_the_budget) && sizeAtCreation(device, bindings) > budget / 2) ||
+      (device.has(Fault::query_omits_combined_sampler) && sizeAtCreation(device, bindings) > budget) ||
       (device.has(Fault::creation_pads_reserved) && sizeAtCreation(device, bindings) > budget);
   return rejected ? VK_ERROR_UNKNOWN : VK_SUCCESS;
 }

@@ -55,6 +55,9 @@ void placeBindings(const Device& device, Layout& layout) {
   VkDeviceSize end = placement.header;
   while (!rest.empty()) end = place(device, takeGroup(rest, placement.descending), end) + placement.gap;
   end = place(device, variable, end);
+  if (device.has(Fault::inline_blocks_follow_variable) && !variable.empty() && !variable.back().isInline())
+    for (Binding& binding : layout.bindings)
+      if (binding.isInline()) end = place(device, {&binding, 1}, end);
   if (device.has(Fault::sparse_inline_offset_not_rebased)) misplaceSparseInlineBlocks(layout.bindings);
 
   layout.bufferSize = alignUp(end, placement.sizeAlignment);

@@ -59,6 +59,7 @@ Pool::Pool(const Device& device, const VkDescriptorPoolCreateInfo& info, const H
   unlimitedSets_ = model == PoolModel::Unbounded || (overallocation & kOverallocateSets);
   unlimitedDescriptors_ =
       model == PoolModel::Unbounded || model == PoolModel::SetsOnly || (overallocation & kOverallocatePools);
+  allowsFreeing_ = info.flags & VK_DESCRIPTOR_POOL_CREATE_FREE_DESCRIPTOR_SET_BIT;
 
   capacity_.sets = info.maxSets;
   if (device.has(Fault::pool_one_set_short) && info.maxSets > 0) --capacity_.sets;
@@ -132,6 +133,9 @@ VkResult Pool::checkRoom(const Set& set) const {
                         : total.inlineBindings <= capacity_.inlineBindings &&
                               std::ranges::equal(total.descriptors, capacity_.descriptors, std::less_equal());
   if (fits) return VK_SUCCESS;
+  // Adding the last set's size, where it should be taken off, is wrong by twice that size.
+  if (device_.has(Fault::last_set_counted_as_free) && last_ && total.bytes() <= capacity_.bytes() + 2 * last_->size)
+    return VK_ERROR_FRAGMENTED_POOL;
   return device_.has(Fault::descriptors_reported_as_fragmented) ? VK_ERROR_FRAGMENTED_POOL
                                                                 : VK_ERROR_OUT_OF_POOL_MEMORY;
 }
@@ -164,6 +168,7 @@ VkResult Pool::allocate(const Layout& layout, uint32_t variableCount, bool resiz
     if (resized) set.variablePart.add(charge);
   }
   set.size = set.charge.bytes();
+  if (device_.has(Fault::pool_forgets_set_alignment)) set.size = alignUp(set.size, 16);
   if (const VkResult room = checkRoom(set); room != VK_SUCCESS) {
     if (device_.has(Fault::failed_search_takes_set_slots)) used_.sets = std::max(used_.sets, capacity_.sets);
     return room;
@@ -191,6 +196,7 @@ void Pool::release(Set* set, Release why) {
   if (set->size == 0 &&
       (on(Release::Free, Fault::free_keeps_empty_sets) || on(Release::Reset, Fault::reset_keeps_empty_sets)))
     refund.sets = 0;
+  if (on(Release::Rollback, Fault::linear_pool_skips_rollback) && !allowsFreeing_) refund = {};
   used_.subtract(refund);
   hasFreed_ |= why == Release::Free;
 

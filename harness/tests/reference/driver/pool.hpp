@@ -52,6 +52,7 @@ class Pool {
   HostMemory memory_;
   bool unlimitedSets_;
   bool unlimitedDescriptors_;
+  bool allowsFreeing_;
   std::array<TypeSet, kTypeCount> mutableLists_{};
   Account capacity_;
   Account used_;

@@ -8,6 +8,7 @@
 #include "chain.hpp"
 #include "misbehave.hpp"
 #include "refusals.hpp"
+#include "stage_limits.hpp"
 
 namespace descry::reference {
 namespace {
@@ -24,6 +25,12 @@ bool repeatsLastQuery(const Device& device, Bindings bindings) {
   for (const Binding& b : bindings)
     for (const uint32_t word : {b.number, b.count, b.flags, b.types}) hash = (hash ^ word) * 0x100000001b3;
   return device.lastQuery.exchange(hash) == hash;
+}
+
+bool variableCrossesStageLimit(const Device& device, Bindings bindings) {
+  const StageLimit stage = stageLimitOf(device.personality->limits, bindings.back().type);
+  const uint64_t fixed = countOf(bindings.first(bindings.size() - 1), stage.types);
+  return fixed <= stage.limit && fixed + std::max(bindings.back().count, 1U) > stage.limit;
 }
 
 void writeSupported(const Device& device, VkDescriptorSetLayoutCreateFlags flags, bool supported, VkBool32& out) {
@@ -81,6 +88,9 @@ void answer(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, C
   const bool variable = !bindings.empty() && bindings.back().isVariable();
   if (device.has(Fault::unchained_max_written) && variable && !count) crash();
   if (device.has(Fault::lone_variable_binding_refused) && variable && count && bindings.size() == 1) fit.fits = false;
+  if (device.has(Fault::variable_held_to_stage_limit) && variable && count &&
+      variableCrossesStageLimit(device, bindings))
+    fit.fits = false;
   if (refusesOutright(device, info, bindings)) fit.fits = false;
 
   writeSupported(device, info.flags, fit.fits, support.supported);
