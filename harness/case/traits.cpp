@@ -84,6 +84,7 @@ constexpr Row<Case> kCaseTraits[] = {
     {"allocates_below_bound", "a set with a variable count below the layout's", SET(variable && count < variable->count)},
     {"ignored_count", "a count other than 0 for a set with no variable binding", SET(!variable && count != 0)},
     {"no_counts", "a batch with no count structure, or an empty one", CASE(!c.batch.sets.empty() && c.batch.counts != Batch::Counts::Given)},
+    {"large_pool", "a pool entry above 65535", CASE(c.pool && std::ranges::any_of(c.pool->sizes, [](const PoolSize& s) { return s.count > kLargeRequest; }))},
     {"pool_frees", "a pool that allows freeing", CASE(((c.pool ? c.pool->flags : c.poolStyle.flags) & kPoolFreeSet) != 0)},
 };
 // clang-format on

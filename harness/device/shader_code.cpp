@@ -10,9 +10,11 @@ namespace {
 
 // Numbers from the SPIR-V specification.
 constexpr size_t kHeaderWords = 5;
+constexpr uint32_t kOpExtension = 10;
 constexpr uint32_t kOpCapability = 17;
 constexpr uint32_t kOpDecorate = 71;
 constexpr uint32_t kOpMemberDecorate = 72;
+constexpr uint32_t kFirstExtensionCapability = 4096;
 // And from shaders/read.comp.
 constexpr uint32_t kBindingPlaceholder = 4242;
 constexpr uint32_t kOffsetPlaceholder = 4240;
@@ -45,6 +47,16 @@ const Shader& shaderFor(Type type) {
   return *std::ranges::find_if(kShaders, [&](const Shader& shader) { return isIn(type, shader.types); });
 }
 
+// glslang takes a specialization constant for a dynamic index, and declares what a texel buffer would need for one.
+void dropDescriptorIndexing(std::vector<uint32_t>& code) {
+  for (auto at = code.begin() + kHeaderWords; at != code.end();) {
+    const auto next = at + (*at >> 16);
+    const uint32_t operation = *at & 0xffff;
+    const bool drop = operation == kOpExtension || (operation == kOpCapability && at[1] >= kFirstExtensionCapability);
+    at = drop ? code.erase(at, next) : next;
+  }
+}
+
 }  // namespace
 
 bool indexesDynamically(Type type, const Capabilities& device) {
@@ -63,6 +75,7 @@ std::vector<uint32_t> shaderCode(Type type, uint32_t binding, uint32_t word, boo
   }
   if (dynamic && shader.capability != 0)
     code.insert(code.begin() + kHeaderWords, {2U << 16 | kOpCapability, shader.capability});
+  if (!dynamic) dropDescriptorIndexing(code);
   return code;
 }
 

@@ -19,9 +19,7 @@ void silentOnValid(Probe& probe, const Case& c) {
     Bench bench(probe, *plan);
     bench.open(plan->pool.value_or(bench.poolFor(plan->batch)));
     bench.allocate(plan->batch);
-  } else if (c.pool &&
-             std::ranges::all_of(c.pool->sizes, [](const PoolSize& size) { return size.count <= kLargeRequest; }) &&
-             c.pool->maxSets <= kLargeRequest) {
+  } else if (c.pool && !isLarge(*c.pool)) {
     probe.deviceFor(c, false).createPool(*c.pool);
   }
   probe.holds(true);

@@ -69,12 +69,17 @@ void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft
       // Only a pool that serves its own size has promised anything.
       bench.replacePool(exact);
       bench.mustAllocate(equalSets(set, kSets));
-      for (const size_t maxSets : {kSets, kFarTooMany + 1}) {
+      // Too many sets, too many descriptors, and sets so large that the very first may fail.
+      std::vector<std::pair<size_t, Batch>> attempts = {{kSets, equalSets(set, kSets)},
+                                                        {kFarTooMany + 1, equalSets(set, kFarTooMany)}};
+      if (const Binding* variable = plan->layouts[set.layout].variable(); variable && variable->count > set.count)
+        attempts.emplace_back(kSets, equalSets({set.layout, variable->count}, kSets - 1));
+      for (const auto& [maxSets, tooMuch] : attempts) {
         Pool pool = exact;
         pool.maxSets = static_cast<uint32_t>(maxSets);
         bench.replacePool(pool);
         bench.mustAllocate(equalSets(set, 1));
-        Allocated allocated = bench.allocate(equalSets(set, maxSets == kSets ? kSets : kFarTooMany));
+        Allocated allocated = bench.allocate(tooMuch);
         // A pool may give more than it was sized for.
         if (!allocated && !check(probe, {bench, std::move(allocated), equalSets(set, kSets - 1)})) return;
       }

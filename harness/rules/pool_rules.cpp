@@ -40,7 +40,8 @@ void exactPool(Probe& probe, const Case& c) {
   bench.reset();
   if (!servesOneByOne(bench, batch, "after_reset", "one by one from a pool of exactly the batch's size that was reset"))
     return;
-  if (plan->pool && serves(*plan->pool, needsOf(plan->layouts, plan->batch, probe.capabilities())) &&
+  if (plan->pool && (probe.costly() || !isLarge(*plan->pool)) &&
+      serves(*plan->pool, needsOf(plan->layouts, plan->batch, probe.capabilities())) &&
       !servesFresh(bench, *plan->pool, plan->batch, "fresh", "from a fresh pool that is large enough"))
     return;
   if ((c.batch.sets.empty() && !probe.deep()) || isLarge(*plan)) return;
