@@ -38,7 +38,9 @@ struct Batch {
   std::vector<SetRequest> sets;
   Counts counts = Counts::Given;
 
-  uint32_t effectiveCount(size_t set) const { return counts == Counts::Given ? sets[set].count : 0; }
+  uint32_t effectiveCount(size_t set) const {
+    return counts == Counts::Given || counts == Counts::Long ? sets[set].count : 0;
+  }
   bool operator==(const Batch&) const = default;
 };
 

@@ -42,7 +42,8 @@ std::optional<size_t> Layout::variableIndex() const {
 
 std::optional<uint32_t> Layout::flagsLength() const {
   const auto full = static_cast<uint32_t>(bindings.size());
-  if (encoding.flags == Encoding::Flags::Short) return full - std::min(full, 1U);
+  // One short of one would be an empty array, which is valid and would hide the flags.
+  if (encoding.flags == Encoding::Flags::Short) return full > 1 ? full - 1 : full;
   if (encoding.flags == Encoding::Flags::Always || bindingFlags() != 0) return full;
   return encoding.flags == Encoding::Flags::Empty ? std::optional(0U) : std::nullopt;
 }

@@ -29,7 +29,7 @@ set(environment "DESCRY_BUILD=${PROJECT_BINARY_DIR}" "DESCRY_NEWER_LAYER=${DESCR
     "DESCRY_SANITIZERS=${DESCRY_SANITIZERS}" RC_PARAMS=seed=1 PYTHONDONTWRITEBYTECODE=1)
 
 add_test(NAME unit COMMAND descry-tests --gtest_brief=1)
-set_tests_properties(unit PROPERTIES LABELS unit ENVIRONMENT "${environment}")
+set_tests_properties(unit PROPERTIES LABELS "unit;sanitize" ENVIRONMENT "${environment}")
 
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script IN LISTS scripts)
@@ -38,6 +38,12 @@ foreach(script IN LISTS scripts)
   add_test(NAME "cli/${name}" COMMAND Python3::Interpreter "${script}")
   set_tests_properties("cli/${name}" PROPERTIES LABELS cli ENVIRONMENT "${environment}")
 endforeach()
+# `ci/test --full` runs these again under the sanitizers, with a reference driver that is built the same way.
+set_tests_properties(cli/arguments cli/isolation cli/layer PROPERTIES LABELS "cli;sanitize")
+set_tests_properties(cli/real_drivers PROPERTIES PROCESSORS 2)
+add_test(NAME reference/tables COMMAND descry run --driver "${PROJECT_BINARY_DIR}/reference/driver.json" --strict-layer
+                                       "$<IF:$<BOOL:${DESCRY_NEWER_LAYER}>,--layer=${DESCRY_NEWER_LAYER},--verbose>")
+set_tests_properties(reference/tables PROPERTIES LABELS sanitize)
 
 set(reference "${PROJECT_BINARY_DIR}/reference/driver.json")
 add_test(NAME agreement/short COMMAND descry-agreement 5000 "${reference}")
@@ -46,7 +52,7 @@ set_tests_properties(agreement/short PROPERTIES LABELS layer)
 set_tests_properties(agreement/full PROPERTIES LABELS "layer;slow")
 if(DESCRY_NEWER_LAYER)
   add_test(NAME agreement/newer_layer COMMAND descry-agreement 100000 "${reference}" "${DESCRY_NEWER_LAYER}")
-  set_tests_properties(agreement/newer_layer PROPERTIES LABELS "layer;slow")
+  set_tests_properties(agreement/newer_layer PROPERTIES LABELS "layer;slow;sanitize")
 endif()
 
 # The faults in writes and copies are planted over a driver that runs shaders and has mutable descriptors.

@@ -48,8 +48,15 @@ bool listIsPassed(const Binding& b, const Layout& layout) {
   return &b - layout.bindings.data() < layout.listsLength().value_or(0);
 }
 
+bool dropsStrayList(const Layout& layout) {
+  return std::ranges::any_of(layout.bindings, [&](const Binding& b) {
+    return b.type != Type::Mutable && !b.mutableTypes.empty() && !listIsPassed(b, layout);
+  });
+}
+
 bool flagsArePassed(const Binding& b, const Layout& layout) {
-  return layout.encoding.flags != Encoding::Flags::Short || &b != &layout.bindings.back();
+  return layout.encoding.flags != Encoding::Flags::Short || layout.bindings.size() == 1 ||
+         &b != &layout.bindings.back();
 }
 
 #define BINDING(...)                                                                 \
@@ -146,6 +153,7 @@ constexpr Row kRows[] = {
   {.vuid = "", .cause = "a descriptor-buffer push layout", .layout = kDescriptorBuffer | kPushDescriptor, .without = Feature::descriptorBufferPushDescriptors},
   {.vuid = "", .cause = "the binding flags structure", .without = Feature::VK_EXT_descriptor_indexing_, WHOLE(l.flagsLength().has_value())},
   {.vuid = "", .cause = "the mutable lists structure", .without = Feature::VK_EXT_mutable_descriptor_type_, WHOLE(l.listsLength().has_value())},
+  {.vuid = "", .cause = "the encoding leaves out the list of a binding that is not mutable", WHOLE(l.encoding.lists >= Encoding::Lists::Short && dropsStrayList(l))},
   {.vuid = "", .cause = "the KHR entry point", .without = Feature::VK_KHR_maintenance3_, WHOLE(l.encoding.khr)},
   {.vuid = "", .cause = "a YCbCr sampler", .type = kSamplerTypes, .samplers = true, .without = Feature::samplerYcbcrConversion, BINDING(b.samplers == Samplers::Ycbcr || b.samplers == Samplers::Mixed)},
   {.vuid = "", .cause = "a custom border colour", .type = kSamplerTypes, .samplers = true, .without = Feature::customBorderColors, BINDING(b.samplers == Samplers::CustomBorder)},

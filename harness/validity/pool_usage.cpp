@@ -47,6 +47,13 @@ bool listsPartlyOverlap(const Pool& pool) {
   });
 }
 
+// It would get an empty list, which the specification gives no meaning.
+bool listFollowsUnlisted(const Pool& pool) {
+  const auto unlisted = std::ranges::find_if(
+      pool.sizes, [](const PoolSize& s) { return s.type == Type::Mutable && s.mutableTypes.empty(); });
+  return std::any_of(unlisted, pool.sizes.end(), [](const PoolSize& s) { return !s.mutableTypes.empty(); });
+}
+
 bool overallocates(const Pool& pool, uint32_t flag, const Capabilities& device) {
   return (pool.flags & flag) != 0 && device.has(Feature::descriptorPoolOverallocation);
 }
@@ -72,6 +79,7 @@ constexpr Row<Pool> kPoolRows[] = {
   {"", "an update-after-bind pool", POOL((p.flags & kPoolUpdateAfterBind) != 0), Feature::VK_EXT_descriptor_indexing_},
   {"", "an overallocating pool", POOL((p.flags & (kPoolOverallocateSets | kPoolOverallocatePools)) != 0), Feature::VK_NV_descriptor_pool_overallocation_},
   {"", "the mutable lists structure", POOL(p.shortLists), Feature::VK_EXT_mutable_descriptor_type_},
+  {"", "a mutable pool entry with no list comes before one with a list", POOL(listFollowsUnlisted(p))},
   {"", "maxInlineUniformBlockBindings", POOL(p.inlineBindings != 0), Feature::VK_EXT_inline_uniform_block_},
   {"", "a host-only pool", POOL((p.flags & kPoolHostOnly) != 0), Feature::VK_EXT_mutable_descriptor_type_},
   {"", "a pool entry that is not mutable has a list, or a list holds a type that cannot be mutable",

@@ -52,6 +52,7 @@ class Agreement {
 
   bool run(uint64_t wanted) {
     const std::vector<Family> families = familiesOf(target_);
+    target_.settings.avoid = expectations_.skips();
     size_t seeds = 0;
     for (const Family& family : families) seeds += family.seeds.size();
     for (const Family& family : families) {
