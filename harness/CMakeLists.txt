@@ -33,7 +33,8 @@ file(CONFIGURE OUTPUT shaders/all.h CONTENT "#include \"${includes}\"
 
 # Each folder may include those before it, and none after.
 file(GLOB sources CONFIGURE_DEPENDS
-     case/*.cpp validity/*.cpp catalog/*.cpp device/*.cpp rules/*.cpp expectations/*.cpp report/*.cpp runner/*.cpp)
+     case/*.cpp validity/*.cpp catalog/*.cpp device/*.cpp rules/*.cpp expectations/*.cpp report/*.cpp runner/*.cpp
+     reduce/*.cpp)
 add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
 target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}

@@ -1,0 +1,75 @@
+#include "reduce/edits.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace descry {
+
+void dropSets(Case& c, Chunk chunk) {
+  chunk.eraseFrom(c.batch.sets);
+  std::erase_if(c.symbols, [&](const Symbol& s) { return s.layout == Symbol::kInBatch && chunk.holds(s.index); });
+  for (Symbol& symbol : c.symbols)
+    if (symbol.layout == Symbol::kInBatch) symbol.index = chunk.moved(symbol.index);
+  for (Step& step : c.steps) {
+    std::erase_if(step.sets, [&](uint32_t set) { return chunk.holds(set); });
+    for (uint32_t& set : step.sets) set = chunk.moved(set);
+  }
+}
+
+void dropLayouts(Case& c, Chunk chunk) {
+  for (auto i = static_cast<uint32_t>(c.batch.sets.size()); i-- > 0;)
+    if (chunk.holds(c.batch.sets[i].layout)) dropSets(c, {i, i + 1});
+  for (SetRequest& set : c.batch.sets) set.layout = chunk.moved(set.layout);
+  chunk.eraseFrom(c.layouts);
+  std::erase_if(c.symbols, [&](const Symbol& symbol) { return chunk.holds(symbol.layout); });
+  for (Symbol& symbol : c.symbols)
+    if (symbol.layout != Symbol::kInBatch) symbol.layout = chunk.moved(symbol.layout);
+}
+
+void dropBindings(Case& c, uint32_t layout, Chunk chunk) {
+  chunk.eraseFrom(c.layouts[layout].bindings);
+  std::erase_if(c.symbols, [&](const Symbol& s) { return s.layout == layout && chunk.holds(s.index); });
+  for (Symbol& symbol : c.symbols)
+    if (symbol.layout == layout) symbol.index = chunk.moved(symbol.index);
+}
+
+void sortBindings(Case& c, uint32_t layout) {
+  const std::vector<Binding> old = c.layouts[layout].bindings;
+  std::vector<uint32_t> order(old.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](uint32_t index) { return old[index].binding; });
+  std::vector<uint32_t> position(old.size());
+  for (uint32_t i = 0; i < order.size(); ++i) {
+    c.layouts[layout].bindings[i] = old[order[i]];
+    position[order[i]] = i;
+  }
+  for (Symbol& symbol : c.symbols)
+    if (symbol.layout == layout) symbol.index = position[symbol.index];
+}
+
+void closeGaps(Layout& layout) {
+  std::vector<uint32_t> numbers;
+  numbers.reserve(layout.bindings.size());
+  for (const Binding& b : layout.bindings) numbers.push_back(b.binding);
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  for (Binding& b : layout.bindings)
+    b.binding = static_cast<uint32_t>(std::ranges::lower_bound(numbers, b.binding) - numbers.begin());
+}
+
+void setCount(Case& c, uint32_t layout, uint32_t index, uint32_t count) {
+  Binding& binding = c.layouts[layout].bindings[index];
+  for (SetRequest& set : c.batch.sets)
+    if (binding.isVariable() && set.layout == layout && set.count <= binding.count)
+      set.count = std::min(set.count, count);
+  binding.count = count;
+}
+
+void setType(Binding& binding, Type type, uint32_t layoutFlags) {
+  if (binding.stages == defaultStages(binding.type, layoutFlags)) binding.stages = defaultStages(type, layoutFlags);
+  if (binding.hasImmutableSamplers() && !isIn(type, kSamplerTypes)) binding.samplers = Samplers::None;
+  binding.type = type;
+  binding.mutableTypes = {};
+}
+
+}  // namespace descry
