@@ -1,6 +1,6 @@
 file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      "${PROJECT_SOURCE_DIR}/cases/*.toml" "${PROJECT_SOURCE_DIR}/corpus/*.toml"
-     "${PROJECT_SOURCE_DIR}/expectations/*.toml")
+     "${PROJECT_SOURCE_DIR}/expectations/*.toml" "${PROJECT_SOURCE_DIR}/harness/reduce/c/*.c")
 list(JOIN embedded "|" joined)
 list(TRANSFORM embedded PREPEND "${PROJECT_SOURCE_DIR}/")
 add_custom_command(

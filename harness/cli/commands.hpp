@@ -27,7 +27,14 @@ struct ListOptions {
   JsonPath json;
 };
 
+struct TriageOptions {
+  std::string output = "-";
+  double seconds = 60;  // For reducing.
+};
+
 int runCommand(const RunOptions& options, const ReportOptions& reports);
+int reduceCommand(const RunOptions& options, const TriageOptions& triageOptions);
+int reproCommand(const RunOptions& options, const TriageOptions& triageOptions);
 int listCommand(const ListOptions& options);
 int devicesCommand(const TargetOptions& options, const JsonPath& json);
 // `registry` is validusage.json; empty for the one that came with the headers.

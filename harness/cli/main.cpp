@@ -22,6 +22,8 @@ class CommandLine {
         "Exit status: 0 all as expected; 1 an unexpected result; 2 a bad argument or file, or an empty selection;\n"
         "3 no driver, no layer, or a named driver that could not be tested.");
     addRun();
+    addTriage("reduce", "Shrink a case while its finding holds, and print it as a case file", reduceCommand);
+    addTriage("repro", "Shrink a case, and print a C program that shows its finding", reproCommand);
     addList();
     addDevices();
     addExplain();
@@ -127,6 +129,19 @@ class CommandLine {
     command.add_flag("-v,--verbose", reports_.verbose, "Show every finding and reason, and each rule's counts");
   }
 
+  void addTriage(const std::string& name, const std::string& description,
+                 int (*action)(const RunOptions&, const TriageOptions&)) {
+    CLI::App& command = addCommand(name, description, [this, action] { return action(run_, triage_); });
+    command.add_option("file", run_.files, "A case file")->type_name("FILE")->expected(1)->required();
+    addRepeatable(command, "--filter", "GLOB", "Only cases with such a name (repeatable)", run_.selection.filters);
+    addRepeatable(command, "--rule", "GLOB", "Only findings of these rules (repeatable)", run_.rules);
+    addTarget(command);
+    command.add_option("--time", triage_.seconds, "For reducing (default 60)")
+        ->type_name("SECONDS")
+        ->check(CLI::Range(0.0, 1e6).description(""));
+    addText(command, "-o,--output", "FILE", "Write to this file; default: standard output", triage_.output);
+  }
+
   void addList() {
     CLI::App& command = addCommand("list", "List cases, tables, rules or traits", [this] {
       list_.files = run_.files;
@@ -190,6 +205,7 @@ class CommandLine {
   RunOptions run_;
   ReportOptions reports_;
   ListOptions list_;
+  TriageOptions triage_;
   std::string rule_;
   std::string registry_;
 };

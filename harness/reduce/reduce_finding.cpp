@@ -40,6 +40,8 @@ Reduction reduce(Target& target, const Case& c, const Finding& finding, double s
   };
   // The subject has numbers for counts and only the layouts that matter, but what was derived may not show it again.
   Case subject = finding.subject;
+  // A rule may have put sets of its own in the place of those that the steps refer to.
+  if (subject.batch != c.batch) subject.steps.clear();
   subject.costly |= c.costly;
   subject.readBack |= c.readBack;
   if (!(!subject.layouts.empty() && subject != c && shows(subject)) && !shows(c)) return best;

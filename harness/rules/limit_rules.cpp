@@ -1,4 +1,6 @@
 // The required minimums of the limits that other rules lean on: were one 0, those rules would pass emptily.
+#include "rules/limit_rules.hpp"
+
 #include <algorithm>
 
 #include "rules/probe.hpp"
@@ -60,11 +62,9 @@ constexpr Minimum kMinimums[] = {
 };
 
 void minimumLimits(Probe& probe, const Case&) {
-  const uint32_t stages =
-      3 + (probe.has(Feature::geometryShader) ? 1 : 0) + (probe.has(Feature::tessellationShader) ? 2 : 0);
   for (const Minimum& minimum : kMinimums) {
-    if (!probe.has(minimum.needs) || !probe.has(minimum.alsoNeeds)) continue;
-    const uint32_t required = minimum.value * (minimum.timesStages ? stages : 1);
+    const uint32_t required = requiredMinimum(minimum.limit, probe.capabilities());
+    if (required == 0) continue;
     const uint32_t value = probe.capabilities().leastLimits[minimum.limit];
     if (!probe.holds(value >= required))
       probe.fail(Layout{}, std::string(nameOf(minimum.limit)),
@@ -80,6 +80,14 @@ constexpr Rule kRules[] = {
 };
 
 }  // namespace
+
+uint32_t requiredMinimum(Limit limit, const Capabilities& device) {
+  const Minimum* minimum = std::ranges::find(kMinimums, limit, &Minimum::limit);
+  if (minimum == std::end(kMinimums) || !device.has(minimum->needs) || !device.has(minimum->alsoNeeds)) return 0;
+  const uint32_t stages =
+      3 + (device.has(Feature::geometryShader) ? 1 : 0) + (device.has(Feature::tessellationShader) ? 2 : 0);
+  return minimum->value * (minimum->timesStages ? stages : 1);
+}
 
 std::span<const Rule> limitRules() { return kRules; }
 

@@ -1,0 +1,106 @@
+// descry reduce and descry repro: both find a file's first finding and shrink it.
+#include <algorithm>
+
+#include "case/case_writer.hpp"
+#include "case/errors.hpp"
+#include "case/files.hpp"
+#include "case/text.hpp"
+#include "cli/commands.hpp"
+#include "cli/output.hpp"
+#include "reduce/reduce.hpp"
+#include "reduce/repro.hpp"
+#include "report/console.hpp"
+
+namespace descry {
+namespace {
+
+struct Sighting {
+  Case c;
+  Finding finding;
+};
+
+// The driver's findings come before the layer's, and failures before warnings.
+auto rankOf(const Finding& finding) { return std::pair(finding.blame, finding.level); }
+
+std::optional<Sighting> firstFinding(Target& target, const std::vector<Block>& blocks, RuleMask rules) {
+  std::optional<Sighting> best;
+  for (const Block& block : blocks) {
+    for (const Case& c : block.cases()) {
+      const CaseResult result = runBlock(target.crew, target.settings, {c}, rules).cases.at(0);
+      for (const Finding& finding : result.findings)
+        if (!best || rankOf(finding) < rankOf(best->finding)) best = {c, finding};
+      if (best && rankOf(best->finding) == rankOf({})) return best;
+    }
+  }
+  return best;
+}
+
+// As `descry run` treats a file.
+void prepare(Target& target, RuleMask rules) {
+  target.settings.costly = target.settings.deep = target.settings.readBack = true;
+  const bool layerRule = (rules & rulesMatching(kSilentOnValid)) != 0;
+  const auto isSelected = [&](const Rule& rule) { return (rules & rulesMatching(rule.id)) != 0; };
+  if (layerRule || std::ranges::any_of(contentRules(), isSelected))
+    target.settings.noShaders = whyShadersCannotRun(target);
+}
+
+void tell(const Reduction& reduction, const Target& target) {
+  const Finding& finding = reduction.finding;
+  print(sprint("{} on {}, in {}\n  expected {}\n  seen     {}\n", allRules()[finding.rule].id,
+               printable(target.info.name), printable(reduction.c.name), printable(finding.expected),
+               printable(finding.seen)),
+        stderr);
+  if (!reduction.repeats)
+    print("The finding did not come back when the case was run again, so the case is not reduced.\n", stderr);
+  else if (!reduction.finished)
+    print("The time for reducing ran out. A larger --time may give a smaller case.\n", stderr);
+}
+
+// Nothing, after saying why, when there is no text for this finding.
+using Writer = std::optional<std::string> (*)(const Reduction&, const Target&);
+
+int triage(const RunOptions& options, const TriageOptions& triage, Writer write) {
+  const RuleMask rules = selectRules(options.rules);
+  const Catalog catalog = loadCatalog(options.files);
+  const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
+  if (triage.output != "-") requireWritable(triage.output);
+  bool found = false;
+  std::optional<std::string> text;
+  const std::vector<Untestable> untestable = forEachTarget(options.target, [&](Target& target) {
+    if (found) return;
+    prepare(target, rules);
+    const std::optional<Sighting> sighting = firstFinding(target, blocks, rules);
+    if (!sighting) return;
+    const Reduction reduction = reduce(target, sighting->c, sighting->finding, triage.seconds);
+    found = true;
+    tell(reduction, target);
+    text = write(reduction, target);
+  });
+  for (const Untestable& driver : untestable) print(textOf(driver), stderr);
+  if (text) writeTo(triage.output, [&](const JsonWriter::Sink& sink) { sink(*text); });
+  if (!found && !untestable.empty()) return 3;
+  if (!found) print("No finding: no selected case breaks a selected rule on this driver.\n", stderr);
+  return text ? 0 : 1;
+}
+
+}  // namespace
+
+int reduceCommand(const RunOptions& options, const TriageOptions& triageOptions) {
+  return triage(options, triageOptions,
+                [](const Reduction& reduction, const Target&) { return std::optional(toCaseFile(reduction.c)); });
+}
+
+int reproCommand(const RunOptions& options, const TriageOptions& triageOptions) {
+  return triage(options, triageOptions, [](const Reduction& reduction, const Target& target) {
+    const Finding& finding = reduction.finding;
+    std::optional<std::string> program = reproducerFor(finding, target.info, target.capabilities);
+    if (!program)
+      print(sprint("There is no C reproducer for {}. 'descry reduce' gives the smallest case file.\n",
+                   finding.blame == Blame::Driver ? sprint("this finding of {}", allRules()[finding.rule].id)
+                                                  : sprint("a finding that blames the {}", nameOf(finding.blame))),
+            stderr);
+    return program;
+  });
+}
+
+}  // namespace descry
