@@ -44,12 +44,12 @@ void Pieces::read(std::string_view file) {
     if (marker.starts_with("//@ ")) {
       for (const std::string_view name : split(marker.substr(4), ' ')) index_.emplace(name, code_.size());
       code_.emplace_back();
-    } else if (marker.starts_with("//#if !")) {
-      wanted = !options_.contains(marker.substr(7));
-    } else if (marker.starts_with("//#if ")) {
-      wanted = options_.contains(marker.substr(6));
-    } else if (marker == "//#else" || marker == "//#endif") {
-      wanted = marker == "//#endif" || !wanted;
+    } else if (marker.starts_with("// #if !")) {
+      wanted = !options_.contains(marker.substr(8));
+    } else if (marker.starts_with("// #if ")) {
+      wanted = options_.contains(marker.substr(7));
+    } else if (marker == "// #else" || marker == "// #endif") {
+      wanted = marker == "// #endif" || !wanted;
     } else if (wanted) {
       code_.back().append(line).push_back('\n');
     }

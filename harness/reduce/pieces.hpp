@@ -1,7 +1,7 @@
 // Puts a C program together from named pieces, leaving out those that nothing uses.
 //
-// In the files of c/, a line `//@ NAME...` starts the piece that defines those names. Lines between `//#if OPTION`
-// (or `!OPTION`), `//#else` and `//#endif` depend on an option.
+// In the files of c/, a line `//@ NAME...` starts the piece that defines those names. Lines between `// #if OPTION`
+// (or `!OPTION`), `// #else` and `// #endif` depend on an option.
 #pragma once
 
 #include <map>

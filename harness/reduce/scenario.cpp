@@ -84,7 +84,7 @@ bool arrangeSets(Case& c, Sets sets, const Capabilities& device) {
 
 std::optional<Scenario> fromTable(const Finding& finding, const Capabilities& device) {
   const bool died = finding.outcome != Outcome::WrongAnswer;
-  const std::string_view symptom = finding.call == "vkResetDescriptorPool" ? "after_reset" : finding.symptom;
+  const std::string symptom = finding.call == "vkResetDescriptorPool" ? "after_reset" : finding.symptom;
   const Row* row = std::ranges::find_if(kRows, [&](const Row& r) {
     return globMatches(r.rule, allRules()[finding.rule].id) && globMatches(r.symptom, symptom);
   });

@@ -1,0 +1,166 @@
+"""descry reduce and descry repro, on planted faults."""
+
+import os
+import re
+import subprocess
+import unittest
+
+from support import REFERENCE, SANITIZED, Test, findings, reference
+
+CASES = """
+[[case]]
+name = "busy"
+bindings = [
+  { binding = 7, type = "uniform_buffer", count = 5, stages = ["compute"] },
+  { binding = 2, type = "combined_image_sampler", count = 3, immutable_samplers = true },
+  { binding = 4, type = "mutable", count = 6, mutable = ["storage_buffer", "sampled_image"] },
+  { binding = 30, type = "storage_image", count = 40, flags = ["variable_descriptor_count", "partially_bound"] },
+]
+allocate = [9, 2, 17]
+steps = [{ allocate = [0, 1, 2] }, { reset = 0 }, { allocate = [2, 1, 0] }]
+
+[[case]]
+name = "inline"
+bindings = [{ type = "inline_uniform_block", count = 16, flags = ["variable_descriptor_count"] }]
+
+[[case]]
+name = "buffer"
+flags = ["descriptor_buffer"]
+bindings = [{ type = "uniform_buffer", count = 2 }, { type = "sampled_image", count = 3 }]
+
+[[case]]
+name = "long"
+bindings = [{ type = "sampled_image", repeat = 256 }]
+"""
+
+# A fault for each kind of check, and the rule that it is shown through.
+FAULTS = {
+    "supported_only_cleared": "support.written",
+    "push_limit_too_low": "support.minimum_limits",
+    "refuses_everything": "support.guaranteed",
+    "keeps_bindings_until_allocation": "support.creatable",
+    "khr_entry_drops_flags": "support.same_for_every_encoding",
+    "reads_past_flags": "support.memory_untouched",
+    "writes_past_support": "support.memory_untouched",
+    "max_never_written": "max.written",
+    "accepts_one_above_max": "max.at_least_requested",
+    "max_ignores_other_bindings": "max.attainable",
+    "inline_max_uncapped": "max.inline_bytes",
+    "mutable_refuses_single_type": "mutable.required_types",
+    "reset_keeps_descriptors": "allocate.sequence",
+    "charges_upper_bound": "allocate.variable_count",
+    "free_keeps_descriptors": "allocate.reuse",
+    "rollback_missing": "allocate.rollback",
+    "size_omits_last_descriptor": "buffer.offsets",
+    "layout_failure_wrong_code": "host.out_of_memory",
+}
+
+
+class Triage(Test):
+    def setUp(self):
+        super().setUp()
+        self.cases = self.write("cases.toml", CASES)
+
+
+class Reduce(Triage):
+    def test_the_reduced_case_is_small_and_still_fails(self):
+        driver = [*reference("charges_upper_bound"), "--rule", "allocate.variable_count"]
+        self.descry("reduce", self.cases, *driver, "-o", "small.toml")
+        text = (self.folder / "small.toml").read_text()
+        self.assertEqual(re.findall(r'type = "(\w+)"', text), ["sampled_image"])
+        self.assertNotIn("partially_bound", text)
+        self.assertNotIn("steps", text)
+        self.assertTrue(findings(self.run_device("small.toml", *driver, status=1), rule="allocate.variable_count"))
+
+    def test_a_crash_is_reduced(self):
+        done = self.descry("reduce", self.cases, *reference("reads_past_type_list"), "--no-layer", "--rule=support.mem*")
+        self.assertEqual(re.findall(r'type = "(\w+)"', done.stdout), ["mutable"])
+        self.assertIn("SIGSEGV", done.stderr)
+
+    def test_the_filter_chooses_the_case(self):
+        done = self.descry("reduce", self.cases, *reference("refuses_everything"), "--filter", "buffer")
+        self.assertIn('name = "buffer"', done.stdout)
+
+    def test_running_out_of_time_is_said(self):
+        done = self.descry("reduce", self.cases, *reference("refuses_everything"), "--time", "0")
+        self.assertIn("time for reducing ran out", done.stderr)
+        self.assertIn("storage_image", done.stdout)
+
+    def test_no_finding(self):
+        for command in ("reduce", "repro"):
+            done = self.descry(command, self.cases, *reference(), "--rule", "max.*", "-o", "out", status=1)
+            self.assertIn("No finding", done.stderr)
+            self.assertFalse((self.folder / "out").exists())
+
+    def test_bad_input(self):
+        broken = self.write("broken.toml", "[[case]\n")
+        for arguments in ([], ["missing.toml"], [broken], [self.cases, "--rule=no.such"], [self.cases, "--filter=none"],
+                          [self.cases, "-o", "no/such/folder"], [self.cases, "--time=soon"]):
+            with self.subTest(arguments):
+                self.assertEqual(self.descry("reduce", *reference(), *arguments, status=2).stdout, "")
+        self.descry("repro", self.cases, "--driver", "missing.json", status=3)
+
+
+@unittest.skipIf(SANITIZED, "a plain C program cannot load a driver that was built with sanitizers")
+class Repro(Triage):
+    def build(self, fault, rule, *arguments, cases=None):
+        self.descry("repro", cases or self.cases, *reference(fault), "--no-layer", "--rule", rule, "-o", "repro.c",
+                    *arguments)
+        done = subprocess.run([os.environ.get("CC", "cc"), "-std=c99", "-Wall", "-Wextra", "-Werror", "-DTIME_LIMIT=2",
+                               "repro.c", "-o", "repro", "-lvulkan"], cwd=self.folder, capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        return (self.folder / "repro.c").read_text()
+
+    def execute(self, fault="", personality="byte_budget"):
+        environment = {"VK_ICD_FILENAMES": str(REFERENCE), "VK_DRIVER_FILES": str(REFERENCE), "NODEVICE_SELECT": "1",
+                       "DESCRY_REFERENCE_FAULTS": fault, "DESCRY_REFERENCE_PERSONALITY": personality}
+        return self.descry(program=self.folder / "repro", env=environment, status=None)
+
+    def assert_tells_apart(self, fault):
+        faulty = self.execute(fault)
+        self.assertNotIn(faulty.returncode, (0, 77), faulty.stdout)
+        self.assertRegex(faulty.stdout, r"expected: .+\nseen: .+\nFAIL\n$")
+        correct = self.execute()
+        self.assertEqual((correct.returncode, correct.stdout[-5:]), (0, "PASS\n"), correct.stdout)
+
+    def test_each_program_fails_with_its_fault_and_passes_without(self):
+        for fault, rule in FAULTS.items():
+            with self.subTest(fault):
+                self.build(fault, rule)
+                self.assert_tells_apart(fault)
+
+    def test_a_hang_ends_at_the_time_limit(self):
+        self.build("query_index_is_8_bits", "support.guaranteed", "--filter=long", "--timeout=0.3", "--time=0")
+        self.assert_tells_apart("query_index_is_8_bits")
+
+    def test_the_rule_is_evaluated_and_not_compared_with_a_record(self):
+        self.build("max_ignores_other_bindings", "max.attainable")
+        for personality in ("strict", "plain_count", "minimum_limits"):
+            self.assertEqual(self.execute(personality=personality).returncode, 0, personality)
+
+    def test_a_device_with_lower_limits_is_skipped(self):
+        cases = self.write("one.toml", '[[case]]\nname = "a"\nbindings = [{ type = "sampler", count = 500 }]\n')
+        self.build("refuses_everything", "support.guaranteed", "--time=0", cases=cases)
+        done = self.execute(personality="minimum_limits")
+        self.assertEqual(done.returncode, 77)
+        self.assertIn("maxPerStageDescriptorSamplers of at least 500", done.stdout)
+
+    def test_only_what_the_case_needs_is_enabled(self):
+        program = self.build("accepts_one_above_max", "max.at_least_requested")
+        self.assertEqual(re.findall(r"ENABLE\((\w+)\);", program), ["descriptorBindingVariableDescriptorCount"])
+        self.assertNotIn("need_extension", program)
+
+    def test_old_versions_go_through_extensions(self):
+        for api in ("1.0", "1.1"):
+            cases = self.write("old.toml", CASES.replace('name = "busy"', f'name = "busy"\ndevice = {{ api = "{api}" }}'))
+            program = self.build("accepts_one_above_max", "max.at_least_requested", "--time=0", cases=cases)
+            self.assertIn('need_extension("VK_EXT_descriptor_indexing")', program)
+            self.assert_tells_apart("accepts_one_above_max")
+
+    def test_a_name_stays_text(self):
+        cases = self.write("odd.toml", CASES.replace('"busy"', '"x*/oops;/*y"'))
+        self.assertIn("x* /oops;/ *y", self.build("refuses_everything", "support.guaranteed", cases=cases))
+
+
+if __name__ == "__main__":
+    unittest.main()
