@@ -49,8 +49,6 @@ std::string enumerant(const Vocabulary& names, std::string_view name, uint32_t v
                            : uppercase(sprint("{}{}{}", names.prefix, name, suffix));
 }
 
-std::string typeText(Type type) { return enumerant(kTypeNames, nameOf(type), factsOf(type).value, ""); }
-
 std::string flagsText(const Vocabulary& names, uint32_t bits) {
   std::vector<std::string> parts = names.namesOfBits(bits);
   for (std::string& part : parts)
@@ -104,16 +102,21 @@ void linkFlags(Body& body, const Layout& layout) {
             "DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO", body.array("VkDescriptorBindingFlags", "flags", flags));
 }
 
-std::string bindingRow(const Binding& b, bool countIsParameter) {
+std::string bindingRow(const Binding& b, const LayoutForm& form) {
+  const bool countIsParameter = form.countIsParameter && b.isVariable();
   const std::string count = countIsParameter ? "count" : std::to_string(b.count);
   std::string samplers = b.samplers == Samplers::None ? "NULL" : "never_read()";
   if (!samplerOf(b).empty() && (countIsParameter || b.count > 0))
-    samplers = sprint("repeat_sampler({}, {})", samplerOf(b), count);
+    samplers = form.distinctSamplers && b.samplers == Samplers::Plain
+                   ? sprint("immutable_samplers({}, {})", b.binding, count)
+                   : sprint("repeat_sampler({}, {})", samplerOf(b), count);
   return sprint("{{{}, {}, {}, {}, {}}}", b.binding, typeText(b.type), count, flagsText(kStageNames, b.stages),
                 samplers);
 }
 
 }  // namespace
+
+std::string typeText(Type type) { return enumerant(kTypeNames, nameOf(type), factsOf(type).value, ""); }
 
 std::string_view samplerOf(const Binding& binding) {
   return !binding.hasImmutableSamplers() ? "" : binding.samplers == Samplers::Ycbcr ? "ycbcr_sampler" : "plain_sampler";
@@ -123,7 +126,7 @@ std::string layoutFunction(const Layout& layout, const LayoutForm& form) {
   Body body(layout.encoding.strayPointers);
   std::vector<std::string> rows;
   rows.reserve(layout.bindings.size());
-  for (const Binding& b : layout.bindings) rows.push_back(bindingRow(b, form.countIsParameter && b.isVariable()));
+  for (const Binding& b : layout.bindings) rows.push_back(bindingRow(b, form));
   const std::string bindings = body.array("VkDescriptorSetLayoutBinding", "bindings", rows);
   if (layout.encoding.listsFirst) linkFlags(body, layout);
   if (const std::optional<uint32_t> length = layout.listsLength()) body.linkLists(layout.bindings, *length);

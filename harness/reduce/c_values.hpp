@@ -12,9 +12,11 @@ struct LayoutForm {
   std::string label;  // In the program's output.
   bool chainMax = false;
   bool khr = false;
+  bool distinctSamplers = false;  // Such that a shader can tell them apart.
   bool countIsParameter = false;  // That of the variable binding.
 };
 
+std::string typeText(Type type);
 std::string layoutFunction(const Layout& layout, const LayoutForm& form);
 // pool_info()
 std::string poolFunction(const Pool& pool);

@@ -3,6 +3,7 @@
 #include "case/case_writer.hpp"
 #include "case/text.hpp"
 #include "reduce/c_device.hpp"
+#include "reduce/c_read_back.hpp"
 #include "reduce/c_values.hpp"
 #include "reduce/requirements.hpp"
 #include "reduce/scenario.hpp"
@@ -64,13 +65,14 @@ void defineVariable(Pieces& pieces, const Layout& layout, LayoutForm form) {
   pieces.define("largest_count", sprint("static uint32_t largest_count(void) {{ return {}; }}", largest));
 }
 
-void defineLayouts(Pieces& pieces, const std::vector<Layout>& layouts, const Capabilities& least) {
+void defineLayouts(Pieces& pieces, const std::vector<Layout>& layouts, const Capabilities& least, bool shader) {
   std::vector<std::string> functions;
   for (const Layout& layout : layouts) {
     const LayoutForm form{.function = sprint("layout{}", functions.size()),
                           .label = sprint("layout {}", functions.size()),
                           .chainMax = !layout.encoding.unchained && least.has(Feature::VK_EXT_descriptor_indexing_),
-                          .khr = layout.encoding.khr || least.apiMinor == 0};
+                          .khr = layout.encoding.khr || least.apiMinor == 0,
+                          .distinctSamplers = shader};
     pieces.option("khr", form.khr);
     pieces.define(form.function, layoutFunction(layout, form));
     if (functions.empty() && layout.variable()) defineVariable(pieces, layout, form);
@@ -95,12 +97,12 @@ void defineSets(Pieces& pieces, const Finding& finding, const Case& subject) {
 }
 
 // Returns the lines that create them.
-std::string defineSamplers(Pieces& pieces, const Case& subject, const Capabilities& device) {
+std::string defineSamplers(Pieces& pieces, const Case& subject, const Capabilities& device, bool shader) {
   std::set<std::string> samplers;
   for (const Layout& layout : subject.layouts)
     for (const Binding& b : layout.bindings)
-      if (b.hasImmutableSamplers()) samplers.emplace(samplerOf(b));
-  std::string lines;
+      if (b.hasImmutableSamplers() && !(shader && b.samplers == Samplers::Plain)) samplers.emplace(samplerOf(b));
+  std::string lines = shader ? "  create_samplers();\n" : "";
   for (const std::string& sampler : samplers) {
     pieces.option(sampler);
     lines += sampler == "plain_sampler"
@@ -150,8 +152,10 @@ std::optional<std::string> reproducerFor(const Finding& finding, const DeviceInf
   if (!least) return std::nullopt;
 
   Pieces pieces;
-  defineDevice(pieces, *least, subject.profile, defineSamplers(pieces, subject, capabilities));
-  defineLayouts(pieces, subject.layouts, *least);
+  const bool shader = finding.readBack.has_value();
+  defineDevice(pieces, *least, subject.profile, defineSamplers(pieces, subject, capabilities, shader));
+  defineLayouts(pieces, subject.layouts, *least, shader);
+  if (shader) defineReadBack(pieces, subject, *finding.readBack);
   defineSets(pieces, finding, subject);
   defineCheck(pieces, finding, *scenario, *least);
   // The scaffolding comes first, so that the layouts and the check stand together, just above main.

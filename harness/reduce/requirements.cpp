@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <functional>
+#include <tuple>
 #include <utility>
 
+#include "device/reader.hpp"
+#include "device/shader_code.hpp"
 #include "rules/limit_rules.hpp"
 #include "rules/rule.hpp"
 #include "validity/counting.hpp"
@@ -43,6 +46,18 @@ auto promiseOf(const Finding& finding, const Layout& layout, const Capabilities&
                     perSet && s.withinPerSetByBlocks, perSet && s.withinDisputedLimits};
 }
 
+// Whether the layout fits a pipeline, and the shader may index it as it did.
+bool canReadBack(const Finding& finding, const Capabilities& device) {
+  if (!finding.readBack) return false;
+  Layout layout = finding.subject.layouts[0].sorted();
+  const Binding read = layout.bindings.at(finding.readBack->spot.binding);
+  for (const Type type : read.type == Type::Mutable ? read.mutableTypes : TypeList{read.type})
+    if (finding.readBack->dynamic && !indexesDynamically(type, device)) return false;
+  for (const Binding& helper : Reader::helperLayout().bindings) layout.bindings.push_back(helper);
+  const Standing standing = standingOf(layout, device);
+  return standing.withinTypeLimits && standing.withinDisputedLimits;
+}
+
 void lowerLimits(Capabilities& device, const std::function<bool()>& suffices) {
   for (uint32_t& value : device.limits.values) {
     uint32_t good = value;
@@ -71,7 +86,8 @@ std::optional<Capabilities> leastDevice(const Finding& finding, const Case& subj
   if (!violationsOf(subject, device).empty()) return std::nullopt;
 
   const auto demands = [&] {
-    return std::pair(promiseOf(finding, subject.layouts[0], device), requiredMinimum(limitOf(finding), device));
+    return std::tuple(promiseOf(finding, subject.layouts[0], device), canReadBack(finding, device),
+                      requiredMinimum(limitOf(finding), device));
   };
   const auto original = demands();
   const auto suffices = [&] { return violationsOf(subject, device).empty() && demands() == original; };

@@ -109,6 +109,11 @@ std::optional<Scenario> choose(const Finding& finding, const Capabilities& devic
   if (died && finding.call.starts_with("vkGetDescriptorSetLayoutSupport"))
     return Scenario{.check = "check_query_returns",
                     .subject = {.name = subject.name, .profile = subject.profile, .layouts = {subject.layouts[0]}}};
+  if (finding.readBack) {
+    // No shader reads a host-only set directly.
+    if (subject.layouts[0].has(kHostOnlyPool)) return std::nullopt;
+    return Scenario{.check = "check_with_pool", .use = "use_for_read_back", .subject = std::move(subject)};
+  }
   // The subject's sets are then those of an earlier pool.
   if (finding.call == "vkCreateDescriptorPool" && subject.pool && rule != "host.out_of_memory") {
     subject.batch = {};

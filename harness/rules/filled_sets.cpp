@@ -43,6 +43,10 @@ std::vector<VkDescriptorSet> allocateRoomily(Bench& bench) {
   return bench.mustAllocate(batch);
 }
 
+ReadBack::Spot recorded(FilledSets::Spot spot) {
+  return {static_cast<uint32_t>(spot.set), static_cast<uint32_t>(spot.binding), spot.element};
+}
+
 }  // namespace
 
 TypeList FilledSets::writableTypes(const Binding& binding) {
@@ -134,6 +138,7 @@ void FilledSets::markEdge(Spot spot) {
 
 void FilledSets::write(Spot first, uint32_t count, Type type) {
   if (count == 0) return;
+  updates_.push_back({recorded(first), count, type});
   std::vector<Content> written;
   Spot spot = first;
   for (; written.size() < count; spot = next(spot)) {
@@ -156,6 +161,7 @@ void FilledSets::write(Spot first, uint32_t count, Type type) {
 
 void FilledSets::copy(Spot from, Spot to, uint32_t count) {
   if (count == 0) return;
+  updates_.push_back({.to = recorded(to), .count = count, .isCopy = true, .from = recorded(from)});
   bench_.device().reader().resources().copy(placeOf(from), placeOf(to), count, bindings()[to.binding].unit());
   markEdge(to);
   // Only a place whose value changes can show that the copy reached it.
@@ -210,11 +216,13 @@ bool FilledSets::verify(std::string_view symptom, std::string_view after) {
   for (size_t i = 0; i < values.size(); ++i) {
     const Content& content = contents_[spots[i].set][spots[i].binding][spots[i].element];
     if (probe_.holds(values[i] == content.value())) continue;
-    bench_.fail(std::string(symptom),
-                sprint("{:#x} in set {}, binding {}, {} {} ({}), after {}", content.value(), spots[i].set,
-                       readings[i].place.binding, content.type == Type::InlineUniformBlock ? "word" : "element",
-                       spots[i].element, nameOf(content.type), after),
-                sprint("{:#x}", values[i]));
+    Finding& finding =
+        bench_.fail(std::string(symptom),
+                    sprint("{:#x} in set {}, binding {}, {} {} ({}), after {}", content.value(), spots[i].set,
+                           readings[i].place.binding, content.type == Type::InlineUniformBlock ? "word" : "element",
+                           spots[i].element, nameOf(content.type), after),
+                    sprint("{:#x}", values[i]));
+    finding.readBack = {updates_, recorded(spots[i]), content.type, readings[i].dynamic};
     return false;
   }
   return true;

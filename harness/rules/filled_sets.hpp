@@ -58,6 +58,7 @@ class FilledSets {
   std::vector<std::vector<std::vector<Content>>> contents_;
   std::vector<size_t> watched_;
   std::set<std::tuple<size_t, size_t, uint32_t>> edges_;
+  std::vector<ReadBack::Update> updates_;
   uint32_t serial_ = 0;
 };
 

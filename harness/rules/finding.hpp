@@ -21,6 +21,28 @@ constexpr std::string_view nameOf(Level level) { return kLevelNames[static_cast<
 constexpr std::string_view nameOf(Blame blame) { return kBlameNames[static_cast<size_t>(blame)]; }
 constexpr std::string_view nameOf(Outcome outcome) { return kOutcomeNames[static_cast<size_t>(outcome)]; }
 
+// How the sets of a finding's subject came by their contents, and the read in which a shader found the wrong one.
+struct ReadBack {
+  // The binding is its rank by number. For an inline block, `element` counts words.
+  struct Spot {
+    uint32_t set = 0;
+    uint32_t binding = 0;
+    uint32_t element = 0;
+  };
+  struct Update {
+    Spot to;
+    uint32_t count = 0;
+    Type type = Type::Sampler;  // Of a write.
+    bool isCopy = false;
+    Spot from;
+  };
+
+  std::vector<Update> updates;
+  Spot spot;
+  Type type = Type::Sampler;
+  bool dynamic = false;  // The index was no constant.
+};
+
 struct Finding {
   uint32_t rule = 0;  // Its index in allRules().
   Level level = Level::Fail;
@@ -35,6 +57,7 @@ struct Finding {
   std::string note;
   std::string output;  // The tail of the worker's stderr.
   std::string backtrace;
+  std::optional<ReadBack> readBack;
 };
 
 // Ordered so that the greater of two verdicts is the one that stands.

@@ -50,8 +50,9 @@ FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, raw(v.sizes), v.shortLists)
 FIELDS(Step, v.kind, v.pool, v.sets)
 FIELDS(Case, v.name, raw(v.profile), v.layouts, raw(v.batch.sets), v.batch.counts, raw(v.poolStyle), v.pool, v.steps,
        raw(v.symbols), v.invalid, v.costly, v.readBack)
+FIELDS(ReadBack, raw(v.updates), raw(v.spot), v.type, v.dynamic)
 FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
-       v.note, v.output, v.backtrace)
+       v.note, v.output, v.backtrace, v.readBack)
 FIELDS(FatalCall, v.key, v.finding)
 FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason)
 FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.memoryBudget, v.noShaders, v.avoid)

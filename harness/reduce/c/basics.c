@@ -5,12 +5,12 @@
 static const char* text(const char* format, ...) {
   static char buffers[8][256];
   static unsigned next;
-  char* buffer = buffers[next++ % 8];
+  char* line = buffers[next++ % 8];
   va_list arguments;
   va_start(arguments, format);
-  vsnprintf(buffer, sizeof buffers[0], format, arguments);
+  vsnprintf(line, sizeof buffers[0], format, arguments);
   va_end(arguments);
-  return buffer;
+  return line;
 }
 
 //@ expect

@@ -78,8 +78,11 @@ static void read_properties(void* structure) {
 //@ create_device
 static void create_device(const void* chain, const VkPhysicalDeviceFeatures* core) {
   const float priority = 1;
-  const VkDeviceQueueCreateInfo queue = {
+  VkDeviceQueueCreateInfo queue = {
       .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1, .pQueuePriorities = &priority};
+  // #if shader
+  queue.queueFamilyIndex = compute_family();
+  // #endif
   const VkDeviceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                    .pNext = chain,
                                    .queueCreateInfoCount = 1,
@@ -98,6 +101,9 @@ static void create_device(const void* chain, const VkPhysicalDeviceFeatures* cor
 
 //@ close_device
 static void close_device(void) {
+  // #if shader
+  for (int i = 0; i < 4; ++i) vkDestroySampler(device, samplers[i], NULL);
+  // #endif
   // #if plain_sampler
   vkDestroySampler(device, plain_sampler, NULL);
   // #endif
