@@ -1,8 +1,11 @@
 #include "reduce/c_read_back.hpp"
 
+#include <algorithm>
+
 #include "case/text.hpp"
 #include "device/shader_code.hpp"
 #include "reduce/c_values.hpp"
+#include "rules/filled_sets.hpp"
 
 namespace descry {
 namespace {
@@ -37,6 +40,31 @@ std::string shaderOf(const Binding& binding, const ReadBack& readBack) {
 }
 
 }  // namespace
+
+std::optional<ReadBack> readBackOfDeath(const Finding& finding) {
+  const Case& subject = finding.subject;
+  const auto isItsRule = [&](const Rule& rule) { return rule.id == allRules()[finding.rule].id; };
+  if (finding.outcome == Outcome::WrongAnswer || std::ranges::none_of(contentRules(), isItsRule) || !subject.pool ||
+      subject.layouts.size() != 1)
+    return std::nullopt;
+  const Layout sorted = subject.layouts[0].sorted();
+  ReadBack readBack;
+  bool readable = false;
+  for (uint32_t index = 0; index < sorted.bindings.size(); ++index) {
+    const Binding& b = sorted.bindings[index];
+    const TypeList types = FilledSets::writableTypes(b);
+    for (uint32_t set = 0; set < subject.batch.sets.size(); ++set) {
+      const uint32_t size = sizeOf(b, subject.batch.sets[set]);
+      if (size == 0 || types.empty()) continue;
+      readBack.updates.push_back({{set, index, 0}, size, *types.begin()});
+      if ((b.stages & kComputeStage) == 0) continue;
+      readBack.spot = {set, index, size - 1};
+      readBack.type = *types.begin();
+      readable = true;
+    }
+  }
+  return readable ? std::optional(readBack) : std::nullopt;
+}
 
 void defineReadBack(Pieces& pieces, const Case& subject, const ReadBack& readBack) {
   const Layout sorted = subject.layouts[0].sorted();

@@ -6,6 +6,10 @@
 
 namespace descry {
 
+// A worker that dies leaves no record of its updates. For such a finding of the read-back rules, this is how they all
+// begin: every descriptor is written, and then one is read, here the very last.
+std::optional<ReadBack> readBackOfDeath(const Finding& finding);
+
 // Defines use_for_read_back(), and the tables and the shader that it needs.
 void defineReadBack(Pieces& pieces, const Case& subject, const ReadBack& readBack);
 

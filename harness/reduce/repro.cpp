@@ -143,8 +143,10 @@ std::string settingsOf(const Finding& finding, const DeviceInfo& device, const C
 
 }  // namespace
 
-std::optional<std::string> reproducerFor(const Finding& finding, const DeviceInfo& device,
+std::optional<std::string> reproducerFor(const Finding& original, const DeviceInfo& device,
                                          const Capabilities& capabilities) {
+  Finding finding = original;
+  if (!finding.readBack) finding.readBack = readBackOfDeath(finding);
   const std::optional<Scenario> scenario = scenarioFor(finding, capabilities);
   if (!scenario) return std::nullopt;
   const Case& subject = scenario->subject;

@@ -122,7 +122,7 @@ typedef struct {
   uint32_t size[SET_COUNT];
 } Shape;
 
-//@ Spot Content content_at next_spot store
+//@ Spot Content content_at
 typedef struct {
   uint32_t set, shape, element;
 } Spot;
@@ -138,6 +138,7 @@ static Content* content_at(Spot spot) {
   return *array + spot.element;
 }
 
+//@ next_spot
 /* An update that runs past a binding goes on in the next one that is not empty. */
 static Spot next_spot(Spot spot) {
   const uint32_t end = sizeof shapes / sizeof shapes[0];
@@ -146,6 +147,7 @@ static Spot next_spot(Spot spot) {
   return spot;
 }
 
+//@ store
 static void store(Spot spot, Content content) {
   if (shapes[spot.shape].immutable) content.sampler = immutable_sampler(shapes[spot.shape].binding, spot.element);
   *content_at(spot) = content;

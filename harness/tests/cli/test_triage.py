@@ -1,11 +1,12 @@
 """descry reduce and descry repro, on planted faults."""
 
+import json
 import os
 import re
-import subprocess
 import unittest
+from pathlib import Path
 
-from support import REFERENCE, SANITIZED, Test, findings, reference
+from support import REFERENCE, SANITIZED, Test, findings, real_drivers, reference
 
 CASES = """
 [[case]]
@@ -106,9 +107,11 @@ class Repro(Triage):
     def build(self, fault, rule, *arguments, cases=None):
         self.descry("repro", cases or self.cases, *reference(fault), "--no-layer", "--rule", rule, "-o", "repro.c",
                     *arguments)
-        done = subprocess.run([os.environ.get("CC", "cc"), "-std=c99", "-Wall", "-Wextra", "-Werror", "-DTIME_LIMIT=2",
-                               "repro.c", "-o", "repro", "-lvulkan"], cwd=self.folder, capture_output=True, text=True)
-        self.assertEqual(done.returncode, 0, done.stderr)
+        return self.compile("-DTIME_LIMIT=2")
+
+    def compile(self, *options):
+        self.descry("-std=c99", "-Wall", "-Wextra", "-Werror", *options, "repro.c", "-o", "repro", "-lvulkan",
+                    program=os.environ.get("CC", "cc"))
         return (self.folder / "repro.c").read_text()
 
     def execute(self, fault="", personality="byte_budget"):
@@ -160,6 +163,24 @@ class Repro(Triage):
     def test_a_name_stays_text(self):
         cases = self.write("odd.toml", CASES.replace('"busy"', '"x*/oops;/*y"'))
         self.assertIn("x* /oops;/ *y", self.build("refuses_everything", "support.guaranteed", cases=cases))
+
+    def test_what_a_shader_read(self):
+        if "lavapipe" not in real_drivers():
+            self.skipTest("faults in writes and copies are planted over lavapipe")
+        _, manifest, *settings = real_drivers()["lavapipe"]
+        library = Path(manifest).parent / json.loads(Path(manifest).read_text())["ICD"]["library_path"]
+        wrapper = str(REFERENCE.with_name("wrapper.json"))
+        environment = dict(setting.split("=", 2)[1:] for setting in settings)
+        environment.update(DESCRY_REFERENCE_WRAPPED=str(library), VK_ICD_FILENAMES=wrapper, VK_DRIVER_FILES=wrapper,
+                           XDG_RUNTIME_DIR=str(self.folder), NODEVICE_SELECT="1")
+        for fault, rule in (("copy_ignores_source_element", "mutable.round_trip"),
+                            ("write_replaces_immutable_sampler", "allocate.immutable_samplers")):
+            faulty = {**environment, "DESCRY_REFERENCE_FAULTS": fault}
+            self.descry("repro", self.cases, "--driver", wrapper, "--no-layer", "--rule", rule, "--time=0", "-o",
+                        "repro.c", env=faulty)
+            self.compile()
+            self.assertIn("seen:     0xd5", self.descry(program=self.folder / "repro", env=faulty, status=1).stdout)
+            self.descry(program=self.folder / "repro", env=environment)
 
 
 if __name__ == "__main__":
