@@ -27,69 +27,71 @@ std::string shapesOf(const Layout& sorted, const Batch& batch) {
   return sprint("/* The bindings in the order of their numbers. */\nstatic const Shape shapes[] = {{\n{}}};", rows);
 }
 
-std::string shaderOf(const Binding& binding, const ReadBack& readBack) {
+std::string shaderOf(const std::string& name, const Binding& binding, uint32_t size, const ReadBack& read) {
   constexpr size_t kInOneLine = 9;
   std::string words;
   size_t count = 0;
-  for (const uint32_t word : shaderCode(readBack.type, binding.binding, readBack.spot.element, readBack.dynamic))
+  for (const uint32_t word : shaderCode(read.type, binding.binding, read.spot.element, read.dynamic))
     words += sprint("{}{:#010x},", count++ % kInOneLine == 0 ? "\n    " : " ", word);
   return sprint(
-      "/* SPIR-V that reads one element of set 0, binding {}, as {}, and stores it in set 1, binding 0. */\n"
-      "static const uint32_t shader_code[] = {{{}\n}};",
-      binding.binding, nameOf(readBack.type), words);
+      "/* SPIR-V that reads one element of set 0, binding {1}, as {2}, and stores it in set 1, binding 0. */\n"
+      "static const uint32_t {0}_code[] = {{{3}\n}};\n"
+      "static const Shader {0} = {{{0}_code, sizeof {0}_code, {{{4}, {5}, {6}}}}};",
+      name, binding.binding, nameOf(read.type), words, size, read.dynamic ? "VK_TRUE" : "VK_FALSE",
+      read.dynamic ? 0 : read.spot.element);
 }
 
 }  // namespace
 
-std::optional<ReadBack> readBackOfDeath(const Finding& finding) {
+std::vector<ReadBack> readBacksOf(const Finding& finding) {
+  constexpr size_t kMostReads = 4;
+  if (finding.readBack) return {*finding.readBack};
   const Case& subject = finding.subject;
   const auto isItsRule = [&](const Rule& rule) { return rule.id == allRules()[finding.rule].id; };
   if (finding.outcome == Outcome::WrongAnswer || std::ranges::none_of(contentRules(), isItsRule) || !subject.pool ||
       subject.layouts.size() != 1)
-    return std::nullopt;
+    return {};
   const Layout sorted = subject.layouts[0].sorted();
-  ReadBack readBack;
-  bool readable = false;
+  std::vector<ReadBack::Update> writes;
+  std::vector<ReadBack> reads;
   for (uint32_t index = 0; index < sorted.bindings.size(); ++index) {
     const Binding& b = sorted.bindings[index];
     const TypeList types = FilledSets::writableTypes(b);
-    for (uint32_t set = 0; set < subject.batch.sets.size(); ++set) {
-      const uint32_t size = sizeOf(b, subject.batch.sets[set]);
-      if (size == 0 || types.empty()) continue;
-      readBack.updates.push_back({{set, index, 0}, size, *types.begin()});
-      if ((b.stages & kComputeStage) == 0) continue;
-      readBack.spot = {set, index, size - 1};
-      readBack.type = *types.begin();
-      readable = true;
-    }
+    const size_t before = writes.size();
+    for (uint32_t set = 0; set < subject.batch.sets.size(); ++set)
+      if (const uint32_t size = sizeOf(b, subject.batch.sets[set]); size > 0 && !types.empty())
+        writes.push_back({{set, index, 0}, size, *types.begin()});
+    if (writes.size() == before || (b.stages & kComputeStage) == 0) continue;
+    if (reads.size() == kMostReads) reads.pop_back();
+    reads.push_back({.spot = {writes.back().to.set, index, writes.back().count - 1}, .type = writes.back().type});
   }
-  return readable ? std::optional(readBack) : std::nullopt;
+  if (!reads.empty()) reads[0].updates = std::move(writes);
+  return reads;
 }
 
-void defineReadBack(Pieces& pieces, const Case& subject, const ReadBack& readBack) {
+void defineReadBack(Pieces& pieces, const Case& subject, const std::vector<ReadBack>& readBacks) {
   const Layout sorted = subject.layouts[0].sorted();
-  const Binding& binding = sorted.bindings.at(readBack.spot.binding);
-  const uint32_t size = binding.unit() == 1 ? sizeOf(binding, subject.batch.sets.at(readBack.spot.set)) : 1;
   uint64_t dynamicBuffers = 0;
   for (const Binding& b : sorted.bindings) dynamicBuffers += isIn(b.type, kDynamicTypes) ? b.count : 0;
   pieces.option("shader");
   pieces.define("DYNAMIC_BUFFERS", sprint("#define DYNAMIC_BUFFERS {}", dynamicBuffers));
   pieces.define("shapes", shapesOf(sorted, subject.batch));
-  pieces.define("shader_code", shaderOf(binding, readBack));
-  pieces.define("shader_constants",
-                sprint("/* The array's size, whether the index is a push constant, and the index if it is not. */\n"
-                       "static const uint32_t shader_constants[] = {{{}, {}, {}}};",
-                       size, readBack.dynamic ? "VK_TRUE" : "VK_FALSE", readBack.dynamic ? 0 : readBack.spot.element));
-  std::string updates;
-  for (const ReadBack::Update& u : readBack.updates)
-    updates += u.isCopy ? sprint("  copy_descriptors({}, {}, {});\n", spotText(u.from), spotText(u.to), u.count)
+  std::string calls;
+  for (const ReadBack& read : readBacks) {
+    const Binding& binding = sorted.bindings.at(read.spot.binding);
+    const uint32_t size = binding.unit() == 1 ? sizeOf(binding, subject.batch.sets.at(read.spot.set)) : 1;
+    const std::string shader = sprint("shader{}", &read - readBacks.data());
+    pieces.define(shader, shaderOf(shader, binding, size, read));
+    for (const ReadBack::Update& u : read.updates)
+      calls += u.isCopy ? sprint("  copy_descriptors({}, {}, {});\n", spotText(u.from), spotText(u.to), u.count)
                         : sprint("  write_descriptors({}, {}, {});\n", spotText(u.to), u.count, typeText(u.type));
-  pieces.define("use_for_read_back",
-                sprint("/* A Spot is a set, a row of `shapes`, and an element. */\n"
-                       "static void use_for_read_back(VkDescriptorPool pool) {{\n"
-                       "  need_success(allocate(pool, 0, SET_COUNT), \"the allocation\");\n"
-                       "  create_resources();\n{}  expect_content({}, {});\n  destroy_resources();\n}}",
-                       updates, spotText(readBack.spot), typeText(readBack.type)));
+    calls += sprint("  expect_content({}, {}, {});\n", spotText(read.spot), typeText(read.type), shader);
+  }
+  pieces.define("use_for_read_back", sprint("/* A Spot is a set, a row of `shapes`, and an element. */\n"
+                                            "static void use_for_read_back(VkDescriptorPool pool) {{\n"
+                                            "  need_success(allocate(pool, 0, SET_COUNT), \"the allocation\");\n"
+                                            "  create_resources();\n{}  destroy_resources();\n}}",
+                                            calls));
 }
 
 }  // namespace descry

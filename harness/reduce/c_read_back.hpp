@@ -6,11 +6,11 @@
 
 namespace descry {
 
-// A worker that dies leaves no record of its updates. For such a finding of the read-back rules, this is how they all
-// begin: every descriptor is written, and then one is read, here the very last.
-std::optional<ReadBack> readBackOfDeath(const Finding& finding);
+// The finding's own, or none if it is not a shader's. A worker that dies leaves no record, so such a finding gets what
+// every read-back rule begins with: all descriptors are written, and the last of some bindings are read.
+std::vector<ReadBack> readBacksOf(const Finding& finding);
 
 // Defines use_for_read_back(), and the tables and the shader that it needs.
-void defineReadBack(Pieces& pieces, const Case& subject, const ReadBack& readBack);
+void defineReadBack(Pieces& pieces, const Case& subject, const std::vector<ReadBack>& readBacks);
 
 }  // namespace descry

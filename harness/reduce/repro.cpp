@@ -146,7 +146,8 @@ std::string settingsOf(const Finding& finding, const DeviceInfo& device, const C
 std::optional<std::string> reproducerFor(const Finding& original, const DeviceInfo& device,
                                          const Capabilities& capabilities) {
   Finding finding = original;
-  if (!finding.readBack) finding.readBack = readBackOfDeath(finding);
+  const std::vector<ReadBack> readBacks = readBacksOf(finding);
+  if (!readBacks.empty()) finding.readBack = readBacks[0];
   const std::optional<Scenario> scenario = scenarioFor(finding, capabilities);
   if (!scenario) return std::nullopt;
   const Case& subject = scenario->subject;
@@ -157,7 +158,7 @@ std::optional<std::string> reproducerFor(const Finding& original, const DeviceIn
   const bool shader = finding.readBack.has_value();
   defineDevice(pieces, *least, subject.profile, defineSamplers(pieces, subject, capabilities, shader));
   defineLayouts(pieces, subject.layouts, *least, shader);
-  if (shader) defineReadBack(pieces, subject, *finding.readBack);
+  if (shader) defineReadBack(pieces, subject, readBacks);
   defineSets(pieces, finding, subject);
   defineCheck(pieces, finding, *scenario, *least);
   // The scaffolding comes first, so that the layouts and the check stand together, just above main.

@@ -216,12 +216,12 @@ static void copy_descriptors(Spot from, Spot to, uint32_t count) {
 }
 
 //@ expect_content
-static void expect_content(Spot spot, VkDescriptorType type) {
+static void expect_content(Spot spot, VkDescriptorType type, Shader reader) {
   store(spot, *content_at(spot));
   const Content c = *content_at(spot);
   const uint32_t expected = value_at(type == VK_DESCRIPTOR_TYPE_SAMPLER ? 0 : c.resource,
                                      type <= VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER ? c.sampler : 0);
-  const uint32_t seen = run_shader(sets[spot.set], spot.element);
+  const uint32_t seen = run_shader(reader, sets[spot.set], spot.element);
   expect(seen == expected,
          text("%#x in set %u, binding %u, element %u", expected, spot.set, shapes[spot.shape].binding, spot.element),
          text("%#x", seen));

@@ -42,14 +42,21 @@ static Helper create_helper(void) {
   return helper;
 }
 
+//@ Shader
+typedef struct {
+  const uint32_t* code;
+  size_t size;
+  uint32_t constants[3]; /* The array's size, whether the index is a push constant, and the index if it is not. */
+} Shader;
+
 //@ create_pipeline
-static VkPipeline create_pipeline(VkPipelineLayout layout) {
-  const VkShaderModuleCreateInfo source = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, NULL, 0, sizeof shader_code,
-                                           shader_code};
+static VkPipeline create_pipeline(VkPipelineLayout layout, Shader reader) {
+  const VkShaderModuleCreateInfo source = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, NULL, 0, reader.size,
+                                           reader.code};
   VkShaderModule shader;
   MUST(vkCreateShaderModule(device, &source, NULL, &shader));
   const VkSpecializationMapEntry entries[] = {{0, 0, 4}, {1, 4, 4}, {2, 8, 4}};
-  const VkSpecializationInfo constants = {3, entries, sizeof shader_constants, shader_constants};
+  const VkSpecializationInfo constants = {3, entries, sizeof reader.constants, reader.constants};
   const VkComputePipelineCreateInfo info = {.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
                                             .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, NULL, 0,
                                                       VK_SHADER_STAGE_COMPUTE_BIT, shader, "main", &constants},
@@ -90,7 +97,7 @@ static void fill_images(VkCommandBuffer commands) {
 }
 
 //@ run_shader
-static uint32_t run_shader(VkDescriptorSet set, uint32_t element) {
+static uint32_t run_shader(Shader reader, VkDescriptorSet set, uint32_t element) {
   const Helper helper = create_helper();
   const VkDescriptorSetLayout both_layouts[] = {layouts[0], helper.layout};
   const VkDescriptorSet both_sets[] = {set, helper.set};
@@ -100,7 +107,7 @@ static uint32_t run_shader(VkDescriptorSet set, uint32_t element) {
       VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL, 0, 2, both_layouts, 1, &range};
   VkPipelineLayout layout;
   MUST(vkCreatePipelineLayout(device, &layout_info, NULL, &layout));
-  const VkPipeline pipeline = create_pipeline(layout);
+  const VkPipeline pipeline = create_pipeline(layout, reader);
 
   const VkCommandPoolCreateInfo family = {VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, NULL, 0, compute_family()};
   VkCommandPool pool;
