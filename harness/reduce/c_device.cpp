@@ -73,7 +73,7 @@ std::vector<LimitSource> limitSources() {
   // clang-format on
 }
 
-std::string limitFunction(std::string_view name, const LimitSource& source) {
+std::string limitFunction(std::string_view name, const LimitSource& source, std::string_view first = "") {
   const std::string body =
       source.structure.empty()
           ? "  VkPhysicalDeviceProperties p;\n  vkGetPhysicalDeviceProperties(physical, &p);\n  return p.limits."
@@ -81,7 +81,7 @@ std::string limitFunction(std::string_view name, const LimitSource& source) {
                 "  VkPhysicalDevice{} p = {{\n      .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_{}}};\n"
                 "  read_properties(&p);\n  return p.",
                 source.structure, source.sType);
-  return sprint("static uint32_t limit_{0}(void) {{\n{1}{0};\n}}", name, body);
+  return sprint("static uint32_t limit_{0}(void) {{\n{1}{2}{0};\n}}", name, first, body);
 }
 
 // Returns the lines that check the limits.
@@ -146,6 +146,16 @@ class DeviceCode {
 };
 
 }  // namespace
+
+void readLimitFromCore(Pieces& pieces, Limit limit) {
+  const std::string_view name = nameOf(limit);
+  const int minor = limit == Limit::maxPerSetDescriptors ? 1 : name.find("Inline") == std::string_view::npos ? 2 : 3;
+  const std::string structure = sprint("Vulkan1{}Properties", minor);
+  const std::string sType = sprint("VULKAN_1_{}_PROPERTIES", minor);
+  // The structure for Vulkan 1.1 came with 1.2.
+  pieces.define(sprint("limit_{}", name), limitFunction(name, {.structure = structure, .sType = sType},
+                                                        sprint("  need_version({});\n", std::max(minor, 2))));
+}
 
 void defineDevice(Pieces& pieces, const Capabilities& least, const Profile& profile, std::string_view afterwards) {
   DeviceCode device;

@@ -147,7 +147,7 @@ std::string poolFunction(const Pool& pool) {
     if (!size.mutableTypes.empty()) listed = rows.size();
   }
   const std::string sizes = body.array("VkDescriptorPoolSize", "sizes", rows);
-  if (listed > 0) body.linkLists(pool.sizes, listed);
+  if (listed > 0 || pool.shortLists) body.linkLists(pool.sizes, listed);
   if (pool.inlineBindings != 0)
     body.link("VkDescriptorPoolInlineUniformBlockCreateInfo", "inline_info",
               "DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO", std::to_string(pool.inlineBindings));

@@ -116,6 +116,7 @@ class Reducer {
   }
 
   void simplifyPool() {
+    attempt([](Case& c) { c.pool->shortLists = false; });
     dropChunks(case_.pool->sizes.size(), [](Case& c, Chunk chunk) { chunk.eraseFrom(c.pool->sizes); });
     clearBits<uint32_t>(case_.pool->flags, [](Case& c, uint32_t bits) { c.pool->flags &= ~bits; });
     lower(case_.pool->maxSets, 1, 1, [](Case& c, uint32_t sets) { c.pool->maxSets = sets; });

@@ -161,6 +161,9 @@ std::optional<std::string> reproducerFor(const Finding& original, const DeviceIn
   if (shader) defineReadBack(pieces, subject, readBacks);
   defineSets(pieces, finding, subject);
   defineCheck(pieces, finding, *scenario, *least);
+  if (const Limit limit = limitOf(finding);
+      limit != Limit::None && capabilities.leastLimits[limit] < capabilities.limits[limit])
+    readLimitFromCore(pieces, limit);
   // The scaffolding comes first, so that the layouts and the check stand together, just above main.
   const std::string code = pieces.assemble({"choose_device", "open_device", "close_device", "on_alarm", "main"});
   return headerOf(finding, device) + includesFor(code) + settingsOf(finding, device, *least) + code;

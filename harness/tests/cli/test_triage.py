@@ -37,6 +37,7 @@ bindings = [{ type = "sampled_image", repeat = 256 }]
 # A fault for each kind of check, and the rule that it is shown through.
 FAULTS = {
     "supported_only_cleared": "support.written",
+    "per_set_limit_zero_in_core": "support.minimum_limits",
     "push_limit_too_low": "support.minimum_limits",
     "refuses_everything": "support.guaranteed",
     "keeps_bindings_until_allocation": "support.creatable",
@@ -52,6 +53,7 @@ FAULTS = {
     "charges_upper_bound": "allocate.variable_count",
     "free_keeps_descriptors": "allocate.reuse",
     "rollback_missing": "allocate.rollback",
+    "mutable_pool_reads_past_lists": "mutable.pool",
     "size_omits_last_descriptor": "buffer.offsets",
     "layout_failure_wrong_code": "host.out_of_memory",
 }
