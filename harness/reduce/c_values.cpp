@@ -1,5 +1,6 @@
 #include "reduce/c_values.hpp"
 
+#include <algorithm>
 #include <cctype>
 
 #include "case/names.hpp"
@@ -147,6 +148,8 @@ std::string poolFunction(const Pool& pool) {
     if (!size.mutableTypes.empty()) listed = rows.size();
   }
   const std::string sizes = body.array("VkDescriptorPoolSize", "sizes", rows);
+  if (listed == 0 && pool.shortLists)
+    listed = static_cast<size_t>(std::ranges::find(pool.sizes, Type::Mutable, &PoolSize::type) - pool.sizes.begin());
   if (listed > 0 || pool.shortLists) body.linkLists(pool.sizes, listed);
   if (pool.inlineBindings != 0)
     body.link("VkDescriptorPoolInlineUniformBlockCreateInfo", "inline_info",
