@@ -87,7 +87,6 @@ size_t blocksLeftBehind(Probe& probe, const Case& subject, Device& like) {
 std::optional<Case> subjectFor(Probe& probe, const Case& c) {
   if (std::optional<Case> plan = detailedPlanFor(probe, c)) {
     if (isLarge(*plan)) return std::nullopt;
-    plan->steps.clear();
     plan->batch.sets.resize(std::min<size_t>(plan->batch.sets.size(), 3));
     plan->pool = Bench(probe, *plan).poolFor(plan->batch);
     return plan;

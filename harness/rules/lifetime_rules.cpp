@@ -132,8 +132,9 @@ struct History {
 };
 
 void sequence(Probe& probe, const Case& c) {
-  const std::optional<Case> plan = c.steps.empty() ? std::nullopt : planFor(probe, c);
+  std::optional<Case> plan = c.steps.empty() ? std::nullopt : planFor(probe, c);
   if (!plan) return;
+  plan->steps = c.steps;
   const uint32_t pools = std::ranges::max(c.steps, {}, &Step::pool).pool + 1;
   if (!canAfford(probe, plan->layouts, repeated(plan->batch, pools))) return;
   Bench bench(probe, *plan);

@@ -60,7 +60,7 @@ Case withUsedLayouts(const Case& c, Batch batch) {
             .profile = c.profile,
             .poolStyle = c.poolStyle,
             .pool = c.pool,
-            .steps = c.steps,
+
             .readBack = c.readBack};
   std::vector<uint32_t> position(c.layouts.size(), UINT32_MAX);
   for (SetRequest& set : batch.sets) {
@@ -192,7 +192,8 @@ void Bench::replacePool(const Pool& pool) {
 Allocated Bench::allocate(const Batch& batch, bool forceCounts) {
   const Violations broken = violationsOf(subject_.layouts, batch, *subject_.pool, probe_.capabilities());
   if (!broken.empty()) throw std::logic_error(broken[0].text());
-  subject_.batch = batch;
+  // Steps refer to the sets of the whole batch.
+  if (subject_.steps.empty()) subject_.batch = batch;
   Allocated allocated = device().allocate(pool_, handles_, batch, forceCounts || passesCounts(subject_.layouts, batch));
   if (allocated) served_ = allocated.sets;
   return allocated;
