@@ -59,6 +59,7 @@ const Node& Scope::lookUp(std::string_view reference, const Node& user) const {
   if (!found) found = predefined().find(name);
   if (!found) {
     std::vector<std::string> names;
+    names.reserve(bound_.size());
     for (const auto& [key, value] : bound_) names.emplace_back(key);
     for (const Node* table : {values_, &predefined()})
       if (table)

@@ -1,6 +1,7 @@
 #include "case/version.hpp"
 
 #include <charconv>
+#include <memory>
 
 #include "case/text.hpp"
 
@@ -11,8 +12,9 @@ std::optional<Version> parseVersion(std::string_view text) {
   Version version;
   if (parts.size() > version.parts.size()) return std::nullopt;
   for (size_t i = 0; i < parts.size(); ++i) {
-    const char* end = parts[i].data() + parts[i].size();
-    const std::from_chars_result parsed = std::from_chars(parts[i].data(), end, version.parts[i]);
+    const char* begin = std::to_address(parts[i].begin());
+    const char* end = begin + parts[i].size();
+    const std::from_chars_result parsed = std::from_chars(begin, end, version.parts[i]);
     if (parsed.ec != std::errc() || parsed.ptr != end) return std::nullopt;
   }
   return version;

@@ -37,7 +37,8 @@ void* FailingAllocator::reallocate(void* original, size_t size, size_t alignment
   void* memory = nullptr;
   if (size > 0) {
     if (armedThread_ == std::this_thread::get_id()) {
-      if ((refused_ |= successesLeft_ == 0)) return nullptr;
+      refused_ |= successesLeft_ == 0;
+      if (refused_) return nullptr;
       --successesLeft_;
     }
     if (posix_memalign(&memory, std::max(alignment, sizeof(void*)), size) != 0) return nullptr;

@@ -32,7 +32,7 @@ void readSizes(const VkPhysicalDeviceDescriptorBufferPropertiesEXT& p, Capabilit
 void readLimits(Instance& instance, VkPhysicalDevice physical, Capabilities& device) {
   Chain chain;
 #define ADD_IF(condition, Structure, type) \
-  (condition) ? &chain.add<VkPhysicalDevice##Structure>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type) : nullptr
+  ((condition) ? &chain.add<VkPhysicalDevice##Structure>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type) : nullptr)
   const auto* perSet = ADD_IF(device.has(Feature::maintenance3), Maintenance3Properties, MAINTENANCE_3_PROPERTIES);
   const auto* indexing = ADD_IF(device.has(Feature::VK_EXT_descriptor_indexing_), DescriptorIndexingProperties,
                                 DESCRIPTOR_INDEXING_PROPERTIES);

@@ -131,7 +131,10 @@ const CaseRecord& Tally::add(const std::string& table, const CaseResult& result)
     Group& group = results_.groups[index];
     if (std::ranges::find(record.findings, index, &FindingRecord::group) == record.findings.end()) ++group.cases;
     record.findings.push_back({std::string(allRules()[finding.rule].id), index, messageOf(finding)});
-    record.status = std::max(record.status, statusOf(group, strictness_));
+    // A valid case is there to judge the driver, so what the layer does on it shows only if it fails the run.
+    const bool aside = group.blame != Blame::Driver && allRules()[finding.rule].id != kReportsInvalid &&
+                       (group.expected || !strictness_.counts(group));
+    if (!aside) record.status = std::max(record.status, statusOf(group, strictness_));
     if (!group.expected && strictness_.counts(group)) record.expected = false;
   }
   return record;

@@ -107,9 +107,11 @@ void Probe::setSubject(const Subject& subject) {
 }
 
 void Probe::announce(const Layout& layout, const char* call, uint64_t variant) {
-  const uint64_t key = hashed(hashed(hashOf(layout), hashOf(call)), variant) | 1;
+  const uint64_t plain = hashed(hashOf(layout), hashOf(call));
+  const uint64_t key = hashed(plain, variant) | 1;
   for (const FatalCall& fatal : fatal_) {
-    if (fatal.key != key) continue;
+    // What is fatal in plain memory is fatal beside guard pages too.
+    if (fatal.key != key && fatal.key != (hashed(plain, 0) | 1)) continue;
     if (!fatal.finding) throw RuleStop{Verdict::Inconclusive, "a very large request ran out of time or memory"};
     add(*fatal.finding).rule = rule_;
     throw RuleStop{Verdict::Checked, ""};

@@ -60,10 +60,11 @@ class Isolation(Test):
         device = self.run_device(self.write("a.toml", HANGS), *reference("query_index_is_8_bits"), "--timeout", "0.5", status=1)
         self.assertEqual([result["status"] for result in device["results"]], ["timeout", "pass"])
 
-    def test_a_worker_over_its_memory_budget_is_stopped(self):
-        done = self.descry("run", *reference("query_index_is_8_bits"), self.write("a.toml", HANGS), "--memory", "1M", status=None)
-        self.assertIn(done.returncode, (1, 3))
-        self.assertIn("more than 1 MiB of memory", done.stdout + done.stderr)
+    def test_a_runaway_allocation_is_a_finding(self):
+        cases = self.write("a.toml", '[[case]]\nname = "c"\nbindings = [{ binding = 1000, type = "sampler" }]')
+        device = self.run_device(cases, *reference("creation_table_grows_forever"), "--rule", "support.creatable", "--memory", "500M", status=1)
+        (group,) = device["groups"]
+        self.assertEqual((group["outcome"], group["blame"], group["call"]), ("memory", "driver", "vkCreateDescriptorSetLayout"))
 
     def test_findings_do_not_depend_on_jobs_or_shards(self):
         def results(*arguments):

@@ -83,7 +83,12 @@ void runTrial(Trial& trial, const Arguments& arguments) {
   options.target.drivers = {
       {DESCRY_REFERENCE_FOLDER + std::string(trial.wrapped ? "/wrapper.json" : "/driver.json"), trial.environment}};
   options.target.layerPath = arguments.layer;
-  if (trial.hangs) options.target.timeout = 0.5;
+  if (trial.hangs) {
+    options.target.timeout = 1;
+    options.target.memoryBudget = uint64_t{256} << 20;
+  }
+  // The wrapper changes only writes and copies, and no other rule makes any.
+  for (const Rule& rule : trial.wrapped ? contentRules() : std::span<const Rule>()) options.rules.emplace_back(rule.id);
   if (trial.wrapped && arguments.wrapped.empty()) {
     trial.error = "this fault needs --wrap, with the library of a driver that runs shaders";
     return;
@@ -93,6 +98,8 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     targeted.rules = {trial.rule};
     targeted.failFast = targeted.strictness.warnings = true;
     runOnce(trial, targeted);
+    // Which other rules catch it does not depend on the layer, which would double the time.
+    options.target.layer = false;
   } else if (arguments.brief) {
     options.selection.shard = {hashOf(trial.name) % 16 + 1, 16};
   }

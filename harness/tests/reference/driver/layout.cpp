@@ -14,7 +14,9 @@ VkResult checkCreatable(const Device& device, VkDescriptorSetLayoutCreateFlags f
   if (device.has(Fault::creation_crashes_on_empty) && bindings.empty()) crash();
   if (device.has(Fault::creation_overruns_dynamic_mask) && countOf(bindings, kDynamicTypes) > 64) crash();
   for (const Binding& binding : bindings) {
-    if (device.has(Fault::creation_asserts_on_reserved) && binding.count == 0 && !binding.isVariable()) std::abort();
+    if (device.has(Fault::creation_table_grows_forever) && binding.number >= 1000 && binding.number < 1024) runAway();
+    if (device.has(Fault::creation_asserts_on_reserved) && binding.count == 0 && !binding.isVariable())
+      failAssertion("binding.count > 0");
     if (device.has(Fault::creation_binding_count_wraps) && binding.number == UINT32_MAX) crash();
     if (device.has(Fault::creation_index_is_16_bits) && binding.count > UINT16_MAX) hang();
     if (device.personality->frugal && binding.number > UINT16_MAX) return VK_ERROR_OUT_OF_HOST_MEMORY;

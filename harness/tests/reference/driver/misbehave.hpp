@@ -3,14 +3,25 @@
 
 #include <chrono>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <thread>
+#include <vector>
 
 namespace descry::reference {
 
 [[noreturn]] inline void crash() {
   std::raise(SIGSEGV);
   std::abort();
+}
+
+[[noreturn]] inline void failAssertion(const char* condition) {
+  std::fprintf(stderr, "Assertion `%s' failed.\n", condition);
+  std::abort();
+}
+
+[[noreturn]] inline void runAway() {
+  for (std::vector<std::vector<char>> tables;;) tables.emplace_back(size_t{1} << 20, 'x');
 }
 
 // Sleeps rather than spins, to leave the processor to other tests.
