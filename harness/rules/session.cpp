@@ -72,6 +72,7 @@ Instance& Session::instanceFor(uint32_t apiMinor) {
 std::vector<DeviceInfo> Session::devices() {
   Instance& instance = instanceFor(Profile::kNewest);
   std::vector<DeviceInfo> infos;
+  infos.reserve(instance.physicalDevices().size());
   for (uint32_t i = 0; i < instance.physicalDevices().size(); ++i) infos.push_back(instance.describe(i));
   return infos;
 }

@@ -142,11 +142,12 @@ class BlockRun {
     if (bare.death) {
       bare.death->rule = death.rule;
       std::optional<Finding> finding;
-      if (bare.death->excused)
+      if (bare.death->excused) {
         result.rules[death.rule] = {Verdict::Inconclusive, "a very large request ran out of time or memory"};
-      else
-        record(result, *(finding = findingOf(*bare.death, task, Blame::Driver,
-                                             "Confirmed alone in a fresh process, without the layer.")));
+      } else {
+        finding = findingOf(*bare.death, task, Blame::Driver, "Confirmed alone in a fresh process, without the layer.");
+        record(result, *finding);
+      }
       if (bare.death->key != 0) task.fatal.push_back({bare.death->key, finding});
       return false;
     }

@@ -13,8 +13,11 @@ std::string contentsOf(int descriptor) {
   fstat(descriptor, &status);
   std::string bytes(static_cast<size_t>(status.st_size), '\0');
   size_t done = 0;
-  for (ssize_t got = 0; done < bytes.size(); done += static_cast<size_t>(got))
-    if ((got = pread(descriptor, bytes.data() + done, bytes.size() - done, static_cast<off_t>(done))) <= 0) break;
+  while (done < bytes.size()) {
+    const ssize_t got = pread(descriptor, bytes.data() + done, bytes.size() - done, static_cast<off_t>(done));
+    if (got <= 0) break;
+    done += static_cast<size_t>(got);
+  }
   bytes.resize(done);
   return bytes;
 }

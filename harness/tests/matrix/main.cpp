@@ -113,6 +113,7 @@ int runMatrix(int argc, char** argv) {
   std::atomic<size_t> next = 0;
   {
     std::vector<std::jthread> threads;
+    threads.reserve(availableCores());
     for (unsigned i = 0; i < availableCores(); ++i) {
       threads.emplace_back([&] {
         for (size_t index = 0; (index = next++) < trials.size();) {
