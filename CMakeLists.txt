@@ -3,6 +3,8 @@ project(Descry VERSION 0.1.0 DESCRIPTION "Conformance and fuzz suite for Vulkan 
 
 option(DESCRY_BUILD_GTEST "Build descry-gtest" ON)
 option(DESCRY_BUILD_TESTS "Build the suite's own tests" ${PROJECT_IS_TOP_LEVEL})
+option(DESCRY_BUILD_FUZZERS "Build the libFuzzer targets, which need clang" OFF)
+set(DESCRY_FUZZ_ENGINE "" CACHE STRING "What to link them with in place of clang's libFuzzer")
 option(DESCRY_WERROR "Treat warnings as errors" OFF)
 set(DESCRY_SANITIZERS "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 set(DESCRY_VULKAN_HEADERS "" CACHE PATH "A prefix whose Vulkan headers are used instead of the system's")
@@ -35,3 +37,4 @@ if(PROJECT_IS_TOP_LEVEL)
   enable_testing()
 endif()
 add_subdirectory(harness)
+add_subdirectory(fuzz)

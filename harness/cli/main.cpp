@@ -4,6 +4,7 @@
 #include "case/errors.hpp"
 #include "case/text.hpp"
 #include "cli/commands.hpp"
+#include "cli/fuzz_command.hpp"
 #include "cli/output.hpp"
 #include "cli/values.hpp"
 #include "runner/program.hpp"
@@ -27,6 +28,8 @@ class CommandLine {
     addList();
     addDevices();
     addExplain();
+    addFuzz();
+    addSeeds();
     addLedger();
   }
 
@@ -182,6 +185,40 @@ class CommandLine {
     addJson(command, false);
   }
 
+  void addFuzz() {
+    CLI::App& command = addCommand("fuzz", "Fuzz drivers, and reduce what turns up", [this] {
+      fuzz_.target = run_.target;
+      for (const std::string& name : fuzzTargets_) fuzz_.kinds.push_back(parseFuzzTarget(name));
+      return fuzzCommand(fuzz_, reports_.json);
+    });
+    addText(command, "--time", "DURATION", "Such as 90s, 20m or 8h; shared among the devices",
+            [this](const std::string& text) { fuzz_.seconds = parseDuration(text); })
+        ->required();
+    addText(command, "--out", "DIR", "For the corpus and the findings; a campaign in it is resumed", fuzz_.out)
+        ->required();
+    addTarget(command);
+    command.add_option("-j,--jobs", fuzz_.jobs, "Fuzzing processes (default: one for each core)")
+        ->type_name("N")
+        ->check(CLI::Range(1U, 1024U).description(""));
+    command.add_option("--seed", fuzz_.seed, "Of the mutations (default, or 0: a random one)")->type_name("N");
+    addRepeatable(command, "--target", "NAME", "query, sequence or layer (repeatable); default: all", fuzzTargets_);
+    command.add_flag_callback("--no-seeds", [this] { fuzz_.seeds = false; }, "Leave out the built-in corpus");
+    addText(command, "--expectations", "PATH|none", "A file or folder of known defects; default: the built-in ones",
+            fuzz_.expectations);
+    addJson(command, true);
+    command.add_flag("--strict-layer", fuzz_.strictness.layer,
+                     "Findings about the layer or the suite change the exit status");
+    command.add_flag("--strict-warnings", fuzz_.strictness.warnings,
+                     "Report warnings too, and let them change the exit status");
+    command.add_flag("--fail-fast", fuzz_.failFast, "Stop at the first new unexpected finding");
+  }
+
+  void addSeeds() {
+    CLI::App& command = addCommand("seeds", "Write the built-in corpus as inputs for the fuzz targets",
+                                   [this] { return seedsCommand(fuzz_.out); });
+    addText(command, "folder", "DIR", "Gets a folder for each target", fuzz_.out)->required();
+  }
+
   // An --env belongs to the --driver before it, so their order matters.
   void readDrivers(const CLI::App& command) {
     TargetOptions& target = run_.target;
@@ -207,6 +244,8 @@ class CommandLine {
   ListOptions list_;
   TriageOptions triage_;
   std::string rule_;
+  fuzz::CampaignOptions fuzz_;
+  std::vector<std::string> fuzzTargets_;
   std::string registry_;
 };
 

@@ -11,14 +11,11 @@
 #include "case/text.hpp"
 
 namespace descry {
-namespace {
 
 bool isTerminal(std::FILE* stream) {
   const char* kind = std::getenv("TERM");
   return isatty(fileno(stream)) != 0 && (!kind || std::string_view(kind) != "dumb");
 }
-
-}  // namespace
 
 void print(std::string_view text, std::FILE* stream) {
   if (text.empty()) return;

@@ -9,6 +9,7 @@
 namespace descry {
 
 void print(std::string_view text, std::FILE* stream = stdout);
+bool isTerminal(std::FILE* stream);
 bool wantsColour(std::FILE* stream);
 // `text` in lines of at most 100 columns, each indented.
 std::string wrapped(std::string_view text, size_t indent);

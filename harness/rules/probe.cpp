@@ -159,6 +159,7 @@ QueryResult Probe::askAfresh(const Layout& layout, Placement placement, Prefill 
   announce(layout, device_.queryCall(layout), static_cast<uint64_t>(placement));
   const QueryResult result = device_.query(layout, placement, prefill);
   collectMessages(&layout);
+  monitor_.answered(layout, result.answer);
   if (result.answer.supportedAsWritten() == 0) ++result_.refusals;
   return result;
 }

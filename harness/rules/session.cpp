@@ -109,6 +109,11 @@ std::string Session::whyShadersCannotRun() {
   return slot.device ? descry::whyShadersCannotRun(*slot.device) : slot.failure;
 }
 
+std::optional<Capabilities> Session::capabilitiesFor(const Profile& profile) {
+  const Slot& slot = slotFor(profile);
+  return slot.device ? std::optional(slot.device->capabilities()) : std::nullopt;
+}
+
 CaseResult Session::run(Case c, RuleMask rules, std::span<const FatalCall> fatal) {
   CaseResult result = blankResult(c.name, rules, Verdict::NotApplicable);
   if (rules == 0) return result;

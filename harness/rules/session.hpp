@@ -23,6 +23,8 @@ class Session {
   // Creates a device, and proves that the layer is alive.
   Capabilities start(const Profile& profile = {});
   std::string whyShadersCannotRun();
+  // Nothing when no device can be created with this profile.
+  std::optional<Capabilities> capabilitiesFor(const Profile& profile);
   CaseResult run(Case c, RuleMask rules, std::span<const FatalCall> fatal = {});
 
   // The layer setting must stay as it is.

@@ -1,6 +1,7 @@
 // What a run tells the rules, and what they tell whoever watches over them.
 #pragma once
 
+#include "device/answer.hpp"
 #include "device/vulkan.hpp"
 #include "rules/rule.hpp"
 #include "validity/capabilities.hpp"
@@ -53,6 +54,7 @@ class Monitor : public CallObserver {
   void leave() override {}
   virtual void beginRule(uint32_t) {}
   virtual void beginSubject(const Subject&, const Capabilities&) {}
+  virtual void answered(const Layout&, const Answer&) {}
 };
 
 }  // namespace descry

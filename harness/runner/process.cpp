@@ -32,22 +32,6 @@ constexpr size_t kShownBytes = 6000;
 
 Descriptor memoryFile(const char* name) { return Descriptor(memfd_create(name, MFD_CLOEXEC)); }
 
-std::vector<std::string> environmentWith(const Variables& variables) {
-  std::vector<std::string> settings;
-  for (char** setting = environ; *setting; ++setting)
-    if (!variables.contains(std::string(*setting, std::strcspn(*setting, "=")))) settings.emplace_back(*setting);
-  for (const auto& [name, value] : variables) settings.push_back(sprint("{}={}", name, value));
-  return settings;
-}
-
-std::vector<char*> pointersTo(std::vector<std::string>& strings) {
-  std::vector<char*> pointers;
-  pointers.reserve(strings.size() + 1);
-  for (std::string& string : strings) pointers.push_back(string.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
 std::string nameOfSignal(int number) {
 #define NAMED(name) \
   std::pair { name, #name }
@@ -70,6 +54,22 @@ std::string excerptOf(const std::string& output) {
 }
 
 }  // namespace
+
+std::vector<std::string> environmentWith(const Variables& variables) {
+  std::vector<std::string> settings;
+  for (char** setting = environ; *setting; ++setting)
+    if (!variables.contains(std::string(*setting, std::strcspn(*setting, "=")))) settings.emplace_back(*setting);
+  for (const auto& [name, value] : variables) settings.push_back(sprint("{}={}", name, value));
+  return settings;
+}
+
+std::vector<char*> pointersTo(std::vector<std::string>& strings) {
+  std::vector<char*> pointers;
+  pointers.reserve(strings.size() + 1);
+  for (std::string& string : strings) pointers.push_back(string.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
 
 Descriptor::Descriptor(int number) {
   if (number < 0) failSystemCall(errno);

@@ -8,6 +8,10 @@
 
 namespace descry {
 
+// This process's environment with `variables` on top, and strings in the form that exec takes.
+std::vector<std::string> environmentWith(const Variables& variables);
+std::vector<char*> pointersTo(std::vector<std::string>& strings);
+
 class Descriptor {
  public:
   Descriptor() = default;

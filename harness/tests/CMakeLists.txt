@@ -16,7 +16,7 @@ add_dependencies(descry-agreement descry-reference-driver)
 
 file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(descry-tests ${sources})
-target_link_libraries(descry-tests PRIVATE descry-core GTest::gtest rapidcheck)
+target_link_libraries(descry-tests PRIVATE descry-core descry-fuzzing GTest::gtest rapidcheck)
 target_compile_definitions(descry-tests PRIVATE DESCRY_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}"
                            DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference")
 # Tests are compiled far more often than they are run.

@@ -1,0 +1,186 @@
+#include "campaign/campaign.hpp"
+
+#include <algorithm>
+#include <future>
+#include <random>
+
+#include "campaign/corpus.hpp"
+#include "campaign/fleet.hpp"
+#include "campaign/triage.hpp"
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "reduce/reduce.hpp"
+#include "runner/shared_file.hpp"
+
+namespace descry::fuzz {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+
+// libFuzzer does not notice a failed write, so the campaign stops before there can be one.
+constexpr uintmax_t kLeastFreeBytes = uintmax_t{8} << 20;
+// For one reduction; and once the time is up, for the reports that still wait and again for merging.
+double patienceFor(double seconds) { return std::clamp(seconds / 2, 20.0, kReductionSeconds); }
+
+double secondsSince(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
+
+void requireRoom(const fs::path& folder) {
+  if (fs::space(folder).available < kLeastFreeBytes)
+    throw InputError(sprint("{}: the disk is full. What was found so far is saved; make room and run again to go on.",
+                            folder.string()));
+}
+
+CampaignOptions completed(CampaignOptions options) {
+  if (options.target.inProcess) throw InputError("a campaign needs worker processes; run a target itself under gdb");
+  if (options.kinds.empty()) {
+    options.kinds = {Kind::Query, Kind::Sequence};
+    if (options.target.layer) options.kinds.push_back(Kind::Layer);
+  }
+  if (!options.target.layer && std::ranges::count(options.kinds, Kind::Layer) != 0)
+    throw InputError("--target layer cannot go with --no-layer");
+  std::ranges::sort(options.kinds);
+  options.kinds.erase(std::unique(options.kinds.begin(), options.kinds.end()), options.kinds.end());
+  if (options.jobs == 0) options.jobs = availableCores();
+  while (options.seed == 0) options.seed = std::random_device()();
+  return options;
+}
+
+class Campaign {
+ public:
+  Campaign(const CampaignOptions& options, const CampaignEvents& events)
+      : options_(completed(options)), events_(events), files_(loadExpectations(options.expectations)) {}
+
+  CampaignResults run() {
+    makeFolder(options_.out);
+    const std::optional<Descriptor> lock = tryLock((fs::path(options_.out) / "lock").string());
+    if (!lock) throw InputError(sprint("{}: another campaign is running in this folder", options_.out));
+    requireRoom(options_.out);
+    for (const Kind kind : options_.kinds) programOf(kind);
+
+    double devices = 0;
+    forEachTarget(options_.target, [&](Target&) { ++devices; });
+    results_.untestable = forEachTarget(
+        options_.target, [&](Target& target) { fuzz(target, options_.seconds / std::max(devices, 1.0)); });
+    results_.seed = options_.seed;
+    results_.seconds = secondsSince(start_);
+    return std::move(results_);
+  }
+
+ private:
+  // By the device's name alone, so that a new build of a driver goes on with the corpus of the last.
+  DeviceFolder prepareFolder(const DeviceInfo& device) {
+    std::string name;
+    for (const char c : lowercase(device.name.substr(0, device.name.find(" ("))))
+      name += std::isalnum(static_cast<unsigned char>(c)) != 0 ? c : '_';
+    if (name.empty() || name == "lock") name += "_device";
+    if (const int uses = ++folderUses_[name]; uses > 1) name += sprint("-{}", uses);
+    DeviceFolder folder{fs::absolute(options_.out).lexically_normal() / name};
+    fs::remove_all(folder.scratch());
+    for (const fs::path& part : {folder.inbox(), folder.findings(), folder.scratch()}) {
+      makeFolder(part);
+      for (const fs::path& file : filesIn(part))
+        if (file.extension() == ".tmp") fs::remove(file);
+    }
+    for (const Kind kind : options_.kinds) {
+      makeFolder(folder.corpus(nameOf(kind)));
+      if (options_.seeds) writeSeeds(kind, folder.corpus(nameOf(kind)));
+    }
+    return folder;
+  }
+
+  void showStatus(const Target& target, const DeviceFolder& folder, const Fleet& fleet) {
+    CampaignStatus status{target.info.name, secondsSince(start_), results_.executions + fleet.executions()};
+    for (const Kind kind : options_.kinds) status.corpus += filesIn(folder.corpus(nameOf(kind))).size();
+    status.waiting = filesIn(folder.inbox()).size();
+    const std::lock_guard lock(eventMutex_);
+    status.findings = findings_;
+    events_.progress(status);
+  }
+
+  void announce(const Discovery& discovery) {
+    const std::lock_guard lock(eventMutex_);
+    ++findings_;
+    events_.found(discovery);
+    hasEnough_ |= options_.failFast && discovery.changesExitStatus(options_.strictness);
+  }
+
+  void supervise(Target& target, const DeviceFolder& folder, Fleet& fleet, Triage& triage, double patience) {
+    const std::jthread status([&](const std::stop_token& stop) {
+      for (unsigned tick = 0; !stop.stop_requested(); ++tick, std::this_thread::sleep_for(50ms))
+        if (tick % 20 == 0) showStatus(target, folder, fleet);
+    });
+    while (fleet.isRunning() && !hasEnough_) {
+      requireRoom(folder.root);
+      if (!triage.takeOne(patience)) std::this_thread::sleep_for(50ms);
+    }
+    fleet.stop();
+    const Clock::time_point closing = Clock::now();
+    while (!hasEnough_ && !isInterrupted() && secondsSince(closing) < patience && triage.takeOne(patience)) {
+    }
+    std::vector<std::future<void>> merges;
+    for (const Kind kind : hasEnough_ || isInterrupted() ? std::vector<Kind>() : options_.kinds)
+      merges.push_back(std::async(std::launch::async, [&, kind] { fleet.minimise(kind, patience); }));
+    for (std::future<void>& merge : merges) merge.get();
+  }
+
+  void fuzz(Target& target, double seconds) {
+    if (hasEnough_) return;
+    const DeviceFolder folder = prepareFolder(target.info);
+    const Expectations expectations(files_, target.info);
+    target.settings.noShaders = whyShadersCannotRun(target);
+    target.settings.deep = target.settings.readBack = true;
+    target.settings.avoid = expectations.skips();
+    Triage triage(target, expectations, folder, [this](const Discovery& discovery) { announce(discovery); });
+    findings_ += triage.discoveries().size();
+    Fleet fleet(options_,
+                {.device = target.info.index,
+                 .layer = options_.target.layer,
+                 .shaders = target.settings.noShaders.empty(),
+                 .warnings = options_.strictness.warnings,
+                 .expectations = options_.expectations,
+                 .folder = folder.root.string()},
+                target.crew.valid.options().variables);
+    const auto collect = [&] {
+      std::ranges::move(triage.discoveries(), std::back_inserter(results_.findings));
+      results_.executions += fleet.executions();
+      results_.waiting += reportsIn(folder).size();
+    };
+    try {
+      fleet.start(seconds);
+      supervise(target, folder, fleet, triage, patienceFor(seconds));
+    } catch (...) {
+      // What was found before an interrupt, or before the driver stopped starting, is still reported.
+      collect();
+      throw;
+    }
+    collect();
+    fs::remove_all(folder.scratch());
+  }
+
+  const CampaignOptions options_;
+  const CampaignEvents& events_;
+  const std::vector<ExpectationFile> files_;
+  const Clock::time_point start_ = Clock::now();
+  CampaignResults results_;
+  std::map<std::string, int> folderUses_;
+  std::mutex eventMutex_;
+  size_t findings_ = 0;
+  bool hasEnough_ = false;
+};
+
+}  // namespace
+
+bool Discovery::changesExitStatus(const Strictness& strictness) const {
+  return expectation.empty() && strictness.counts({.level = record.finding.level, .blame = record.finding.blame});
+}
+
+CampaignResults runCampaign(const CampaignOptions& options, const CampaignEvents& events) {
+  try {
+    return Campaign(options, events).run();
+  } catch (const fs::filesystem_error& error) {
+    throw InputError(sprint("{}: {}", error.path1().string(), error.code().message()));
+  }
+}
+
+}  // namespace descry::fuzz

@@ -1,0 +1,63 @@
+// A fuzzing campaign: libFuzzer on every core, and triage of what it finds. All of its state is in one folder.
+#pragma once
+
+#include <filesystem>
+
+#include "engine/record.hpp"
+#include "mutator/knowledge.hpp"
+#include "runner/target.hpp"
+
+namespace descry::fuzz {
+
+struct CampaignOptions {
+  TargetOptions target;
+  std::string out;
+  double seconds = 0;       // Shared evenly among the devices.
+  unsigned jobs = 0;        // 0: one for each core.
+  uint32_t seed = 0;        // 0: a random one.
+  std::vector<Kind> kinds;  // None: all.
+  bool seeds = true;        // Start from the built-in corpus.
+  bool failFast = false;
+  std::string expectations;
+  Strictness strictness;
+};
+
+// One distinct bug.
+struct Discovery {
+  std::string device;
+  Record record;
+  std::filesystem::path caseFile;
+  std::filesystem::path reproducer;  // Empty when there is none.
+  std::string expectation;           // The file and line that covers it.
+
+  bool changesExitStatus(const Strictness& strictness) const;
+};
+
+struct CampaignStatus {
+  std::string device;
+  double seconds = 0;
+  uint64_t executions = 0;
+  size_t corpus = 0;
+  size_t findings = 0;
+  size_t waiting = 0;  // For triage.
+};
+
+struct CampaignEvents {
+  // Calls come from several threads, but one at a time.
+  std::function<void(const CampaignStatus&)> progress = [](auto&&) {};
+  std::function<void(const Discovery&)> found = [](auto&&) {};
+};
+
+struct CampaignResults {
+  uint32_t seed = 0;
+  double seconds = 0;
+  uint64_t executions = 0;
+  size_t waiting = 0;
+  std::vector<Discovery> findings;  // Those of earlier campaigns in the folder too, while the driver still shows them.
+  std::vector<Untestable> untestable;
+};
+
+// Throws InputError and SetupError.
+CampaignResults runCampaign(const CampaignOptions& options, const CampaignEvents& events);
+
+}  // namespace descry::fuzz

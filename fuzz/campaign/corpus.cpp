@@ -1,0 +1,73 @@
+#include "campaign/corpus.hpp"
+
+#include <set>
+
+#include "case/errors.hpp"
+#include "case/files.hpp"
+#include "case/text.hpp"
+#include "catalog/catalog.hpp"
+#include "catalog/embedded.hpp"
+#include "mutator/input.hpp"
+#include "validity/resolve.hpp"
+
+namespace descry::fuzz {
+
+namespace fs = std::filesystem;
+
+void makeFolder(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error) throw InputError(sprint("{}: cannot make the folder: {}", folder.string(), error.message()));
+}
+
+std::vector<fs::path> filesIn(const fs::path& folder) {
+  std::vector<fs::path> files;
+  std::error_code error;
+  for (fs::directory_iterator it(folder, error), end; !error && it != end; it.increment(error))
+    if (std::error_code gone; it->is_regular_file(gone)) files.push_back(it->path());
+  return files;
+}
+
+size_t writeSeeds(Kind kind, const fs::path& folder) {
+  makeFolder(folder);
+  Catalog corpus;
+  for (const EmbeddedFile& file : embeddedFiles())
+    if (file.path.starts_with("corpus/"))
+      corpus.tables.push_back({{}, parseCaseFile(file.text, std::string(file.path))});
+  const auto unknown = [](const Layout&, size_t) { return std::optional<uint32_t>(); };
+  std::set<std::string> seeds;
+  forEachCase(corpus, [&](const Table&, Case c) {
+    if (resolveCounts(c, poorestDevice(), {unknown, unknown}) || (kind == Kind::Sequence && c.batch.sets.empty()))
+      return;
+    if (std::string bytes = encode(c); decode(bytes)) seeds.insert(std::move(bytes));
+  });
+  for (const std::string& bytes : seeds)
+    if (const fs::path path = folder / sprint("seed_{:016x}", hashOf(bytes)); !fs::exists(path))
+      writeFile(path.string(), bytes);
+  return seeds.size();
+}
+
+void removeInput(const fs::path& folder, std::string_view bytes) {
+  for (const fs::path& file : filesIn(folder)) {
+    std::error_code error;
+    try {
+      if (fs::file_size(file, error) == bytes.size() && readFile(file.string(), kMaxInputBytes) == bytes)
+        fs::remove(file, error);
+    } catch (const InputError&) {
+      // Another job has removed it first.
+      continue;
+    }
+  }
+}
+
+void replaceCorpus(const fs::path& folder, const fs::path& merged) {
+  std::set<fs::path> kept;
+  for (const fs::path& file : filesIn(merged)) fs::rename(file, *kept.insert(folder / file.filename()).first);
+  for (const fs::path& file : filesIn(folder)) {
+    // What this release cannot read may be a later release's, or the user's.
+    if (kept.contains(file) || fs::file_size(file) > kMaxInputBytes) continue;
+    if (decode(readFile(file.string(), kMaxInputBytes))) fs::remove(file);
+  }
+}
+
+}  // namespace descry::fuzz

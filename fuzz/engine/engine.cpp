@@ -1,0 +1,143 @@
+#include "engine/engine.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "case/errors.hpp"
+#include "rules/probe.hpp"
+#include "validity/layer_coverage.hpp"
+#include "validity/usage.hpp"
+
+namespace descry::fuzz {
+namespace {
+
+// Bounds what the rules allocate for a costly case, to milliseconds.
+constexpr uint64_t kPlanningBudget = uint64_t{64} << 20;
+// Inputs that only an instrumented driver's edges make new cannot be told from here, so a share of all stands in.
+constexpr uint64_t kThoroughShare = 4096;
+
+// These bisect, start threads, move guard pages or fill many pools, and so only run on a share of the inputs.
+constexpr uint64_t kSlowShare = 8;
+RuleMask slowRules() {
+  return selectRules({"support.minimum_limits", "support.creatable", "support.repeatable",
+                      "support.same_for_every_encoding", "support.memory_untouched", "support.monotonic",
+                      "max.zero_count", "mutable.required_types", "mutable.subset", "allocate.failure_is_clean",
+                      "allocate.rollback", "allocate.error_code", "host.*"});
+}
+
+RuleMask rulesOf(Kind kind) {
+  if (kind == Kind::Layer) return rulesBlaming(Blame::Layer);
+  const RuleMask allocation = selectRules({"allocate.*", "mutable.pool", "mutable.round_trip", "host.*"});
+  // The layer's messages on any rule's calls only count when its own rule is selected.
+  return kind == Kind::Query ? selectRules({}) & ~allocation : allocation | rulesMatching(kSilentOnValid);
+}
+
+}  // namespace
+
+std::string nameFor(const Case& c) { return sprint("fuzz_{:016x}", hashOf(c)); }
+
+Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCounters> counters, Pulse& pulse)
+    : kind_(kind),
+      shaders_(options.shaders),
+      warnings_(options.warnings),
+      pulse_(pulse),
+      feedback_(counters),
+      settings_{.device = options.device, .layer = options.layer, .memoryBudget = kPlanningBudget},
+      session_(settings_, *this),
+      rules_(rulesOf(kind)),
+      quickRules_(rules_ & ~slowRules()),
+      plainQueryRule_(*findRule("support.written")) {
+  if (kind == Kind::Layer && !options.layer) throw InputError("the layer target needs the validation layer");
+  const std::vector<DeviceInfo> devices = session_.devices();
+  if (options.device >= devices.size()) throw SetupError(sprint("there is no device {}", options.device));
+  const DeviceInfo& info = devices[options.device];
+  layerRelease_ = parseVersion(info.layerVersion).value_or(Version{}).parts[2];
+  session_.start();
+  for (const Profile& profile : fuzzedProfiles())
+    if (const auto capabilities = session_.capabilitiesFor(profile);
+        capabilities && capabilities->has(Feature::maintenance3))
+      knowledge_.variants.push_back({profile, *capabilities});
+  steering_.emplace(Expectations(loadExpectations(options.expectations), info));
+  learn({}, false);
+}
+
+void Engine::learn(std::vector<Record> records, bool riskCrashes) {
+  steering_->learn(std::move(records), riskCrashes);
+  settings_.avoid = steering_->avoidances();
+  setDepth(false);
+}
+
+void Engine::setDepth(bool thorough) {
+  settings_.deep = thorough;
+  settings_.readBack = thorough && shaders_;
+  session_.use(settings_);
+}
+
+bool Engine::admit(Case& c) const {
+  const Capabilities* device = knowledge_.find(c.profile);
+  if (!device) return false;
+  const Violations violations = violationsOf(c, *device);
+  // An invalid call is only made where the layer is known to hold it back from the driver.
+  const auto isStopped = [&](const Violation& v) {
+    return kind_ == Kind::Layer && !v.vuid.empty() && layerIsKnownToCheck(v.vuid, false, layerRelease_);
+  };
+  if (!std::ranges::all_of(violations, isStopped)) return false;
+  c.invalid = violations.empty() ? "" : violations.front().vuid;
+  c.name = nameFor(c);
+  return true;
+}
+
+std::vector<Finding> Engine::run(const Case& c, bool thorough) {
+  ++pulse_.executions;
+  pulse_.invalid[c.invalid.copy(pulse_.invalid, sizeof pulse_.invalid - 1)] = 0;
+  holdBackQueries_ = !c.invalid.empty() && !layerIsKnownToCheck(c.invalid, true, layerRelease_) &&
+                     std::ranges::any_of(c.layouts, [&](const Layout& layout) {
+                       return !violationsOf(layout, *knowledge_.find(c.profile)).empty();
+                     });
+  listening_ = true;
+  const uint64_t lot = hashOf(c.name) >> 32;
+  CaseResult result = session_.run(c, lot % kSlowShare == 0 ? rules_ : quickRules_);
+  listening_ = false;
+  feedback_.noteResult(c, result);
+  const bool kept = feedback_.takeNovelty() || lot % kThoroughShare == 0;
+  // A driver that has met an invalid call is not judged, so the layer target keeps to its own rules.
+  if (thorough && kept && kind_ != Kind::Layer) {
+    setDepth(true);
+    std::ranges::move(session_.run(c, selectRules({})).findings, std::back_inserter(result.findings));
+    setDepth(false);
+  }
+  std::erase_if(result.findings, [&](const Finding& finding) {
+    return (finding.level == Level::Warn && !warnings_) || (kind_ == Kind::Layer && finding.blame == Blame::Driver) ||
+           steering_->knows(finding);
+  });
+  return std::move(result.findings);
+}
+
+void Engine::enter(const char* call) {
+  if (call != lastCall_) std::strncpy(pulse_.call, lastCall_ = call, sizeof pulse_.call - 1);
+  if (std::ranges::count(fatalCalls_, call) != 0) throw RuleStop{Verdict::NotRun, "known to end the process"};
+  if (holdBackQueries_ && std::string_view(call).starts_with("vkGetDescriptorSetLayoutSupport"))
+    throw RuleStop{Verdict::NotApplicable, "this layer would let an invalid query through"};
+}
+
+void Engine::beginRule(uint32_t rule) {
+  pulse_.rule = rule;
+  fatalCalls_.clear();
+}
+
+void Engine::beginSubject(const Subject& subject, const Capabilities& device) {
+  if (!steering_->hasHazards()) return;
+  const TraitContext context{device.limits[Limit::maxPerSetDescriptors]};
+  fatalCalls_ = steering_->fatalCalls(
+      pulse_.rule, subject.layout ? traitsOf(subject.toCase(), context) : traitsOf(*subject.whole, context));
+}
+
+void Engine::answered(const Layout& layout, const Answer& answer) {
+  if (!listening_) return;
+  feedback_.noteAnswer(pulse_.rule, layout, answer);
+  // Other rules ask about layouts that they derive, which mutations never start from.
+  if (answer.max() && (pulse_.rule == plainQueryRule_ || kind_ != Kind::Query))
+    knowledge_.noteMax(layout, *answer.max());
+}
+
+}  // namespace descry::fuzz

@@ -1,0 +1,57 @@
+// Runs the rules on one fuzz input after another, in this process. It knows nothing of libFuzzer.
+#pragma once
+
+#include "engine/feedback.hpp"
+#include "engine/protocol.hpp"
+#include "engine/steering.hpp"
+#include "mutator/knowledge.hpp"
+#include "rules/session.hpp"
+
+namespace descry::fuzz {
+
+class Engine final : Monitor {
+ public:
+  // Starts the device. Throws SetupError and InputError.
+  Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCounters> counters, Pulse& pulse);
+
+  // Names the case after its contents, and says which VUID it breaks. False for one that this target must not run.
+  bool admit(Case& c) const;
+  // For an admitted case. With `thorough`, one that libFuzzer will keep also gets every rule and every slow probe.
+  // Returns the findings that are not known.
+  std::vector<Finding> run(const Case& c, bool thorough);
+
+  void learn(std::vector<Record> records, bool riskCrashes);
+  const Knowledge& knowledge() const { return knowledge_; }
+
+ private:
+  void enter(const char* call) override;
+  void beginRule(uint32_t rule) override;
+  void beginSubject(const Subject& subject, const Capabilities& device) override;
+  void answered(const Layout& layout, const Answer& answer) override;
+
+  void setDepth(bool thorough);
+
+  const Kind kind_;
+  const bool shaders_;
+  const bool warnings_;
+  Pulse& pulse_;
+  Feedback feedback_;
+  Knowledge knowledge_;
+  Settings settings_;
+  Session session_;
+  std::optional<Steering> steering_;
+  const RuleMask rules_;
+  const RuleMask quickRules_;
+  const uint32_t plainQueryRule_;
+  uint32_t layerRelease_ = 0;
+
+  bool listening_ = false;
+  bool holdBackQueries_ = false;
+  const char* lastCall_ = nullptr;
+  std::vector<std::string> fatalCalls_;  // For the current subject.
+};
+
+// The name under which a fuzz input runs. It decides whether the input is among those that get the slow probes.
+std::string nameFor(const Case& c);
+
+}  // namespace descry::fuzz

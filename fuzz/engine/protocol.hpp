@@ -1,0 +1,49 @@
+// What a campaign and its targets agree on. A target's options are environment variables, as its arguments are
+// libFuzzer's.
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+
+#include "mutator/input.hpp"
+#include "runner/environment.hpp"
+
+namespace descry::fuzz {
+
+struct EngineOptions {
+  uint32_t device = 0;
+  bool layer = true;
+  bool shaders = false;   // The device is known to run them.
+  bool warnings = false;  // They count as findings.
+  std::string expectations;
+  std::string folder;                  // The device's folder in a campaign. Without one, a finding ends the process.
+  std::string pulse;                   // A file that holds a Pulse.
+  uint32_t steerSeconds = UINT32_MAX;  // After this, crashes that the campaign has found are risked again.
+
+  // Throws InputError.
+  static EngineOptions fromEnvironment();
+  Variables toEnvironment() const;
+};
+
+// What a target is doing. It is mapped by both, so it outlives a crash.
+struct Pulse {
+  std::atomic<uint64_t> executions;
+  std::atomic<bool> mutating;  // The corpus has been loaded.
+  uint32_t rule;
+  char call[64];
+  char invalid[128];
+  uint32_t inputSize;  // 0 between inputs.
+  char input[kMaxInputBytes];
+};
+
+// What a campaign keeps for one device.
+struct DeviceFolder {
+  std::filesystem::path root;
+
+  std::filesystem::path corpus(std::string_view target) const { return root / "corpus" / target; }
+  std::filesystem::path inbox() const { return root / "inbox"; }
+  std::filesystem::path findings() const { return root / "findings"; }
+  std::filesystem::path scratch() const { return root / "scratch"; }
+};
+
+}  // namespace descry::fuzz

@@ -1,0 +1,65 @@
+#include "engine/steering.hpp"
+
+#include <algorithm>
+
+namespace descry::fuzz {
+namespace {
+
+// No destructor makes these calls, so a rule can be stopped right before one.
+constexpr std::string_view kSkippableCalls[] = {"vkGetDescriptorSetLayoutSupport",
+                                                "vkGetDescriptorSetLayoutSupportKHR",
+                                                "vkCreateDescriptorSetLayout",
+                                                "vkCreateDescriptorPool",
+                                                "vkAllocateDescriptorSets",
+                                                "vkFreeDescriptorSets",
+                                                "vkResetDescriptorPool"};
+
+TraitFilter allOf(const TraitSet& traits) {
+  TraitFilter filter;
+  for (size_t i = 0; i < traits.size(); ++i)
+    if (traits[i]) filter.clauses.push_back({.present = TraitSet().set(i)});
+  return filter;
+}
+
+}  // namespace
+
+Steering::Steering(Expectations expectations) : expectations_(std::move(expectations)) { learn({}, false); }
+
+void Steering::add(RuleMask rules, const TraitFilter& traits, const std::vector<std::string>& calls) {
+  const auto isSkippable = [](const std::string& call) { return std::ranges::count(kSkippableCalls, call) != 0; };
+  if (calls.empty() || !std::ranges::all_of(calls, isSkippable))
+    return avoidances_.push_back({rules, traits, "known to end the process"});
+  for (const std::string& call : calls) hazards_.push_back({rules, traits, call});
+}
+
+void Steering::learn(std::vector<Record> records, bool riskCrashes) {
+  records_ = std::move(records);
+  hazards_.clear();
+  avoidances_ = expectations_.skips();
+  constexpr uint32_t kWrongAnswer = 1U << static_cast<unsigned>(Outcome::WrongAnswer);
+  for (const Entry& entry : expectations_.entries())
+    if ((entry.outcomes & ~kWrongAnswer) != 0) add(entry.rules, entry.traits, entry.calls);
+  for (const Record& record : records_) {
+    const Finding& finding = record.finding;
+    if (finding.outcome == Outcome::WrongAnswer || (riskCrashes && finding.outcome == Outcome::Crash)) continue;
+    // The input that a target happened to die on may be innocent.
+    const bool unexplained = record.state == Record::State::Flaky && finding.symptom == kUnexplainedDeath;
+    if (unexplained || record.state == Record::State::Gone) continue;
+    const bool narrow = std::ranges::count(kSkippableCalls, finding.call) != 0;
+    add(narrow ? ~RuleMask{0} : record.rules, allOf(record.core), {finding.call});
+  }
+}
+
+bool Steering::knows(const Finding& finding) const {
+  return expectations_.find(finding) ||
+         std::ranges::any_of(records_, [&](const Record& record) { return record.covers(finding); });
+}
+
+std::vector<std::string> Steering::fatalCalls(uint32_t rule, const TraitSet& traits) const {
+  std::vector<std::string> calls;
+  for (const Hazard& hazard : hazards_)
+    if ((hazard.rules & ruleBit(rule)) != 0 && hazard.traits.matches(traits)) calls.push_back(hazard.call);
+  return calls;
+}
+
+}  // namespace descry::fuzz

@@ -1,0 +1,40 @@
+// Keeps a target away from known bugs, as narrowly as it can, so that a shallow one hides nothing behind it.
+#pragma once
+
+#include "engine/record.hpp"
+#include "expectations/expectations.hpp"
+
+namespace descry::fuzz {
+
+class Steering {
+ public:
+  explicit Steering(Expectations expectations);
+
+  // Replaces what the campaign has found so far. Traits only approximate a bug, so its crashes may be risked again.
+  void learn(std::vector<Record> records, bool riskCrashes);
+
+  // A wrong answer costs nothing to meet again, so it is only not reported.
+  bool knows(const Finding& finding) const;
+
+  // Rules to stop altogether on some layouts.
+  const std::vector<Avoidance>& avoidances() const { return avoidances_; }
+  // Only the one call that would end the process is left out, so other calls still see such layouts.
+  bool hasHazards() const { return !hazards_.empty(); }
+  std::vector<std::string> fatalCalls(uint32_t rule, const TraitSet& traits) const;
+
+ private:
+  struct Hazard {
+    RuleMask rules;
+    TraitFilter traits;
+    std::string call;
+  };
+
+  void add(RuleMask rules, const TraitFilter& traits, const std::vector<std::string>& calls);
+
+  Expectations expectations_;
+  std::vector<Record> records_;
+  std::vector<Hazard> hazards_;
+  std::vector<Avoidance> avoidances_;
+};
+
+}  // namespace descry::fuzz

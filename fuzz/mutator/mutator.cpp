@@ -1,0 +1,83 @@
+#include "mutator/mutator.hpp"
+
+#include <algorithm>
+
+#include "mutator/edits.hpp"
+#include "validity/usage.hpp"
+
+namespace descry::fuzz {
+namespace {
+
+constexpr int kAttempts = 12;
+
+void edit(const Editor& e, Case& c) {
+  // A fresh start now and then keeps small layouts in play, which run fastest and reduce best.
+  if (c.layouts.empty() || e.random.oneIn(24)) c = {.profile = c.profile, .layouts = {someLayout(e)}};
+  for (uint32_t left = e.random.pick({1U, 1U, 1U, 2U, 2U, 4U}); left > 0; --left)
+    e.allocates&& e.random.oneIn(2) ? editAllocation(e, c) : editLayout(e, e.random.among(c.layouts));
+}
+
+void splice(const Editor& e, Case& c, const Case& donor) {
+  if (c.layouts.empty() || donor.layouts.empty()) return edit(e, c);
+  const Layout& theirs = e.random.among(donor.layouts);
+  Layout& ours = e.random.among(c.layouts);
+  switch (e.random.below(e.allocates ? 5 : 3)) {
+    case 0:
+      ours.flags = theirs.flags;
+      ours.encoding = theirs.encoding;
+      return;
+    case 3:
+      c.batch.sets.push_back({static_cast<uint32_t>(c.layouts.size()), e.random.below(9)});
+      return c.layouts.push_back(theirs);
+    case 4:
+      c.batch = donor.batch;
+      c.steps = donor.steps;
+      c.poolStyle = donor.poolStyle;
+      return;
+    default:
+      ours.bindings.resize(e.random.below(ours.bindings.size() + 1));
+      ours.bindings.insert(ours.bindings.end(), theirs.bindings.begin() + e.random.below(theirs.bindings.size() + 1),
+                           theirs.bindings.end());
+      ours.bindings.resize(std::min(ours.bindings.size(), kMostBindings));
+  }
+}
+
+// A long layout costs as much as many short ones, so most of its children are cut short.
+void shorten(const Editor& e, Case& c, const Case& parent) {
+  constexpr size_t kLong = 24;
+  if (std::ranges::none_of(parent.layouts, [](const Layout& l) { return l.bindings.size() > kLong; })) return;
+  for (Layout& layout : c.layouts)
+    if (layout.bindings.size() > kLong && !e.random.oneIn(4))
+      layout.bindings.erase(layout.bindings.begin() + e.random.below(4), layout.bindings.end() - e.random.below(5));
+}
+
+template <typename Change>
+Case derive(const Mutator& mutator, const Case& parent, uint64_t seed, Change change) {
+  const auto& [kind, knowledge, maxBytes] = mutator;
+  Random random(seed);
+  for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    // A parent that cannot be made valid is given up.
+    Case c = attempt < kAttempts / 2 ? parent : Case{};
+    if (!knowledge.find(c.profile) || (c.profile != Profile{} && random.oneIn(6))) c.profile = {};
+    if (random.oneIn(40)) c.profile = random.among(knowledge.variants).profile;
+    const bool allocates = kind == Kind::Sequence || (kind == Kind::Layer && random.oneIn(3));
+    const Editor e{random, *knowledge.find(c.profile), knowledge, allocates};
+    change(e, c);
+    shorten(e, c, parent);
+    repair(e, c);
+    if (!violationsOf(c, e.device).empty()) continue;
+    if (kind == Kind::Layer && !random.oneIn(4)) editTowardsInvalid(e, c);
+    if (c != parent && encode(c).size() <= maxBytes) return c;
+  }
+  return {.layouts = {{.bindings = {{}}}}};
+}
+
+}  // namespace
+
+Case Mutator::mutate(const Case& parent, uint64_t seed) const { return derive(*this, parent, seed, edit); }
+
+Case Mutator::crossOver(const Case& first, const Case& second, uint64_t seed) const {
+  return derive(*this, first, seed, [&](const Editor& e, Case& c) { splice(e, c, second); });
+}
+
+}  // namespace descry::fuzz

@@ -1,0 +1,20 @@
+// Structure-aware mutation and crossover. The same arguments and knowledge give the same case.
+#pragma once
+
+#include "mutator/input.hpp"
+#include "mutator/knowledge.hpp"
+
+namespace descry::fuzz {
+
+// For the query and sequence targets a result is valid usage on the device, whatever its parents were. For the layer
+// target most results are one edit away from that.
+struct Mutator {
+  Kind kind;
+  const Knowledge& knowledge;
+  size_t maxBytes = kMaxInputBytes;  // Of the encoded result.
+
+  Case mutate(const Case& parent, uint64_t seed) const;
+  Case crossOver(const Case& first, const Case& second, uint64_t seed) const;
+};
+
+}  // namespace descry::fuzz

@@ -1,0 +1,128 @@
+// libFuzzer's entry points for the targets that run on a device.
+#include "targets/driver.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+
+#include "case/case_writer.hpp"
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "engine/liaison.hpp"
+#include "mutator/input.hpp"
+#include "mutator/mutator.hpp"
+#include "report/tally.hpp"
+#include "runner/shared_file.hpp"
+
+namespace descry::fuzz {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[gnu::used, gnu::section("__libfuzzer_extra_counters")]] alignas(64) uint8_t counters[kCounters];
+
+// Alone, a target sets up what a campaign would. A build for OSS-Fuzz has its driver and layer beside it.
+void prepareEnvironment() {
+  const fs::path bundle = fs::path(programPath()).replace_filename("vulkan");
+  const bool bundled = fs::exists(bundle / "driver.json");
+  const Variables variables =
+      bundled ? variablesFor({(bundle / "driver.json").string()}, bundle.string()) : variablesFor({}, "");
+  for (const auto& [name, value] : variables) setenv(name.c_str(), value.c_str(), 1);
+}
+
+struct State {
+  explicit State(const EngineOptions& options)
+      : pulse(options.pulse.empty() ? std::make_shared<Pulse>()
+                                    : std::static_pointer_cast<Pulse>(mapShared(options.pulse, sizeof(Pulse)))),
+        engine(kThisTarget, options, counters, *pulse) {
+    if (!options.folder.empty()) liaison.emplace(options, engine);
+  }
+
+  std::shared_ptr<Pulse> pulse;
+  Engine engine;
+  std::optional<Liaison> liaison;
+};
+
+// Never destroyed: libFuzzer leaves through exit(), when the driver's own exit handlers may have run.
+State* state = nullptr;
+
+// Such an error is no finding, so libFuzzer must not save the input for it.
+template <typename Body>
+auto orQuit(Body body) {
+  try {
+    return body();
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "descry: %s\n", printable(error.what(), true).c_str());
+    if (state) state->pulse->inputSize = 0;
+    std::_Exit(dynamic_cast<const InputError*>(&error) ? 2 : 3);
+  }
+}
+
+std::optional<Case> caseIn(const uint8_t* data, size_t size) {
+  return decode({reinterpret_cast<const char*>(data), size});
+}
+
+Mutator mutatorFor(size_t room) { return {kThisTarget, state->engine.knowledge(), std::min(room, kMaxInputBytes)}; }
+
+size_t store(const Case& c, uint8_t* data, size_t room) {
+  state->pulse->mutating = true;
+  std::string bytes = encode(c);
+  // libFuzzer wants at least one byte. What is cut short does not decode, and so is passed over.
+  bytes.resize(std::min(bytes.size(), room));
+  std::ranges::copy(bytes, data);
+  return bytes.size();
+}
+
+int test(const uint8_t* data, size_t size) {
+  constexpr int kRejected = -1;
+  std::optional<Case> c = caseIn(data, size);
+  if (!c || !state->engine.admit(*c)) return kRejected;
+  std::optional<Liaison>& liaison = state->liaison;
+  if (liaison) liaison->keepUp();
+  Pulse& pulse = *state->pulse;
+  // libFuzzer saves no input after a stack overflow or the kernel's out-of-memory killer.
+  std::copy_n(data, size, pulse.input);
+  pulse.inputSize = static_cast<uint32_t>(size);
+  // What is in a campaign's corpus had every rule when it went in.
+  const std::vector<Finding> findings = state->engine.run(*c, !liaison || pulse.mutating);
+  pulse.inputSize = 0;
+  for (const Finding& finding : findings) {
+    if (liaison) {
+      liaison->report(*c, finding);
+    } else if (finding.blame == Blame::Driver || kThisTarget == Kind::Layer) {
+      const std::string text =
+          sprint("descry: {}: {}\n\n{}", allRules()[finding.rule].id, messageOf(finding), toCaseFile(*c));
+      std::fputs(printable(text, true).c_str(), stderr);
+      std::abort();
+    }
+  }
+  return 0;
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerInitialize(int*, char***) {
+  return orQuit([] {
+    const EngineOptions options = EngineOptions::fromEnvironment();
+    if (options.folder.empty()) prepareEnvironment();
+    state = new State(options);
+    return 0;
+  });
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  return orQuit([&] { return test(data, size); });
+}
+
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t room, unsigned seed) {
+  return store(mutatorFor(room).mutate(caseIn(data, size).value_or(Case{}), seed), data, room);
+}
+
+extern "C" size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t firstSize, const uint8_t* second,
+                                            size_t secondSize, uint8_t* out, size_t room, unsigned seed) {
+  const Case child = mutatorFor(room).crossOver(caseIn(first, firstSize).value_or(Case{}),
+                                                caseIn(second, secondSize).value_or(Case{}), seed);
+  return store(child, out, room);
+}
+
+}  // namespace descry::fuzz

@@ -1,0 +1,3 @@
+#include "targets/driver.hpp"
+
+const descry::fuzz::Kind descry::fuzz::kThisTarget = Kind::DESCRY_FUZZ_KIND;

@@ -1,0 +1,67 @@
+// The project's own file formats. Every parser gets every input, and may only answer it or throw InputError.
+#include <cstdio>
+#include <cstdlib>
+
+#include "case/case_file.hpp"
+#include "case/case_writer.hpp"
+#include "case/errors.hpp"
+#include "engine/record.hpp"
+#include "expectations/expectations.hpp"
+#include "mutator/input.hpp"
+
+namespace descry::fuzz {
+namespace {
+
+void require(bool holds, const char* what) {
+  if (holds) return;
+  std::fprintf(stderr, "descry: %s\n", what);
+  std::abort();
+}
+
+// An InputError here is a bug in the writer, so it must not pass for a refusal.
+void requireRoundTrip(const Case& c) noexcept {
+  const std::string text = toCaseFile(c);
+  require(toCaseFile(parseCaseFile(text, "written").front().build(0)) == text, "a case changed on being read back");
+}
+
+void readCases(std::string_view text) {
+  constexpr size_t kMostBindingsWritten = 256;
+  for (const Matrix& matrix : parseCaseFile(text, "input")) {
+    for (const size_t combination : {size_t{0}, matrix.size() - 1}) {
+      if (matrix.excludes(combination)) continue;
+      Case c = matrix.build(combination);
+      // Names that each fit may be too long when joined, and control characters are spelled out.
+      c.name = "case";
+      c.invalid.clear();
+      size_t bindings = 0;
+      for (const Layout& layout : c.layouts) bindings += layout.bindings.size();
+      if (bindings <= kMostBindingsWritten) requireRoundTrip(c);
+    }
+  }
+}
+
+void readInput(std::string_view bytes) {
+  std::optional<Case> c = decode(bytes);
+  if (!c) return;
+  require(decode(encode(*c)) == c, "an input changed on being read back");
+  c->name = "case";
+  requireRoundTrip(*c);
+}
+
+void readExpectations(std::string_view text) { parseExpectationFile(text, "input"); }
+void readRecord(std::string_view text) { parseRecord(text, "input"); }
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  for (const auto read : {readInput, readCases, readExpectations, readRecord}) {
+    try {
+      read({reinterpret_cast<const char*>(data), size});
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+  return 0;
+}
+
+}  // namespace descry::fuzz

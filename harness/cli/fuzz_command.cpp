@@ -1,0 +1,171 @@
+#include "cli/fuzz_command.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "campaign/corpus.hpp"
+#include "case/case_writer.hpp"
+#include "case/errors.hpp"
+#include "case/files.hpp"
+#include "case/text.hpp"
+#include "cli/output.hpp"
+#include "report/console.hpp"
+#include "report/json.hpp"
+#include "report/tally.hpp"
+
+namespace descry {
+namespace {
+
+using fuzz::Discovery;
+
+std::string clockTime(double seconds) {
+  const auto whole = static_cast<uint64_t>(seconds);
+  return sprint("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
+// One line that is redrawn on a terminal, and printed now and then in a log.
+class StatusLine {
+ public:
+  void show(const fuzz::CampaignStatus& status) {
+    constexpr double kSecondsBetweenLogLines = 30;
+    if (!terminal_ && status.device == last_.device && status.seconds < last_.seconds + kSecondsBetweenLogLines) return;
+    const double rate = static_cast<double>(status.executions - last_.executions) / (status.seconds - last_.seconds);
+    const std::string line =
+        sprint("{}  {} runs ({}/s)  corpus {}  found {}  waiting {}  {}", clockTime(status.seconds),
+               grouped(status.executions), grouped(static_cast<uint64_t>(rate)), grouped(status.corpus),
+               status.findings, status.waiting, printable(status.device));
+    print(terminal_ ? "\r\x1b[K" + printable(line.substr(0, 79)) : line + "\n", stderr);
+    last_ = status;
+  }
+
+  void clear() const {
+    if (terminal_) print("\r\x1b[K", stderr);
+  }
+
+ private:
+  const bool terminal_ = isTerminal(stderr);
+  fuzz::CampaignStatus last_;
+};
+
+bool isFlaky(const Discovery& discovery) { return discovery.record.state == fuzz::Record::State::Flaky; }
+
+std::string headline(const Discovery& discovery) {
+  const Finding& finding = discovery.record.finding;
+  return sprint("{} {} [{}{}{}] on {}", nameOf(finding.level), allRules()[finding.rule].id, nameOf(finding.blame),
+                isFlaky(discovery) ? ", flaky" : "", discovery.expectation.empty() ? "" : ", expected",
+                discovery.device);
+}
+
+std::string entryOf(const Discovery& discovery) {
+  const Finding& finding = discovery.record.finding;
+  std::string text = headline(discovery) + "\n";
+  const auto add = [&](std::string_view label, const std::string& value) {
+    if (!value.empty()) text += sprint("    {:<11}{}\n", label, value);
+  };
+  add("layout", describe(finding.subject));
+  add("expected", finding.expected);
+  add("seen", finding.seen);
+  add("note", finding.note);
+  add("covered by", discovery.expectation);
+  add("case", discovery.caseFile.string());
+  if (!discovery.reproducer.empty())
+    add("reproducer", sprint("{} ({})", discovery.reproducer.string(), discovery.record.reproducer));
+  return printable(text, true) + "\n";
+}
+
+void writeMembers(JsonWriter& json, const Discovery& discovery) {
+  const Finding& finding = discovery.record.finding;
+  json.field("rule", allRules()[finding.rule].id);
+  json.field("level", nameOf(finding.level));
+  json.field("blame", nameOf(finding.blame));
+  json.field("expected", !discovery.expectation.empty());
+  json.field("message", messageOf(finding));
+  json.field("outcome", nameOf(finding.outcome));
+  json.field("symptom", finding.symptom);
+  json.field("call", finding.call);
+  json.field("traits", traitNames(finding.traits));
+  json.field("flaky", isFlaky(discovery));
+  json.field("device", discovery.device);
+  json.field("case_file", discovery.caseFile.string());
+  json.field("reproducer", discovery.reproducer.string());
+  json.field("reproducer_status", discovery.record.reproducer);
+  json.field("stderr", finding.output);
+}
+
+void writeCampaign(JsonWriter& json, const fuzz::CampaignResults& results) {
+  json.field("executions", results.executions);
+  json.field("seconds", results.seconds);
+  json.field("seed", results.seed);
+  json.field("waiting", results.waiting);
+  json.field("interrupted", isInterrupted());
+  json.objects("findings", results.findings, [&](const Discovery& discovery) { writeMembers(json, discovery); });
+  json.objects("untestable", results.untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
+}
+
+}  // namespace
+
+double parseDuration(const std::string& text) {
+  constexpr double kYear = 366 * 86400;
+  constexpr std::string_view kUnits = "smhd";
+  constexpr double kSeconds[] = {1, 60, 3600, 86400};
+  double total = 0;
+  const std::string spelled = text.find_first_not_of("0123456789.") == std::string::npos ? text + "s" : lowercase(text);
+  for (const char *next = spelled.data(), *end = next + spelled.size(); next != end && total >= 0;) {
+    double number = -1;
+    next = std::from_chars(next, end, number, std::chars_format::fixed).ptr;
+    const size_t unit = next == end ? std::string_view::npos : kUnits.find(*next++);
+    total = number >= 0 && unit != std::string_view::npos ? total + number * kSeconds[unit] : -1;
+  }
+  if (total < 1 || total > kYear)
+    throw InputError(sprint("--time {}: write a duration from a second to a year, like 90s, 20m or 1h30m", text));
+  return total;
+}
+
+fuzz::Kind parseFuzzTarget(const std::string& text) {
+  const auto* found = std::ranges::find(fuzz::kKindNames, lowercase(text));
+  if (found == std::end(fuzz::kKindNames))
+    throw InputError(unknownName("target", text, {std::begin(fuzz::kKindNames), std::end(fuzz::kKindNames)}));
+  return static_cast<fuzz::Kind>(found - fuzz::kKindNames);
+}
+
+int fuzzCommand(const fuzz::CampaignOptions& options, const JsonPath& json) {
+  if (options.out.empty()) throw InputError("--out needs the path of a folder");
+  // First, since the JSON file may lie in it.
+  fuzz::makeFolder(options.out);
+  if (json && *json != "-") requireWritable(*json);
+  std::FILE* text = json == "-" ? stderr : stdout;
+  catchInterrupts();
+  StatusLine status;
+  const auto announce = [&](const Discovery& discovery) {
+    status.clear();
+    print(sprint("Found: {}\n", printable(headline(discovery))), stderr);
+  };
+  const fuzz::CampaignResults results =
+      fuzz::runCampaign(options, {.progress = [&](const auto& now) { status.show(now); }, .found = announce});
+  status.clear();
+
+  if (json) writeJsonObject(*json, [&](JsonWriter& writer) { writeCampaign(writer, results); });
+  uint64_t unexpected = 0;
+  for (const Discovery& discovery : results.findings) {
+    print(entryOf(discovery), text);
+    unexpected += discovery.changesExitStatus(options.strictness) ? 1U : 0U;
+  }
+  for (const Untestable& driver : results.untestable) print(textOf(driver), stderr);
+  print(sprint("{} in {} with seed {}: {}, {} unexpected.\n", counted(results.executions, "run"),
+               clockTime(results.seconds), results.seed, counted(results.findings.size(), "finding"), unexpected),
+        text);
+  if (results.waiting > 0)
+    print(sprint("Not yet triaged: {}. Run again with the same --out.\n", counted(results.waiting, "report")), text);
+  return !results.untestable.empty() ? 3 : unexpected > 0 ? 1 : 0;
+}
+
+int seedsCommand(const std::string& folder) {
+  for (const std::string_view name : fuzz::kKindNames) {
+    const std::filesystem::path path = std::filesystem::path(folder) / name;
+    const size_t seeds = fuzz::writeSeeds(parseFuzzTarget(std::string(name)), path);
+    print(sprint("{}: {}\n", printable(path.string()), counted(seeds, "input")));
+  }
+  return 0;
+}
+
+}  // namespace descry

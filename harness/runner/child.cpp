@@ -1,0 +1,92 @@
+#include "runner/child.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <csignal>
+#include <cstring>
+
+#include "case/errors.hpp"
+#include "case/text.hpp"
+#include "runner/process.hpp"
+
+namespace descry {
+namespace {
+
+constexpr int kPollMilliseconds = 20;
+constexpr size_t kTailBytes = 16384;
+
+// Between fork and exec, so it may not allocate.
+[[noreturn]] void become(char** arguments, char** environment, int output, pid_t parent) {
+  setpgid(0, 0);
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  const rlimit noCore{};
+  setrlimit(RLIMIT_CORE, &noCore);
+  dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+  dup2(output, STDOUT_FILENO);
+  dup2(output, STDERR_FILENO);
+  if (getppid() == parent) execvpe(arguments[0], arguments, environment);
+  _exit(127);
+}
+
+bool readSome(int descriptor, std::string& tail) {
+  char buffer[kTailBytes];
+  const ssize_t size = read(descriptor, buffer, sizeof buffer);
+  if (size > 0) tail.append(buffer, static_cast<size_t>(size));
+  if (tail.size() > kTailBytes) tail.erase(0, tail.size() - kTailBytes);
+  return size > 0;
+}
+
+// It is not collected yet, so its id cannot pass to another before its group is killed.
+bool hasEnded(pid_t id) {
+  siginfo_t info{};
+  return waitid(P_PID, static_cast<id_t>(id), &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
+}
+
+}  // namespace
+
+ChildResult runChild(const std::vector<std::string>& words, const Variables& variables, double seconds,
+                     const std::function<bool()>& keepGoing) {
+  using Clock = std::chrono::steady_clock;
+  const auto failure = [&] { return SetupError(sprint("cannot start {}: {}", words[0], std::strerror(errno))); };
+  std::vector<std::string> arguments = words;
+  std::vector<std::string> environment = environmentWith(variables);
+  std::vector<char*> argumentPointers = pointersTo(arguments);
+  std::vector<char*> environmentPointers = pointersTo(environment);
+  int pipes[2];
+  if (pipe2(pipes, O_CLOEXEC) != 0) throw failure();
+  const Descriptor output(pipes[0]);
+  // Kept open, so that the poll below waits even when the child has closed its streams.
+  const Descriptor theirOutput(pipes[1]);
+  fcntl(output, F_SETFL, O_NONBLOCK);
+  const pid_t parent = getpid();
+  const pid_t id = fork();
+  if (id < 0) throw failure();
+  if (id == 0) become(argumentPointers.data(), environmentPointers.data(), theirOutput, parent);
+  setpgid(id, id);
+
+  ChildResult result;
+  const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
+  bool stopped = false;
+  while (!stopped && !hasEnded(id)) {
+    pollfd waiting{output, POLLIN};
+    if (poll(&waiting, 1, kPollMilliseconds) > 0) readSome(output, result.output);
+    stopped = Clock::now() > deadline || (keepGoing && !keepGoing());
+  }
+  kill(-id, SIGKILL);
+  int status = 0;
+  while (waitpid(id, &status, 0) < 0 && errno == EINTR) {
+  }
+  for (int round = 0; round < 8 && readSome(output, result.output);) ++round;
+  using enum ChildResult::Ending;
+  result.ending = WIFEXITED(status) ? Exited : stopped ? Stopped : Signalled;
+  result.status = WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status);
+  return result;
+}
+
+}  // namespace descry
