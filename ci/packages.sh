@@ -10,6 +10,10 @@ has() { command -v "$1" >/dev/null 2>&1; }
 build_packages=(g++ cmake ninja-build libvulkan-dev vulkan-validationlayers glslang-tools libfmt-dev
   libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libcereal-dev)
 
+# What the fuzz targets need as well.
+# shellcheck disable=SC2034
+fuzz_packages=(clang-19 libclang-rt-19-dev)
+
 is_installed() { [ "$(dpkg-query -W -f='${db:Status-Status}\n' "$1" 2>/dev/null | sort -u | grep -cx installed)" = 1 ]; }
 
 as_root() {

@@ -26,11 +26,18 @@ foreach(kind Query Sequence Layer)
   target_link_libraries(${target} PRIVATE descry-driver-target ${engine})
   # An instrumented driver reports its edges to the runtime in this program.
   set_target_properties(${target} PROPERTIES ENABLE_EXPORTS ON)
+  # A packaged target has its libraries beside it. Unlike DT_RUNPATH, DT_RPATH also serves the driver and the layer.
+  set_property(TARGET ${target} APPEND PROPERTY BUILD_RPATH "$ORIGIN/vulkan")
+  target_link_options(${target} PRIVATE LINKER:--disable-new-dtags)
   add_dependencies(descry-fuzzers ${target})
 endforeach()
 
 if(DESCRY_FUZZ_ENGINE)
   add_executable(descry-fuzz-parsers parsers.cpp)
+  set_property(TARGET descry-fuzz-parsers APPEND PROPERTY BUILD_RPATH "$ORIGIN/vulkan")
+  if(NOT TARGET descry-reference-driver)
+    add_subdirectory("${PROJECT_SOURCE_DIR}/harness/tests/reference" reference)
+  endif()
   target_link_libraries(descry-fuzz-parsers PRIVATE descry-fuzzing ${engine})
   add_dependencies(descry-fuzzers descry-fuzz-parsers)
 elseif(NOT DESCRY_SANITIZERS)

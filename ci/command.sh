@@ -1,0 +1,62 @@
+# shellcheck shell=bash
+# Sourced after packages.sh and drivers.sh.
+# shellcheck disable=SC2034,SC2154
+
+# What a command needs beyond descry itself: packages, CMake options and build targets.
+extra_packages=()
+extra_options=()
+extra_targets=()
+
+# build_and_run COMMAND [ARGS]: runs `descry COMMAND ARGS`, without a GPU on the unpacked drivers, and exits.
+build_and_run() {
+  local command="$1"
+  shift
+  no_install=
+  named="${VK_DRIVER_FILES:-${VK_ICD_FILENAMES:-}}"
+  arguments=()
+  for argument in "$@"; do
+    case "$argument" in
+      --no-install) no_install=1 && continue ;;
+      --driver | --driver=*) named=1 ;;
+      -h | --help)
+        echo "Usage: ci/${0##*/} [--no-install] [arguments of 'descry $command']"
+        if [ -x "$root/build/bin/descry" ]; then exec "$root/build/bin/descry" "$command" --help; fi
+        exit 0
+        ;;
+    esac
+    arguments+=("$argument")
+  done
+
+  packages=("${build_packages[@]}" "${extra_packages[@]}")
+  needs_drivers=
+  if [ -z "$named" ] && ! has_gpu; then
+    needs_drivers=1
+    mapfile -t -O "${#packages[@]}" packages < <(driver_packages)
+  fi
+  install_packages "${packages[@]}"
+
+  drivers=()
+  if [ -n "$needs_drivers" ]; then unpack_drivers; fi
+  if [ -n "$no_install" ]; then
+    say "Nothing was installed, built or run (--no-install)."
+    exit 0
+  fi
+  make_driver_arguments
+
+  if [ ! -f "$root/build/build.ninja" ]; then
+    cmake -S "$root" --preset release -DDESCRY_BUILD_TESTS=OFF -DDESCRY_BUILD_GTEST=OFF --log-level=WARNING >&2 || exit 3
+  fi
+  if [ "${#extra_options[@]}" != 0 ]; then
+    cmake -B "$root/build" -S "$root" "${extra_options[@]}" --log-level=WARNING >&2 || exit 3
+  fi
+  cmake --build "$root/build" --target descry "${extra_targets[@]}" --parallel "$(nproc)" >&2 || exit 3
+
+  # The user's arguments come first, so that an --env among them holds for every driver.
+  status=0
+  "$root/build/bin/descry" "$command" "${arguments[@]}" "${driver_arguments[@]}" || status=$?
+  if [ "$status" = 0 ] && [ -n "$needs_drivers" ] && is_debian_12 && [ "${#not_found[@]}" != 0 ]; then
+    say "Not tested, because they could not be downloaded: ${not_found[*]}"
+    status=3
+  fi
+  exit "$status"
+}

@@ -1,0 +1,155 @@
+"""`descry fuzz` and its targets. Campaigns stop at their first finding or after a second or two."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+import unittest
+import zipfile
+from pathlib import Path
+
+from support import BUILD, DESCRY, REFERENCE, SOURCE, Test, reference
+
+QUERY = BUILD / "bin" / "descry-fuzz-query"
+PARSERS = BUILD / "bin" / "descry-fuzz-parsers"
+DEVICE = "descry_reference_device"
+UNTIL_FOUND = ["--time", "5m", "--fail-fast", "--no-seeds"]
+
+
+def processes_in(folder):
+    """The processes whose command line names the folder."""
+    found = []
+    for entry in Path("/proc").glob("[0-9]*/cmdline"):
+        try:
+            found += [entry.parent.name] if bytes(folder) in entry.read_bytes() else []
+        except OSError:
+            pass
+    return found
+
+
+class BadArguments(Test):
+    def test_durations(self):
+        for text in ["", "0", "-5m", "8x", "h", "1h30", "1e9h", "nan", "400d"]:
+            with self.subTest(text):
+                self.assertIn("--time", self.descry("fuzz", f"--time={text}", "--out", "out", status=2).stderr)
+
+    def test_out_that_cannot_be_made(self):
+        blocker = self.write("file", "")
+        done = self.descry("fuzz", "--time", "1h30m", "--out", blocker / "out", status=2)
+        self.assertIn("cannot make the folder", done.stderr)
+
+    def test_unknown_target(self):
+        done = self.descry("fuzz", "--time", "1s", "--out", "out", "--target", "querry", status=2)
+        self.assertIn("query", done.stderr)
+
+
+@unittest.skipUnless(QUERY.exists(), "built without DESCRY_BUILD_FUZZERS")
+class Campaign(Test):
+    def arguments(self, *more):
+        return ["fuzz", "--out", self.folder / "out", "--jobs", "1", "--seed", "1", *more]
+
+    def fuzz(self, *arguments, status):
+        self.descry(*self.arguments(*arguments), "--json", "fuzz.json", status=status)
+        return json.loads((self.folder / "fuzz.json").read_text())
+
+    def start(self, *arguments):
+        process = subprocess.Popen([DESCRY, *self.arguments(*arguments)], stdout=subprocess.DEVNULL,
+                                   stderr=subprocess.DEVNULL, env={**os.environ, "XDG_RUNTIME_DIR": str(self.folder)})
+        self.addCleanup(process.wait)
+        self.addCleanup(process.kill)
+        return process
+
+    def wait_for(self, condition):
+        deadline = time.monotonic() + 240
+        while not condition():
+            self.assertLess(time.monotonic(), deadline)
+            time.sleep(0.05)
+
+    def records(self):
+        return [path.read_text() for path in self.folder.glob("out/*/findings/*.finding")]
+
+    def test_a_sample_of_faults_is_found_from_nothing(self):
+        for target, fault in [("query", "refuses_full_set"), ("query", "refuses_largest_inline_block"),
+                              ("sequence", "empty_set_crashes"), ("sequence", "rollback_crashes")]:
+            with self.subTest(fault):
+                shutil.rmtree(self.folder / "out", ignore_errors=True)
+                personality = "strict" if fault == "refuses_full_set" else "byte_budget"
+                faulty = reference(fault, personality=personality)
+                results = self.fuzz(*UNTIL_FOUND, "--target", target, *faulty, status=1)
+                (finding,) = [f for f in results["findings"] if f["blame"] == "driver" and f["level"] == "fail"]
+                self.assertEqual((finding["flaky"], finding["reproducer_status"]), (False, "verified"))
+                self.assertTrue(Path(finding["reproducer"]).exists())
+                self.assertLessEqual(Path(finding["case_file"]).read_text().count("binding ="), 3)
+                replay = ["run", finding["case_file"], "--rule", finding["rule"]]
+                self.descry(*replay, *faulty, status=1)
+                self.descry(*replay, *reference(personality=personality), status=0)
+
+    def test_a_conformant_driver_passes_and_foreign_files_are_skipped(self):
+        foreign = [self.write(f"out/{DEVICE}/corpus/query/{name}", text)
+                   for name, text in [("text", "hello"), ("cut", b"DSCY\x01\x00"), ("later", b"DSCY\x02\x00")]]
+        self.write(f"out/{DEVICE}/inbox/broken.finding", "[")
+        results = self.fuzz("--time", "2s", "--target", "query", *reference(), status=0)
+        self.assertEqual([f for f in results["findings"] if f["blame"] != "layer"], [])
+        self.assertEqual((results["format"], results["waiting"]), (1, 0))
+        self.assertTrue(all(path.exists() for path in foreign))
+
+    def test_a_shallow_crash_hides_no_deeper_bug_and_kill_9_loses_nothing(self):
+        faulty = [*reference("creation_crashes_on_empty", "refuses_largest_inline_block"), "--target", "query"]
+        process = self.start("--time", "10m", "--no-seeds", *faulty)
+        wanted = ['call = "vkCreateDescriptorSetLayout"', 'rule = "support.guaranteed"']
+        self.wait_for(lambda: all(any(line in record for record in self.records()) for line in wanted))
+        self.assertIn("another campaign", self.descry(*self.arguments("--time", "1s", *faulty), status=2).stderr)
+        process.kill()
+        self.wait_for(lambda: not processes_in(self.folder))
+        saved = {path.stem for path in self.folder.glob("out/*/findings/*.finding")}
+
+        findings = self.fuzz("--time", "1s", *faulty, status=1)["findings"]
+        self.assertLessEqual(saved, {Path(finding["case_file"]).stem for finding in findings})
+        self.assertEqual([f["symptom"] for f in findings if f["outcome"] == "crash"], ["SIGSEGV"])
+
+        # The same folder, once the driver is fixed.
+        findings = self.fuzz("--time", "1s", "--target", "query", *reference(), status=0)["findings"]
+        self.assertEqual([f for f in findings if f["blame"] == "driver"], [])
+
+    def test_an_expected_crash_is_steered_around(self):
+        known = self.write("known.toml", '[driver]\n[[expect]]\nrule = "*"\noutcome = "crash"\ntraits = ["empty"]\n'
+                                         'call = "vkCreateDescriptorSetLayout"\nreason = "Known."\n')
+        faulty = reference("creation_crashes_on_empty")
+        process = self.start("--time", "10m", "--target", "query", "--expectations", known, *faulty)
+        self.wait_for(lambda: len(list(self.folder.glob("out/*/corpus/query/*"))) > 400)
+        process.send_signal(signal.SIGINT)
+        self.assertEqual(process.wait(), 0)
+        self.assertEqual([record for record in self.records() if 'blame = "driver"' in record], [])
+
+
+@unittest.skipUnless(QUERY.exists() and PARSERS.exists(), "built without DESCRY_BUILD_FUZZERS")
+class Targets(Test):
+    def test_the_parsers_survive_mutations_of_the_shipped_files(self):
+        self.descry("seeds", "seeds")
+        done = self.descry("-seed=1", "-runs=3000", "-max_len=2048", "seeds/sequence", SOURCE / "cases",
+                           SOURCE / "expectations", program=PARSERS)
+        self.assertIn("Done 3000 runs", done.stderr)
+
+    def test_a_packaged_target_runs_from_its_folder_alone(self):
+        self.descry(BUILD, "packed", program=SOURCE / "fuzz/oss-fuzz/package.sh")
+        out = (self.folder / "packed").rename(self.folder / "moved")
+        target = out / QUERY.name
+        self.assertIn("max_len", (out / f"{QUERY.name}.options").read_text())
+        zipfile.ZipFile(out / f"{QUERY.name}_seed_corpus.zip").extractall(self.folder / "seeds")
+        done = self.descry("-seed=1", "-runs=200", "seeds", program=target, env={"LD_DEBUG": "libs"})
+        loaded = [line.split()[-1] for line in done.stderr.splitlines() if "calling init:" in line]
+        for name in ["libvulkan.so", "libVkLayer_khronos_validation", "libdescry-reference-driver"]:
+            self.assertEqual({Path(path).resolve().parent for path in loaded if name in path}, {out / "vulkan"}, name)
+
+    def test_alone_a_target_stops_at_a_finding_and_its_artifact_repeats_it(self):
+        faulty = {"VK_DRIVER_FILES": str(REFERENCE), "DESCRY_REFERENCE_FAULTS": "refuses_largest_inline_block"}
+        done = self.descry("-seed=1", "-runs=1000000", "-exact_artifact_path=input", program=QUERY, env=faulty, status=77)
+        self.assertIn("inline_uniform_block", done.stderr)
+        self.descry("input", program=QUERY, env=faulty, status=77)
+        self.descry("input", program=QUERY, env={"VK_DRIVER_FILES": str(REFERENCE)})
+
+
+if __name__ == "__main__":
+    unittest.main()
