@@ -144,6 +144,7 @@ void transferPool(auto& io, auto& pool) {
   io.flags(pool.flags, kPoolFlagNames);
   io.number(pool.maxSets);
   io.number(pool.inlineBindings);
+  io.number(pool.shortLists);
   io.list(pool.sizes, kMaxSets, [&](auto& size) {
     io.type(size.type);
     io.number(size.count);
