@@ -2,6 +2,8 @@
 
 import json
 import os
+import platform
+import re
 import shutil
 import signal
 import subprocess
@@ -85,6 +87,23 @@ class Campaign(Test):
                 replay = ["run", finding["case_file"], "--rule", finding["rule"]]
                 self.descry(*replay, *faulty, status=1)
                 self.descry(*replay, *reference(personality=personality), status=0)
+
+    def test_the_edges_and_sanitizer_reports_of_an_instrumented_driver_are_used(self):
+        clang = re.search("DESCRY_CLANG:FILEPATH=(.*)", (BUILD / "CMakeCache.txt").read_text())[1]
+        runtimes = [self.descry(f"-print-file-name=libclang_rt.asan{suffix}.so", program=clang).stdout.strip()
+                    for suffix in ["", f"-{platform.machine()}"]]
+        self.descry("-shared", "-fPIC", "-O1", "-fsanitize=fuzzer-no-link,address", "-shared-libasan", "-o", "shim.so",
+                    f'-DINNER="{REFERENCE.parent}/libdescry-reference-driver.so"', "-x", "c",
+                    SOURCE / "harness/tests/data/instrumented_driver.c", program=clang)
+        manifest = self.write("shim.json", REFERENCE.read_text().replace("libdescry-reference-driver.so", "shim.so"))
+        env = {"LD_PRELOAD": next(filter(os.path.isabs, runtimes)), "ASAN_OPTIONS": "detect_leaks=0:symbolize=0"}
+
+        alone = self.descry("-runs=1", program=QUERY, env={**env, "VK_DRIVER_FILES": str(manifest)})
+        self.assertRegex(alone.stderr, r"Loaded \d+ modules")
+        results = self.fuzz(*UNTIL_FOUND, "--target", "query", "--driver", manifest,
+                            *(f"--env={name}={value}" for name, value in env.items()), status=1)
+        (finding,) = [f for f in results["findings"] if f["blame"] == "driver"]
+        self.assertIn("heap-buffer-overflow", finding["stderr"])
 
     def test_a_conformant_driver_passes_and_foreign_files_are_skipped(self):
         foreign = [self.write(f"out/{DEVICE}/corpus/query/{name}", text)
