@@ -31,8 +31,7 @@ class Random {
   }
   template <typename Range>
   void shuffle(Range& range) {
-    for (size_t left = std::size(range); left > 1; --left)
-      std::swap(range.begin()[left - 1], range.begin()[below(left)]);
+    for (size_t left = std::size(range); left > 1; --left) std::swap(range[left - 1], range[below(left)]);
   }
 
  private:

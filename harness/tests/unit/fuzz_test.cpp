@@ -92,8 +92,9 @@ TEST(Mutator, ReachesEveryTraitTheLimitsAndHundredsOfBindings) {
       for (const Binding& b : c.layouts[0].bindings) counts.insert(b.count);
     }
   }
-  EXPECT_EQ(traitNames(~reached),
-            (std::vector<std::string>{"variable_type:uniform_buffer_dynamic", "variable_type:storage_buffer_dynamic"}));
+  // A dynamic buffer cannot be variable, and it is the rules that size the pools.
+  EXPECT_EQ(traitNames(~reached), (std::vector<std::string>{"variable_type:uniform_buffer_dynamic",
+                                                            "variable_type:storage_buffer_dynamic", "large_pool"}));
   EXPECT_GE(longest, 256U);
   for (const uint32_t count : {kReportedMax, kReportedMax + 1, 1024U, 1025U, UINT32_MAX})
     EXPECT_TRUE(counts.contains(count)) << count;
