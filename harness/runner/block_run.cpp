@@ -173,7 +173,8 @@ class BlockRun {
         ++layerDeaths_;
       }
       if (++deaths_ >= kDeathsInOneBlock || cost_ >= kCostOfOneBlock) stopped_ = rules_;
-      if ((task.rules &= ~stopped_) == 0) break;
+      task.rules &= ~stopped_;
+      if (task.rules == 0) break;
       JobResult outcome = layer == settings_.layer ? attempt(crew_.valid, {.settings = settings_, .tasks = {task}})
                                                    : alone(task, task.rules, false);
       if (!outcome.death) {

@@ -121,14 +121,14 @@ TEST(Input, ReadsBackAsBytesAndAsACaseFile) {
 }
 
 TEST(Input, StillReadsTheFirstFormat) {
-  const std::string stem = DESCRY_SOURCE_FOLDER "/harness/tests/data/fuzz_input_v1";
+  const std::string stem = DESCRY_SOURCE_FOLDER "/harness/tests/samples/fuzz_input_v1";
   Case expected = caseOf(readFile(stem + ".toml", kMaxInputBytes));
   expected.name.clear();
   EXPECT_EQ(decode(readFile(stem + ".bin", kMaxInputBytes)), expected);
 }
 
 TEST(Input, RefusesWhatIsCutShortLongerOrOfALaterFormat) {
-  std::string bytes = readFile(DESCRY_SOURCE_FOLDER "/harness/tests/data/fuzz_input_v1.bin", kMaxInputBytes);
+  std::string bytes = readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/fuzz_input_v1.bin", kMaxInputBytes);
   for (size_t size = 0; size < bytes.size(); ++size) EXPECT_FALSE(decode(bytes.substr(0, size))) << size;
   EXPECT_FALSE(decode(bytes + '\0'));
   ++bytes[4];
