@@ -30,9 +30,9 @@ prepare_private_apt() {
   # shellcheck disable=SC2016
   apt-get indextargets --no-release-info --format '$(REPO_URI) $(RELEASE) $(COMPONENT) $(CREATED_BY)' |
     awk -v options='[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]' '
-      $3 != "main" || $4 != "Packages" || $1 !~ /debian|mirror/ { next }
-      $2 == "bookworm" && !main++ { print "deb", options, $1, $2, "main"; print "deb", options, $1, $2 "-backports main" }
-      $2 == "bookworm-security" && !security++ { print "deb", options, $1, $2, "main" }
+      $3 != "main" || $4 != "Packages" || seen[$1, $2]++ { next }
+      $2 ~ /^(bookworm|oldstable)$/ { print "deb", options, $1, "bookworm main\ndeb", options, $1, "bookworm-backports main" }
+      $2 == "bookworm-security" { print "deb", options, $1, $2, "main" }
     ' >"$drivers_dir/apt/sources.list"
   private_apt update >&2 || say "Some package lists could not be fetched."
   private_apt_ready=1
@@ -150,5 +150,5 @@ unpack_newer() {
   fi
   # shellcheck disable=SC2034
   newer="$prefix"
-  add_driver lavapipe-26 "$prefix/lib/libvulkan_lvp.so" "LD_LIBRARY_PATH=$prefix/lib"
+  add_driver lavapipe-26 "$prefix/lib/libvulkan_lvp.so"
 }
