@@ -52,7 +52,8 @@ set_tests_properties(agreement/short PROPERTIES LABELS layer)
 set_tests_properties(agreement/full PROPERTIES LABELS "layer;slow")
 if(DESCRY_NEWER_LAYER)
   add_test(NAME agreement/newer_layer COMMAND descry-agreement 100000 "${reference}" "${DESCRY_NEWER_LAYER}")
-  set_tests_properties(agreement/newer_layer PROPERTIES LABELS "layer;slow;sanitize")
+  set_tests_properties(agreement/newer_layer PROPERTIES LABELS "layer;slow;sanitize"
+                       ENVIRONMENT DESCRY_REFERENCE_PERSONALITY=newest)
 endif()
 
 # The faults in writes and copies are planted over a driver that runs shaders and has mutable descriptors.

@@ -11,15 +11,15 @@ constexpr uint32_t kNewer = 341;
 constexpr uint32_t kFirstToCheckQueries = 281;
 
 // By the number that ends a VUID.
-constexpr std::string_view kNotInOlder[] = {"09228", "09424", "09463", "09464", "09466",
-                                            "09696", "09697", "10354", "12200", "12215"};
+constexpr std::string_view kInNeither[] = {"09228", "09463", "09464", "09466"};
+constexpr std::string_view kNotInOlder[] = {"09424", "09696", "09697", "10354", "12200", "12215"};
 
 }  // namespace
 
 bool layerIsKnownToCheck(std::string_view vuid, bool onQuery, uint32_t release) {
   if (release < kOlder || (onQuery && release < kFirstToCheckQueries)) return false;
   const auto isThis = [&](std::string_view number) { return vuid.ends_with(number); };
-  return release >= kNewer || std::ranges::none_of(kNotInOlder, isThis);
+  return std::ranges::none_of(kInNeither, isThis) && (release >= kNewer || std::ranges::none_of(kNotInOlder, isThis));
 }
 
 }  // namespace descry

@@ -54,8 +54,8 @@ bool listFollowsUnlisted(const Pool& pool) {
   return std::any_of(unlisted, pool.sizes.end(), [](const PoolSize& s) { return !s.mutableTypes.empty(); });
 }
 
-bool overallocates(const Pool& pool, uint32_t flag, const Capabilities& device) {
-  return (pool.flags & flag) != 0 && device.has(Feature::descriptorPoolOverallocation);
+bool overallocatesSets(const Pool& pool, const Capabilities& device) {
+  return (pool.flags & kPoolOverallocateSets) != 0 && device.has(Feature::descriptorPoolOverallocation);
 }
 
 #define POOL(...) [](const Pool& p, [[maybe_unused]] const Capabilities& device) -> bool { return __VA_ARGS__; }
@@ -67,14 +67,14 @@ bool overallocates(const Pool& pool, uint32_t flag, const Capabilities& device) 
 
 // clang-format off
 constexpr Row<Pool> kPoolRows[] = {
-  {INFO "descriptorPoolOverallocation-09227", "maxSets is 0", POOL(p.maxSets == 0 && !overallocates(p, kPoolOverallocateSets, device))},
+  {INFO "descriptorPoolOverallocation-09227", "maxSets is 0", POOL(p.maxSets == 0 && !overallocatesSets(p, device))},
   {INFO "flags-09228", "an overallocating pool", POOL((p.flags & (kPoolOverallocateSets | kPoolOverallocatePools)) != 0), Feature::descriptorPoolOverallocation},
   {INFO "flags-04607", "a host-only pool is update-after-bind", POOL((p.flags & kPoolHostOnly) != 0 && (p.flags & kPoolUpdateAfterBind) != 0)},
   {INFO "mutableDescriptorType-04608", "a mutable pool entry", SIZE(s.type == Type::Mutable), Feature::mutableDescriptorType},
   {INFO "flags-04609", "a host-only pool", POOL((p.flags & kPoolHostOnly) != 0), Feature::mutableDescriptorType},
   {INFO "pPoolSizes-04787", "two mutable pool entries partly overlap", POOL(listsPartlyOverlap(p))},
   {INFO "pPoolSizes-09424", "an inline pool entry without maxInlineUniformBlockBindings", SIZE(s.type == Type::InlineUniformBlock && p.inlineBindings == 0)},
-  {"VUID-VkDescriptorPoolSize-descriptorCount-00302", "a pool entry has a count of 0", SIZE(s.count == 0 && !overallocates(p, kPoolOverallocatePools, device))},
+  {"VUID-VkDescriptorPoolSize-descriptorCount-00302", "a pool entry has a count of 0", SIZE(s.count == 0)},
   {"VUID-VkDescriptorPoolSize-type-02218", "an inline pool entry is not a multiple of 4", SIZE(s.type == Type::InlineUniformBlock && s.count % 4 != 0)},
   {"", "an update-after-bind pool", POOL((p.flags & kPoolUpdateAfterBind) != 0), Feature::VK_EXT_descriptor_indexing_},
   {"", "an overallocating pool", POOL((p.flags & (kPoolOverallocateSets | kPoolOverallocatePools)) != 0), Feature::VK_NV_descriptor_pool_overallocation_},

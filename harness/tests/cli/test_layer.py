@@ -15,7 +15,7 @@ bindings = [{ binding = 0, type = "sampler", count = 0 }, { binding = 0, type = 
 
 class Layer(Test):
     def ledger(self, *arguments):
-        ledger = json.loads(self.descry("ledger", *reference(), *arguments, "--json").stdout)
+        ledger = json.loads(self.descry("ledger", *reference(personality="newest"), *arguments, "--json").stdout)
         return ledger["registry_version"], {row["vuid"]: row["state"] for row in ledger["vuids"]}
 
     def test_an_invalid_case_is_reported_every_time_and_never_reaches_creation(self):
@@ -49,8 +49,9 @@ class Layer(Test):
         by_path = {"VK_LAYER_PATH": f"{NEWER_LAYER}/share/vulkan/explicit_layer.d"}
         for arguments, env in ((["--layer", NEWER_LAYER], {}), ([], by_path)):
             # Only the newer library checks queries, so no finding at all means that it was the one loaded.
-            device = self.run_device("--filter", "usage_*", *reference(), *arguments, env=env)
+            device = self.run_device(self.write("a.toml", TWICE), *reference(), *arguments, env=env)
             self.assertEqual((device["layer_version"], findings(device)), ("1.4.341", []))
+            self.assertEqual(tally(device, "layer.reports_invalid")["checked"], 1)
 
     def test_the_ledger_accounts_for_every_vuid(self):
         version, states = self.ledger(*LAYERS[-1])
