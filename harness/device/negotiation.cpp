@@ -165,6 +165,17 @@ class Negotiation {
 #endif
   }
 
+  // Not every device can have robust buffers that are updated after binding.
+  void keepRobustnessValid() {
+    VkPhysicalDeviceDescriptorIndexingProperties indexing{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_INDEXING_PROPERTIES};
+    instance_.properties(device_, &indexing);
+    if (indexing.robustBufferAccessUpdateAfterBind != VK_FALSE) return;
+    for (const Type type :
+         {Type::UniformBuffer, Type::StorageBuffer, Type::UniformTexelBuffer, Type::StorageTexelBuffer})
+      request_.capabilities.features.set(factsOf(type).updateAfterBind, false);
+  }
+
   // Asks what is offered, then leaves on only what the suite uses and the profile allows.
   void settle() {
     VkPhysicalDeviceFeatures2 all{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2,
@@ -177,6 +188,7 @@ class Negotiation {
                          (feature != Feature::robustBufferAccess || profile_.robust));
     if (!has(Feature::pushDescriptor))
       request_.capabilities.features.set(Feature::descriptorBufferPushDescriptors, false);
+    if (has(Feature::robustBufferAccess) && has(Feature::VK_EXT_descriptor_indexing_)) keepRobustnessValid();
     request_.features.clear();
     f = {};
     for (const auto& [feature, field] : fields_) *field = has(feature) ? VK_TRUE : VK_FALSE;
