@@ -116,12 +116,19 @@ ChildResult Fleet::runShift(const Job& job, Kind kind, uint32_t shift) const {
   if (shiftSeconds_ >= kShortestShiftWithRisk) engine.steerSeconds = static_cast<uint32_t>(shiftSeconds_ * 0.9);
   job.pulse->mutating = false;
   job.pulse->inputSize = 0;
+  // libFuzzer's own time-out is a signal handler, which can lock up like any other.
+  const auto patience = std::chrono::duration<double>(2 * options_.target.timeout + 5);
+  auto isAlive = [&, seen = job.pulse->executions.load(), since = Clock::now()]() mutable {
+    const uint64_t executions = job.pulse->executions;
+    if (std::exchange(seen, executions) != executions || job.pulse->inputSize == 0) since = Clock::now();
+    return isRunning() && Clock::now() - since < patience;
+  };
   // Without -reduce_inputs libFuzzer keeps an input only for new feedback, which the target can foresee.
   return runTarget(kind, engine,
                    {sprint("-seed={}", 1 + (hashed(hashed(kHashSeed, options_.seed), shift) >> 34)),
                     sprint("-max_total_time={:.0f}", shiftSeconds_), "-reload=1", "-reduce_inputs=0",
                     folder_.corpus(nameOf(kind)).string()},
-                   shiftSeconds_ + kStartSeconds + 2 * options_.target.timeout, [this] { return isRunning(); });
+                   shiftSeconds_ + kStartSeconds + 2 * options_.target.timeout, isAlive);
 }
 
 void Fleet::handIn(const Pulse& pulse, Kind kind, const ChildResult& result) const {

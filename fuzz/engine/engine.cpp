@@ -115,7 +115,8 @@ std::vector<Finding> Engine::run(const Case& c, bool thorough) {
 
 void Engine::enter(const char* call) {
   if (call != lastCall_) std::strncpy(pulse_.call, lastCall_ = call, sizeof pulse_.call - 1);
-  if (std::ranges::count(fatalCalls_, call) != 0) throw RuleStop{Verdict::NotRun, "known to end the process"};
+  if (!fatalCalls_.empty() && std::ranges::count(fatalCalls_, call) != 0)
+    throw RuleStop{Verdict::NotRun, "known to end the process"};
   if (holdBackQueries_ && std::string_view(call).starts_with("vkGetDescriptorSetLayoutSupport"))
     throw RuleStop{Verdict::NotApplicable, "this layer would let an invalid query through"};
 }
@@ -126,10 +127,7 @@ void Engine::beginRule(uint32_t rule) {
 }
 
 void Engine::beginSubject(const Subject& subject, const Capabilities& device) {
-  if (!steering_->hasHazards()) return;
-  const TraitContext context{device.limits[Limit::maxPerSetDescriptors]};
-  fatalCalls_ = steering_->fatalCalls(
-      pulse_.rule, subject.layout ? traitsOf(subject.toCase(), context) : traitsOf(*subject.whole, context));
+  steering_->findFatalCalls(pulse_.rule, subject, device, fatalCalls_);
 }
 
 void Engine::answered(const Layout& layout, const Answer& answer) {

@@ -48,7 +48,7 @@ class Engine final : Monitor {
   bool listening_ = false;
   bool holdBackQueries_ = false;
   const char* lastCall_ = nullptr;
-  std::vector<std::string> fatalCalls_;  // For the current subject.
+  std::vector<std::string_view> fatalCalls_;  // For the current subject.
 };
 
 // The name under which a fuzz input runs. It decides whether the input is among those that get the slow probes.

@@ -14,6 +14,7 @@ void eachOption(auto& options, auto visit) {
   visit("DESCRY_FUZZ_LAYER", options.layer);
   visit("DESCRY_FUZZ_SHADERS", options.shaders);
   visit("DESCRY_FUZZ_WARNINGS", options.warnings);
+  visit("DESCRY_FUZZ_BINDINGS", options.bindings);
   visit("DESCRY_FUZZ_EXPECTATIONS", options.expectations);
   visit("DESCRY_FUZZ_FOLDER", options.folder);
   visit("DESCRY_FUZZ_PULSE", options.pulse);

@@ -13,8 +13,9 @@ namespace descry::fuzz {
 struct EngineOptions {
   uint32_t device = 0;
   bool layer = true;
-  bool shaders = false;   // The device is known to run them.
-  bool warnings = false;  // They count as findings.
+  bool shaders = false;            // The device is known to run them.
+  bool warnings = false;           // They count as findings.
+  uint32_t bindings = UINT32_MAX;  // The most that a mutated layout has.
   std::string expectations;
   std::string folder;                  // The device's folder in a campaign. Without one, a finding ends the process.
   std::string pulse;                   // A file that holds a Pulse.

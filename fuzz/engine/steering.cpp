@@ -1,4 +1,5 @@
 #include "engine/steering.hpp"
+#include "case/text.hpp"
 
 #include <algorithm>
 
@@ -26,15 +27,23 @@ TraitFilter allOf(const TraitSet& traits) {
 Steering::Steering(Expectations expectations) : expectations_(std::move(expectations)) { learn({}, false); }
 
 void Steering::add(RuleMask rules, const TraitFilter& traits, const std::vector<std::string>& calls) {
-  const auto isSkippable = [](const std::string& call) { return std::ranges::count(kSkippableCalls, call) != 0; };
+  const auto isSkippable = [](const std::string& glob) {
+    return std::ranges::any_of(kSkippableCalls, [&](std::string_view call) { return globMatches(glob, call); });
+  };
   if (calls.empty() || !std::ranges::all_of(calls, isSkippable))
     return avoidances_.push_back({rules, traits, "known to end the process"});
-  for (const std::string& call : calls) hazards_.push_back({rules, traits, call});
+  for (const std::string_view call : kSkippableCalls)
+    if (anyGlobMatches(calls, call)) hazards_.push_back({rules, traits, call});
+  hazardousRules_ |= rules;
+  for (size_t rule = 0; rule < allRules().size(); ++rule)
+    if ((rules & ruleBit(rule)) != 0) hazardousTraits_[rule] |= traits.mentioned();
 }
 
 void Steering::learn(std::vector<Record> records, bool riskCrashes) {
   records_ = std::move(records);
   hazards_.clear();
+  hazardousRules_ = 0;
+  hazardousTraits_.assign(allRules().size(), {});
   avoidances_ = expectations_.skips();
   constexpr uint32_t kWrongAnswer = 1U << static_cast<unsigned>(Outcome::WrongAnswer);
   for (const Entry& entry : expectations_.entries())
@@ -55,11 +64,14 @@ bool Steering::knows(const Finding& finding) const {
          std::ranges::any_of(records_, [&](const Record& record) { return record.covers(finding); });
 }
 
-std::vector<std::string> Steering::fatalCalls(uint32_t rule, const TraitSet& traits) const {
-  std::vector<std::string> calls;
+void Steering::findFatalCalls(uint32_t rule, const Subject& subject, const Capabilities& device,
+                              std::vector<std::string_view>& calls) const {
+  calls.clear();
+  if ((hazardousRules_ & ruleBit(rule)) == 0) return;
+  const TraitSet traits =
+      traitsOf(*subject.whole, subject.layout, {device.limits[Limit::maxPerSetDescriptors]}, hazardousTraits_[rule]);
   for (const Hazard& hazard : hazards_)
     if ((hazard.rules & ruleBit(rule)) != 0 && hazard.traits.matches(traits)) calls.push_back(hazard.call);
-  return calls;
 }
 
 }  // namespace descry::fuzz

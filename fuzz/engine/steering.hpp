@@ -19,14 +19,14 @@ class Steering {
   // Rules to stop altogether on some layouts.
   const std::vector<Avoidance>& avoidances() const { return avoidances_; }
   // Only the one call that would end the process is left out, so other calls still see such layouts.
-  bool hasHazards() const { return !hazards_.empty(); }
-  std::vector<std::string> fatalCalls(uint32_t rule, const TraitSet& traits) const;
+  void findFatalCalls(uint32_t rule, const Subject& subject, const Capabilities& device,
+                      std::vector<std::string_view>& calls) const;
 
  private:
   struct Hazard {
     RuleMask rules;
     TraitFilter traits;
-    std::string call;
+    std::string_view call;
   };
 
   void add(RuleMask rules, const TraitFilter& traits, const std::vector<std::string>& calls);
@@ -34,6 +34,8 @@ class Steering {
   Expectations expectations_;
   std::vector<Record> records_;
   std::vector<Hazard> hazards_;
+  RuleMask hazardousRules_ = 0;
+  std::vector<TraitSet> hazardousTraits_;  // For each rule, all that its hazards mention.
   std::vector<Avoidance> avoidances_;
 };
 

@@ -53,7 +53,7 @@ void shorten(const Editor& e, Case& c, const Case& parent) {
 
 template <typename Change>
 Case derive(const Mutator& mutator, const Case& parent, uint64_t seed, Change change) {
-  const auto& [kind, knowledge, maxBytes] = mutator;
+  const auto& [kind, knowledge, maxBytes, maxBindings] = mutator;
   Random random(seed);
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
     // A parent that cannot be made valid is given up.
@@ -64,6 +64,7 @@ Case derive(const Mutator& mutator, const Case& parent, uint64_t seed, Change ch
     const Editor e{random, *knowledge.find(c.profile), knowledge, allocates};
     change(e, c);
     shorten(e, c, parent);
+    for (Layout& layout : c.layouts) layout.bindings.resize(std::min(layout.bindings.size(), maxBindings));
     repair(e, c);
     if (!violationsOf(c, e.device).empty()) continue;
     if (kind == Kind::Layer && !random.oneIn(4)) editTowardsInvalid(e, c);

@@ -12,6 +12,7 @@ struct Mutator {
   Kind kind;
   const Knowledge& knowledge;
   size_t maxBytes = kMaxInputBytes;  // Of the encoded result.
+  size_t maxBindings = kMaxBindings;
 
   Case mutate(const Case& parent, uint64_t seed) const;
   Case crossOver(const Case& first, const Case& second, uint64_t seed) const;

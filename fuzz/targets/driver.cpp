@@ -1,9 +1,13 @@
 // libFuzzer's entry points for the targets that run on a device.
 #include "targets/driver.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <tuple>
+#include <utility>
 
 #include "case/case_writer.hpp"
 #include "case/errors.hpp"
@@ -12,6 +16,7 @@
 #include "mutator/input.hpp"
 #include "mutator/mutator.hpp"
 #include "report/tally.hpp"
+#include "runner/crash_deadline.hpp"
 #include "runner/shared_file.hpp"
 
 namespace descry::fuzz {
@@ -34,12 +39,15 @@ struct State {
   explicit State(const EngineOptions& options)
       : pulse(options.pulse.empty() ? std::make_shared<Pulse>()
                                     : std::static_pointer_cast<Pulse>(mapShared(options.pulse, sizeof(Pulse)))),
-        engine(kThisTarget, options, counters, *pulse) {
+        engine(kThisTarget, options, counters, *pulse),
+        maxBindings(options.bindings) {
     if (!options.folder.empty()) liaison.emplace(options, engine);
   }
 
   std::shared_ptr<Pulse> pulse;
   Engine engine;
+  size_t maxBindings;
+  bool guarded = false;
   std::optional<Liaison> liaison;
 };
 
@@ -62,7 +70,9 @@ std::optional<Case> caseIn(const uint8_t* data, size_t size) {
   return decode({reinterpret_cast<const char*>(data), size});
 }
 
-Mutator mutatorFor(size_t room) { return {kThisTarget, state->engine.knowledge(), std::min(room, kMaxInputBytes)}; }
+Mutator mutatorFor(size_t room) {
+  return {kThisTarget, state->engine.knowledge(), std::min(room, kMaxInputBytes), state->maxBindings};
+}
 
 size_t store(const Case& c, uint8_t* data, size_t room) {
   state->pulse->mutating = true;
@@ -73,12 +83,23 @@ size_t store(const Case& c, uint8_t* data, size_t room) {
   return bytes.size();
 }
 
+// In a signal handler, so with neither the heap nor a stream.
+void saveInput() {
+  constexpr std::string_view kNote = "descry: libFuzzer's crash handler is stuck. The input is in ./crash-last-input\n";
+  const int file = open("crash-last-input", O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  if (write(file, state->pulse->input, state->pulse->inputSize) >= 0)
+    std::ignore = write(STDERR_FILENO, kNote.data(), kNote.size());
+}
+
 int test(const uint8_t* data, size_t size) {
   constexpr int kRejected = -1;
   std::optional<Case> c = caseIn(data, size);
   if (!c || !state->engine.admit(*c)) return kRejected;
   std::optional<Liaison>& liaison = state->liaison;
   if (liaison) liaison->keepUp();
+  // Not before, since libFuzzer sets its handlers up after LLVMFuzzerInitialize.
+  if (!std::exchange(state->guarded, true))
+    boundCrashHandlers(state->liaison ? 3 : 20, state->liaison ? nullptr : saveInput);
   Pulse& pulse = *state->pulse;
   // libFuzzer saves no input after a stack overflow or the kernel's out-of-memory killer.
   std::copy_n(data, size, pulse.input);

@@ -20,7 +20,7 @@ uint64_t totalCount(const Layout& layout) {
 }
 
 bool mutableIsMisplaced(const Layout& layout) {
-  if (!isIn(Type::Mutable, layout.types()) || layout.isSorted()) return false;
+  if (layout.isSorted() || !isIn(Type::Mutable, layout.types())) return false;
   return !std::ranges::equal(layout.bindings, layout.sorted().bindings, {}, &Binding::mutableTypes,
                              &Binding::mutableTypes);
 }
@@ -137,27 +137,43 @@ bool TraitFilter::matches(const TraitSet& traits) const {
                              [&](const Clause& c) { return ((c.present & traits) | (c.absent & ~traits)).any(); });
 }
 
-TraitSet traitsOf(const Case& c, const TraitContext& context) {
+TraitSet TraitFilter::mentioned() const {
+  TraitSet traits;
+  for (const Clause& clause : clauses) traits |= clause.present | clause.absent;
+  return traits;
+}
+
+TraitSet traitsOf(const Case& c, const TraitContext& context) { return traitsOf(c, nullptr, context, ~TraitSet()); }
+
+TraitSet traitsOf(const Case& c, const Layout* only, const TraitContext& context, const TraitSet& wanted) {
+  const std::span<const Layout> layouts = only ? std::span(only, 1) : std::span(c.layouts);
   TypeMask types = 0;
   TypeMask variableTypes = 0;
   uint32_t flags = 0;
   uint32_t bindingFlags = 0;
-  for (const Layout& layout : c.layouts) {
-    types |= layout.types();
-    if (const Binding* variable = layout.variable()) variableTypes |= maskOf(variable->type);
+  for (const Layout& layout : layouts) {
     flags |= layout.flags;
-    bindingFlags |= layout.bindingFlags();
+    for (const Binding& b : layout.bindings) {
+      types |= maskOf(b.type);
+      variableTypes |= b.isVariable() ? maskOf(b.type) : 0;
+      bindingFlags |= b.flags;
+    }
   }
   // In the order of listTraits().
-  TraitSet traits;
-  size_t bit = 0;
-  for (const TypeMask mask : {types, variableTypes})
-    for (const TypeFacts& facts : kTypes) traits.set(bit++, isIn(facts.type, mask));
-  for (const Name& name : kLayoutFlagNames.names) traits.set(bit++, (flags & name.value) != 0);
-  for (const Name& name : kBindingFlagNames.names) traits.set(bit++, (bindingFlags & name.value) != 0);
-  for (const auto& row : kLayoutTraits)
-    traits.set(bit++, std::ranges::any_of(c.layouts, [&](const Layout& l) { return row.holds(l, context); }));
-  for (const auto& row : kCaseTraits) traits.set(bit++, row.holds(c, context));
+  TraitSet traits(uint64_t{variableTypes} << kTypeCount | types);
+  size_t bit = 2 * kTypeCount;
+  for (const Name& name : kLayoutFlagNames.names) traits[bit++] = (flags & name.value) != 0;
+  for (const Name& name : kBindingFlagNames.names) traits[bit++] = (bindingFlags & name.value) != 0;
+  for (const auto& row : kLayoutTraits) {
+    if (wanted[bit] && std::ranges::any_of(layouts, [&](const Layout& l) { return row.holds(l, context); }))
+      traits[bit] = true;
+    ++bit;
+  }
+  if ((wanted >> bit).none()) return traits;
+  // A layout by itself has no sets. Only a maximum is compared with the layout, so only then is it copied.
+  Case alone{.profile = c.profile};
+  if (only && context.reportedMax) alone.layouts = {*only};
+  for (const auto& row : kCaseTraits) traits[bit++] = row.holds(only ? alone : c, context);
   return traits;
 }
 

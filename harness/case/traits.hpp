@@ -36,11 +36,14 @@ struct TraitFilter {
   };
 
   bool matches(const TraitSet& traits) const;
+  TraitSet mentioned() const;
 
   std::vector<Clause> clauses;
 };
 
 // A trait of a layout holds for a case when it holds for any of its layouts.
 TraitSet traitsOf(const Case& c, const TraitContext& context);
+// Quicker, since it is only right about those that are `wanted`. With `only`, the case is cut down to that layout.
+TraitSet traitsOf(const Case& c, const Layout* only, const TraitContext& context, const TraitSet& wanted);
 
 }  // namespace descry

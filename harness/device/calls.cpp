@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <latch>
 #include <thread>
 
 #include "device/device.hpp"
@@ -13,9 +14,12 @@ namespace {
 class Output {
  public:
   Output(bool chained, Prefill prefill) : next_(chained ? &variable_ : nullptr) {
-    for (Margin& margin : {std::ref(before_), std::ref(between_), std::ref(after_)}) margin.fill(kMark);
     support_ = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT, next_, prefill.supported};
     variable_ = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT, nullptr, prefill.max};
+  }
+
+  void markMargins() {
+    for (Margin& margin : {std::ref(before_), std::ref(between_), std::ref(after_)}) margin.fill(kMark);
   }
 
   VkDescriptorSetLayoutSupport* get() { return &support_; }
@@ -72,29 +76,33 @@ bool Device::chainsMax(const Layout& layout) const {
 QueryResult Device::query(const Layout& layout, Placement placement, Prefill prefill) {
   InputMemory& memory = memoryFor(placement);
   const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
-  const std::vector<std::byte> before = memory.snapshot();
+  const bool guarded = placement == Placement::Guarded;
+  const std::vector<std::byte> before = guarded ? memory.snapshot() : std::vector<std::byte>();
   Output output(chainsMax(layout), prefill);
+  if (guarded) output.markMargins();
   call(queryCall(layout), queryFunction(layout), handle(), info, output.get());
-  if (placement != Placement::Guarded) return {output.answer()};
+  if (!guarded) return {output.answer()};
   return {output.answer(), memory.snapshot() != before ? "the input structures were changed" : output.damage()};
 }
 
 std::vector<std::optional<Answer>> Device::queryFromThreads(const std::vector<std::pair<Layout, Answer>>& expected) {
   std::vector<std::optional<Answer>> wrong(expected.size());
-  // All keep going until each has had its share, so that they overlap however the threads are scheduled.
+  // They start together, and each goes on past its share while another is short of its own, so that they overlap.
   constexpr size_t kBindingsEach = 400;
+  constexpr size_t kMostShares = 2;
+  std::latch start(static_cast<std::ptrdiff_t>(expected.size()));
   std::atomic<size_t> unfinished = expected.size();
   const auto askRepeatedly = [&](size_t index) {
     const auto& [layout, answer] = expected[index];
     InputMemory memory;
     const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
     const size_t share = std::max<size_t>(kBindingsEach / (layout.bindings.size() + 2), 4);
-    for (size_t round = 1; unfinished > 0; ++round) {
+    start.arrive_and_wait();
+    for (size_t round = 1; unfinished > 0 && round <= kMostShares * share; ++round) {
       Output output(chainsMax(layout), {});
       queryFunction(layout)(handle(), info, output.get());
       if (!wrong[index] && !output.answer().agreesWith(answer)) wrong[index] = output.answer();
       if (round == share) --unfinished;
-      if (round >= 2 * share) std::this_thread::yield();
     }
   };
   call(queryCall(expected[0].first), [&] {

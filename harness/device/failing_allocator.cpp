@@ -24,6 +24,7 @@ FailingAllocator::FailingAllocator() {
 
 FailingAllocator::~FailingAllocator() {
   for (const auto& [memory, block] : blocks_) std::free(memory);
+  for (void* memory : damaged_) std::free(memory);
 }
 
 void* FailingAllocator::reallocate(void* original, size_t size, size_t alignment, VkSystemAllocationScope scope) {
@@ -49,7 +50,10 @@ void* FailingAllocator::reallocate(void* original, size_t size, size_t alignment
     const Block old = blocks_.extract(original).mapped();
     if (memory) std::memcpy(memory, original, std::min(size, old.size));
     commandBlocks_ -= old.scope == VK_SYSTEM_ALLOCATION_SCOPE_COMMAND ? 1 : 0;
-    std::free(original);
+    if (armedThread_ == std::this_thread::get_id())
+      freed_.emplace_back(original, std::string(static_cast<const char*>(original), old.size));
+    else
+      std::free(original);
   }
   return memory;
 }
@@ -60,10 +64,19 @@ void FailingAllocator::arm(uint32_t successes) {
   successesLeft_ = successes;
 }
 
-bool FailingAllocator::disarm() {
+FailingAllocator::Outcome FailingAllocator::disarm() {
   const std::lock_guard lock(mutex_);
   armedThread_ = {};
-  return std::exchange(refused_, false);
+  Outcome outcome{.refused = std::exchange(refused_, false)};
+  for (const auto& [memory, contents] : std::exchange(freed_, {})) {
+    if (std::memcmp(memory, contents.data(), contents.size()) == 0) {
+      std::free(memory);
+    } else {
+      outcome.wroteAfterFree = true;
+      damaged_.push_back(memory);
+    }
+  }
+  return outcome;
 }
 
 size_t FailingAllocator::liveBlocks() const {

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <mutex>
+#include <string>
 #include <thread>
 #include <unordered_map>
+#include <vector>
 
 #include "device/vulkan.hpp"
 
@@ -20,8 +22,11 @@ class FailingAllocator {
 
   // This thread's next `successes` allocations succeed, and those after them fail.
   void arm(uint32_t successes);
-  // Returns whether an allocation was refused.
-  bool disarm();
+  struct Outcome {
+    bool refused = false;
+    bool wroteAfterFree = false;  // To a block that this thread freed since arm().
+  };
+  Outcome disarm();
 
   size_t liveBlocks() const;
   size_t liveCommandBlocks() const;
@@ -37,6 +42,9 @@ class FailingAllocator {
   VkAllocationCallbacks callbacks_{};
   mutable std::mutex mutex_;
   std::unordered_map<void*, Block> blocks_;
+  // Blocks freed while armed are held back, each beside a copy of what it held, so that a late write shows.
+  std::vector<std::pair<void*, std::string>> freed_;
+  std::vector<void*> damaged_;  // Never reused, since the driver may go on writing to them.
   size_t commandBlocks_ = 0;
   std::thread::id armedThread_;
   uint32_t successesLeft_ = 0;

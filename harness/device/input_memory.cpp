@@ -72,7 +72,10 @@ void* InputMemory::takeBytes(size_t size) {
 }
 
 std::vector<std::byte> InputMemory::snapshot() const {
+  size_t total = 0;
+  for (const std::span<std::byte> array : taken_) total += array.size();
   std::vector<std::byte> bytes;
+  bytes.reserve(total);
   for (const std::span<std::byte> array : taken_) bytes.insert(bytes.end(), array.begin(), array.end());
   return bytes;
 }

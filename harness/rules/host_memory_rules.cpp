@@ -46,21 +46,21 @@ class Starvation {
       const size_t before = allocator_.liveCommandBlocks();
       allocator_.arm(successes);
       Result attempt = call();
-      const bool refused = allocator_.disarm();
-      const bool leaked = allocator_.liveCommandBlocks() > before;
-      const bool rightCode = attempt.result == VK_SUCCESS || attempt.result == VK_ERROR_OUT_OF_HOST_MEMORY;
-      if (leaked || (refused && !probe_.holds(rightCode))) {
+      const FailingAllocator::Outcome outcome = allocator_.disarm();
+      const bool refused = outcome.refused;
+      const auto fail = [&](const char* symptom, const char* duty, const std::string& seen) {
         const std::string when =
             refused ? sprint("when its allocation number {} fails", successes + 1) : "when no allocation fails";
-        probe_
-            .fail(subject_, leaked ? "command_scope_leak" : "wrong_code",
-                  sprint("{} to {} {}", name,
-                         leaked ? "free its command-scope memory" : "succeed or return VK_ERROR_OUT_OF_HOST_MEMORY",
-                         when),
-                  leaked ? "it kept some" : nameOf(attempt.result))
-            .call = name;
+        probe_.fail(subject_, symptom, sprint("{} to {} {}", name, duty, when), seen).call = name;
         return false;
-      }
+      };
+      if (outcome.wroteAfterFree)
+        return fail("write_after_free", "leave alone the memory that it has freed",
+                    "it wrote to a freed block, and returned " + nameOf(attempt.result));
+      if (allocator_.liveCommandBlocks() > before)
+        return fail("command_scope_leak", "free its command-scope memory", "it kept some");
+      if (refused && !probe_.holds(attempt.result == VK_SUCCESS || attempt.result == VK_ERROR_OUT_OF_HOST_MEMORY))
+        return fail("wrong_code", "succeed or return VK_ERROR_OUT_OF_HOST_MEMORY", nameOf(attempt.result));
       if (!refused) return static_cast<bool>(made = std::move(attempt));
       undo();
     }
@@ -116,8 +116,8 @@ void outOfMemory(Probe& probe, const Case& c) {
 constexpr Rule kRules[] = {
     {"host.out_of_memory", Level::Fail,
      "When the Nth allocation through VkAllocationCallbacks fails, creation and allocation succeed or return "
-     "VK_ERROR_OUT_OF_HOST_MEMORY, and free their command-scope memory. What is still allocated once the instance is "
-     "gone only warns.",
+     "VK_ERROR_OUT_OF_HOST_MEMORY, free their command-scope memory, and write to nothing that they have freed. What is "
+     "still allocated once the instance is gone only warns.",
      "PFN_vkAllocationFunction", outOfMemory},
 };
 

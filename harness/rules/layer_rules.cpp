@@ -17,7 +17,7 @@ void silentOnValid(Probe& probe, const Case& c) {
   if (const std::optional<Case> plan = c.batch.sets.empty() ? std::nullopt : detailedPlanFor(probe, c);
       plan && !isLarge(*plan)) {
     Bench bench(probe, *plan);
-    bench.open(plan->pool.value_or(bench.poolFor(plan->batch)));
+    bench.open(plan->pool ? *plan->pool : bench.poolFor(plan->batch));
     bench.allocate(plan->batch);
   } else if (c.pool && !isLarge(*c.pool)) {
     probe.deviceFor(c, false).createPool(*c.pool);
@@ -32,10 +32,12 @@ class InvalidCall {
 
   // Makes the call with the layer set to hold it back, and compares what the layer says with the model.
   template <typename Call>
-  void make(const Case& subject, const char* name, Call call) {
+  void make(const Case& subject, const char* name, Call call, bool isQuery = false) {
+    isQuery_ = isQuery;
     std::vector<LayerMessage> messages;
     try {
-      probe_.announce(subject.layouts[0], name, hashOf(subject));
+      probe_.announce(subject.layouts[0], name, isQuery ? Probe::Cost::OfQuery : Probe::Cost::OfCreation,
+                      hashOf(subject));
       Instance& instance = probe_.instance();
       instance.stopReportedCalls(true);
       call();
@@ -56,11 +58,10 @@ class InvalidCall {
  private:
   void describeMiss(Finding& finding, const char* name) const {
     const std::string_view vuid = currentVuid(case_.invalid);
-    const bool onQuery = std::string_view(name).starts_with("vkGet");
     finding.call = name;
     finding.symptom = vuid;
     finding.expected = sprint("{} on {}", vuid, name);
-    finding.level = layerIsKnownToCheck(vuid, onQuery, VK_API_VERSION_PATCH(probe_.instance().layerVersion()))
+    finding.level = layerIsKnownToCheck(vuid, isQuery_, VK_API_VERSION_PATCH(probe_.instance().layerVersion()))
                         ? Level::Fail
                         : Level::Warn;
     probe_.holds(false);
@@ -85,6 +86,7 @@ class InvalidCall {
   Probe& probe_;
   const Case& case_;
   const Violations predicted_;
+  bool isQuery_ = false;
 };
 
 void invalidLayout(Probe& probe, const Case& c, const Layout& layout) {
@@ -95,7 +97,8 @@ void invalidLayout(Probe& probe, const Case& c, const Layout& layout) {
   Device& device = probe.deviceFor(subject, false);
   InvalidCall call(probe, c);
   call.make(subject, "vkCreateDescriptorSetLayout", [&] { device.createLayout(layout); });
-  if (probe.has(Feature::maintenance3)) call.make(subject, device.queryCall(layout), [&] { device.query(layout); });
+  if (probe.has(Feature::maintenance3))
+    call.make(subject, device.queryCall(layout), [&] { device.query(layout); }, true);
 }
 
 void reportsInvalid(Probe& probe, const Case& c) {

@@ -25,6 +25,10 @@ Case Subject::toCase() const {
   return {.name = whole->name, .profile = whole->profile, .layouts = {*layout}};
 }
 
+bool Subject::matches(const TraitFilter& filter, const Capabilities& device) const {
+  return filter.matches(traitsOf(*whole, layout, {device.limits[Limit::maxPerSetDescriptors]}, filter.mentioned()));
+}
+
 bool isLarge(const Layout& layout) {
   return layout.largestCount() > kLargeRequest || layout.highestBindingNumber() > kLargeRequest;
 }
@@ -97,16 +101,14 @@ bool Probe::canAffordToCreate(const Layout& layout) const {
 }
 
 void Probe::setSubject(const Subject& subject) {
-  for (const Avoidance& avoidance : settings_.avoid) {
-    if ((avoidance.rules & ruleBit(rule_)) == 0) continue;
-    const Case c = subject.toCase();
-    if (avoidance.traits.matches(traitsOf(c))) throw RuleStop{Verdict::NotRun, avoidance.reason};
-  }
+  for (const Avoidance& avoidance : settings_.avoid)
+    if ((avoidance.rules & ruleBit(rule_)) != 0 && subject.matches(avoidance.traits, capabilities()))
+      throw RuleStop{Verdict::NotRun, avoidance.reason};
   collectMessages();
   monitor_.beginSubject(subject, capabilities());
 }
 
-void Probe::announce(const Layout& layout, const char* call, uint64_t variant) {
+uint64_t Probe::keyOf(const Layout& layout, const char* call, uint64_t variant) {
   const uint64_t plain = hashed(hashOf(layout), hashOf(call));
   const uint64_t key = hashed(plain, variant) | 1;
   for (const FatalCall& fatal : fatal_) {
@@ -116,11 +118,15 @@ void Probe::announce(const Layout& layout, const char* call, uint64_t variant) {
     add(*fatal.finding).rule = rule_;
     throw RuleStop{Verdict::Checked, ""};
   }
-  // A query only counts, so only a binding number can make it costly.
-  const bool large =
-      std::string_view(call).starts_with("vkGet") ? layout.highestBindingNumber() > kLargeRequest : isLarge(layout);
+  return key;
+}
+
+void Probe::announce(const Layout& layout, const char* call, Cost cost, uint64_t variant) {
+  const bool manyNumbers = layout.highestBindingNumber() > kLargeRequest;
+  const bool large = manyNumbers || (cost == Cost::OfCreation && layout.largestCount() > kLargeRequest);
   // Of creation, only the array of bindings and a set that holds immutable samplers take time.
-  const bool slow = large && (layout.highestBindingNumber() > kLargeRequest || layout.hasImmutableSamplers());
+  const bool slow = manyNumbers || (large && layout.hasImmutableSamplers());
+  const uint64_t key = large || !fatal_.empty() || monitor_.wantsKeys() ? keyOf(layout, call, variant) : 0;
   setSubject({&case_, &layout, key, large, slow});
 }
 
@@ -156,7 +162,7 @@ void Probe::collectMessages(const Layout* layout) {
 
 QueryResult Probe::askAfresh(const Layout& layout, Placement placement, Prefill prefill) {
   if (!has(Feature::maintenance3)) throw RuleStop{Verdict::NotApplicable, "the device has no layout query"};
-  announce(layout, device_.queryCall(layout), static_cast<uint64_t>(placement));
+  announce(layout, device_.queryCall(layout), Cost::OfQuery, static_cast<uint64_t>(placement));
   const QueryResult result = device_.query(layout, placement, prefill);
   collectMessages(&layout);
   monitor_.answered(layout, result.answer);
@@ -205,7 +211,7 @@ std::optional<uint32_t> Probe::largestAccepted(const Layout& layout, size_t inde
 
 Created<VkDescriptorSetLayout> Probe::create(const Layout& layout, Placement placement) {
   // Memory that is revoked afterwards is no different during the call.
-  announce(layout, "vkCreateDescriptorSetLayout", placement == Placement::Guarded ? 1 : 0);
+  announce(layout, "vkCreateDescriptorSetLayout", Cost::OfCreation, placement == Placement::Guarded ? 1 : 0);
   Created<VkDescriptorSetLayout> created = device_.createLayout(layout, placement);
   collectMessages(&layout);
   return created;

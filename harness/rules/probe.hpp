@@ -73,8 +73,10 @@ class Probe {
   // For calls that the members above do not cover: says what they are about, and hands out the device.
   Device& deviceFor(const Layout& layout);
   Device& deviceFor(const Case& subject, bool large);
+  // A query only counts, so only a binding number can make it costly.
+  enum class Cost : uint8_t { OfQuery, OfCreation };
   // Ends the rule with the recorded outcome if this call has already ended a worker.
-  void announce(const Layout& layout, const char* call, uint64_t variant);
+  void announce(const Layout& layout, const char* call, Cost cost, uint64_t variant);
 
   // Marks the rule as checked, and passes the condition on.
   bool holds(bool condition);
@@ -94,6 +96,7 @@ class Probe {
   void begin(uint32_t rule);
   void stopped(const std::exception& error);
   void end();
+  uint64_t keyOf(const Layout& layout, const char* call, uint64_t variant);
   void setSubject(const Subject& subject);
   // The messages are about `layout`, or else about the last subject.
   void collectMessages(const Layout* layout = nullptr);

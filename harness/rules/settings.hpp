@@ -46,6 +46,7 @@ struct Subject {
   bool slow = false;               // It may rightly take long.
 
   Case toCase() const;
+  bool matches(const TraitFilter& filter, const Capabilities& device) const;
 };
 
 class Monitor : public CallObserver {
@@ -53,6 +54,8 @@ class Monitor : public CallObserver {
   void enter(const char*) override {}
   void leave() override {}
   virtual void beginRule(uint32_t) {}
+  // Keys take time to work out, so subjects that are not large have none unless this asks for them.
+  virtual bool wantsKeys() const { return false; }
   virtual void beginSubject(const Subject&, const Capabilities&) {}
   virtual void answered(const Layout&, const Answer&) {}
 };

@@ -34,20 +34,6 @@ constexpr size_t kTailBytes = 16384;
   _exit(127);
 }
 
-bool readSome(int descriptor, std::string& tail) {
-  char buffer[kTailBytes];
-  const ssize_t size = read(descriptor, buffer, sizeof buffer);
-  if (size > 0) tail.append(buffer, static_cast<size_t>(size));
-  if (tail.size() > kTailBytes) tail.erase(0, tail.size() - kTailBytes);
-  return size > 0;
-}
-
-// It is not collected yet, so its id cannot pass to another before its group is killed.
-bool hasEnded(pid_t id) {
-  siginfo_t info{};
-  return waitid(P_PID, static_cast<id_t>(id), &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
-}
-
 }  // namespace
 
 ChildResult runChild(const std::vector<std::string>& words, const Variables& variables, double seconds,
@@ -75,14 +61,11 @@ ChildResult runChild(const std::vector<std::string>& words, const Variables& var
   bool stopped = false;
   while (!stopped && !hasEnded(id)) {
     pollfd waiting{output, POLLIN};
-    if (poll(&waiting, 1, kPollMilliseconds) > 0) readSome(output, result.output);
+    if (poll(&waiting, 1, kPollMilliseconds) > 0) readInto(result.output, output, kTailBytes);
     stopped = Clock::now() > deadline || (keepGoing && !keepGoing());
   }
-  kill(-id, SIGKILL);
-  int status = 0;
-  while (waitpid(id, &status, 0) < 0 && errno == EINTR) {
-  }
-  for (int round = 0; round < 8 && readSome(output, result.output);) ++round;
+  const int status = collect(id);
+  readInto(result.output, output, kTailBytes);
   using enum ChildResult::Ending;
   result.ending = WIFEXITED(status) ? Exited : stopped ? Stopped : Signalled;
   result.status = WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status);

@@ -12,6 +12,7 @@
 #include <csignal>
 #include <cstring>
 #include <fstream>
+#include <utility>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"
@@ -69,6 +70,28 @@ std::vector<char*> pointersTo(std::vector<std::string>& strings) {
   for (std::string& string : strings) pointers.push_back(string.data());
   pointers.push_back(nullptr);
   return pointers;
+}
+
+bool hasEnded(pid_t child) {
+  siginfo_t info{};
+  return waitid(P_PID, static_cast<id_t>(child), &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
+}
+
+int collect(pid_t child) {
+  kill(-child, SIGKILL);
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  return status;
+}
+
+bool readInto(std::string& tail, int descriptor, size_t kept) {
+  char buffer[16384];
+  ssize_t size = 0;
+  for (int round = 0; round < 8 && (size = read(descriptor, buffer, sizeof buffer)) > 0; ++round)
+    tail.append(buffer, static_cast<size_t>(size));
+  if (tail.size() > 2 * kept) tail.erase(0, tail.size() - kept);
+  return size != 0;
 }
 
 Descriptor::Descriptor(int number) {
@@ -139,12 +162,7 @@ uint64_t Process::residentBytes() const {
 }
 
 void Process::readOutput() {
-  char buffer[16384];
-  ssize_t size = 0;
-  for (int round = 0; round < 8 && (size = read(output_, buffer, sizeof buffer)) > 0; ++round)
-    tail_.append(buffer, static_cast<size_t>(size));
-  if (size == 0) output_ = {};
-  if (tail_.size() > 2 * kTailBytes) tail_.erase(0, tail_.size() - kTailBytes);
+  if (!readInto(tail_, output_, kTailBytes)) output_ = {};
 }
 
 Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* cancel) {
@@ -173,18 +191,11 @@ Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* c
 }
 
 int Process::reap(int graceMilliseconds) {
-  // The process is not collected before the kill, so its id cannot have passed to another.
-  for (int waited = 0; waited < graceMilliseconds; ++waited) {
-    siginfo_t info{};
-    if (waitid(P_PID, static_cast<id_t>(id_), &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0) break;
+  for (int waited = 0; waited < graceMilliseconds && !hasEnded(id_); ++waited) {
     readOutput();
     usleep(1000);
   }
-  kill(-id_, SIGKILL);
-  int status = 0;
-  while (waitpid(id_, &status, 0) < 0 && errno == EINTR) {
-  }
-  id_ = 0;
+  const int status = collect(std::exchange(id_, 0));
   readOutput();
   return status;
 }

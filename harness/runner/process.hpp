@@ -12,6 +12,13 @@ namespace descry {
 std::vector<std::string> environmentWith(const Variables& variables);
 std::vector<char*> pointersTo(std::vector<std::string>& strings);
 
+// A child is not collected before its group is killed, so that its id cannot have passed to another.
+bool hasEnded(pid_t child);
+// Kills the child's group, and returns the child's wait status.
+int collect(pid_t child);
+// Adds what a pipe holds to `tail`, of which at least the last `kept` bytes stay. False at the end of the stream.
+bool readInto(std::string& tail, int descriptor, size_t kept);
+
 class Descriptor {
  public:
   Descriptor() = default;

@@ -46,6 +46,8 @@ class StatusMonitor final : public Monitor {
     beat();
   }
 
+  bool wantsKeys() const override { return trace_; }
+
   void beginSubject(const Subject& subject, const Capabilities& device) override {
     status_.large = subject.large;
     status_.slow = subject.slow;

@@ -5,8 +5,8 @@ set(DESCRY_NEWER_LAYER "" CACHE PATH "A prefix with a newer validation layer, wh
 
 add_subdirectory(reference)
 
-add_executable(descry-matrix matrix/main.cpp matrix/report.cpp)
-target_link_libraries(descry-matrix PRIVATE descry-core descry-reference-catalog)
+add_executable(descry-matrix matrix/fuzz_trial.cpp matrix/main.cpp matrix/report.cpp)
+target_link_libraries(descry-matrix PRIVATE descry-fuzzing descry-reference-catalog)
 target_compile_definitions(descry-matrix PRIVATE DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference")
 add_dependencies(descry-matrix descry-reference-driver descry-fault-layer)
 
@@ -74,4 +74,8 @@ add_test(NAME matrix/short COMMAND descry-matrix --short ${wrapped})
 add_test(NAME matrix/full COMMAND descry-matrix ${wrapped})
 set_tests_properties(matrix/short PROPERTIES LABELS matrix PROCESSORS 2)
 set_tests_properties(matrix/full PROPERTIES LABELS "matrix;slow" PROCESSORS 2 TIMEOUT 3000)
+if(DESCRY_BUILD_FUZZERS)
+  add_test(NAME matrix/deep_faults COMMAND descry-matrix --fuzz=300 deep_*)
+  set_tests_properties(matrix/deep_faults PROPERTIES LABELS "matrix;slow" PROCESSORS 2)
+endif()
 add_custom_target(matrix COMMAND descry-matrix ${wrapped} USES_TERMINAL VERBATIM)

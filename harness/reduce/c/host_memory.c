@@ -1,13 +1,15 @@
 // The rule on failed host allocations.
 
-//@ Block blocks blocks_lock successes_left refused starved_thread
+//@ Block blocks freed_blocks blocks_lock successes_left refused starved_thread
 typedef struct Block {
   struct Block* next;
   void* memory;
+  void* copy; /* Of a freed block: what it held then. */
   size_t size;
   VkSystemAllocationScope scope;
 } Block;
 static Block* blocks;
+static Block* freed_blocks; /* Held back, so that a late write shows. */
 static pthread_mutex_t blocks_lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_t starved_thread;
 static int successes_left = -1; /* Before this thread's allocations fail; -1 for no end. */
@@ -31,13 +33,16 @@ static void* reallocate(void* original, size_t size, size_t alignment, VkSystemA
   if (old) {
     if (memory) memcpy(memory, original, size < old->size ? size : old->size);
     *link = old->next;
-    free(original);
-    free(old);
+    old->copy = malloc(old->size);
+    need(old->copy != NULL, "more memory");
+    memcpy(old->copy, original, old->size);
+    old->next = freed_blocks;
+    freed_blocks = old;
   }
   if (memory) {
     Block* block = malloc(sizeof *block);
     need(block != NULL, "more memory");
-    *block = (Block){blocks, memory, size, scope};
+    *block = (Block){blocks, memory, NULL, size, scope};
     blocks = block;
   }
   return memory;
@@ -84,6 +89,11 @@ static void starve(int successes) {
 /* Judges the call. Returns whether it came as far as the allocation that fails. */
 static bool was_starved(VkResult result, const char* call) {
   successes_left = -1;
+  pthread_mutex_lock(&blocks_lock);
+  for (const Block* b = freed_blocks; b; b = b->next)
+    if (memcmp(b->memory, b->copy, b->size) != 0)
+      expect(false, text("%s to leave alone the memory that it has freed", call), "it wrote to a freed block");
+  pthread_mutex_unlock(&blocks_lock);
   if (command_blocks() > command_blocks_before)
     expect(false, text("%s to free its command-scope memory", call), "it kept some");
   if (refused)

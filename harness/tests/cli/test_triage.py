@@ -56,6 +56,7 @@ FAULTS = {
     "mutable_pool_reads_past_lists": "mutable.pool",
     "size_omits_last_descriptor": "buffer.offsets",
     "layout_failure_wrong_code": "host.out_of_memory",
+    "layout_failure_writes_after_free": "host.out_of_memory",
 }
 
 

@@ -1,7 +1,8 @@
-// descry-matrix [--short] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] [GLOB...]
+// descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] [GLOB...]
 //
 // Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
 // --short runs only the rule that ought to catch a fault, up to its first finding, and each personality on a sample.
+// --fuzz runs a campaign in place of the tables, and takes in the faults that only the fuzzer is meant to find.
 #include <algorithm>
 #include <atomic>
 #include <chrono>
@@ -20,6 +21,7 @@ namespace {
 
 struct Arguments {
   bool brief = false;
+  uint64_t fuzzSeconds = 0;
   std::string layer;
   std::vector<std::string> wrapped;  // The environment of the wrapping driver.
   std::vector<std::string> globs;
@@ -31,6 +33,8 @@ Arguments readArguments(int argc, char** argv) {
     const std::string value = word.substr(word.find('=') + 1);
     if (word == "--short")
       arguments.brief = true;
+    else if (word.starts_with("--fuzz=") && parseNumber(value))
+      arguments.fuzzSeconds = *parseNumber(value);
     else if (word.starts_with("--layer="))
       arguments.layer = value;
     else if (word.starts_with("--wrap="))
@@ -39,7 +43,8 @@ Arguments readArguments(int argc, char** argv) {
       arguments.wrapped.push_back(value);
     else if (word.starts_with('-'))
       throw InputError(
-          "usage: descry-matrix [--short] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] [GLOB...]");
+          "usage: descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] "
+          "[GLOB...]");
     else
       arguments.globs.push_back(word);
   }
@@ -52,6 +57,7 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
     trials.push_back({.name = std::string(personality.name),
                       .environment = {sprint("{}={}", reference::kPersonalityVariable, personality.name)}});
   for (const reference::FaultInfo& fault : reference::faults()) {
+    if (arguments.fuzzSeconds > 0 ? fault.needsWrapper() : fault.deep && arguments.globs.empty()) continue;
     Trial& trial = trials.emplace_back(
         Trial{std::string(fault.name), std::string(fault.rule), fault.subtle, {}, fault.needsWrapper(), fault.hangs});
     trial.environment = trial.wrapped
@@ -78,7 +84,6 @@ void runOnce(Trial& trial, const RunOptions& options) {
 }
 
 void runTrial(Trial& trial, const Arguments& arguments) {
-  const auto start = std::chrono::steady_clock::now();
   RunOptions options{.jobs = 1};
   options.target.drivers = {
       {DESCRY_REFERENCE_FOLDER + std::string(trial.wrapped ? "/wrapper.json" : "/driver.json"), trial.environment}};
@@ -87,6 +92,7 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     options.target.timeout = 1;
     options.target.memoryBudget = uint64_t{256} << 20;
   }
+  if (arguments.fuzzSeconds > 0) return fuzzTrial(trial, options.target, static_cast<double>(arguments.fuzzSeconds));
   // The wrapper changes only writes and copies, and no other rule makes any.
   for (const Rule& rule : trial.wrapped ? contentRules() : std::span<const Rule>()) options.rules.emplace_back(rule.id);
   if (trial.wrapped && arguments.wrapped.empty()) {
@@ -104,7 +110,6 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     options.selection.shard = {hashOf(trial.name) % 16 + 1, 16};
   }
   if (!trial.isFault() || !arguments.brief) runOnce(trial, options);
-  trial.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
 int runMatrix(int argc, char** argv) {
@@ -117,13 +122,16 @@ int runMatrix(int argc, char** argv) {
     for (unsigned i = 0; i < availableCores(); ++i) {
       threads.emplace_back([&] {
         for (size_t index = 0; (index = next++) < trials.size();) {
+          const auto start = std::chrono::steady_clock::now();
           runTrial(trials[index], arguments);
+          trials[index].seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
           std::fprintf(stderr, "%zu/%zu %s\n", index + 1, trials.size(), trials[index].name.c_str());
         }
       });
     }
   }
-  return report(trials, !arguments.brief, arguments.globs.empty()) ? 0 : 1;
+  const bool tables = arguments.fuzzSeconds == 0;
+  return report(trials, tables && !arguments.brief, tables && arguments.globs.empty()) ? 0 : 1;
 }
 
 }  // namespace

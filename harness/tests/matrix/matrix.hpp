@@ -4,6 +4,7 @@
 #include <set>
 #include <string>
 #include <vector>
+#include "runner/target.hpp"
 
 namespace descry {
 
@@ -14,6 +15,7 @@ struct Trial {
   std::vector<std::string> environment;
   bool wrapped = false;
   bool hangs = false;
+  bool fuzzed = false;  // Any rule may then be the one to catch it.
 
   std::set<std::string> caughtBy;
   std::set<std::string> warnedBy;
@@ -23,6 +25,9 @@ struct Trial {
   bool isFault() const { return !rule.empty(); }
   bool passed() const;
 };
+
+// A campaign from an empty corpus: on a fault up to its first finding, and on a personality to the end.
+void fuzzTrial(Trial& trial, const TargetOptions& target, double seconds);
 
 // Prints the matrix. Returns whether it is full. With `everyFault`, each rule must have caught something.
 bool report(const std::vector<Trial>& trials, bool everyRule, bool everyFault);

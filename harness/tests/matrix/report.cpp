@@ -46,6 +46,7 @@ bool printRule(const Rule& rule, const std::vector<Trial>& trials, bool everyRul
 
 bool Trial::passed() const {
   if (!error.empty()) return false;
+  if (fuzzed && isFault()) return !caughtBy.empty() || !warnedBy.empty();
   return isFault() ? caughtBy.contains(rule) || warnedBy.contains(rule) : caughtBy.empty();
 }
 

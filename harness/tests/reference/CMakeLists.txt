@@ -24,6 +24,7 @@ descry_add_icd(descry-reference-driver driver
   driver/bindings.cpp
   driver/capacity.cpp
   driver/creation_crashes.cpp
+  driver/deep_faults.cpp
   driver/descriptor_types.cpp
   driver/device.cpp
   driver/entry_points.cpp

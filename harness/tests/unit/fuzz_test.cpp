@@ -175,12 +175,19 @@ TEST(Record, ReadsBack) {
   EXPECT_THROW(parseRecord("format = 2", "test"), InputError);
 }
 
+std::vector<std::string_view> fatalCalls(const Steering& steering, const Binding& binding) {
+  const Case c{.layouts = {{.bindings = {binding}}}};
+  std::vector<std::string_view> calls;
+  steering.findFatalCalls(3, {&c}, {}, calls);
+  return calls;
+}
+
 TEST(Steering, LeavesOutOnlyTheFatalCallOnLayoutsWithTheTraits) {
   Steering steering(Expectations({}, {}));
   steering.learn({crashOnArrays()}, false);
-  EXPECT_EQ(steering.fatalCalls(3, traits({"array", "sparse"})),
-            std::vector<std::string>{"vkCreateDescriptorSetLayout"});
-  EXPECT_TRUE(steering.fatalCalls(3, traits({"sparse"})).empty());
+  EXPECT_EQ(fatalCalls(steering, {.binding = 5, .count = 2}),
+            std::vector<std::string_view>{"vkCreateDescriptorSetLayout"});
+  EXPECT_TRUE(fatalCalls(steering, {.binding = 5}).empty());
   EXPECT_TRUE(steering.avoidances().empty());
 
   Finding other = crashOnArrays().finding;
@@ -189,7 +196,7 @@ TEST(Steering, LeavesOutOnlyTheFatalCallOnLayoutsWithTheTraits) {
   EXPECT_FALSE(steering.knows(other));
 
   steering.learn({crashOnArrays()}, true);
-  EXPECT_FALSE(steering.hasHazards());
+  EXPECT_TRUE(fatalCalls(steering, {.count = 2}).empty());
 }
 
 }  // namespace

@@ -8,12 +8,14 @@
 namespace descry::reference {
 namespace {
 
-enum Trait : unsigned { kPlain = 0, kSubtle = 1, kHangs = 2 };
+enum Trait : unsigned { kPlain = 0, kSubtle = 1, kHangs = 2, kDeep = 4 };
 constexpr std::string_view kWrapper;
 
 constexpr FaultInfo row(Fault id, std::string_view name, FaultKind kind, std::string_view rule,
                         std::string_view personality, unsigned traits, std::string_view description) {
-  return {id, name, kind, rule, personality, (traits & kSubtle) != 0, (traits & kHangs) != 0, description};
+  return {
+      id,         name, kind, rule, personality, (traits & kSubtle) != 0, (traits & kHangs) != 0, (traits & kDeep) != 0,
+      description};
 }
 
 constexpr FaultInfo kFaults[] = {

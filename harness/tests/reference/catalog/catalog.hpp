@@ -58,6 +58,7 @@ struct FaultInfo {
   std::string_view personality;  // empty for a fault of the wrapper
   bool subtle;                   // shows for one type, flag, position or entry point, or only at a boundary
   bool hangs;
+  bool deep;  // only the fuzzer is meant to find it
   std::string_view description;
 
   constexpr bool needsWrapper() const { return personality.empty(); }

@@ -1,6 +1,7 @@
 #include "allocate.hpp"
 
 #include "chain.hpp"
+#include "deep_faults.hpp"
 #include "misbehave.hpp"
 #include "pool.hpp"
 
@@ -41,6 +42,8 @@ class Counts {
     const uint32_t count = at(index);
     largest_ = std::max(largest_, count);
     if (device_.has(Fault::count_never_falls)) return largest_;
+    if (index > 0 && showsDeepFault(device_, Fault::deep_mutable_after_block_charged, layout.bindings))
+      return layout.bindings.back().count;
     return chargesUpperBound(layout, count) ? layout.bindings.back().count : count;
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "deep_faults.hpp"
 #include "misbehave.hpp"
 #include "stage_limits.hpp"
 
@@ -72,6 +73,7 @@ void crashIfPlanted(const Device& device, const VkDescriptorSetLayoutCreateInfo&
   if (bindings.empty()) return;
   if (failsAssertion(device, info, bindings)) std::abort();
   if (followsBadPointer(device, info, bindings) || overrunsTable(device, bindings)) crash();
+  if (showsDeepFault(device, Fault::deep_reserved_between_flagged, bindings)) crash();
 }
 
 }  // namespace descry::reference

@@ -53,6 +53,7 @@ Layout* allocateLayout(const Device& device, const HostMemory& memory, Bindings 
   if (!table) {
     if (device.has(Fault::layout_table_unchecked)) crash();
     if (!device.has(Fault::layout_failure_leaks_object)) memory.release(layout);
+    if (device.has(Fault::layout_failure_writes_after_free)) *reinterpret_cast<volatile char*>(layout) = 1;
     return nullptr;
   }
   std::ranges::copy(bindings, table);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "chain.hpp"
+#include "deep_faults.hpp"
 #include "misbehave.hpp"
 
 namespace descry::reference {
@@ -161,6 +162,7 @@ bool Pool::findHole(Set& set) const {
 
 VkResult Pool::allocate(const Layout& layout, uint32_t variableCount, bool resizeLastBinding, Set*& result) {
   Set set{.charge = {.sets = 1}};
+  set.neverFreed = showsDeepFault(device_, Fault::deep_free_in_mixed_layout, layout.bindings);
   for (const Binding& binding : layout.bindings) {
     const bool resized = binding.isVariable() || (resizeLastBinding && &binding == &layout.bindings.back());
     const Account charge = chargeFor(binding, resized ? variableCount : binding.count);
@@ -197,6 +199,7 @@ void Pool::release(Set* set, Release why) {
       (on(Release::Free, Fault::free_keeps_empty_sets) || on(Release::Reset, Fault::reset_keeps_empty_sets)))
     refund.sets = 0;
   if (on(Release::Rollback, Fault::linear_pool_skips_rollback) && !allowsFreeing_) refund = {};
+  if (why == Release::Free && set->neverFreed) refund = {};
   used_.subtract(refund);
   hasFreed_ |= why == Release::Free;
 

@@ -27,6 +27,7 @@ struct Set {
   Account variablePart;
   uint64_t offset = 0;  // in the arena
   uint64_t size = 0;
+  bool neverFreed = false;
   Set* previous = nullptr;
   Set* next = nullptr;
 };

@@ -6,6 +6,7 @@
 
 #include "capacity.hpp"
 #include "chain.hpp"
+#include "deep_faults.hpp"
 #include "misbehave.hpp"
 #include "refusals.hpp"
 #include "stage_limits.hpp"
@@ -91,6 +92,10 @@ void answer(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, C
   if (device.has(Fault::variable_held_to_stage_limit) && variable && count &&
       variableCrossesStageLimit(device, bindings))
     fit.fits = false;
+  if (showsDeepFault(device, Fault::deep_ycbcr_beside_blocks, bindings)) fit.fits = false;
+  if ((info.flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_HOST_ONLY_POOL_BIT_EXT) &&
+      showsDeepFault(device, Fault::deep_unsorted_host_only_max, bindings))
+    fit.maxVariableCount = 0;
   if (refusesOutright(device, info, bindings)) fit.fits = false;
 
   writeSupported(device, info.flags, fit.fits, support.supported);
