@@ -8,7 +8,7 @@ has() { command -v "$1" >/dev/null 2>&1; }
 # What `descry` itself needs to build and run.
 # shellcheck disable=SC2034
 build_packages=(g++ cmake ninja-build libvulkan-dev vulkan-validationlayers glslang-tools libfmt-dev
-  libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libcereal-dev)
+  libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libcereal-dev zlib1g-dev)
 
 # What the fuzz targets need as well.
 # shellcheck disable=SC2034

@@ -4,6 +4,7 @@ find_package(tomlplusplus 3.3 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(CLI11 2.1 REQUIRED)
 find_package(cereal REQUIRED)
+find_package(ZLIB REQUIRED)
 
 # Only the headers: the loader is opened at run time.
 if(DESCRY_VULKAN_HEADERS)

@@ -1,6 +1,7 @@
 file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      "${PROJECT_SOURCE_DIR}/cases/*.toml" "${PROJECT_SOURCE_DIR}/corpus/*.toml"
-     "${PROJECT_SOURCE_DIR}/expectations/*.toml" "${PROJECT_SOURCE_DIR}/harness/reduce/c/*.c")
+     "${PROJECT_SOURCE_DIR}/expectations/*.toml" "${PROJECT_SOURCE_DIR}/harness/reduce/c/*.c"
+     "${PROJECT_SOURCE_DIR}/harness/report/page/*")
 list(JOIN embedded "|" joined)
 list(TRANSFORM embedded PREPEND "${PROJECT_SOURCE_DIR}/")
 add_custom_command(
@@ -34,11 +35,11 @@ file(CONFIGURE OUTPUT shaders/all.h CONTENT "#include \"${includes}\"
 # Each folder may include those before it, and none after.
 file(GLOB sources CONFIGURE_DEPENDS
      case/*.cpp validity/*.cpp catalog/*.cpp device/*.cpp rules/*.cpp expectations/*.cpp report/*.cpp runner/*.cpp
-     reduce/*.cpp)
+     reduce/*.cpp import/*.cpp)
 add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
 target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
-                      PRIVATE nlohmann_json::nlohmann_json cereal::cereal)
+                      PRIVATE nlohmann_json::nlohmann_json cereal::cereal ZLIB::ZLIB)
 descry_use_headers(descry-core fmt::fmt tomlplusplus::tomlplusplus)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)

@@ -10,6 +10,7 @@
 #include "case/errors.hpp"
 #include "case/text.hpp"
 #include "reduce/reduce.hpp"
+#include "runner/run.hpp"
 #include "runner/shared_file.hpp"
 
 namespace descry::fuzz {
@@ -70,9 +71,7 @@ class Campaign {
  private:
   // By the device's name alone, so that a new build of a driver goes on with the corpus of the last.
   DeviceFolder prepareFolder(const DeviceInfo& device) {
-    std::string name;
-    for (const char c : lowercase(device.name.substr(0, device.name.find(" ("))))
-      name += std::isalnum(static_cast<unsigned char>(c)) != 0 ? c : '_';
+    std::string name = device.shortName();
     if (name.empty() || name == "lock") name += "_device";
     if (const int uses = ++folderUses_[name]; uses > 1) name += sprint("-{}", uses);
     DeviceFolder folder{fs::absolute(options_.out).lexically_normal() / name};
@@ -128,7 +127,7 @@ class Campaign {
     if (hasEnough_) return;
     const DeviceFolder folder = prepareFolder(target.info);
     const Expectations expectations(files_, target.info);
-    target.settings.noShaders = whyShadersCannotRun(target);
+    target.settings.noShaders = whyShadersCannotRun(target, target.settings);
     target.settings.deep = target.settings.readBack = true;
     target.settings.avoid = expectations.skips();
     Triage triage(target, expectations, folder, [this](const Discovery& discovery) { announce(discovery); });
@@ -142,7 +141,11 @@ class Campaign {
                  .folder = folder.root.string()},
                 target.crew.valid.options().variables);
     const auto collect = [&] {
-      std::ranges::move(triage.discoveries(), std::back_inserter(results_.findings));
+      for (Discovery& discovery : triage.discoveries()) {
+        discovery.rerun = rerunCommand({.target = options_.target, .files = {discovery.caseFile.string()}}, target,
+                                       discovery.record.input.name, discovery.record.finding);
+        results_.findings.push_back(std::move(discovery));
+      }
       results_.executions += fleet.executions();
       results_.waiting += reportsIn(folder).size();
     };

@@ -29,6 +29,7 @@ struct Discovery {
   std::filesystem::path caseFile;
   std::filesystem::path reproducer;  // Empty when there is none.
   std::string expectation;           // The file and line that covers it.
+  std::string rerun;
 
   bool changesExitStatus(const Strictness& strictness) const;
 };

@@ -24,9 +24,8 @@ bool isListed(const Record& record) { return record.state == State::Confirmed ||
 // Fit to be a table's name, so that the case file can go into corpus/ as it is.
 std::string idOf(const Finding& finding, const TraitSet& identity) {
   const bool died = finding.outcome != Outcome::WrongAnswer;
-  std::string id =
-      died ? sprint("{}_{}", nameOf(finding.outcome), finding.call) : std::string(allRules()[finding.rule].id);
-  std::ranges::replace_if(id, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
+  const std::string id = identifierFrom(died ? sprint("{}_{}", nameOf(finding.outcome), finding.call)
+                                             : std::string(allRules()[finding.rule].id));
   const uint64_t hash =
       hashed(kindOf(finding), hashOf(join(traitNames(identity), " ") + std::string(nameOf(finding.level))));
   return sprint("{}_{:08x}", id, hash >> 32);

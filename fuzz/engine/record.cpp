@@ -20,9 +20,7 @@ constexpr std::pair<std::string_view, std::string Finding::*> kTexts[] = {
 
 template <typename Enum, size_t N>
 Enum choiceOf(const Node& node, const std::string_view (&names)[N]) {
-  const auto* found = std::ranges::find(names, node.string());
-  if (found == std::end(names)) node.fail(sprint("'{}' is not a known {}", node.text, node.key));
-  return static_cast<Enum>(found - names);
+  return static_cast<Enum>(node.among(names));
 }
 
 // A name that this release does not know is left out.
@@ -64,10 +62,7 @@ std::string textOf(const Record& record) {
   for (const auto& [key, member] : kTexts) add(key, finding.*member);
   add("traits", join(traitNames(finding.traits), " "));
   add("core", join(traitNames(record.core), " "));
-  std::vector<std::string> rules;
-  for (size_t i = 0; i < allRules().size(); ++i)
-    if ((record.rules & ruleBit(i)) != 0) rules.emplace_back(allRules()[i].id);
-  add("rules", join(rules, " "));
+  add("rules", join(ruleIds(record.rules), " "));
   add("reproducer", record.reproducer);
   Case subject = finding.subject;
   subject.name = record.input.name;

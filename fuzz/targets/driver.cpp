@@ -15,7 +15,6 @@
 #include "engine/liaison.hpp"
 #include "mutator/input.hpp"
 #include "mutator/mutator.hpp"
-#include "report/tally.hpp"
 #include "runner/crash_deadline.hpp"
 #include "runner/shared_file.hpp"
 

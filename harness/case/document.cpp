@@ -128,6 +128,18 @@ uint32_t Node::number() const {
   return static_cast<uint32_t>(*value);
 }
 
+uint64_t Node::wideNumber() const {
+  const std::optional<uint64_t> value = parseNumber(text);
+  if (!value) fail(sprint("{} must be a whole number", subject(*this)));
+  return *value;
+}
+
+size_t Node::among(std::span<const std::string_view> names) const {
+  const auto found = std::ranges::find(names, string());
+  if (found == names.end()) fail(unknownName(key, text, {names.begin(), names.end()}));
+  return static_cast<size_t>(found - names.begin());
+}
+
 std::vector<const Node*> Node::elements() const {
   if (!is(Kind::Array)) return {this};
   std::vector<const Node*> list;
@@ -136,9 +148,14 @@ std::vector<const Node*> Node::elements() const {
   return list;
 }
 
-Node parseDocument(std::string_view text, const std::string& file) {
+std::string_view asUtf8(std::string_view text, const std::string& file) {
   if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff") || text.substr(0, 2).find('\0') != text.npos)
     throw InputError(sprint("{}:1: the file is UTF-16 or binary; save it as UTF-8", file));
+  return text.substr(text.starts_with("\xef\xbb\xbf") ? 3 : 0);
+}
+
+Node parseDocument(std::string_view text, const std::string& file) {
+  text = asUtf8(text, file);
   refuseDeepKeys(text, file);
   try {
     return convert(toml::parse(text), std::make_shared<const std::string>(file));

@@ -1,10 +1,11 @@
-// A TOML file as a small tree that keeps order and line numbers.
+// A TOML or JSON file as a small tree that keeps order and line numbers.
 #pragma once
 
 #include <cstdint>
 #include <initializer_list>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,11 +15,11 @@ namespace descry {
 constexpr size_t kMaxDocumentBytes = size_t{64} << 20;
 
 struct Node {
-  enum class Kind { String, Integer, Boolean, Array, Table, Other };
+  enum class Kind { String, Integer, Boolean, Array, Table, Null, Other };
 
   Kind kind = Kind::Table;
   std::string key;   // Within the parent table.
-  std::string text;  // Of a string; the spelling of an integer or boolean.
+  std::string text;  // Of a string; the spelling of a number or boolean.
   std::vector<Node> children;
   std::shared_ptr<const std::string> file;
   uint32_t line = 1;
@@ -38,11 +39,17 @@ struct Node {
   const std::string& string() const;
   bool boolean() const;
   uint32_t number() const;
+  uint64_t wideNumber() const;
+  // The position of this string among `names`.
+  size_t among(std::span<const std::string_view> names) const;
   // The elements of an array; anything else stands for a list of one.
   std::vector<const Node*> elements() const;
 };
 
 Node parseDocument(std::string_view text, const std::string& file);
+
+// Refuses UTF-16, and drops a byte-order mark.
+std::string_view asUtf8(std::string_view text, const std::string& file);
 
 // Checks the optional `format` key against the newest version that this release reads.
 void requireFormat(const Node& root, uint32_t newest);

@@ -1,5 +1,6 @@
 #include "case/names.hpp"
 
+#include "case/document.hpp"
 #include "case/flags.hpp"
 #include "case/text.hpp"
 
@@ -89,6 +90,18 @@ std::optional<uint32_t> Vocabulary::find(std::string_view word) const {
     if (word.size() > suffix.size() && equalIgnoringCase(word.substr(word.size() - suffix.size()), suffix))
       word.remove_suffix(suffix.size());
   return exact();
+}
+
+uint32_t Vocabulary::valueOf(std::string_view word, const Node& source) const {
+  if (const std::optional<uint32_t> value = find(word)) return *value;
+  const std::optional<uint64_t> number = parseNumber(word);
+  if (number && this == &kTypeNames) {
+    if (const std::optional<Type> type = typeOfValue(*number)) return static_cast<uint32_t>(*type);
+  } else if (number && !prefix.empty() && *number <= UINT32_MAX) {
+    // Any stage mask can be passed on. Other unknown bits would need a feature that is not enabled.
+    if (this == &kStageNames || (*number & ~uint64_t{allBits()}) == 0) return static_cast<uint32_t>(*number);
+  }
+  source.fail(number ? sprint("unknown {} {}", kind, trim(word)) : unknown(trim(word)));
 }
 
 std::string Vocabulary::unknown(std::string_view word) const {

@@ -11,6 +11,8 @@
 
 namespace descry {
 
+struct Node;
+
 struct Name {
   std::string_view text;
   uint32_t value;
@@ -23,6 +25,8 @@ struct Vocabulary {
   std::span<const Name> names;
 
   std::optional<uint32_t> find(std::string_view word) const;
+  // Also takes Vulkan's number. A mistake is reported at `source`.
+  uint32_t valueOf(std::string_view word, const Node& source) const;
   std::string unknown(std::string_view word) const;
   std::string_view nameOf(uint32_t value) const;
   // Earlier names win, so one that covers several bits comes first. Bits without a name come as a number.

@@ -34,19 +34,6 @@ bool isReference(const Node& node) {
   return node.text.starts_with('$') && node.text.find_first_not_of(kReferenceLetters, 1) == std::string::npos;
 }
 
-uint32_t valueOf(std::string_view word, const Vocabulary& vocabulary, const Node& node) {
-  if (const std::optional<uint32_t> value = vocabulary.find(word)) return *value;
-  const std::optional<uint64_t> number = parseNumber(word);
-  if (number && &vocabulary == &kTypeNames) {
-    if (const std::optional<Type> type = typeOfValue(*number)) return static_cast<uint32_t>(*type);
-  } else if (number && !vocabulary.prefix.empty() && *number <= UINT32_MAX) {
-    // Any stage mask can be passed on. Other unknown bits would need a feature that is not enabled.
-    if (&vocabulary == &kStageNames || (*number & ~uint64_t{vocabulary.allBits()}) == 0)
-      return static_cast<uint32_t>(*number);
-  }
-  node.fail(vocabulary.unknown(trim(word)));
-}
-
 }  // namespace
 
 const Node& Scope::lookUp(std::string_view reference, const Node& user) const {
@@ -114,7 +101,7 @@ std::string Scope::text(const Node& node) const {
 }
 
 uint32_t Scope::choice(const Node& node, const Vocabulary& vocabulary) const {
-  return valueOf(text(node), vocabulary, node.file ? node : resolve(node));
+  return vocabulary.valueOf(text(node), node.file ? node : resolve(node));
 }
 
 std::vector<uint32_t> Scope::choices(const Node& node, const Vocabulary& vocabulary) const {
@@ -124,7 +111,7 @@ std::vector<uint32_t> Scope::choices(const Node& node, const Vocabulary& vocabul
       element->fail(sprint("a {} must be a name", vocabulary.kind));
     if (trim(element->text).empty()) continue;
     for (const std::string_view word : split(element->text, '|'))
-      values.push_back(valueOf(word, vocabulary, element->file ? *element : node));
+      values.push_back(vocabulary.valueOf(word, element->file ? *element : node));
   }
   return values;
 }

@@ -70,6 +70,13 @@ std::string_view trim(std::string_view text) {
   return text.substr(first, text.find_last_not_of(kSpace) - first + 1);
 }
 
+std::string identifierFrom(std::string_view text) {
+  std::string result(text);
+  std::ranges::replace_if(
+      result, [](char c) { return (lower(c) < 'a' || lower(c) > 'z') && (c < '0' || c > '9'); }, '_');
+  return result;
+}
+
 std::string lowercase(std::string_view text) {
   std::string result(text);
   std::ranges::transform(result, result.begin(), lower);
@@ -122,6 +129,11 @@ std::string grouped(uint64_t number) {
   return number < 1000 ? std::to_string(number) : sprint("{},{:03}", grouped(number / 1000), number % 1000);
 }
 
+std::string clockTime(double seconds) {
+  const auto whole = static_cast<uint64_t>(seconds);
+  return sprint("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
 std::string counted(uint64_t count, std::string_view noun) {
   return sprint("{} {}{}", grouped(count), noun, count == 1 ? "" : "s");
 }
@@ -137,6 +149,17 @@ std::string printable(std::string_view text, bool lines) {
     text.remove_prefix(std::max<size_t>(length, 1));
   }
   return result;
+}
+
+std::string markupEscaped(std::string_view text) {
+  constexpr std::string_view kSpecial = "&<>\"'";
+  constexpr std::string_view kEntities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
+  std::string escaped;
+  for (const char c : printable(text, true)) {
+    const size_t special = kSpecial.find(c);
+    escaped += special == std::string_view::npos ? std::string_view(&c, 1) : kEntities[special];
+  }
+  return escaped;
 }
 
 std::string shellQuoted(std::string_view word) {

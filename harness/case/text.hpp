@@ -21,6 +21,8 @@ std::string sprint(fmt::format_string<const Args&...> pattern, const Args&... ar
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string_view trim(std::string_view text);
+// Every character but ASCII letters and digits becomes an underscore.
+std::string identifierFrom(std::string_view text);
 std::string lowercase(std::string_view text);
 bool equalIgnoringCase(std::string_view a, std::string_view b);
 
@@ -35,9 +37,13 @@ std::string unknownName(std::string_view kind, std::string_view word, const std:
 // "1 case", "12,345 cases".
 std::string counted(uint64_t count, std::string_view noun);
 std::string grouped(uint64_t number);
+// "1:02:03".
+std::string clockTime(double seconds);
 
 // Valid UTF-8 in which control characters, except newlines when `lines` is set, are spelled out.
 std::string printable(std::string_view text, bool lines = false);
+// For XML and HTML, in text and in quoted attributes.
+std::string markupEscaped(std::string_view text);
 std::string shellQuoted(std::string_view word);
 std::string tomlQuoted(std::string_view text);
 

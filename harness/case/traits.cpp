@@ -132,6 +132,47 @@ std::vector<std::string> traitNames(const TraitSet& traits) {
   return names;
 }
 
+TraitSet traitFamily(std::string_view prefix) {
+  TraitSet traits;
+  for (size_t i = 0; i < allTraits().size(); ++i) traits[i] = allTraits()[i].name.starts_with(sprint("{}:", prefix));
+  return traits;
+}
+
+TraitSet inheritedTraits() {
+  TraitSet traits =
+      traitFamily("type") | traitFamily("variable_type") | traitFamily("flag") | traitFamily("binding_flag");
+  for (const char* name :
+       {"many_bindings", "large_binding_number", "last_binding_number", "variable", "variable_samplers",
+        "optional_mutable_type", "immutable_samplers", "ycbcr", "reduced_device"})
+    traits.set(*findTrait(name));
+  return traits.reset(*findTrait("flag:host_only_pool"));
+}
+
+TraitSet withoutImplied(TraitSet traits) {
+  // The first, a glob, implies the second.
+  constexpr std::pair<const char*, const char*> kImplications[] = {
+      {"variable", "binding_flag:variable_descriptor_count"},
+      {"variable_*", "variable"},
+      {"count_above_max", "variable"},
+      {"variable_zero", "zero_count"},
+      {"variable_samplers", "immutable_samplers"},
+      {"ycbcr", "immutable_samplers"},
+      {"variable_not_last", "unsorted"},
+      {"mutable_misplaced", "unsorted"},
+      {"unsorted", "several_bindings"},
+      {"many_bindings", "several_bindings"},
+      {"last_binding_number", "large_binding_number"},
+      {"large_binding_number", "sparse"},
+      {"large_count", "array"},
+      {"empty", "no_descriptors"}};
+  for (const std::string& name : traitNames(traits)) {
+    for (const auto& [cause, effect] : kImplications)
+      if (globMatches(cause, name)) traits.reset(*findTrait(effect));
+    if (name.starts_with("variable_type:")) traits.reset(*findTrait(name.substr(name.find("type:"))));
+  }
+  return traits;
+}
+
 bool TraitFilter::matches(const TraitSet& traits) const {
   return std::ranges::all_of(clauses,
                              [&](const Clause& c) { return ((c.present & traits) | (c.absent & ~traits)).any(); });

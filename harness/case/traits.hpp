@@ -28,6 +28,13 @@ const std::vector<Trait>& allTraits();
 std::optional<size_t> findTrait(std::string_view name);
 std::vector<std::string> traitNames(const TraitSet& traits);
 
+// Those of one family, such as "type".
+TraitSet traitFamily(std::string_view prefix);
+// Those that a finding only has when its case does. Rules add the others as they derive layouts and sets.
+TraitSet inheritedTraits();
+// Leaves out each trait that follows from another.
+TraitSet withoutImplied(TraitSet traits);
+
 // Holds when every clause does. A clause holds when one of its traits is present, or one of its negated ones absent.
 struct TraitFilter {
   struct Clause {

@@ -28,6 +28,19 @@ bool mayMatch(const std::vector<std::string>& filters, std::string_view stem) {
          });
 }
 
+void refuseRepeatedName(const Catalog& catalog, uint64_t hash) {
+  std::unordered_map<std::string, const Node*> names;
+  for (const Table& table : catalog.tables) {
+    for (const Matrix& matrix : table.matrices) {
+      for (size_t i = 0; i < matrix.size(); ++i) {
+        if (hashOf(matrix.name(i)) != hash || !caseAt(matrix, i)) continue;
+        if (const auto [first, added] = names.emplace(matrix.name(i), &matrix.entry()); !added)
+          matrix.entry().fail(sprint("the name '{}' is already used at {}", first->first, first->second->where()));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 Catalog builtInCatalog() {
@@ -53,7 +66,8 @@ Catalog loadCatalog(const std::vector<std::string>& paths) {
 }
 
 void checkCatalog(const Catalog& catalog) {
-  std::unordered_map<std::string, const Node*> names;
+  // By hash, since the names themselves would be most of a long run's memory.
+  std::vector<uint64_t> names;
   for (const Table& table : catalog.tables) {
     for (const Matrix& matrix : table.matrices) {
       const Node& entry = matrix.entry();
@@ -64,14 +78,16 @@ void checkCatalog(const Catalog& catalog) {
         ++count;
         if (const std::optional<std::string> fault = faultInClaim(*c))
           entry.fail(sprint("case '{}' {}", c->name, *fault));
-        if (const auto [first, added] = names.emplace(c->name, &entry); !added)
-          entry.fail(sprint("the name '{}' is already used at {}", c->name, first->second->where()));
+        names.push_back(hashOf(c->name));
       }
       if (count == 0) entry.fail(sprint("no case is left of the matrix '{}'", matrix.stem()));
       if (count != matrix.declaredCases().value_or(count))
         entry.require("cases").fail(sprint("the matrix makes {} cases, not {}", count, *matrix.declaredCases()));
     }
   }
+  std::ranges::sort(names);
+  for (auto twin = names.begin(); (twin = std::adjacent_find(twin, names.end())) != names.end(); ++twin)
+    refuseRepeatedName(catalog, *twin);
 }
 
 std::optional<Case> caseAt(const Matrix& matrix, size_t combination) {
@@ -84,6 +100,24 @@ std::optional<Case> caseAt(const Matrix& matrix, size_t combination) {
 void forEachCase(const Catalog& catalog, const std::function<void(const Table&, const Case&)>& visit) {
   for (const Block& block : selectBlocks(catalog, {}))
     for (const Case& c : block.cases()) visit(*block.table, c);
+}
+
+bool holdsCase(const Catalog& catalog, std::string_view name) {
+  for (const Table& table : catalog.tables)
+    for (const Matrix& matrix : table.matrices)
+      for (size_t i = 0; name.starts_with(matrix.stem()) && i < matrix.size(); ++i)
+        if (matrix.name(i) == name) return true;
+  return false;
+}
+
+bool selectsAll(const Catalog& catalog, const Selection& selection) {
+  for (const Table& table : catalog.tables) {
+    if (!selection.table.empty() && table.name != selection.table) return false;
+    for (const Matrix& matrix : table.matrices)
+      for (size_t i = 0; !selection.filters.empty() && i < matrix.size(); ++i)
+        if (!anyGlobMatches(selection.filters, matrix.name(i)) && caseAt(matrix, i)) return false;
+  }
+  return true;
 }
 
 std::vector<Case> Block::cases() const {

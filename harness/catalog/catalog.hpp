@@ -29,6 +29,10 @@ void checkCatalog(const Catalog& catalog);
 std::optional<Case> caseAt(const Matrix& matrix, size_t combination);
 void forEachCase(const Catalog& catalog, const std::function<void(const Table&, const Case&)>& visit);
 
+bool holdsCase(const Catalog& catalog, std::string_view name);
+
+constexpr size_t kMaxShards = 10000;
+
 struct Shard {
   size_t index = 1;  // From 1.
   size_t count = 1;
@@ -48,6 +52,9 @@ struct Block {
 
   std::vector<Case> cases() const;
 };
+
+// Whether the selection, with all of its shards, leaves no case out.
+bool selectsAll(const Catalog& catalog, const Selection& selection);
 
 // Throws when the filters select nothing.
 std::vector<Block> selectBlocks(const Catalog& catalog, const Selection& selection);

@@ -1,6 +1,7 @@
 // The files of cases/, corpus/ and expectations/, compiled into the program so that it runs alone.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string_view>
 
@@ -12,5 +13,9 @@ struct EmbeddedFile {
 };
 
 std::span<const EmbeddedFile> embeddedFiles();
+
+inline std::string_view embeddedText(std::string_view path) {
+  return std::ranges::find(embeddedFiles(), path, &EmbeddedFile::path)->text;
+}
 
 }  // namespace descry

@@ -3,18 +3,11 @@
 
 #include <optional>
 
+#include "cli/reports.hpp"
 #include "report/json_writer.hpp"
 #include "runner/run.hpp"
 
 namespace descry {
-
-// Where JSON goes instead of text: a file, or "-" for standard output.
-using JsonPath = std::optional<std::string>;
-
-struct ReportOptions {
-  JsonPath json;
-  bool verbose = false;
-};
 
 struct ListOptions {
   std::vector<std::string> files;
@@ -32,7 +25,12 @@ struct TriageOptions {
   double seconds = 60;  // For reducing.
 };
 
-int runCommand(const RunOptions& options, const ReportOptions& reports);
+int runCommand(RunOptions options, const ReportOptions& reports, bool update);
+int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports);
+int reportCommand(const std::vector<std::string>& files, ReportOptions reports);
+int diffCommand(const std::string& before, const std::string& after, const JsonPath& json);
+int importCommand(const std::string& capture, const std::string& output);
+int limitsCommand(const RunOptions& options, const JsonPath& json);
 int reduceCommand(const RunOptions& options, const TriageOptions& triageOptions);
 int reproCommand(const RunOptions& options, const TriageOptions& triageOptions);
 int listCommand(const ListOptions& options);

@@ -18,11 +18,6 @@ namespace {
 
 using fuzz::Discovery;
 
-std::string clockTime(double seconds) {
-  const auto whole = static_cast<uint64_t>(seconds);
-  return sprint("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
-}
-
 // One line that is redrawn on a terminal, and printed now and then in a log.
 class StatusLine {
  public:
@@ -73,33 +68,60 @@ std::string entryOf(const Discovery& discovery) {
   return printable(text, true) + "\n";
 }
 
-void writeMembers(JsonWriter& json, const Discovery& discovery) {
+Group groupOf(const Discovery& discovery) {
+  constexpr size_t kLongestReproducer = size_t{16} << 20;
   const Finding& finding = discovery.record.finding;
-  json.field("rule", allRules()[finding.rule].id);
-  json.field("level", nameOf(finding.level));
-  json.field("blame", nameOf(finding.blame));
-  json.field("expected", !discovery.expectation.empty());
-  json.field("message", messageOf(finding));
-  json.field("outcome", nameOf(finding.outcome));
-  json.field("symptom", finding.symptom);
-  json.field("call", finding.call);
-  json.field("traits", traitNames(finding.traits));
-  json.field("flaky", isFlaky(discovery));
-  json.field("device", discovery.device);
-  json.field("case_file", discovery.caseFile.string());
-  json.field("reproducer", discovery.reproducer.string());
-  json.field("reproducer_status", discovery.record.reproducer);
-  json.field("stderr", finding.output);
+  Group group{.rules = {std::string(allRules()[finding.rule].id)},
+              .level = finding.level,
+              .blame = finding.blame,
+              .outcome = finding.outcome,
+              .expected = !discovery.expectation.empty(),
+              .expectation = discovery.expectation,
+              .flaky = isFlaky(discovery),
+              .traits = traitNames(finding.traits)};
+  setExample(group, finding, discovery.record.input.name);
+  group.example.rerun = discovery.rerun;
+  if (!discovery.reproducer.empty())
+    group.example.reproducer = readFile(discovery.reproducer.string(), kLongestReproducer);
+  return group;
 }
 
-void writeCampaign(JsonWriter& json, const fuzz::CampaignResults& results) {
+void writeCampaign(JsonWriter& json, const fuzz::CampaignResults& results, const CampaignReport& report) {
   json.field("executions", results.executions);
   json.field("seconds", results.seconds);
   json.field("seed", results.seed);
   json.field("waiting", results.waiting);
   json.field("interrupted", isInterrupted());
-  json.objects("findings", results.findings, [&](const Discovery& discovery) { writeMembers(json, discovery); });
+  json.objects("findings", results.findings, [&](const Discovery& discovery) {
+    writeMembers(json, report.bugs[static_cast<size_t>(&discovery - results.findings.data())].group);
+    if (discovery.record.finding.call.empty()) json.field("call", "");
+    json.field("message", messageOf(discovery.record.finding));
+    json.field("device", discovery.device);
+    json.field("case_file", discovery.caseFile.string());
+    json.field("reproducer", discovery.reproducer.string());
+    json.field("reproducer_status", discovery.record.reproducer);
+    json.field("stderr", discovery.record.finding.output);
+  });
   json.objects("untestable", results.untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
+  json.objects("progress", report.progress, [&](const CampaignReport::Sample& sample) {
+    json.field("seconds", sample.seconds);
+    json.field("executions", sample.executions);
+    json.field("corpus", sample.corpus);
+    json.field("findings", sample.findings);
+    json.field("device", sample.device);
+  });
+}
+
+// Samples thin out as a campaign goes on, so that a night takes no more of them than ten minutes do.
+void addSample(std::vector<CampaignReport::Sample>& samples, const fuzz::CampaignStatus& now) {
+  constexpr double kSamples = 300;
+  if (static_cast<double>(samples.size()) >= 2 * kSamples) {
+    size_t index = 0;
+    std::erase_if(samples, [&](const auto&) { return index++ % 2 == 1; });
+  }
+  if (samples.empty() || now.device != samples.back().device ||
+      now.seconds - samples.back().seconds >= now.seconds / (2 * kSamples))
+    samples.push_back({now.seconds, now.executions, now.corpus, now.findings, now.device});
 }
 
 }  // namespace
@@ -128,23 +150,33 @@ fuzz::Kind parseFuzzTarget(const std::string& text) {
   return static_cast<fuzz::Kind>(found - fuzz::kKindNames);
 }
 
-int fuzzCommand(const fuzz::CampaignOptions& options, const JsonPath& json) {
+int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& reports) {
   if (options.out.empty()) throw InputError("--out needs the path of a folder");
-  // First, since the JSON file may lie in it.
+  // First, since the reports may lie in it.
   fuzz::makeFolder(options.out);
-  if (json && *json != "-") requireWritable(*json);
-  std::FILE* text = json == "-" ? stderr : stdout;
+  requireWritable(reports);
+  std::FILE* text = reports.console();
   catchInterrupts();
   StatusLine status;
   const auto announce = [&](const Discovery& discovery) {
     status.clear();
     print(sprint("Found: {}\n", printable(headline(discovery))), stderr);
   };
-  const fuzz::CampaignResults results =
-      fuzz::runCampaign(options, {.progress = [&](const auto& now) { status.show(now); }, .found = announce});
+  CampaignReport report;
+  const auto showProgress = [&](const fuzz::CampaignStatus& now) {
+    status.show(now);
+    addSample(report.progress, now);
+  };
+  const fuzz::CampaignResults results = fuzz::runCampaign(options, {.progress = showProgress, .found = announce});
   status.clear();
+  std::tie(report.seed, report.seconds, report.executions) =
+      std::tie(results.seed, results.seconds, results.executions);
+  for (const Discovery& discovery : results.findings)
+    report.bugs.push_back({discovery.device, groupOf(discovery), discovery.record.reproducer});
+  if (reports.json) writeJsonObject(*reports.json, [&](JsonWriter& json) { writeCampaign(json, results, report); });
+  writeReports({.html = reports.html}, {.strictness = options.strictness, .untestable = results.untestable},
+               {&report, 1});
 
-  if (json) writeJsonObject(*json, [&](JsonWriter& writer) { writeCampaign(writer, results); });
   uint64_t unexpected = 0;
   for (const Discovery& discovery : results.findings) {
     print(entryOf(discovery), text);

@@ -9,7 +9,7 @@ namespace descry {
 double parseDuration(const std::string& text);
 fuzz::Kind parseFuzzTarget(const std::string& text);
 
-int fuzzCommand(const fuzz::CampaignOptions& options, const JsonPath& json);
+int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& reports);
 int seedsCommand(const std::string& folder);
 
 }  // namespace descry

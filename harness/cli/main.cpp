@@ -4,6 +4,7 @@
 #include "case/errors.hpp"
 #include "case/text.hpp"
 #include "cli/commands.hpp"
+#include "cli/completion.hpp"
 #include "cli/fuzz_command.hpp"
 #include "cli/output.hpp"
 #include "cli/values.hpp"
@@ -18,6 +19,7 @@ class CommandLine {
  public:
   CommandLine() : app_("Tests what a Vulkan driver promises about descriptor set layouts.", "descry") {
     app_.set_version_flag("--version", "descry " DESCRY_VERSION);
+    app_.set_help_all_flag("--help-all", "Print the help of every command");
     app_.require_subcommand(0, 1);
     app_.footer(
         "Exit status: 0 all as expected; 1 an unexpected result; 2 a bad argument or file, or an empty selection;\n"
@@ -25,12 +27,16 @@ class CommandLine {
     addRun();
     addTriage("reduce", "Shrink a case while its finding holds, and print it as a case file", reduceCommand);
     addTriage("repro", "Shrink a case, and print a C program that shows its finding", reproCommand);
+    addStored();
+    addImport();
+    addLimits();
     addList();
     addDevices();
     addExplain();
     addFuzz();
     addSeeds();
     addLedger();
+    addCompletion();
   }
 
   int execute(int argc, char** argv) {
@@ -86,6 +92,25 @@ class CommandLine {
         ->expected(needsFile ? 1 : 0, 1);
   }
 
+  static void addPath(CLI::App& command, const std::string& name, const std::string& help,
+                      std::optional<std::string>& path) {
+    addText(command, name, "FILE", help, [&path](const std::string& text) { path = text; });
+  }
+
+  // `shortOne` is the option that -o stands for, if any.
+  void addReports(CLI::App& command, std::string_view shortOne = "") {
+    const auto add = [&](const std::string& name, const std::string& help, std::optional<std::string>& path) {
+      addPath(command, name == shortOne ? "-o," + name : name, help, path);
+    };
+    add("--json", "Write the results as JSON; - is standard output", reports_.json);
+    add("--html", "Write a report that opens in a browser", reports_.html);
+    add("--junit", "Write JUnit XML", reports_.junit);
+    add("--csv", "Write a line for each case, as deqp-runner does", reports_.csv);
+    add("--fails", "Write the tests of descry-gtest that are expected to fail, for deqp-runner", reports_.fails);
+    add("--skips", "Write those that must not run", reports_.skips);
+    add("--flakes", "Write those that may or may not fail", reports_.flakes);
+  }
+
   void addTarget(CLI::App& command) {
     TargetOptions& target = run_.target;
     addRepeatable(command, "--driver", "MANIFEST", "A driver's manifest (repeatable); default: what the loader finds",
@@ -114,7 +139,7 @@ class CommandLine {
   }
 
   void addRun() {
-    CLI::App& command = addCommand("run", "Test drivers", [this] { return runCommand(run_, reports_); });
+    CLI::App& command = addCommand("run", "Test drivers", [this] { return runCommand(run_, reports_, update_); });
     addSelection(command);
     addRepeatable(command, "--rule", "GLOB", "Only these rules (repeatable)", run_.rules);
     addTarget(command);
@@ -123,7 +148,8 @@ class CommandLine {
         ->check(CLI::Range(1U, 1024U).description(""));
     addText(command, "--expectations", "PATH|none", "A file or folder of known defects; default: the built-in ones",
             run_.expectations);
-    addJson(command, true);
+    command.add_flag("--update-expectations", update_, "Make those files cover what is found, and drop what is stale");
+    addReports(command);
     command.add_flag("--thorough", run_.thorough, "Also make the calls that take seconds and gigabytes");
     command.add_flag("--strict-layer", run_.strictness.layer,
                      "Findings about the layer or the suite change the exit status");
@@ -143,6 +169,59 @@ class CommandLine {
         ->type_name("SECONDS")
         ->check(CLI::Range(0.0, 1e6).description(""));
     addText(command, "-o,--output", "FILE", "Write to this file; default: standard output", triage_.output);
+  }
+
+  void addStored() {
+    const auto addFiles = [this](CLI::App& command, const std::string& help) {
+      return command.add_option("results", stored_, help)->type_name("FILE")->required();
+    };
+    CLI::App& merge = addCommand("merge", "Join the shards of a run, and give its verdict",
+                                 [this] { return mergeCommand(stored_, reports_); });
+    addFiles(merge, "The JSON results of every shard");
+    addReports(merge, "--json");
+    merge.add_flag("-v,--verbose", reports_.verbose, "Show every finding and reason, and each rule's counts");
+
+    CLI::App& report = addCommand("report", "Turn stored results into a page, or another report",
+                                  [this] { return reportCommand(stored_, reports_); });
+    addFiles(report, "The JSON results of runs and campaigns");
+    addReports(report, "--html");
+
+    CLI::App& diff = addCommand("diff", "Show what broke and what was fixed between two runs",
+                                [this] { return diffCommand(stored_[0], stored_[1], reports_.json); });
+    addFiles(diff, "The JSON results of the earlier run, and of the later one")->expected(2);
+    addJson(diff, false);
+  }
+
+  void addImport() {
+    CLI::App& command = addCommand("import", "Print the layouts of an application's capture as a case file",
+                                   [this] { return importCommand(capture_, triage_.output); });
+    addText(command, "capture", "FILE", "A Fossilize archive, or the JSON Lines of gfxrecon-convert", capture_)
+        ->required();
+    addText(command, "-o,--output", "FILE", "Write to this file; default: standard output", triage_.output);
+  }
+
+  void addLimits() {
+    CLI::App& command = addCommand("limits", "Show what each device really supports, or the headroom of your layouts",
+                                   [this] { return limitsCommand(run_, reports_.json); });
+    command.add_option("files", run_.files, "Case files, or folders of them")->type_name("FILE|DIR");
+    addRepeatable(command, "--filter", "GLOB", "Only cases with such a name (repeatable)", run_.selection.filters);
+    addTarget(command);
+    addJson(command, false);
+  }
+
+  void addCompletion() {
+    CLI::App& command = addCommand("completion", "Print a script that completes these commands in a shell", [this] {
+      std::vector<CommandSummary> commands;
+      for (const auto& [app, action] : actions_) {
+        CommandSummary& summary = commands.emplace_back(CommandSummary{app->get_name(), app->get_description()});
+        for (const CLI::Option* option : app->get_options())
+          for (const std::string& name : option->get_lnames())
+            summary.options.push_back({"--" + name, option->get_description(), option->get_expected_min() > 0});
+      }
+      print(completionFor(shell_, commands));
+      return 0;
+    });
+    addText(command, "shell", "SHELL", "bash, zsh or fish", shell_)->required();
   }
 
   void addList() {
@@ -189,7 +268,7 @@ class CommandLine {
     CLI::App& command = addCommand("fuzz", "Fuzz drivers, and reduce what turns up", [this] {
       fuzz_.target = run_.target;
       for (const std::string& name : fuzzTargets_) fuzz_.kinds.push_back(parseFuzzTarget(name));
-      return fuzzCommand(fuzz_, reports_.json);
+      return fuzzCommand(fuzz_, reports_);
     });
     addText(command, "--time", "DURATION", "Such as 90s, 20m or 8h; shared among the devices",
             [this](const std::string& text) { fuzz_.seconds = parseDuration(text); })
@@ -206,6 +285,7 @@ class CommandLine {
     addText(command, "--expectations", "PATH|none", "A file or folder of known defects; default: the built-in ones",
             fuzz_.expectations);
     addJson(command, true);
+    addPath(command, "--html", "Write a report that opens in a browser", reports_.html);
     command.add_flag("--strict-layer", fuzz_.strictness.layer,
                      "Findings about the layer or the suite change the exit status");
     command.add_flag("--strict-warnings", fuzz_.strictness.warnings,
@@ -247,6 +327,10 @@ class CommandLine {
   fuzz::CampaignOptions fuzz_;
   std::vector<std::string> fuzzTargets_;
   std::string registry_;
+  std::vector<std::string> stored_;
+  std::string capture_;
+  std::string shell_;
+  bool update_ = false;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -40,11 +41,32 @@ std::string wrapped(std::string_view text, size_t indent) {
   return lines + line + "\n";
 }
 
+std::string tabulated(const std::vector<std::vector<std::string>>& rows, std::initializer_list<size_t> leftAligned) {
+  std::vector<size_t> widths;
+  for (const std::vector<std::string>& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string text;
+  for (const std::vector<std::string>& row : rows) {
+    std::string line;
+    for (size_t i = 0; i < row.size(); ++i)
+      line += std::ranges::count(leftAligned, i) != 0 ? sprint("  {:<{}}", row[i], widths[i])
+                                                      : sprint("  {:>{}}", row[i], widths[i]);
+    text += line.erase(line.find_last_not_of(' ') + 1) + "\n";
+  }
+  return text;
+}
+
 void writeTo(const std::string& path, const std::function<void(const JsonWriter::Sink&)>& write) {
   if (path == "-") return write([](std::string_view text) { print(text); });
   AtomicFile file(path);
   write([&](std::string_view text) { file.write(text); });
   file.commit();
+}
+
+void writeText(const std::string& path, std::string_view text) {
+  writeTo(path, [&](const JsonWriter::Sink& sink) { sink(text); });
 }
 
 void writeJson(const std::string& path, const std::function<void(JsonWriter&)>& write) {

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdio>
+#include <vector>
 
 #include "report/json_writer.hpp"
 
@@ -14,8 +15,12 @@ bool wantsColour(std::FILE* stream);
 // `text` in lines of at most 100 columns, each indented.
 std::string wrapped(std::string_view text, size_t indent);
 
+// Columns as wide as their widest cell. Those in `leftAligned` aside, they are aligned to the right.
+std::string tabulated(const std::vector<std::vector<std::string>>& rows, std::initializer_list<size_t> leftAligned);
+
 // To a file, atomically, or with "-" to standard output.
 void writeTo(const std::string& path, const std::function<void(const JsonWriter::Sink&)>& write);
+void writeText(const std::string& path, std::string_view text);
 void writeJson(const std::string& path, const std::function<void(JsonWriter&)>& write);
 // An object with the format's version and whatever `members` adds.
 void writeJsonObject(const std::string& path, const std::function<void(JsonWriter&)>& members);

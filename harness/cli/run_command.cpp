@@ -1,28 +1,36 @@
-#include "case/files.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "reduce/repro.hpp"
 #include "report/console.hpp"
-#include "report/json.hpp"
+#include "runner/update.hpp"
 
 namespace descry {
 
-int runCommand(const RunOptions& options, const ReportOptions& reports) {
-  if (reports.json && *reports.json != "-") requireWritable(*reports.json);
-  std::FILE* text = reports.json == "-" ? stderr : stdout;
+int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
+  requireWritable(reports);
+  std::FILE* text = reports.console();
   catchInterrupts();
   Progress progress;
-  const Results results = run(options, {.progress = [&](const DeviceInfo& device, size_t done,
-                                                        size_t total) { progress.update(device.name, done, total); },
-                                        .finished =
-                                            [&](const DeviceResults& device) {
-                                              progress.clear();
-                                              print(textOf(device, wantsColour(text), reports.verbose), text);
-                                            }});
+  RunEvents events;
+  events.progress = [&](const DeviceInfo& device, size_t done, size_t total) {
+    progress.update(device.name, done, total);
+  };
+  events.finished = [&](const DeviceResults& device) {
+    progress.clear();
+    print(textOf(device, wantsColour(text), reports.verbose), text);
+  };
+  // Only a page shows these, but it may be made from the JSON later.
+  options.survey = reports.html || reports.json;
+  if (options.survey) {
+    events.reproducer = [](const Finding& finding, const Target& target) {
+      return reproducerFor(finding, target.info, target.capabilities).value_or("");
+    };
+  }
+  const Update outcome = update ? runAndUpdate(options, events) : Update{run(options, events)};
   progress.clear();
-  if (reports.json) writeJson(*reports.json, [&](JsonWriter& json) { writeResults(json, results); });
-  for (const Untestable& driver : results.untestable) print(textOf(driver), stderr);
-  print(summaryOf(results), text);
-  return results.exitStatus();
+  for (const std::string& change : outcome.changes) print(printable(change) + "\n", text);
+  if (update && outcome.changes.empty()) print("The expectations are unchanged.\n", text);
+  return conclude(reports, outcome.results);
 }
 
 }  // namespace descry

@@ -41,7 +41,7 @@ void prepare(Target& target, RuleMask rules) {
   const bool layerRule = (rules & rulesMatching(kSilentOnValid)) != 0;
   const auto isSelected = [&](const Rule& rule) { return (rules & rulesMatching(rule.id)) != 0; };
   if (layerRule || std::ranges::any_of(contentRules(), isSelected))
-    target.settings.noShaders = whyShadersCannotRun(target);
+    target.settings.noShaders = whyShadersCannotRun(target, target.settings);
 }
 
 void tell(const Reduction& reduction, const Target& target) {
@@ -77,7 +77,7 @@ int triage(const RunOptions& options, const TriageOptions& triage, Writer write)
     text = write(reduction, target);
   });
   for (const Untestable& driver : untestable) print(textOf(driver), stderr);
-  if (text) writeTo(triage.output, [&](const JsonWriter::Sink& sink) { sink(*text); });
+  if (text) writeText(triage.output, *text);
   if (!found && !untestable.empty()) return 3;
   if (!found) print("No finding: no selected case breaks a selected rule on this driver.\n", stderr);
   return text ? 0 : 1;

@@ -6,7 +6,6 @@
 namespace descry {
 
 Shard parseShard(const std::string& text) {
-  constexpr uint64_t kMaxShards = 10000;
   const std::vector<std::string_view> parts = split(text, '/');
   const uint64_t index = parseNumber(parts.front()).value_or(0);
   const uint64_t count = parseNumber(parts.back()).value_or(0);

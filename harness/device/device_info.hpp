@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <string>
 
+#include "case/text.hpp"
+
 namespace descry {
 
 // Who a device is. Reports and expectations use this; rules never see it.
@@ -17,6 +19,9 @@ struct DeviceInfo {
   uint32_t vendorId = 0;
   uint32_t deviceId = 0;
   uint32_t driverId = 0;  // 0 when the device does not say.
+
+  // Fit for a file name, and the same for every build of a driver.
+  std::string shortName() const { return identifierFrom(lowercase(name.substr(0, name.find(" (")))); }
 };
 
 }  // namespace descry

@@ -23,7 +23,7 @@ VersionRange rangeOf(const Node& table) {
   VersionRange range;
   const Node* node = table.find("versions");
   if (!node) return range;
-  range.text = node->string();
+  range.text = node->is(Node::Kind::Integer) ? node->text : node->string();
   for (std::string_view part : split(range.text, ',')) {
     part = trim(part);
     const std::string_view comparison = part.substr(0, part.find_first_not_of("<>="));
@@ -70,7 +70,8 @@ uint32_t outcomesOf(const Node& node) {
 }
 
 Entry entryOf(const Node& table, bool aboutLayer) {
-  table.allowKeys({"rule", "traits", "outcome", "symptom", "call", "versions", "flaky", "reason", "bug"});
+  table.allowKeys(
+      {"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "reason", "bug"});
   Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
   for (const Node* rule : table.require("rule").elements()) {
     const RuleMask matching = rulesMatching(rule->string());
@@ -86,6 +87,8 @@ Entry entryOf(const Node& table, bool aboutLayer) {
   if (entry.isSkip() && (!entry.symptoms.empty() || !entry.calls.empty()))
     table.fail("a skip is decided before the call is made, so it takes neither 'symptom' nor 'call'");
   entry.versions = rangeOf(table);
+  if (const Node* witness = table.find("case")) entry.witness = trim(witness->string());
+  if (const Node* thorough = table.find("thorough")) entry.thorough = thorough->boolean();
   if (const Node* flaky = table.find("flaky")) entry.flaky = flaky->boolean();
   entry.reason = trim(table.require("reason").string());
   if (entry.reason.empty()) table.require("reason").fail("'reason' is empty");

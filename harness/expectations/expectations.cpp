@@ -26,6 +26,26 @@ bool Entry::covers(const Finding& finding) const {
          (calls.empty() || anyGlobMatches(calls, finding.call));
 }
 
+std::vector<std::string> clauseNames(const TraitFilter& filter) {
+  std::vector<std::string> clauses;
+  for (const TraitFilter::Clause& clause : filter.clauses) {
+    std::vector<std::string> names = traitNames(clause.present);
+    for (const std::string& name : traitNames(clause.absent)) names.push_back("!" + name);
+    clauses.push_back(join(names, "|"));
+  }
+  return clauses;
+}
+
+std::string Entry::summary() const {
+  std::vector<std::string> kinds;
+  for (size_t i = 0; i < std::size(kOutcomeNames); ++i)
+    if ((outcomes >> i & 1) != 0) kinds.emplace_back(kOutcomeNames[i]);
+  const std::vector<std::string> ids = ruleIds(rules);
+  return sprint(
+      "{}: {} on {}", ids.size() > 4 ? sprint("{} and {} other rules", ids[0], ids.size() - 1) : join(ids, ", "),
+      isSkip() ? "skip" : join(kinds, " or "), traits.clauses.empty() ? "any layout" : join(clauseNames(traits), ", "));
+}
+
 bool ExpectationFile::isAbout(const DeviceInfo& device) const {
   if (aboutLayer) return !device.layerVersion.empty();
   return vendorId.value_or(device.vendorId) == device.vendorId &&
@@ -40,12 +60,16 @@ std::vector<ExpectationFile> loadExpectations(const std::string& source) {
   if (!source.empty())
     for (const std::string& path : filesAt(source, ".toml"))
       files.push_back(parseExpectationFile(readFile(path, kMaxDocumentBytes), path));
+  return withBuiltIn(std::move(files), source.empty());
+}
+
+std::vector<ExpectationFile> withBuiltIn(std::vector<ExpectationFile> files, bool forDrivers) {
   const bool ownLayerFiles = std::ranges::any_of(files, &ExpectationFile::aboutLayer);
   for (const EmbeddedFile& embedded : embeddedFiles()) {
     if (!embedded.path.starts_with("expectations/")) continue;
     ExpectationFile file = parseExpectationFile(embedded.text, std::string(embedded.path));
     file.builtIn = true;
-    if (file.aboutLayer ? !ownLayerFiles : source.empty()) files.push_back(std::move(file));
+    if (file.aboutLayer ? !ownLayerFiles : forDrivers) files.push_back(std::move(file));
   }
   return files;
 }
@@ -56,7 +80,7 @@ Expectations::Expectations(const std::vector<ExpectationFile>& files, const Devi
     bool applied = false;
     for (const ExpectationFile& file : files) {
       if (file.aboutLayer != layer || !file.isAbout(device)) continue;
-      if (!file.versions.contains(file.versionOf(device))) {
+      if (!file.appliesTo(device)) {
         otherVersions.push_back(sprint("{} is for {}", file.path, file.versions.text));
         continue;
       }

@@ -37,6 +37,8 @@ struct Entry {
   std::vector<std::string> symptoms;
   std::vector<std::string> calls;
   VersionRange versions;
+  std::string witness;    // The name of a case that shows it.
+  bool thorough = false;  // Only a run with --thorough shows it.
   bool flaky = false;
   bool aboutLayer = false;
   bool builtIn = false;
@@ -45,6 +47,8 @@ struct Entry {
 
   bool isSkip() const { return outcomes == 0; }
   bool covers(const Finding& finding) const;
+  // One line: rules, outcomes and traits.
+  std::string summary() const;
 };
 
 struct ExpectationFile {
@@ -60,6 +64,7 @@ struct ExpectationFile {
 
   // Whatever its version.
   bool isAbout(const DeviceInfo& device) const;
+  bool appliesTo(const DeviceInfo& device) const { return isAbout(device) && versions.contains(versionOf(device)); }
   const std::string& versionOf(const DeviceInfo& device) const {
     return aboutLayer ? device.layerVersion : device.driverVersion;
   }
@@ -67,8 +72,14 @@ struct ExpectationFile {
 
 ExpectationFile parseExpectationFile(std::string_view text, const std::string& path);
 
+// As a file spells them.
+std::vector<std::string> clauseNames(const TraitFilter& filter);
+
 // `source` is a file, a folder, "none", or empty for the built-in files. Those of the layer come with any path.
 std::vector<ExpectationFile> loadExpectations(const std::string& source);
+
+// Adds the built-in files that stay in force beside the user's own: with `forDrivers` all, and else those of the layer.
+std::vector<ExpectationFile> withBuiltIn(std::vector<ExpectationFile> files, bool forDrivers);
 
 // The entries that apply to one device.
 class Expectations {

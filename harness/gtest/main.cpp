@@ -21,18 +21,11 @@ Descry's own options:
   --env=NAME=VALUE         For the workers (repeatable)
   --device=INDEX|NAME      Only this device
   --expectations=PATH|none Known defects; default: the built-in ones
-  --layer=PATH, --no-layer, --strict-layer, --thorough, --jobs=N, --timeout=SECONDS
+  --layer=PATH, --no-layer, --strict-layer, --strict-warnings, --thorough, --jobs=N, --timeout=SECONDS
                            As for 'descry run'; there is one job by default
   --skip-status=N          The exit status when every selected test is skipped
   --optional               A driver that cannot be started skips the tests instead of failing them
 )";
-
-// Test runners only take names of letters, digits and underscores.
-std::string testName(std::string_view name) {
-  std::string result(name);
-  std::ranges::replace_if(result, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
-  return result;
-}
 
 // deqp-runner takes any "[token] " for the end of a test.
 std::string withoutBrackets(std::string text) {
@@ -50,9 +43,25 @@ struct Harness {
     const testing::TestSuite& suite = *testing::UnitTest::GetInstance()->current_test_suite();
     for (int i = 0; i < suite.total_test_count(); ++i)
       for (const Rule& rule : allRules())
-        if (suite.GetTestInfo(i)->should_run() && testName(rule.id) == suite.GetTestInfo(i)->name())
+        if (suite.GetTestInfo(i)->should_run() && identifierFrom(rule.id) == suite.GetTestInfo(i)->name())
           selected.rules.emplace_back(rule.id);
-    return results[table] = run(selected);
+    const Results& outcome = results[table] = run(selected);
+    for (const DeviceResults& device : outcome.devices)
+      for (const std::string& notice : device.notices) std::puts(withoutBrackets("Note: " + printable(notice)).c_str());
+    return outcome;
+  }
+
+  // Skips or fails the current test for a driver that could not be started.
+  bool couldTest(const Results& outcome) {
+    for (const Untestable& driver : outcome.untestable) {
+      if (optional && outcome.devices.empty()) {
+        [&] { GTEST_SKIP() << withoutBrackets(textOf(driver)); }();
+        return false;
+      }
+      untestable = true;
+      ADD_FAILURE() << withoutBrackets(textOf(driver));
+    }
+    return true;
   }
 
   RunOptions options{.jobs = 1};
@@ -69,11 +78,7 @@ class RuleOnTable : public testing::Test {
 
   void TestBody() override {
     const Results& results = harness_.resultsFor(table_);
-    for (const Untestable& driver : results.untestable) {
-      if (harness_.optional && results.devices.empty()) GTEST_SKIP() << withoutBrackets(textOf(driver));
-      harness_.untestable = true;
-      ADD_FAILURE() << withoutBrackets(textOf(driver));
-    }
+    if (!harness_.couldTest(results)) return;
     uint64_t checked = 0;
     for (const DeviceResults& device : results.devices) {
       const RuleTally& tally = *std::ranges::find(device.rules, rule_, &RuleTally::rule);
@@ -91,6 +96,25 @@ class RuleOnTable : public testing::Test {
   Harness& harness_;
   std::string table_;
   std::string rule_;
+};
+
+// One table cannot tell that an entry is stale, so this is a test of its own.
+class CurrentExpectations : public testing::Test {
+ public:
+  explicit CurrentExpectations(Harness& harness) : harness_(harness) {}
+
+  void TestBody() override {
+    const Results results = auditExpectations(harness_.options);
+    if (!harness_.couldTest(results)) return;
+    for (const DeviceResults& device : results.devices)
+      for (const EntryTally& entry : device.entries)
+        if (results.strictness.counts(entry))
+          ADD_FAILURE() << withoutBrackets(titleOf(device.info) + "\n" + textOf(entry));
+    if (results.devices.empty() && !HasFailure()) GTEST_SKIP() << "No entry was given that the tables could tell of.";
+  }
+
+ private:
+  Harness& harness_;
 };
 
 void readArgument(Harness& harness, const std::string& argument) {
@@ -114,6 +138,7 @@ void readArgument(Harness& harness, const std::string& argument) {
       {"--skip-status=", [&] { harness.skipStatus = static_cast<int>(number()); }},
       {"--no-layer", [&] { options.target.layer = false; }},
       {"--strict-layer", [&] { options.strictness.layer = true; }},
+      {"--strict-warnings", [&] { options.strictness.warnings = true; }},
       {"--thorough", [&] { options.thorough = true; }},
       {"--optional", [&] { harness.optional = true; }},
       {"--help", [] { std::fputs(std::string(kUsage).c_str(), stdout); }},
@@ -132,9 +157,11 @@ int runTests(int argc, char** argv) {
   loadExpectations(harness.options.expectations);
   for (const Table& table : builtInCatalog().tables)
     for (const Rule& rule : allRules())
-      testing::RegisterTest(testName(table.name).c_str(), testName(rule.id).c_str(), nullptr, nullptr, "descry-gtest",
-                            0,
+      testing::RegisterTest(identifierFrom(table.name).c_str(), identifierFrom(rule.id).c_str(), nullptr, nullptr,
+                            "descry-gtest", 0,
                             [&harness, name = table.name, id = rule.id] { return new RuleOnTable(harness, name, id); });
+  testing::RegisterTest("expectations", "are_current", nullptr, nullptr, "descry-gtest", 0,
+                        [&harness] { return new CurrentExpectations(harness); });
   const int status = RUN_ALL_TESTS();
   const testing::UnitTest& all = *testing::UnitTest::GetInstance();
   if (harness.untestable) return 3;

@@ -10,8 +10,8 @@ namespace descry {
 namespace {
 
 // The sets that a check wants: none; those of the subject; those, as often as its pool has room for; four equal ones;
-// or equal ones that overdraw a pool for four.
-enum class Sets : uint8_t { None, Same, Fill, Four, TooMany };
+// equal ones that overdraw a pool for four; or three that fit such a pool, and then three at their upper bound.
+enum class Sets : uint8_t { None, Same, Fill, Four, TooMany, Larger };
 
 struct Row {
   std::string_view rule;
@@ -53,6 +53,7 @@ constexpr Row kRows[] = {
     {"mutable.pool", "*", "use_once", 1, Sets::Same},
     {"allocate.reuse", "*", "use_after_free", 1, Sets::Four, true},
     {"allocate.failure_is_clean", "*", "use_for_null_handles", 1, Sets::TooMany, true},
+    {"allocate.rollback", "*_larger_sets", "use_for_rollback_of_larger", 1, Sets::Larger},
     {"allocate.rollback", "*", "use_for_rollback", 1, Sets::TooMany, true},
     {"allocate.error_code", "*", "use_for_error_code", 1, Sets::TooMany, true},
     {"buffer.offsets", "*", "check_offsets", 1, Sets::None, true},
@@ -79,6 +80,10 @@ bool arrangeSets(Case& c, Sets sets, const Capabilities& device) {
   }
   if (!fits(c.batch)) return false;
   if (sets == Sets::TooMany && c.pool->maxSets > kFour) c.batch = repeated(c.batch, kFour);
+  if (const Binding* variable = c.layouts[c.batch.sets[0].layout].variable(); variable && sets == Sets::Larger) {
+    c.batch.sets.pop_back();
+    c.batch.sets.insert(c.batch.sets.end(), kFour - 1, {c.batch.sets[0].layout, variable->count});
+  }
   return true;
 }
 

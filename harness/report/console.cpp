@@ -1,6 +1,7 @@
 #include "report/console.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "case/text.hpp"
 
@@ -29,8 +30,7 @@ std::string field(std::string_view label, std::string_view value, size_t maxLine
 }
 
 std::string largestCounts(const std::map<std::string, uint64_t>& counts, size_t limit) {
-  std::vector<std::pair<std::string, uint64_t>> rows(counts.begin(), counts.end());
-  std::ranges::stable_sort(rows, std::greater(), [](const auto& row) { return row.second; });
+  const std::vector<std::pair<std::string, uint64_t>> rows = largestFirst(counts);
   std::string text;
   for (size_t i = 0; i < std::min(rows.size(), limit); ++i)
     text += sprint("  {:>9}  {}\n", grouped(rows[i].second), printable(rows[i].first));
@@ -61,16 +61,9 @@ std::string groupsOf(const DeviceResults& device, bool aboutDriver, bool colour,
 }
 
 std::string gapsOf(const DeviceResults& device, bool verbose) {
-  std::map<std::string, uint64_t> skips;
-  for (const CaseRecord& record : device.cases)
-    if (record.status == Status::Skip) ++skips[record.reason];
-  std::map<std::string, std::pair<uint64_t, size_t>> byReason;
-  for (const RuleTally& rule : device.rules)
-    for (const auto& [reason, count] : rule.reasons)
-      byReason[reason] = {std::max(byReason[reason].first, count), byReason[reason].second + 1};
-  std::map<std::string, uint64_t> gaps;
-  for (const auto& [reason, tally] : byReason)
-    gaps[sprint("{} ({})", reason, counted(tally.second, "rule"))] = tally.first;
+  const std::map<std::string, uint64_t>& skips = device.cases.skipReasons();
+  const std::map<std::string, uint64_t> gaps = openReasons(device);
+
   const size_t limit = verbose ? SIZE_MAX : kReasonsShown;
   std::string text;
   if (!skips.empty()) text += "\n  Cases skipped:\n" + largestCounts(skips, limit);
@@ -89,6 +82,23 @@ std::string tableOfRules(const DeviceResults& device) {
 
 }  // namespace
 
+std::vector<std::pair<std::string, uint64_t>> largestFirst(const std::map<std::string, uint64_t>& counts) {
+  std::vector<std::pair<std::string, uint64_t>> rows(counts.begin(), counts.end());
+  std::ranges::stable_sort(rows, std::greater(), [](const auto& row) { return row.second; });
+  return rows;
+}
+
+std::map<std::string, uint64_t> openReasons(const DeviceResults& device) {
+  std::map<std::string, std::pair<uint64_t, size_t>> byReason;
+  for (const RuleTally& rule : device.rules)
+    for (const auto& [reason, count] : rule.reasons)
+      byReason[reason] = {std::max(byReason[reason].first, count), byReason[reason].second + 1};
+  std::map<std::string, uint64_t> gaps;
+  for (const auto& [reason, tally] : byReason)
+    gaps[sprint("{} ({})", reason, counted(tally.second, "rule"))] = tally.first;
+  return gaps;
+}
+
 std::string titleOf(const DeviceInfo& device) {
   return printable(sprint("{}: {} {}, Vulkan {}, {}", device.name, device.driver, device.driverVersion,
                           device.apiVersion,
@@ -99,13 +109,14 @@ std::string nameOf(const DriverChoice& driver) {
   return driver.manifest.empty() ? "the installed drivers" : printable(driver.manifest);
 }
 
+std::string_view nounFor(const Group& group) {
+  if (group.level == Level::Warn) return "warning";
+  return group.outcome == Outcome::WrongAnswer ? "failure" : group.outcome == Outcome::Timeout ? "time-out" : "crash";
+}
+
 std::string textOf(const Group& group, bool colour) {
   const bool fails = group.level == Level::Fail;
-  const std::string what = !fails                                  ? "warning"
-                           : group.outcome == Outcome::WrongAnswer ? "failure"
-                           : group.outcome == Outcome::Timeout     ? "time-out"
-                                                                   : "crash";
-  const std::string label = styled(sprint("{} {}", group.expected ? "known" : "NEW", what),
+  const std::string label = styled(sprint("{} {}", group.expected ? "known" : "NEW", nounFor(group)),
                                    group.expected ? "2"
                                    : fails        ? "1;31"
                                                   : "1;33",
@@ -124,7 +135,7 @@ std::string textOf(const Group& group, bool colour) {
 }
 
 std::string textOf(const DeviceResults& device, bool colour, bool verbose) {
-  const auto skipped = static_cast<uint64_t>(std::ranges::count(device.cases, Status::Skip, &CaseRecord::status));
+  const uint64_t skipped = device.cases.count(Status::Skip);
   std::string text = sprint("{}\n  {} run and {} skipped, in {:.1f} s\n", styled(titleOf(device.info), "1", colour),
                             counted(device.cases.size() - skipped, "case"), grouped(skipped), device.seconds);
   if (!device.stoppedBecause.empty()) text += sprint("  Stopped early: {}\n", printable(device.stoppedBecause));
@@ -137,12 +148,40 @@ std::string textOf(const Untestable& driver) {
   return sprint("descry: cannot test {}: {}\n", nameOf(driver.driver), printable(driver.error, true));
 }
 
+std::string textOf(const EntryTally& entry, bool colour) {
+  return sprint("  {}  {} is stale: nothing that it covers was found\n", styled("UNEXPECTED PASS", "1;31", colour),
+                printable(entry.where)) +
+         field("entry", entry.summary) + field("reason", entry.reason) + field("bug", entry.bug) +
+         field("mend", "Remove the entry, or run again with --update-expectations.");
+}
+
+std::string staleEntriesOf(const Results& results, bool colour) {
+  std::string text;
+  std::set<std::string> shown;
+  for (const DeviceResults& device : results.devices) {
+    for (const EntryTally& entry : device.entries) {
+      const bool doubtful = entry.witnessPassed && entry.findings == 0 && !entry.builtIn && results.shard.count == 1;
+      if (!(entry.stale || doubtful) || !shown.insert(entry.where).second) continue;
+      if (results.strictness.counts(entry))
+        text += textOf(entry, colour) + "\n";
+      else
+        text += printable(sprint("Note: {}{} {}: {}", entry.builtIn ? "the built-in " : "", entry.where,
+                                 entry.stale ? "is stale" : "did not show in the case that it names", entry.summary)) +
+                "\n";
+    }
+  }
+  return text;
+}
+
 std::string summaryOf(const Results& results) {
   uint64_t fresh = 0;
   uint64_t known = 0;
   uint64_t warnings = 0;
   uint64_t aboutLayer = 0;
+  std::set<std::string> stale;
   for (const DeviceResults& device : results.devices) {
+    for (const EntryTally& entry : device.entries)
+      if (results.strictness.counts(entry)) stale.insert(entry.where);
     for (const Group& group : device.groups) {
       if (results.strictness.counts(group))
         ++(group.expected ? known : fresh);
@@ -151,6 +190,7 @@ std::string summaryOf(const Results& results) {
     }
   }
   std::vector<std::string> parts = {counted(fresh, "new failure"), counted(known, "known failure")};
+  if (!stale.empty()) parts.push_back(counted(stale.size(), "stale expectation"));
   if (warnings > 0) parts.push_back(counted(warnings, "new warning"));
   if (aboutLayer > 0) parts.push_back(counted(aboutLayer, "new finding") + " about the layer or the suite");
   std::string text = sprint("{} on {}", join(parts, ", "), counted(results.devices.size(), "device"));

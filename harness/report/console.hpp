@@ -5,11 +5,19 @@
 
 namespace descry {
 
+std::vector<std::pair<std::string, uint64_t>> largestFirst(const std::map<std::string, uint64_t>& counts);
+// Why rules left cases open, each with the most cases of any one rule.
+std::map<std::string, uint64_t> openReasons(const DeviceResults& device);
+
 std::string titleOf(const DeviceInfo& device);
 std::string nameOf(const DriverChoice& driver);
+// "failure", "warning", "crash" or "time-out".
+std::string_view nounFor(const Group& group);
 std::string textOf(const Group& group, bool colour = false);
 std::string textOf(const DeviceResults& device, bool colour, bool verbose);
 std::string textOf(const Untestable& driver);
+std::string textOf(const EntryTally& entry, bool colour = false);
+std::string staleEntriesOf(const Results& results, bool colour);
 // One line with the new and the known failures.
 std::string summaryOf(const Results& results);
 

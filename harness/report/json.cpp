@@ -33,11 +33,45 @@ void writeMembers(JsonWriter& json, const CaseRecord& record, const std::vector<
   json.field("status", nameOf(record.status));
   json.field("expected", record.expected);
   writeUnlessEmpty(json, "reason", record.reason);
+  if (record.open != 0) json.field("open", ruleIds(record.open));
   json.objects("findings", record.findings, [&](const FindingRecord& finding) {
     writeVerdict(json, finding.rule, groups[finding.group]);
     json.field("message", finding.message);
     json.field("group", finding.group);
   });
+}
+
+void writeMembers(JsonWriter& json, const TableTally& table) {
+  json.field("table", table.table);
+  json.field("cases", table.cases);
+  json.field("seconds", table.seconds);
+  json.field("checked", ruleIds(table.checked));
+  json.field("skipped", ruleIds(table.skipped));
+  json.field("cut_short", ruleIds(table.cutShort));
+}
+
+void writeMembers(JsonWriter& json, const EntryTally& entry) {
+  json.field("where", entry.where);
+  json.field("stale", entry.stale);
+  json.field("summary", entry.summary);
+  json.field("rules", entry.rules);
+  json.field("reason", entry.reason);
+  writeUnlessEmpty(json, "bug", entry.bug);
+  json.field("built_in", entry.builtIn);
+  json.field("about_layer", entry.aboutLayer);
+  json.field("judged", entry.judged);
+  json.field("findings", entry.findings);
+  json.field("tried", entry.tried);
+  json.field("untried", entry.untried);
+  json.field("case_passed", entry.witnessPassed);
+}
+
+void writeMembers(JsonWriter& json, const Reach& reach) {
+  json.field("reported_max", reach.reportedMax);
+  json.field("largest_accepted", reach.largest);
+  json.field("unbounded", reach.unbounded);
+  json.field("per_stage_limit", reach.perStage);
+  json.field("per_set_limit", reach.perSet);
 }
 
 void writeMembers(JsonWriter& json, const DeviceResults& device) {
@@ -47,6 +81,12 @@ void writeMembers(JsonWriter& json, const DeviceResults& device) {
   json.field("notices", device.notices);
   writeUnlessEmpty(json, "stopped_because", device.stoppedBecause);
   json.objects("rules", device.rules, [&](const RuleTally& rule) { writeMembers(json, rule); });
+  json.objects("tables", device.tables, [&](const TableTally& table) { writeMembers(json, table); });
+  json.objects("expectations", device.entries, [&](const EntryTally& entry) { writeMembers(json, entry); });
+  if (device.survey) {
+    json.key("limits");
+    json.object([&] { writeMembers(json, *device.survey); });
+  }
   json.objects("groups", device.groups, [&](const Group& group) { writeMembers(json, group); });
   json.objects("results", device.cases, [&](const CaseRecord& record) { writeMembers(json, record, device.groups); });
 }
@@ -76,6 +116,20 @@ void writeMembers(JsonWriter& json, const Untestable& driver) {
   json.field("error", driver.error);
 }
 
+void writeMembers(JsonWriter& json, const Survey& survey) {
+  json.field("max_per_set_descriptors", survey.maxPerSetDescriptors);
+  json.objects("types", survey.types, [&](const TypeSurvey& type) {
+    json.field("type", type.type);
+    writeMembers(json, type.plain);
+    json.key("update_after_bind");
+    json.object([&] { writeMembers(json, type.updateAfterBind); });
+    json.field("inferred_size", type.inferredSize);
+    json.field("buffer_size", type.bufferSize);
+    json.field("mutable", type.inMutableList);
+    writeUnlessEmpty(json, "problem", type.problem);
+  });
+}
+
 void writeMembers(JsonWriter& json, const Group& group) {
   const Example& example = group.example;
   writeVerdict(json, example.rule, group);
@@ -89,6 +143,7 @@ void writeMembers(JsonWriter& json, const Group& group) {
   writeUnlessEmpty(json, "expectation", group.expectation);
   writeUnlessEmpty(json, "reason", group.reason);
   writeUnlessEmpty(json, "bug", group.bug);
+  json.field("flaky", group.flaky);
   json.key("example");
   json.object([&] {
     json.field("case", example.caseName);
@@ -100,6 +155,7 @@ void writeMembers(JsonWriter& json, const Group& group) {
     writeUnlessEmpty(json, "stderr", example.output);
     writeUnlessEmpty(json, "backtrace", example.backtrace);
     json.field("rerun", example.rerun);
+    writeUnlessEmpty(json, "reproducer", example.reproducer);
     json.field("size", example.size);
   });
 }
@@ -111,6 +167,8 @@ void writeResults(JsonWriter& json, const Results& results) {
     json.field("interrupted", results.interrupted);
     json.field("strict_layer", results.strictness.layer);
     json.field("strict_warnings", results.strictness.warnings);
+    json.field("shard", std::array{results.shard.index, results.shard.count});
+    json.field("selection", results.selection);
     json.objects("untestable", results.untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
     json.objects("devices", results.devices, [&](const DeviceResults& device) { writeMembers(json, device); });
   });

@@ -12,6 +12,7 @@ void writeResults(JsonWriter& json, const Results& results);
 void writeMembers(JsonWriter& json, const DeviceInfo& device);
 void writeMembers(JsonWriter& json, const DriverChoice& driver);
 void writeMembers(JsonWriter& json, const Untestable& driver);
+void writeMembers(JsonWriter& json, const Survey& survey);
 void writeMembers(JsonWriter& json, const Group& group);
 
 }  // namespace descry

@@ -27,10 +27,14 @@ class JsonWriter {
   void objects(std::string_view name, const Range& range, Body body) {
     key(name);
     open('[');
-    for (const auto& element : range) {
+    const auto write = [&](const auto& element) {
       lineBreak_ = depth_ <= 4;
       object([&] { body(element); });
-    }
+    };
+    if constexpr (requires { range.begin(); })
+      for (const auto& element : range) write(element);
+    else
+      range.forEach(write);
     close(']');
   }
 
@@ -50,6 +54,8 @@ class JsonWriter {
       raw(std::to_string(content));
     } else if constexpr (std::is_convertible_v<Value, std::string_view>) {
       string(content);
+    } else if constexpr (requires { content.has_value(); }) {
+      content ? value(*content) : raw("null");
     } else {
       open('[');
       for (const auto& element : content) value(element);

@@ -1,9 +1,9 @@
 #include "report/ledger.hpp"
 
-#include <nlohmann/json.hpp>
-
+#include <algorithm>
 #include "case/errors.hpp"
 #include "case/files.hpp"
+#include "case/json_document.hpp"
 #include "case/text.hpp"
 #include "validity/usage.hpp"
 
@@ -48,18 +48,15 @@ std::string_view nameOf(LedgerRow::State state) {
 Ledger::Ledger(const std::string& registry) {
   constexpr size_t kMaxBytes = size_t{256} << 20;
   std::set<std::string> vuids;
-  try {
-    const nlohmann::json root = nlohmann::json::parse(readFile(registry, kMaxBytes));
-    version_ = root.at("version info").at("api version");
-    const nlohmann::json& validation = root.at("validation");
-    for (const char* name : kScope) {
-      if (!validation.contains(name)) continue;
-      // Older files list a VUID under each combination of extensions that it holds for.
-      for (const nlohmann::json& statements : validation.at(name))
-        for (const nlohmann::json& statement : statements) vuids.insert(statement.at("vuid").get<std::string>());
-    }
-  } catch (const nlohmann::json::exception& error) {
-    throw InputError(sprint("{}: not a validusage.json: {}", registry, error.what()));
+  const Node root = parseJson(readFile(registry, kMaxBytes), registry);
+  const Node* validation = root.find("validation");
+  if (!validation) root.fail("not a validusage.json: 'validation' is missing");
+  version_ = root.require("version info").require("api version").string();
+  for (const Node& subject : validation->children) {
+    if (std::ranges::find(kScope, subject.key) == std::end(kScope)) continue;
+    // Older files list a VUID under each combination of extensions that it holds for.
+    for (const Node& statements : subject.children)
+      for (const Node& statement : statements.children) vuids.insert(statement.require("vuid").string());
   }
   for (const std::string& vuid : vuids)
     if (isExplicit(vuid)) rows_.push_back({vuid, LedgerRow::State::Untested, "the suite has no case for it"});

@@ -1,12 +1,17 @@
 // The results of a run, as every report sees them.
 #pragma once
 
+#include <array>
 #include <map>
 #include <string>
 #include <vector>
 
+#include "case/spool.hpp"
+#include "catalog/catalog.hpp"
 #include "device/device_info.hpp"
+#include "report/survey.hpp"
 #include "rules/finding.hpp"
+#include "rules/rule.hpp"
 
 namespace descry {
 
@@ -44,6 +49,7 @@ struct Example {
   std::string output;
   std::string backtrace;
   std::string rerun;
+  std::string reproducer;  // A C program, where the rule has one.
   uint64_t size = 0;
 };
 
@@ -60,6 +66,7 @@ struct Group {
   std::string expectation;  // file:line
   std::string reason;
   std::string bug;
+  bool flaky = false;
   uint64_t cases = 0;
   std::vector<std::string> traits;  // That all of its findings share.
   std::string link;
@@ -79,6 +86,49 @@ struct CaseRecord {
   bool expected = true;
   std::string reason;  // For a skip.
   std::vector<FindingRecord> findings;
+  RuleMask open = 0;  // The rules that were inconclusive or not run.
+};
+
+// The cases of one device, in order. They wait on disk, so that memory does not grow with their number.
+class CaseLog {
+ public:
+  void add(const CaseRecord& record);
+  void forEach(const std::function<void(const CaseRecord&)>& visit) const;
+  size_t size() const { return spool_.size(); }
+  uint64_t count(Status status) const { return statuses_[static_cast<size_t>(status)]; }
+  const std::map<std::string, uint64_t>& skipReasons() const { return skipReasons_; }
+
+ private:
+  Spool spool_;
+  std::array<uint64_t, std::size(kStatusNames)> statuses_{};
+  std::map<std::string, uint64_t> skipReasons_;
+};
+
+// A table's share of a run. One rule on one table is a test of descry-gtest, and of a JUnit report.
+struct TableTally {
+  std::string table;
+  uint64_t cases = 0;
+  double seconds = 0;     // Of all workers together.
+  RuleMask checked = 0;   // On at least one case.
+  RuleMask skipped = 0;   // Held back from a call by an expectation's `skip`.
+  RuleMask cutShort = 0;  // Left out of some cases after too many crashes.
+};
+
+// What a run has shown of one entry of an expectation file.
+struct EntryTally {
+  std::string where;  // file:line
+  std::string summary;
+  std::vector<std::string> rules;
+  std::string reason;
+  std::string bug;
+  bool builtIn = false;
+  bool aboutLayer = false;
+  bool judged = false;         // The run, with all of its shards, selects every case that would tell.
+  uint64_t findings = 0;       // That it covers.
+  uint64_t tried = 0;          // Cases of its kind that its rules checked,
+  uint64_t untried = 0;        // and that they had to leave out.
+  bool witnessPassed = false;  // The case that it names was checked.
+  bool stale = false;
 };
 
 struct DeviceResults {
@@ -86,10 +136,15 @@ struct DeviceResults {
   DriverChoice driver;
   std::vector<RuleTally> rules;
   std::vector<Group> groups;
-  std::vector<CaseRecord> cases;
+  CaseLog cases;
+  std::vector<TableTally> tables;
+  std::vector<EntryTally> entries;
+  std::optional<Survey> survey;
   std::vector<std::string> notices;
   std::string stoppedBecause;  // Why cases were left out, if they were.
   double seconds = 0;
+
+  TableTally& table(const std::string& name);
 };
 
 struct Untestable {
@@ -105,15 +160,21 @@ struct Strictness {
   bool counts(const Group& group) const {
     return (group.level == Level::Fail || warnings) && (group.blame == Blame::Driver || layer);
   }
+  // A built-in entry is not the user's to mend.
+  bool counts(const EntryTally& entry) const { return entry.stale && !entry.builtIn && (!entry.aboutLayer || layer); }
 };
 
 struct Results {
   Strictness strictness;
   bool interrupted = false;
+  Shard shard;
+  std::string selection;  // The same for all shards of one run.
   std::vector<DeviceResults> devices;
   std::vector<Untestable> untestable;
 
   int exitStatus() const;
+  // For each device, a short name of letters, digits and underscores that no other has.
+  std::vector<std::string> labels() const;
 };
 
 }  // namespace descry

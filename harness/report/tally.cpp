@@ -9,18 +9,6 @@
 namespace descry {
 namespace {
 
-// Fewer bindings first, then fewer special things about them, then smaller numbers.
-uint64_t sizeOf(const Finding& finding) {
-  uint64_t bindings = finding.subject.batch.sets.size() + finding.subject.steps.size();
-  uint64_t digits = 0;
-  for (const Layout& layout : finding.subject.layouts) {
-    bindings += layout.bindings.size();
-    for (const Binding& b : layout.bindings)
-      digits += static_cast<uint64_t>(std::bit_width(b.count) + std::bit_width(b.binding)) + b.mutableTypes.size();
-  }
-  return bindings << 32 | finding.traits.count() << 24 | std::min<uint64_t>(digits, 0xffffff);
-}
-
 Status statusOf(const Group& group, Strictness strictness) {
   strictness.warnings = false;
   if (!strictness.counts(group)) return Status::Warn;
@@ -39,24 +27,49 @@ std::string whyNothingWasChecked(const CaseResult& result) {
 
 }  // namespace
 
-std::string messageOf(const Finding& finding) {
-  return sprint("{}: expected {}; seen: {}{}", describe(finding.subject), finding.expected, finding.seen,
-                finding.note.empty() ? "" : ". " + finding.note);
+void setExample(Group& group, const Finding& finding, const std::string& caseName) {
+  const Rule& rule = allRules()[finding.rule];
+  group.symptom = finding.symptom;
+  group.call = finding.call;
+  group.link = rule.link();
+  group.example = {.caseName = caseName,
+                   .rule = std::string(rule.id),
+                   .layout = describe(finding.subject),
+                   .caseFile = toCaseFile(finding.subject),
+                   .expected = finding.expected,
+                   .seen = finding.seen,
+                   .note = finding.note,
+                   .output = finding.output,
+                   .backtrace = finding.backtrace,
+                   .size = sizeOf(finding)};
 }
 
 Tally::Tally(DeviceResults& results, RuleMask rules, const Expectations& expectations, Strictness strictness,
-             Rerun rerun)
-    : results_(results), rules_(rules), expectations_(expectations), strictness_(strictness), rerun_(std::move(rerun)) {
+             Rerun rerun, const std::function<bool(const Entry&)>& judged)
+    : results_(results),
+      rules_(rules),
+      expectations_(expectations),
+      strictness_(strictness),
+      rerun_(std::move(rerun)),
+      audit_(results.entries, expectations, judged),
+      skips_(expectations.skips()) {
   for (size_t i = 0; i < allRules().size(); ++i)
     if ((rules & ruleBit(i)) != 0) results.rules.push_back({.rule = std::string(allRules()[i].id)});
   results.notices = expectations.notices();
 }
 
-void Tally::count(const CaseResult& result) {
+void Tally::count(const CaseResult& result, CaseRecord& record) {
+  TableTally& table = results_.table(record.table);
+  RuleMask checked = 0;
+  RuleMask leftOut = 0;
   auto tally = results_.rules.begin();
   for (RuleMask left = rules_; left != 0; left &= left - 1, ++tally) {
     const auto index = static_cast<size_t>(std::countr_zero(left));
     const RuleResult& rule = result.rules[index];
+    if (rule.verdict == Verdict::Checked) checked |= ruleBit(index);
+    if (rule.verdict > Verdict::Checked) record.open |= ruleBit(index);
+    if (rule.verdict == Verdict::NotRun && rule.reason != kLayerIsOff)
+      (std::ranges::count(skips_, rule.reason, &Avoidance::reason) != 0 ? table.skipped : leftOut) |= ruleBit(index);
     if (allRules()[index].id == kUndefinedWhenUnsupported && result.refusals > 0) {
       tally->checked += result.refusals;
       continue;
@@ -67,6 +80,10 @@ void Tally::count(const CaseResult& result) {
                                                : tally->notApplicable);
     if (!rule.reason.empty()) ++tally->reasons[rule.reason];
   }
+  ++table.cases;
+  table.checked |= checked;
+  table.cutShort |= leftOut;
+  audit_.add(result, checked, leftOut);
 }
 
 uint32_t Tally::groupOf(const Finding& finding) {
@@ -89,8 +106,10 @@ uint32_t Tally::groupOf(const Finding& finding) {
     group.expectation = entry->where;
     group.reason = entry->reason;
     group.bug = entry->bug;
+    group.flaky = entry->flaky;
   }
   sharedTraits_.push_back(~TraitSet());
+  examples_.emplace_back();
   return found->second;
 }
 
@@ -100,29 +119,17 @@ void Tally::absorb(uint32_t index, const Finding& finding, const std::string& ca
   if (std::ranges::find(group.rules, rule.id) == group.rules.end()) group.rules.emplace_back(rule.id);
   if (TraitSet& shared = sharedTraits_[index]; (shared & finding.traits) != shared)
     group.traits = traitNames(shared &= finding.traits);
-  const uint64_t size = sizeOf(finding);
-  if (std::pair(size, std::string_view(caseName)) >=
+  if (std::pair(sizeOf(finding), std::string_view(caseName)) >=
       std::pair(group.example.size, std::string_view(group.example.caseName)))
     return;
-  group.symptom = finding.symptom;
-  group.call = finding.call;
-  group.link = rule.link();
-  group.example = {.caseName = caseName,
-                   .rule = std::string(rule.id),
-                   .layout = describe(finding.subject),
-                   .caseFile = toCaseFile(finding.subject),
-                   .expected = finding.expected,
-                   .seen = finding.seen,
-                   .note = finding.note,
-                   .output = finding.output,
-                   .backtrace = finding.backtrace,
-                   .rerun = rerun_(caseName, finding),
-                   .size = size};
+  setExample(group, finding, caseName);
+  group.example.rerun = rerun_(caseName, finding);
+  examples_[index] = finding;
 }
 
-const CaseRecord& Tally::add(const std::string& table, const CaseResult& result) {
-  count(result);
-  CaseRecord& record = results_.cases.emplace_back(CaseRecord{.name = result.name, .table = table});
+bool Tally::add(const std::string& table, const CaseResult& result) {
+  CaseRecord record{.name = result.name, .table = table};
+  count(result, record);
   if (result.findings.empty()) record.reason = result.skip.empty() ? whyNothingWasChecked(result) : result.skip;
   if (!record.reason.empty()) record.status = Status::Skip;
   for (const Finding& finding : result.findings) {
@@ -137,7 +144,8 @@ const CaseRecord& Tally::add(const std::string& table, const CaseResult& result)
     if (!aside) record.status = std::max(record.status, statusOf(group, strictness_));
     if (!group.expected && strictness_.counts(group)) record.expected = false;
   }
-  return record;
+  results_.cases.add(record);
+  return record.expected;
 }
 
 }  // namespace descry

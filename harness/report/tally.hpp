@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "expectations/expectations.hpp"
+#include "report/audit.hpp"
 #include "report/results.hpp"
 
 namespace descry {
@@ -14,12 +15,16 @@ class Tally {
   // Gives the command that runs one case again.
   using Rerun = std::function<std::string(const std::string& caseName, const Finding&)>;
 
-  Tally(DeviceResults& results, RuleMask rules, const Expectations& expectations, Strictness strictness, Rerun rerun);
+  Tally(DeviceResults& results, RuleMask rules, const Expectations& expectations, Strictness strictness, Rerun rerun,
+        const std::function<bool(const Entry&)>& judged);
 
-  const CaseRecord& add(const std::string& table, const CaseResult& result);
+  // Returns whether the case went as expected.
+  bool add(const std::string& table, const CaseResult& result);
+  // The finding behind each group's example.
+  const std::vector<Finding>& examples() const { return examples_; }
 
  private:
-  void count(const CaseResult& result);
+  void count(const CaseResult& result, CaseRecord& record);
   uint32_t groupOf(const Finding& finding);
   void absorb(uint32_t group, const Finding& finding, const std::string& caseName);
 
@@ -28,11 +33,14 @@ class Tally {
   const Expectations& expectations_;
   Strictness strictness_;
   Rerun rerun_;
+  Audit audit_;
+  std::vector<Avoidance> skips_;
+  std::vector<Finding> examples_;
   std::unordered_map<std::string, uint32_t> groupByKey_;
   std::vector<TraitSet> sharedTraits_;
 };
 
-// "expected ..., but saw ...", with the layout.
-std::string messageOf(const Finding& finding);
+// All but the command that reruns it, and its reproducer.
+void setExample(Group& group, const Finding& finding, const std::string& caseName);
 
 }  // namespace descry

@@ -39,9 +39,11 @@ void repeatable(Probe& probe, const Layout& layout) {
   const std::vector<std::optional<Answer>> wrong = probe.deviceFor(layout).queryFromThreads(asked);
   for (size_t i = 0; i < wrong.size(); ++i) {
     if (probe.holds(!wrong[i])) continue;
-    probe.fail(asked[i].first, asked[i == 0 ? 1 : 0].first, "changed_in_threads",
-               sprint("for layout 0, while another thread asks about layout 1, as before: {}", asked[i].second.text()),
-               wrong[i]->text());
+    probe
+        .fail(asked[i].first, asked[i == 0 ? 1 : 0].first, "changed_in_threads",
+              sprint("for layout 0, while another thread asks about layout 1, as before: {}", asked[i].second.text()),
+              wrong[i]->text())
+        .unsteady = true;
     return;
   }
 }

@@ -58,7 +58,13 @@ struct Finding {
   std::string output;  // The tail of the worker's stderr.
   std::string backtrace;
   std::optional<ReadBack> readBack;
+  bool unsteady = false;  // It depends on timing, or on what the worker did before.
 };
+
+// Orders findings as examples: fewer bindings first, then fewer special things about them, then smaller numbers.
+uint64_t sizeOf(const Finding& finding);
+// One line with the layout, what was expected and what was seen.
+std::string messageOf(const Finding& finding);
 
 // Ordered so that the greater of two verdicts is the one that stands.
 enum class Verdict : uint8_t { Unselected, NotApplicable, Checked, Inconclusive, NotRun };
@@ -66,6 +72,16 @@ enum class Verdict : uint8_t { Unselected, NotApplicable, Checked, Inconclusive,
 struct RuleResult {
   Verdict verdict = Verdict::Unselected;
   std::string reason;  // Why it was inconclusive or not run, or the remarkable reason why it did not apply.
+};
+
+// What a device says of one layout, for `descry limits`.
+struct Measurement {
+  Layout layout;  // With numbers for its counts.
+  bool supported = false;
+  uint32_t binding = 0;             // The index of the one that was grown: the variable one, or else the largest.
+  std::optional<uint32_t> max;      // As reported for this layout, or after a refusal for the smallest request.
+  std::optional<uint32_t> largest;  // That the driver accepts.
+  bool unbounded = false;           // The driver refused no count that could be asked about.
 };
 
 struct CaseResult {
@@ -76,6 +92,7 @@ struct CaseResult {
   TraitSet traits;  // Of the case, with its counts resolved.
   std::vector<Finding> findings;
   std::vector<std::string> reported;  // Of an invalid case: the VUIDs that the layer named.
+  std::vector<Measurement> measurements;
 };
 
 }  // namespace descry

@@ -10,7 +10,7 @@ namespace {
 
 // The probe reports the layer's messages on every call of every rule. This adds the case's own calls, as they stand.
 void silentOnValid(Probe& probe, const Case& c) {
-  if (!probe.settings().layer) throw RuleStop{Verdict::NotRun, "the validation layer is off"};
+  if (!probe.settings().layer && !probe.settings().witness) throw RuleStop{Verdict::NotRun, kLayerIsOff};
   // Old layers check next to nothing on a query, so a silent one proves little.
   for (const Layout& layout : c.layouts)
     if (mayCreate(probe, layout) && layout.highestBindingNumber() <= kLargeRequest) probe.create(layout);
@@ -22,7 +22,7 @@ void silentOnValid(Probe& probe, const Case& c) {
   } else if (c.pool && !isLarge(*c.pool)) {
     probe.deviceFor(c, false).createPool(*c.pool);
   }
-  probe.holds(true);
+  probe.settings().layer ? probe.settle(Verdict::Checked, "") : probe.settle(Verdict::NotRun, kLayerIsOff);
 }
 
 class InvalidCall {
@@ -48,6 +48,7 @@ class InvalidCall {
       // The call has ended a worker, so the layer let it through or crashed on it.
       Finding& crash = probe_.lastFinding();
       crash.subject = subject;
+      crash.traits = probe_.traitsOf(subject);
       crash.seen = "no VUID, but " + crash.seen;
       crash.outcome = Outcome::WrongAnswer;
       return describeMiss(crash, name);
@@ -109,6 +110,8 @@ void reportsInvalid(Probe& probe, const Case& c) {
   if (!violationsOf(pool, probe.capabilities()).empty())
     return InvalidCall(probe, c).make(c, "vkCreateDescriptorPool", [&] { device.createPool(pool); });
 
+  if (!canAfford(probe, c.layouts, c.batch))
+    throw RuleStop{Verdict::NotApplicable, "too costly to allocate without --thorough"};
   std::vector<Created<VkDescriptorSetLayout>> layouts;
   std::vector<VkDescriptorSetLayout> handles;
   for (const Layout& layout : c.layouts) {

@@ -52,7 +52,8 @@ void reuse(Probe& probe, const Case& c) {
 struct Overdraft {
   Bench& bench;
   Allocated failed;
-  Batch room;  // What the pool still has to serve.
+  Batch room;   // What the pool still has to serve.
+  bool larger;  // The sets that failed were larger than those.
 };
 
 // Asks for more than the pool has left, in sets or in descriptors, and calls `check` wherever that fails.
@@ -81,7 +82,9 @@ void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft
         bench.mustAllocate(equalSets(set, 1));
         Allocated allocated = bench.allocate(tooMuch);
         // A pool may give more than it was sized for.
-        if (!allocated && !check(probe, {bench, std::move(allocated), equalSets(set, kSets - 1)})) return;
+        if (!allocated &&
+            !check(probe, {bench, std::move(allocated), equalSets(set, kSets - 1), tooMuch.sets[0] != set}))
+          return;
       }
     }
   }
@@ -103,10 +106,13 @@ bool rollback(Probe& probe, const Overdraft& overdraft) {
   const Allocated again = overdraft.bench.allocate(overdraft.room);
   if (probe.holds(static_cast<bool>(again))) return true;
   Finding& finding = overdraft.bench.fail(
-      frees ? "space_lost" : "space_lost_without_freeing",
+      overdraft.larger ? "space_lost_after_larger_sets"
+      : frees          ? "space_lost"
+                       : "space_lost_without_freeing",
       sprint("the sets to fit beside one other, after a batch of {} failed", overdraft.failed.sets.size()),
       nameOf(again.result));
-  if (!frees || isOutOfMemory(again.result)) finding.level = Level::Warn;
+  // Undoing a set may count as freeing it, and among unequal sets that may fragment a pool.
+  if (!frees || overdraft.larger || isOutOfMemory(again.result)) finding.level = Level::Warn;
   return false;
 }
 
@@ -195,7 +201,7 @@ constexpr Rule kRules[] = {
      whenOverdrawn<failureIsClean>, Feature::maintenance1},
     {"allocate.rollback", Level::Fail,
      "A failed batch of equal sets uses nothing up, so a batch that fits then succeeds. It only warns for a pool that "
-     "does not allow freeing.",
+     "does not allow freeing, or when the sets that failed were larger than those that follow.",
      kAllocatePage, whenOverdrawn<rollback>, Feature::maintenance1},
     {"allocate.error_code", Level::Fail,
      "An exhausted pool from which nothing was freed returns VK_ERROR_OUT_OF_POOL_MEMORY, if it fails at all.",

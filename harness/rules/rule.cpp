@@ -29,9 +29,10 @@ std::optional<uint32_t> findRule(std::string_view id) {
   return std::nullopt;
 }
 
-std::vector<std::string> ruleIds() {
+std::vector<std::string> ruleIds(RuleMask rules) {
   std::vector<std::string> ids;
-  for (const Rule& rule : allRules()) ids.emplace_back(rule.id);
+  for (size_t i = 0; i < allRules().size(); ++i)
+    if ((rules & ruleBit(i)) != 0) ids.emplace_back(allRules()[i].id);
   return ids;
 }
 

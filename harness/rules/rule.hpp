@@ -32,7 +32,7 @@ constexpr RuleMask ruleBit(size_t index) { return RuleMask{1} << index; }
 // In the order in which they run.
 const std::vector<Rule>& allRules();
 std::optional<uint32_t> findRule(std::string_view id);
-std::vector<std::string> ruleIds();
+std::vector<std::string> ruleIds(RuleMask rules = ~RuleMask{0});
 RuleMask rulesMatching(std::string_view glob);
 RuleMask rulesBlaming(Blame blame);
 // Every rule when there is no glob. Throws InputError for a glob that matches none.
@@ -42,6 +42,8 @@ RuleMask selectRules(const std::vector<std::string>& globs);
 constexpr std::string_view kSilentOnValid = "layer.silent_on_valid";
 constexpr std::string_view kReportsInvalid = "layer.reports_invalid";
 constexpr std::string_view kUndefinedWhenUnsupported = "max.undefined_when_unsupported";
+
+constexpr const char* kLayerIsOff = "the validation layer is off";
 
 template <void (*Check)(Probe&, const Layout&)>
 void eachLayout(Probe& probe, const Case& c) {

@@ -5,6 +5,7 @@
 
 #include "case/errors.hpp"
 #include "device/reader.hpp"
+#include "rules/measure.hpp"
 #include "rules/probe.hpp"
 #include "validity/resolve.hpp"
 #include "validity/usage.hpp"
@@ -114,7 +115,8 @@ std::optional<Capabilities> Session::capabilitiesFor(const Profile& profile) {
   return slot.device ? std::optional(slot.device->capabilities()) : std::nullopt;
 }
 
-CaseResult Session::run(Case c, RuleMask rules, std::span<const FatalCall> fatal) {
+template <typename Use>
+CaseResult Session::withProbe(Case& c, RuleMask rules, std::span<const FatalCall> fatal, Use use) {
   CaseResult result = blankResult(c.name, rules, Verdict::NotApplicable);
   if (rules == 0) return result;
   // What goes wrong before any rule starts is laid at the door of the first.
@@ -144,13 +146,32 @@ CaseResult Session::run(Case c, RuleMask rules, std::span<const FatalCall> fatal
   if (!resolved || !result.skip.empty()) return result;
 
   probe.prepare();
-  for (uint32_t i = first; i < allRules().size(); ++i) {
-    const Rule& rule = allRules()[i];
-    // Nothing that a driver does with invalid input is held against it.
-    if ((rules & ruleBit(i)) == 0 || !probe.has(rule.needs) || c.invalid.empty() == (rule.id == kReportsInvalid))
-      continue;
-    probe.runAs(i, [&] { rule.check(probe, c); });
-  }
+  use(probe, result);
+  return result;
+}
+
+CaseResult Session::run(Case c, RuleMask rules, std::span<const FatalCall> fatal) {
+  return withProbe(c, rules, fatal, [&](Probe& probe, CaseResult&) {
+    for (uint32_t i = 0; i < allRules().size(); ++i) {
+      const Rule& rule = allRules()[i];
+      // Nothing that a driver does with invalid input is held against it.
+      if ((rules & ruleBit(i)) == 0 || !probe.has(rule.needs) || c.invalid.empty() == (rule.id == kReportsInvalid))
+        continue;
+      probe.runAs(i, [&] { rule.check(probe, c); });
+    }
+  });
+}
+
+CaseResult Session::measure(Case c) {
+  if (!c.invalid.empty()) return {.name = c.name, .skip = "the case breaks valid usage on purpose"};
+  // A probe always works for some rule. This one only asks, too.
+  const uint32_t rule = *findRule("support.written");
+  CaseResult result = withProbe(c, ruleBit(rule), {}, [&](Probe& probe, CaseResult& measured) {
+    probe.runAs(rule, [&] {
+      for (const Layout& layout : c.layouts) measured.measurements.push_back(descry::measure(probe, layout));
+    });
+  });
+  if (result.skip.empty() && result.measurements.size() < c.layouts.size()) result.skip = result.rules[rule].reason;
   return result;
 }
 

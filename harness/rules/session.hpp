@@ -26,6 +26,8 @@ class Session {
   // Nothing when no device can be created with this profile.
   std::optional<Capabilities> capabilitiesFor(const Profile& profile);
   CaseResult run(Case c, RuleMask rules, std::span<const FatalCall> fatal = {});
+  // The result has a measurement for each layout, or says in `skip` why not.
+  CaseResult measure(Case c);
 
   // The layer setting must stay as it is.
   void use(const Settings& settings);
@@ -37,6 +39,9 @@ class Session {
     std::string failure;
   };
 
+  // Hands `use` a probe for the case, once its counts are resolved, unless the device cannot run it.
+  template <typename Use>
+  CaseResult withProbe(Case& c, RuleMask rules, std::span<const FatalCall> fatal, Use use);
   Instance& instanceFor(uint32_t apiMinor);
   Slot& slotFor(const Profile& profile);
 

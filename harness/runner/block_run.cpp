@@ -68,6 +68,7 @@ class BlockRun {
   JobResult alone(const Task& task, RuleMask rules, bool layer) const {
     Job job{.settings = settings_, .tasks = {task}, .trace = true};
     job.settings.layer = layer;
+    job.settings.witness = true;
     job.tasks[0].rules = rules;
     Worker fresh(crew_.valid.options(), crew_.valid.cancel());
     return attempt(fresh, job);
@@ -128,6 +129,7 @@ class BlockRun {
         findingOf(death, task, Blame::Driver,
                   repeats ? "Seen only in its batch, not alone: an earlier call may have done the damage."
                           : "Seen only in its batch, once, with the layer on: the layer may be to blame.");
+    finding.unsteady = true;
     if (!repeats) finding.level = Level::Warn;
     record(result, std::move(finding));
   }
@@ -136,9 +138,7 @@ class BlockRun {
   bool examine(CaseResult& result, Task& task, const Death& death, bool layer) {
     const RuleMask rule = ruleBit(death.rule);
     task.rules &= ~rule;
-    // The layer's own rules do not run without it, so another rule may have to show whose crash it is.
-    const RuleMask witnesses = (rule & rulesBlaming(Blame::Layer)) != 0 ? rulesMatching("support.creatable") : rule;
-    JobResult bare = death.excused ? JobResult{.death = death} : alone(task, witnesses, false);
+    JobResult bare = death.excused ? JobResult{.death = death} : alone(task, rule, false);
     if (bare.death) {
       bare.death->rule = death.rule;
       std::optional<Finding> finding;
@@ -152,8 +152,7 @@ class BlockRun {
       return false;
     }
     JobResult layered = layer ? alone(task, rule, true) : JobResult{};
-    if (witnesses == rule || (layer && !layered.death))
-      merge(result, std::move(layer && !layered.death ? layered : bare).cases.at(0), rule);
+    merge(result, std::move(layer && !layered.death ? layered : bare).cases.at(0), rule);
     if (layered.death)
       record(result, findingOf(*layered.death, task, Blame::Layer,
                                "It happens only with the layer on. The driver was tested without it."));

@@ -18,6 +18,7 @@ struct Crew {
 struct BlockResult {
   std::vector<CaseResult> cases;
   std::vector<Finding> incidents;  // One for each death that was a finding.
+  double seconds = 0;
 };
 
 // A crash is quick to confirm; a time-out takes two time-outs.

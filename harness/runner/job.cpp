@@ -12,7 +12,8 @@ Reply perform(Session& session, const Job& job, const std::function<void(CaseRes
     if (job.kind == Job::Kind::ListDevices) reply.devices = session.devices();
     if (job.kind == Job::Kind::Start) reply.capabilities = session.start(job.profile);
     if (job.kind == Job::Kind::TryShaders) reply.error = session.whyShadersCannotRun();
-    for (const Task& task : job.tasks) finished(session.run(task.c, task.rules, task.fatal));
+    for (const Task& task : job.tasks)
+      finished(job.kind == Job::Kind::Measure ? session.measure(task.c) : session.run(task.c, task.rules, task.fatal));
   } catch (const SetupError& error) {
     reply.error = error.what();
   }

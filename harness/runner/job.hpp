@@ -17,7 +17,7 @@ struct Task {
 };
 
 struct Job {
-  enum class Kind : uint8_t { ListDevices, Start, TryShaders, RunCases };
+  enum class Kind : uint8_t { ListDevices, Start, TryShaders, RunCases, Measure };
 
   Kind kind = Kind::RunCases;
   Settings settings;

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "catalog/catalog.hpp"
+#include "expectations/expectations.hpp"
 #include "report/results.hpp"
 #include "runner/target.hpp"
 
@@ -14,19 +15,32 @@ struct RunOptions {
   std::vector<std::string> files;  // None: the built-in tables.
   Selection selection;
   std::vector<std::string> rules;
-  std::string expectations;  // A path, "none", or empty for the built-in ones.
+  std::string expectations;                                      // A path, "none", or empty for the built-in ones.
+  std::optional<std::vector<ExpectationFile>> expectationFiles;  // In place of those.
   Strictness strictness;
   unsigned jobs = 0;  // 0: one for each core.
   bool thorough = false;
   bool failFast = false;
+  bool survey = false;  // Also measure each device's limits.
 };
 
 struct RunEvents {
   std::function<void(const DeviceInfo&, size_t done, size_t total)> progress = [](auto&&...) {};
+  // In the order of the cases, and one at a time.
+  std::function<void(const DeviceInfo&, const CaseResult&)> caseDone = [](auto&&...) {};
+  // Gives the C program for a group's example, or nothing.
+  std::function<std::string(const Finding&, const Target&)> reproducer = [](auto&&...) { return std::string(); };
   std::function<void(const DeviceResults&)> finished = [](auto&&...) {};
 };
 
+// The shell command that shows a finding again.
+std::string rerunCommand(const RunOptions& options, const Target& target, const std::string& caseName,
+                         const Finding& finding);
+
 // Throws InputError before any driver is started.
 Results run(const RunOptions& options, const RunEvents& events = {});
+
+// Runs no more of the built-in tables than it takes to tell which of the user's entries are stale.
+Results auditExpectations(RunOptions options);
 
 }  // namespace descry

@@ -68,12 +68,11 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
   return untestable;
 }
 
-std::string whyShadersCannotRun(const Target& target) {
+std::string whyShadersCannotRun(const Target& target, const Settings& settings) {
   WorkerOptions options = target.crew.valid.options();
   options.inProcess = false;
-  const JobResult result =
-      Worker(options, &target.cancel).run({.kind = Job::Kind::TryShaders, .settings = target.settings});
-  return result.death ? describe(*result.death, options, target.settings) : result.reply.error;
+  const JobResult result = Worker(options, &target.cancel).run({.kind = Job::Kind::TryShaders, .settings = settings});
+  return result.death ? describe(*result.death, options, settings) : result.reply.error;
 }
 
 std::vector<std::string> argumentsFor(const Target& target, const TargetOptions& options) {

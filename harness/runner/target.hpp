@@ -33,7 +33,7 @@ struct Target {
 std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::function<void(Target&)>& visit);
 
 // Tries a trivial dispatch in a worker of its own. Empty when it worked.
-std::string whyShadersCannotRun(const Target& target);
+std::string whyShadersCannotRun(const Target& target, const Settings& settings);
 
 // The arguments that choose this target again, in any shell.
 std::vector<std::string> argumentsFor(const Target& target, const TargetOptions& options);

@@ -52,10 +52,11 @@ FIELDS(Case, v.name, raw(v.profile), v.layouts, raw(v.batch.sets), v.batch.count
        raw(v.symbols), v.invalid, v.costly, v.readBack)
 FIELDS(ReadBack, raw(v.updates), raw(v.spot), v.type, v.dynamic)
 FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
-       v.note, v.output, v.backtrace, v.readBack)
+       v.note, v.output, v.backtrace, v.readBack, v.unsteady)
+FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
 FIELDS(FatalCall, v.key, v.finding)
 FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason)
-FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.memoryBudget, v.noShaders, v.avoid)
+FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.witness, v.memoryBudget, v.noShaders, v.avoid)
 FIELDS(Task, v.c, v.rules, v.fatal)
 FIELDS(Job, v.kind, v.settings, v.tasks, raw(v.profile), v.trace)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
@@ -70,7 +71,7 @@ void serialize(Archive& archive, CaseResult& v) {
   marks.reserve(v.rules.size());
   for (const RuleResult& rule : v.rules)
     marks.push_back(static_cast<uint8_t>(rule.verdict) | (rule.reason.empty() ? 0 : kHasReason));
-  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, v.reported, marks);
+  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, v.reported, v.measurements, marks);
   v.rules.resize(marks.size());
   for (size_t i = 0; i < marks.size(); ++i) {
     v.rules[i].verdict = static_cast<Verdict>(marks[i] & ~kHasReason);
@@ -104,24 +105,14 @@ ON_THE_WIRE(CaseResult)
 ON_THE_WIRE(Case)
 
 bool sendMessage(int descriptor, std::string_view bytes) {
-  const uint64_t size = bytes.size();
-  const std::string message = std::string(reinterpret_cast<const char*>(&size), sizeof size).append(bytes);
+  std::string message;
+  appendMessage(message, bytes);
   for (size_t sent = 0; sent < message.size();) {
     const ssize_t written = write(descriptor, message.data() + sent, message.size() - sent);
     if (written < 0 && errno != EINTR) return false;
     sent += static_cast<size_t>(std::max<ssize_t>(written, 0));
   }
   return true;
-}
-
-std::optional<std::string_view> takeMessage(std::string_view& stream) {
-  uint64_t size = 0;
-  if (stream.size() < sizeof size) return std::nullopt;
-  std::memcpy(&size, stream.data(), sizeof size);
-  if (stream.size() - sizeof size < size) return std::nullopt;
-  const std::string_view message = stream.substr(sizeof size, size);
-  stream.remove_prefix(sizeof size + size);
-  return message;
 }
 
 }  // namespace descry

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "case/spool.hpp"
 #include "runner/job.hpp"
 
 namespace descry {
@@ -14,9 +15,7 @@ std::string toBytes(const Value& value);
 template <typename Value>
 Value fromBytes(std::string_view bytes);
 
-// A message on a stream is its length and its bytes.
+// For takeMessage().
 bool sendMessage(int descriptor, std::string_view bytes);
-// Removes one whole message from the front of `stream`, if there is one.
-std::optional<std::string_view> takeMessage(std::string_view& stream);
 
 }  // namespace descry

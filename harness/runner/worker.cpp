@@ -35,16 +35,16 @@ JobResult Worker::run(const Job& job) {
   constexpr size_t kMaxHistoryBytes = size_t{16} << 20;
   if (options_.inProcess) return runHere(job);
   // What a layer or driver caches over many jobs must not be taken for one call's appetite.
-  if (process_ && (historyBytes_ > kMaxHistoryBytes || process_->residentBytes() > job.settings.memoryBudget / 2))
+  if (process_ && (history_.bytes() > kMaxHistoryBytes || process_->residentBytes() > job.settings.memoryBudget / 2))
     retire();
   if (!process_) {
     process_ = std::make_unique<Process>(options_);
-    history_.clear();
-    historyBytes_ = 0;
+    history_ = {};
   }
-  historyBytes_ += history_.emplace_back(toBytes(job)).size();
+  const std::string bytes = toBytes(job);
+  history_.add(bytes);
   try {
-    JobResult result = process_->run(history_.back(), job.settings.memoryBudget, cancel_);
+    JobResult result = process_->run(bytes, job.settings.memoryBudget, cancel_);
     if (result.death) retire();
     return result;
   } catch (const Cancelled&) {
@@ -56,7 +56,7 @@ JobResult Worker::run(const Job& job) {
 std::vector<Job> Worker::history() const {
   std::vector<Job> jobs;
   jobs.reserve(history_.size());
-  for (const std::string& bytes : history_) jobs.push_back(fromBytes<Job>(bytes));
+  history_.forEach([&](std::string_view bytes) { jobs.push_back(fromBytes<Job>(bytes)); });
   return jobs;
 }
 

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <memory>
 
+#include "case/spool.hpp"
 #include "runner/environment.hpp"
 #include "runner/job.hpp"
 
@@ -47,8 +48,7 @@ class Worker {
   const std::atomic<bool>* cancel_;
   std::unique_ptr<Process> process_;
   std::unique_ptr<Local> local_;
-  std::vector<std::string> history_;
-  size_t historyBytes_ = 0;
+  Spool history_;
 };
 
 // "was ended by SIGSEGV in vkCreateDescriptorSetLayout", and the like.

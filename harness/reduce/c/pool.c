@@ -151,6 +151,13 @@ static void use_for_rollback(VkDescriptorPool pool) {
   if (overdraw(pool) != VK_SUCCESS) expect_served(pool, 0, 3);
 }
 
+//@ use_for_rollback_of_larger
+/* The pool has room for four sets like the first three. The other three are larger. */
+static void use_for_rollback_of_larger(VkDescriptorPool pool) {
+  need_success(allocate(pool, 0, 1), "the first allocation");
+  if (allocate(pool, 3, 3) != VK_SUCCESS) expect_served(pool, 0, 3);
+}
+
 //@ use_for_error_code
 static void use_for_error_code(VkDescriptorPool pool) {
   const VkResult result = overdraw(pool);

@@ -48,7 +48,9 @@ class Agreement {
       : target_(target),
         expectations_(loadExpectations(""), target.info),
         results_{.info = target.info},
-        tally_(results_, rules_, expectations_, {true, true}, [](auto&&...) { return std::string(); }) {}
+        tally_(
+            results_, rules_, expectations_, {true, true}, [](auto&&...) { return std::string(); },
+            [](const Entry&) { return false; }) {}
 
   bool run(uint64_t wanted) {
     const std::vector<Family> families = familiesOf(target_);
@@ -80,11 +82,13 @@ class Agreement {
     }
     const BlockResult block = runBlock(target_.crew, target_.settings, cases, rules_);
     for (size_t i = 0; i < cases.size(); ++i) {
-      if (tally_.add("random", block.cases[i]).status == Status::Skip) continue;
+      const uint64_t skipped = results_.cases.count(Status::Skip);
+      tally_.add("random", block.cases[i]);
+      if (results_.cases.count(Status::Skip) > skipped) continue;
       ++(cases[i].invalid.empty() ? valid_ : invalid_);
       hit_.insert(cases[i].invalid);
     }
-    results_.cases.clear();
+    results_.cases = {};
   }
 
   bool report() const {

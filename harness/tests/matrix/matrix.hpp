@@ -15,7 +15,7 @@ struct Trial {
   std::vector<std::string> environment;
   bool wrapped = false;
   bool hangs = false;
-  bool fuzzed = false;  // Any rule may then be the one to catch it.
+  bool fuzzed = false;  // A failure of any rule then catches it.
 
   std::set<std::string> caughtBy;
   std::set<std::string> warnedBy;

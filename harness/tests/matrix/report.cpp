@@ -46,7 +46,7 @@ bool printRule(const Rule& rule, const std::vector<Trial>& trials, bool everyRul
 
 bool Trial::passed() const {
   if (!error.empty()) return false;
-  if (fuzzed && isFault()) return !caughtBy.empty() || !warnedBy.empty();
+  if (fuzzed && isFault()) return !caughtBy.empty() || warnedBy.contains(rule);
   return isFault() ? caughtBy.contains(rule) || warnedBy.contains(rule) : caughtBy.empty();
 }
 

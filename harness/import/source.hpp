@@ -1,0 +1,32 @@
+// A capture, read once from its start. It may be a pipe.
+#pragma once
+
+#include <cstdio>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace descry {
+
+class Source {
+ public:
+  explicit Source(std::string path);
+
+  const std::string& path() const { return path_; }
+  uint64_t offset() const { return offset_; }
+  // The next bytes: at least `least` of them, unless the file ends first. Valid until the next call.
+  std::string_view peek(size_t least = 1);
+  void consume(size_t bytes);
+  // These return false when the file ends first.
+  bool read(size_t bytes, std::string& into);
+  bool skip(uint64_t bytes);
+
+ private:
+  std::string path_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+  std::string buffer_;
+  size_t used_ = 0;
+  uint64_t offset_ = 0;
+};
+
+}  // namespace descry

@@ -1,0 +1,16 @@
+// The files of deqp-runner, which runs Mesa's CI.
+#pragma once
+
+#include "report/results.hpp"
+
+namespace descry {
+
+// Its results.csv: `name,Status,seconds` for each case, sorted.
+std::string csvOf(const Results& results);
+
+// The expectations that applied, in terms of descry-gtest's tests. Each is for one device.
+std::string failsOf(const Results& results);
+std::string skipsOf(const Results& results);
+std::string flakesOf(const Results& results);
+
+}  // namespace descry

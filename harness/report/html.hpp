@@ -1,0 +1,11 @@
+#pragma once
+
+#include <span>
+#include "report/campaign_report.hpp"
+
+namespace descry {
+
+// One page that needs nothing else. Its size is bounded, whatever the results hold.
+std::string htmlOf(const Results& results, std::span<const CampaignReport> campaigns = {});
+
+}  // namespace descry

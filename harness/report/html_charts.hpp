@@ -1,0 +1,10 @@
+#pragma once
+
+#include "report/campaign_report.hpp"
+
+namespace descry {
+
+std::string chartOf(const Survey& survey);
+std::string chartOf(const CampaignReport& campaign);
+
+}  // namespace descry

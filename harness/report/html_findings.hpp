@@ -1,0 +1,26 @@
+// The page's cards: one for each group of findings, and each stale entry.
+#pragma once
+
+#include "report/results.hpp"
+
+namespace descry {
+
+struct Card {
+  enum class State : uint8_t { New, Warning, Fixed, Known };
+
+  State state = State::New;
+  std::string device;
+  size_t deviceIndex = 0;
+  std::vector<std::string> rules;
+  const Group* group = nullptr;  // One of these two.
+  const EntryTally* entry = nullptr;
+  std::string reproducerStatus;
+};
+
+Card::State stateOf(const Group& group, Strictness strictness);
+// A sign and a word, so that colour is never the only cue.
+std::string badgeOf(Card::State state);
+// Card i has the id "f<i>". Reproducers, and then details, are left out once `budget` bytes are used.
+std::string htmlOf(const std::vector<Card>& cards, size_t budget);
+
+}  // namespace descry

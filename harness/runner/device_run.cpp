@@ -1,0 +1,178 @@
+#include "runner/device_run.hpp"
+#include <algorithm>
+#include <chrono>
+#include <mutex>
+#include <thread>
+#include <utility>
+#include "case/text.hpp"
+#include "report/tally.hpp"
+#include "rules/session.hpp"
+
+namespace descry {
+namespace {
+
+// Of crashes and time-outs that no expectation covers, by costOf(). It bounds a run on a badly broken driver.
+constexpr uint32_t kCostOfOneDevice = 200;
+// Of those that one entry covers. After that, the calls that it describes are left out.
+constexpr uint32_t kCostOfOneEntry = 60;
+
+// Blocks run on several threads, but are tallied in order, so that no result depends on how many there are.
+class DeviceRun {
+ public:
+  DeviceRun(const Assignment& assignment, Target& target, const Expectations& expectations, DeviceResults& results)
+      : options_(assignment.options),
+        events_(assignment.events),
+        target_(target),
+        blocks_(assignment.blocks),
+        rules_(assignment.rules),
+        expectations_(expectations),
+        results_(results),
+        tally_(
+            results, rules_, expectations, options_.strictness,
+            [this](const std::string& name, const Finding& finding) {
+              return rerunCommand(options_, target_, name, finding);
+            },
+            assignment.judged) {}
+
+  void run() {
+    const size_t jobs = options_.target.inProcess
+                            ? 1
+                            : std::min<size_t>(options_.jobs != 0 ? options_.jobs : availableCores(), blocks_.size());
+    {
+      std::vector<std::jthread> threads;
+      for (size_t i = 1; i < jobs; ++i) {
+        threads.emplace_back([this] {
+          Crew crew(target_.crew.valid.options(), &target_.cancel);
+          work(crew);
+        });
+      }
+      work(target_.crew);
+    }
+    if (isInterrupted()) results_.stoppedBecause = "interrupted";
+    for (; tallied_ < blocks_.size(); ++tallied_) {
+      // What an interrupt finds finished is kept. After any other stop it would make the results depend on timing.
+      if (isInterrupted() && waiting_.contains(tallied_)) add(waiting_.extract(tallied_).mapped());
+      if (isInterrupted() || options_.failFast) continue;
+      for (const Case& c : blocks_[tallied_].cases())
+        tally_.add(blocks_[tallied_].table->name,
+                   blankResult(c.name, rules_, Verdict::NotRun, "the run stopped early"));
+    }
+    for (size_t i = 0; i < results_.groups.size(); ++i)
+      results_.groups[i].example.reproducer = events_.reproducer(tally_.examples()[i], target_);
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
+  Settings settingsFor(const std::vector<Case>& cases, Settings settings) {
+    const auto readsBack = [&](const Case& c) { return wantsReadBack(c, settings); };
+    const auto isSelected = [&](const Rule& rule) { return (rules_ & rulesMatching(rule.id)) != 0; };
+    if (std::ranges::none_of(cases, readsBack) || std::ranges::none_of(contentRules(), isSelected)) return settings;
+    const std::lock_guard lock(shaderMutex_);
+    if (!noShaders_) noShaders_ = whyShadersCannotRun(target_, settings);
+    settings.noShaders = *noShaders_;
+    return settings;
+  }
+
+  struct Turn {
+    size_t block;
+    Settings settings;
+  };
+
+  std::optional<Turn> nextTurn() {
+    const std::lock_guard lock(mutex_);
+    if (target_.cancel || next_ >= blocks_.size()) return std::nullopt;
+    return Turn{next_++, target_.settings};
+  }
+
+  void work(Crew& crew) {
+    using Clock = std::chrono::steady_clock;
+    try {
+      while (const std::optional<Turn> turn = nextTurn()) {
+        const Clock::time_point start = Clock::now();
+        std::vector<Case> cases = blocks_[turn->block].cases();
+        const Settings settings = settingsFor(cases, turn->settings);
+        BlockResult result = runBlock(crew, settings, std::move(cases), rules_);
+        result.seconds = std::chrono::duration<double>(Clock::now() - start).count();
+        finish(*turn, std::move(result));
+      }
+    } catch (const Cancelled&) {
+      target_.cancel = true;
+    } catch (const std::exception& error) {
+      const std::lock_guard lock(mutex_);
+      failure_ = std::current_exception();
+      stop(error.what());
+    }
+  }
+
+  void stop(const std::string& reason) {
+    if (results_.stoppedBecause.empty()) results_.stoppedBecause = reason;
+    target_.cancel = true;
+  }
+
+  void charge(const Finding& incident) {
+    const Entry* entry = expectations_.find(incident);
+    if (!entry) {
+      cost_ += costOf(incident);
+      return;
+    }
+    // A layer that keeps crashing is turned off, so it costs the driver no verdict.
+    if (entry->aboutLayer) return;
+    uint32_t& cost = costOfEntry_[entry];
+    if (std::exchange(cost, cost + costOf(incident)) >= kCostOfOneEntry || cost < kCostOfOneEntry) return;
+    target_.settings.avoid.push_back(
+        {entry->rules, entry->traits,
+         sprint("left out after many crashes or time-outs that {} expects", entry->where)});
+    // Later blocks that began without this are run again, or their results would depend on timing.
+    waiting_.clear();
+    next_ = tallied_ + 1;
+  }
+
+  void add(const BlockResult& block) {
+    const std::string& table = blocks_[tallied_].table->name;
+    for (const CaseResult& result : block.cases) {
+      events_.caseDone(target_.info, result);
+      if (!tally_.add(table, result) && options_.failFast) stop("--fail-fast");
+    }
+    results_.table(table).seconds += block.seconds;
+    for (const Finding& incident : block.incidents) charge(incident);
+    if (cost_ >= kCostOfOneDevice && tallied_ + 1 < blocks_.size())
+      stop("too many new crashes or time-outs. Record them in an expectation file to have the rest run.");
+  }
+
+  void finish(const Turn& turn, BlockResult block) {
+    const std::lock_guard lock(mutex_);
+    if (turn.settings.avoid.size() != target_.settings.avoid.size()) return;
+    waiting_.emplace(turn.block, std::move(block));
+    for (; results_.stoppedBecause.empty() && waiting_.contains(tallied_); ++tallied_)
+      add(waiting_.extract(tallied_).mapped());
+    events_.progress(target_.info, tallied_ + waiting_.size(), blocks_.size());
+  }
+
+  const RunOptions& options_;
+  const RunEvents& events_;
+  Target& target_;
+  const std::vector<Block>& blocks_;
+  const RuleMask rules_;
+  const Expectations& expectations_;
+  DeviceResults& results_;
+  Tally tally_;
+
+  std::mutex shaderMutex_;
+  std::optional<std::string> noShaders_;
+  std::mutex mutex_;
+  std::map<size_t, BlockResult> waiting_;
+  size_t tallied_ = 0;
+  size_t next_ = 0;
+  std::map<const Entry*, uint32_t> costOfEntry_;
+  uint32_t cost_ = 0;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+void runDevice(const Assignment& assignment, Target& target, const Expectations& expectations, DeviceResults& results) {
+  DeviceRun(assignment, target, expectations, results).run();
+}
+
+}  // namespace descry

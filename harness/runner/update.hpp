@@ -1,0 +1,17 @@
+// --update-expectations.
+#pragma once
+
+#include "runner/run.hpp"
+
+namespace descry {
+
+struct Update {
+  Results results;  // Of a run with the files as they now are.
+  std::vector<std::string> changes;
+};
+
+// Runs until the files at `options.expectations` cover all that the drivers show and hold nothing stale, and then
+// writes them. One run is not enough, since new crashes keep cases from running. Throws InputError.
+Update runAndUpdate(RunOptions options, const RunEvents& events);
+
+}  // namespace descry
