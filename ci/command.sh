@@ -7,9 +7,10 @@ extra_packages=()
 extra_options=()
 extra_targets=()
 
-# build_and_run COMMAND [ARGS]: runs `descry COMMAND ARGS`, without a GPU on the unpacked drivers, and exits.
+# build_and_run 'PROGRAM [COMMAND]' [ARGS]: runs that with ARGS, without a GPU on the unpacked drivers, and exits.
 build_and_run() {
-  local command="$1"
+  local command
+  read -r -a command <<<"$1"
   shift
   no_install=
   named="${VK_DRIVER_FILES:-${VK_ICD_FILENAMES:-}}"
@@ -19,8 +20,8 @@ build_and_run() {
       --no-install) no_install=1 && continue ;;
       --driver | --driver=*) named=1 ;;
       -h | --help)
-        echo "Usage: ci/${0##*/} [--no-install] [arguments of 'descry $command']"
-        if [ -x "$root/build/bin/descry" ]; then exec "$root/build/bin/descry" "$command" --help; fi
+        echo "Usage: ci/${0##*/} [--no-install] [arguments of '${command[*]}']"
+        if [ -x "$root/build/bin/${command[0]}" ]; then exec "$root/build/bin/${command[0]}" "${command[@]:1}" --help; fi
         exit 0
         ;;
     esac
@@ -53,7 +54,7 @@ build_and_run() {
 
   # The user's arguments come first, so that an --env among them holds for every driver.
   status=0
-  "$root/build/bin/descry" "$command" "${arguments[@]}" "${driver_arguments[@]}" || status=$?
+  "$root/build/bin/${command[0]}" "${command[@]:1}" "${arguments[@]}" "${driver_arguments[@]}" || status=$?
   if [ "$status" = 0 ] && [ -n "$needs_drivers" ] && is_debian_12 && [ "${#not_found[@]}" != 0 ]; then
     say "Not tested, because they could not be downloaded: ${not_found[*]}"
     status=3

@@ -14,6 +14,10 @@ build_packages=(g++ cmake ninja-build libvulkan-dev vulkan-validationlayers glsl
 # shellcheck disable=SC2034
 fuzz_packages=(clang-19 libclang-rt-19-dev)
 
+# And the suite's own tests.
+# shellcheck disable=SC2034
+test_packages=(libgtest-dev librapidcheck-dev python3)
+
 is_installed() { [ "$(dpkg-query -W -f='${db:Status-Status}\n' "$1" 2>/dev/null | sort -u | grep -cx installed)" = 1 ]; }
 
 as_root() {

@@ -44,6 +44,7 @@ descry_use_headers(descry-core fmt::fmt tomlplusplus::tomlplusplus)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(descry ${sources})
+add_executable(Descry::descry ALIAS descry)
 target_link_libraries(descry PRIVATE descry-core CLI11::CLI11)
 # Parsing the command line is not worth the time that optimising CLI11 takes.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0

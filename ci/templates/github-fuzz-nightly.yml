@@ -25,7 +25,7 @@ jobs:
           path: campaign
           key: descry-campaign-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: descry-campaign-
-      - run: ci/fuzz --time 5h --out campaign --json findings.json
+      - run: ci/fuzz --time 5h --out campaign --json findings.json --html findings.html
       - uses: actions/cache/save@v4
         if: always()
         with:
@@ -37,4 +37,5 @@ jobs:
           name: findings
           path: |
             findings.json
+            findings.html
             campaign/*/findings/

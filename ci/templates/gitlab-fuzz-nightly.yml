@@ -11,7 +11,7 @@ descry-fuzz:
     paths: [campaign/]
     when: always
   script:
-    - ci/fuzz --time 5h --out campaign --json findings.json
+    - ci/fuzz --time 5h --out campaign --json findings.json --html findings.html
   artifacts:
     when: always
-    paths: [findings.json, "campaign/*/findings/"]
+    paths: [findings.json, findings.html, "campaign/*/findings/"]

@@ -15,6 +15,7 @@ struct Headroom {
   size_t layout = 0;
   std::string problem;  // Why the device could not be asked.
   Measurement measured;
+  bool answered = false;
   bool guaranteed = false;
   bool fitsAPipeline = false;
 
@@ -35,23 +36,35 @@ struct DeviceLimits {
   std::vector<Headroom> layouts;
 };
 
+// So that a feature which one layout lacks says nothing of the others.
+Case layoutAlone(const Case& c, uint32_t index) {
+  Case alone{.name = c.name, .profile = c.profile, .layouts = {c.layouts[index]}, .invalid = c.invalid};
+  for (const Symbol& symbol : c.symbols)
+    if (symbol.layout == index) alone.symbols.push_back({0, symbol.index, symbol.count});
+  return alone;
+}
+
 std::vector<Headroom> headroomOf(Target& target, const std::vector<Block>& blocks) {
   std::vector<Headroom> rows;
   for (const Block& block : blocks) {
-    const std::vector<Case> cases = block.cases();
-    const std::vector<CaseResult> results = measure(target, cases);
-    for (size_t c = 0; c < cases.size(); ++c) {
-      for (size_t i = 0; i < cases[c].layouts.size(); ++i) {
-        Headroom& row = rows.emplace_back(Headroom{cases[c].name, i});
-        if (i >= results[c].measurements.size()) {
-          row.problem = results[c].skip;
-          continue;
-        }
-        row.measured = results[c].measurements[i];
-        const Standing standing = standingOf(row.measured.layout, target.capabilities);
-        row.guaranteed = standing.guaranteed();
-        row.fitsAPipeline = standing.withinTypeLimits && standing.withinDisputedLimits;
+    std::vector<Case> cases;
+    size_t next = rows.size();
+    for (const Case& c : block.cases()) {
+      for (uint32_t i = 0; i < c.layouts.size(); ++i) {
+        cases.push_back(layoutAlone(c, i));
+        rows.push_back({c.name, i});
       }
+    }
+    for (CaseResult& result : measure(target, cases)) {
+      Headroom& row = rows[next++];
+      row.problem = result.skip;
+      // A layout that needs what the device lacks is not supported. After a crash, nobody knows.
+      row.answered = !result.rules.empty();
+      if (result.measurements.empty()) continue;
+      row.measured = std::move(result.measurements[0]);
+      const Standing standing = standingOf(row.measured.layout, target.capabilities);
+      row.guaranteed = standing.guaranteed();
+      row.fitsAPipeline = standing.withinTypeLimits && standing.withinDisputedLimits;
     }
   }
   return rows;
@@ -103,7 +116,10 @@ std::string textOf(const std::vector<Headroom>& layouts) {
                              : room && *room < 0               ? "above the driver's own maximum"
                              : !row.fitsAPipeline              ? "beyond the limits of a pipeline layout"
                                                                : "";
-    rows.push_back({printable(row.caseName), std::to_string(row.layout), m.supported ? "yes" : "NO",
+    rows.push_back({printable(row.caseName), std::to_string(row.layout),
+                    m.supported    ? "yes"
+                    : row.answered ? "NO"
+                                   : "?",
                     b ? sprint("{}:{}", b->binding, nameOf(b->type)) : "-", b ? grouped(b->count) : "-",
                     numberText(m.max), numberText(m.largest, m.unbounded),
                     room ? (*room < 0 ? "-" : "") + grouped(static_cast<uint64_t>(std::abs(*room))) : "-", note});
@@ -114,7 +130,7 @@ std::string textOf(const std::vector<Headroom>& layouts) {
 void writeMembers(JsonWriter& json, const Headroom& row) {
   json.field("case", row.caseName);
   json.field("layout", row.layout);
-  json.field("supported", row.measured.supported);
+  json.field("supported", row.answered ? std::optional(row.measured.supported) : std::nullopt);
   if (!row.problem.empty()) return json.field("reason", row.problem);
   json.field("guaranteed", row.guaranteed);
   json.field("fits_a_pipeline_layout", row.fitsAPipeline);

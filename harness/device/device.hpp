@@ -119,6 +119,8 @@ class Device {
   Device& fallibleTwin();
 
   const char* queryCall(const Layout& layout) const;
+  PFN_vkGetDescriptorSetLayoutSupport queryFunction(const Layout& layout) const;
+  bool chainsMax(const Layout& layout) const;
   QueryResult query(const Layout& layout, Placement placement = Placement::Plain, Prefill prefill = {});
   // Each thread asks about its own layout, over and over. Returns the first answer of each that is not as expected.
   std::vector<std::optional<Answer>> queryFromThreads(const std::vector<std::pair<Layout, Answer>>& expected);
@@ -151,8 +153,6 @@ class Device {
   void createSamplers();
   void createYcbcrSampler(VkSamplerCreateInfo info);
   VkSampler addSampler(const VkSamplerCreateInfo& info);
-  PFN_vkGetDescriptorSetLayoutSupport queryFunction(const Layout& layout) const;
-  bool chainsMax(const Layout& layout) const;
   InputMemory& memoryFor(Placement placement);
 
   Instance& instance_;

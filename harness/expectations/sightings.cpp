@@ -11,8 +11,9 @@ using Passes = std::vector<TraitSet>;
 
 // These keep a file short enough to read.
 constexpr int kMostSplits = 2;
-constexpr size_t kLeastGainOfASplit = 8;
-constexpr size_t kMostNegations = 8;
+constexpr size_t kLeastGainOfASplit = 24;
+constexpr size_t kMostNegations = 3;
+constexpr size_t kLeastShareOfANegation = 8;  // It rules out one in so many of the passing cases that are left.
 constexpr size_t kMostAlternatives = 4;
 
 // The traits that all of some findings have, and that any has.
@@ -33,10 +34,10 @@ Box boxOf(const Points& points, TraitSet Point::* traits) {
   return box;
 }
 
-// The one among `candidates` that the most of `sets` have, if any has one.
-std::optional<size_t> commonest(const std::vector<TraitSet>& sets, const TraitSet& candidates) {
+// The one among `candidates` that the most of `sets` have, if that is more than one in `oneIn`.
+std::optional<size_t> commonest(const std::vector<TraitSet>& sets, const TraitSet& candidates, size_t oneIn) {
   std::optional<size_t> best;
-  std::ptrdiff_t most = 0;
+  auto most = static_cast<std::ptrdiff_t>(sets.size() / oneIn);
   for (size_t trait = 0; trait < allTraits().size(); ++trait) {
     if (!candidates[trait]) continue;
     const auto count = std::ranges::count_if(sets, [&](const TraitSet& set) { return set[trait]; });
@@ -46,9 +47,9 @@ std::optional<size_t> commonest(const std::vector<TraitSet>& sets, const TraitSe
 }
 
 // Takes the commonest candidate away, with the sets that have it, until none is left or `most` are taken.
-TraitSet pickGreedily(std::vector<TraitSet>& sets, const TraitSet& candidates, size_t most) {
+TraitSet pickGreedily(std::vector<TraitSet>& sets, const TraitSet& candidates, size_t most, size_t oneIn = SIZE_MAX) {
   TraitSet picked;
-  for (std::optional<size_t> trait; picked.count() < most && (trait = commonest(sets, candidates));) {
+  for (std::optional<size_t> trait; picked.count() < most && (trait = commonest(sets, candidates, oneIn));) {
     picked.set(*trait);
     std::erase_if(sets, [&](const TraitSet& set) { return set[*trait]; });
   }
@@ -79,7 +80,7 @@ TraitFilter narrowestFilter(const Points& points, Passes passes) {
     std::erase_if(passes, [&](const TraitSet& pass) { return (pass & alternatives).none(); });
     break;
   }
-  addEach(pickGreedily(passes, ~findings.any, kMostNegations), &TraitFilter::Clause::absent);
+  addEach(pickGreedily(passes, ~findings.any, kMostNegations, kLeastShareOfANegation), &TraitFilter::Clause::absent);
   return filter;
 }
 
@@ -92,7 +93,7 @@ void divide(const Points& points, const Passes& passes, int splits, std::vector<
   const size_t before = passesWithin(boxOf(points, &Point::origin), {});
   const Box findings = boxOf(points, &Point::finding);
   std::optional<size_t> best;
-  size_t fewest = before / 2 + 1;
+  size_t fewest = before / 3 + 1;
   for (size_t trait = 0; splits > 0 && trait < allTraits().size(); ++trait) {
     if (findings.all[trait] || !findings.any[trait]) continue;
     Box sides[2];
@@ -159,6 +160,14 @@ std::vector<Entry> Sightings::entries() const {
       for (const Point* point : part) entry.rules |= point->rules;
       if (!symptom.empty()) entry.symptoms = {symptom};
       if (!call.empty()) entry.calls = {call};
+      // One cause often breaks several rules on the very same layouts.
+      const auto twin = std::ranges::find_if(entries, [&](const Entry& other) {
+        return clauseNames(other.traits) == clauseNames(entry.traits) &&
+               std::tie(other.outcomes, other.symptoms, other.calls, other.flaky, other.witness) ==
+                   std::tie(entry.outcomes, entry.symptoms, entry.calls, entry.flaky, entry.witness);
+      });
+      twin->rules |= entry.rules;
+      if (&*twin != &entry) entries.pop_back();
     }
   }
   return entries;

@@ -1,5 +1,9 @@
-find_package(GTest REQUIRED)
+# A driver's build may have fetched its own copy.
+if(NOT TARGET GTest::gtest)
+  find_package(GTest REQUIRED)
+endif()
 add_executable(descry-gtest main.cpp)
+add_executable(Descry::descry-gtest ALIAS descry-gtest)
 target_link_libraries(descry-gtest PRIVATE descry-core GTest::gtest)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
@@ -18,16 +22,9 @@ if(NOT drivers)
   endforeach()
 endif()
 
-file(GLOB tables CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/cases/*.toml" "${PROJECT_SOURCE_DIR}/corpus/*.toml")
 foreach(driver IN LISTS drivers)
   string(REPLACE "|" ";" settings "${driver}")
   list(POP_FRONT settings name manifest)
-  list(TRANSFORM settings PREPEND --env=)
-  foreach(table IN LISTS tables)
-    get_filename_component(table "${table}" NAME_WE)
-    add_test(NAME "driver/${name}/${table}"
-             COMMAND descry-gtest "--gtest_filter=${table}.*" --gtest_brief=1 "--driver=${manifest}" ${settings}
-                     --strict-layer --skip-status=77 ${leniency})
-    set_tests_properties("driver/${name}/${table}" PROPERTIES LABELS "driver;${name}" SKIP_RETURN_CODE 77)
-  endforeach()
+  descry_add_tests(NAME "driver/${name}" DRIVER "${manifest}" ENVIRONMENT ${settings} LABELS driver "${name}"
+                   OPTIONS --strict-layer ${leniency})
 endforeach()

@@ -110,7 +110,7 @@ void reportsInvalid(Probe& probe, const Case& c) {
   if (!violationsOf(pool, probe.capabilities()).empty())
     return InvalidCall(probe, c).make(c, "vkCreateDescriptorPool", [&] { device.createPool(pool); });
 
-  if (!canAfford(probe, c.layouts, c.batch))
+  if (!canAfford(probe, c.layouts, c.batch) || (isLarge(pool) && !probe.costly()))
     throw RuleStop{Verdict::NotApplicable, "too costly to allocate without --thorough"};
   std::vector<Created<VkDescriptorSetLayout>> layouts;
   std::vector<VkDescriptorSetLayout> handles;

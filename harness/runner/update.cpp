@@ -121,7 +121,10 @@ class Updater {
       path = (fs::path(path_) / sprint("{}{}.toml", identifierFrom(lowercase(device.driver)),
                                        attempt == 0 ? "" : sprint("-{}", attempt + 1)))
                  .string();
-    drafts_.emplace_back(path, headerFor(device), false);
+    // What is known to hang a machine or corrupt memory would make any other entry a matter of luck.
+    std::vector<Entry> skips = Expectations(loadExpectations(""), device).entries();
+    std::erase_if(skips, [](const Entry& entry) { return !entry.isSkip() || entry.aboutLayer; });
+    drafts_.emplace_back(path, withEntries(headerFor(device), path, skips), false);
   }
 
   bool isKept(const DeviceInfo& device, const Finding& finding) const {

@@ -37,9 +37,13 @@ foreach(script IN LISTS scripts)
   string(REGEX REPLACE "^test_" "" name "${name}")
   add_test(NAME "cli/${name}" COMMAND Python3::Interpreter "${script}")
   set_tests_properties("cli/${name}" PROPERTIES LABELS cli ENVIRONMENT "${environment}")
+  # These need what only `ci/test --full` installs.
+  if(name MATCHES "^full_")
+    set_tests_properties("cli/${name}" PROPERTIES LABELS "cli;slow" PROCESSORS 2)
+  endif()
 endforeach()
 # `ci/test --full` runs these again under the sanitizers, with a reference driver that is built the same way.
-set_tests_properties(cli/arguments cli/isolation cli/layer PROPERTIES LABELS "cli;sanitize")
+set_tests_properties(cli/arguments cli/import cli/isolation cli/layer cli/reports PROPERTIES LABELS "cli;sanitize")
 set_tests_properties(cli/real_drivers PROPERTIES PROCESSORS 2)
 add_test(NAME reference/tables COMMAND descry run --driver "${PROJECT_BINARY_DIR}/reference/driver.json" --strict-layer
                                        "$<IF:$<BOOL:${DESCRY_NEWER_LAYER}>,--layer=${DESCRY_NEWER_LAYER},--verbose>")

@@ -10,15 +10,24 @@ from pathlib import Path
 SOURCE = Path(__file__).resolve().parents[3]
 BUILD = Path(os.environ.get("DESCRY_BUILD", SOURCE / "build"))
 DESCRY = BUILD / "bin" / "descry"
+GTEST = BUILD / "bin" / "descry-gtest"
 REFERENCE = BUILD / "reference" / "driver.json"
 NEWER_LAYER = os.environ.get("DESCRY_NEWER_LAYER", "")
 SANITIZED = bool(os.environ.get("DESCRY_SANITIZERS"))
 
+# A case name that tries to be markup, a formula, a path and a command.
+HOSTILE = "=</script><img/src=x/onerror=document.title='pwned'>]]>&amp;\"*/../../$(x)\u5b57"
 
-def reference(*faults, personality="byte_budget"):
-    """The arguments that choose the reference driver."""
-    return ["--driver", REFERENCE, "--env", f"DESCRY_REFERENCE_PERSONALITY={personality}",
-            "--env", f"DESCRY_REFERENCE_FAULTS={','.join(faults)}"]
+
+def hostile_cases():
+    return f'[[case]]\nname = {json.dumps(HOSTILE)}\nbindings = []\n[[case]]\nname = "good"\nbindings = [{{ type = "sampler" }}]\n'
+
+
+def reference(*faults, personality="byte_budget", joined=False):
+    """The arguments that choose the reference driver; with `joined`, as descry-gtest takes them."""
+    words = ["--driver", REFERENCE, "--env", f"DESCRY_REFERENCE_PERSONALITY={personality}",
+             "--env", f"DESCRY_REFERENCE_FAULTS={','.join(faults)}"]
+    return [f"{name}={value}" for name, value in zip(words[::2], words[1::2])] if joined else words
 
 
 def real_drivers():

@@ -3,14 +3,11 @@
 import re
 import unittest
 
-from support import BUILD, Test, reference
-
-GTEST = BUILD / "bin" / "descry-gtest"
+from support import GTEST, Test, reference
 
 
 def arguments(*faults):
-    _, manifest, _, personality, _, planted = reference(*faults)
-    return [f"--driver={manifest}", f"--env={personality}", f"--env={planted}"]
+    return reference(*faults, joined=True)
 
 
 class GoogleTest(Test):
@@ -23,6 +20,23 @@ class GoogleTest(Test):
         self.descry("--gtest_filter=encodings.*", *arguments(), program=GTEST)
         output = self.descry("--gtest_filter=encodings.*", *arguments("max_never_written"), program=GTEST, status=1).stdout
         self.assertEqual(set(re.findall(r"\[  FAILED  \] (\w+\.\w+)", output)), {"encodings.max_written"})
+
+    def test_the_output_is_what_deqp_runner_parses(self):
+        done = self.descry("--gtest_filter=inline.*:empty.max_*", "--gtest_shuffle", "--gtest_random_seed=1",
+                           *arguments("refuses_largest_inline_block", "reads_past_bindings"), program=GTEST, status=1)
+        self.assertEqual(done.stderr, "")
+        tests = re.findall(r"(?s)\[ RUN      \] (\S+)\n.*?\[\s*(\S+)\s*\] (\S+)", done.stdout)
+        self.assertEqual([name for name, _, _ in tests], [name for _, _, name in tests])
+        self.assertEqual({ending for _, ending, _ in tests}, {"OK", "FAILED", "SKIPPED"})
+
+    def test_shards_share_the_tests_out(self):
+        def started(**env):
+            output = self.descry("--gtest_filter=encodings.max_*", *arguments(), program=GTEST, env=env).stdout
+            return re.findall(r"\[ RUN      \] (\S+)", output)
+
+        halves = [started(GTEST_TOTAL_SHARDS="2", GTEST_SHARD_INDEX=index) for index in "01"]
+        self.assertTrue(all(halves))
+        self.assertEqual(sorted(halves[0] + halves[1]), sorted(started()))
 
     def test_nothing_checked_is_not_a_pass(self):
         self.descry("--gtest_filter=empty.mutable_round_trip", *arguments(), "--skip-status=77", program=GTEST, status=77)

@@ -21,7 +21,8 @@ KNOWN = [
 
 class RealDrivers(Test):
     def check(self, name, *arguments):
-        device = self.run_device(*DRIVERS[name], *arguments, "--strict-layer")
+        device = self.run_device(*DRIVERS[name], *arguments, "--strict-layer", "--expectations", SOURCE / "expectations")
+        # Given by path, a shipped entry that has gone stale fails the run.
         self.assertNotEqual(device["layer_version"], "")
         self.assertEqual(findings(device, expected=False), [])
         # The floors hold for the versions that the expectation files describe.

@@ -1,0 +1,181 @@
+#include "bare_loop.hpp"
+#include <algorithm>
+#include <chrono>
+#include <deque>
+#include <utility>
+#include "bench.hpp"
+#include "catalog/catalog.hpp"
+#include "device/device.hpp"
+#include "expectations/expectations.hpp"
+#include "rules/session.hpp"
+#include "validity/pool_sizing.hpp"
+
+namespace descry::bench {
+namespace {
+
+struct Call {
+  enum class Kind { Query, Threads, Create, Allocate };
+
+  Kind kind;
+  Case subject;
+  std::vector<std::pair<Layout, Answer>> answers;  // For threads.
+};
+
+class Recorder final : public Monitor {
+ public:
+  void beginRule(uint32_t) override { answers_.clear(); }
+
+  void beginSubject(const Subject& subject, const Capabilities&) override {
+    subject_ = subject.toCase();
+    alone_ = subject.layout != nullptr;
+    fresh_ = true;
+  }
+
+  void answered(const Layout& layout, const Answer& answer) override {
+    if (std::ranges::none_of(answers_, [&](const auto& known) { return known.first == layout; }) && answers_.size() < 3)
+      answers_.emplace_back(layout, answer);
+  }
+
+  // A subject's first call tells what follows it.
+  void enter(const char* call) override {
+    if (!std::exchange(fresh_, false)) return;
+    const std::string_view name = call;
+    if (name.starts_with("vkGetDescriptorSetLayoutSupport"))
+      calls.push_back(alone_ ? Call{Call::Kind::Query, subject_} : Call{Call::Kind::Threads, subject_, answers_});
+    if (name == "vkCreateDescriptorSetLayout" && alone_) calls.push_back({Call::Kind::Create, subject_});
+    if (name == "vkCreateDescriptorPool") calls.push_back({Call::Kind::Allocate, subject_});
+  }
+
+  std::vector<Call> calls;
+
+ private:
+  Case subject_;
+  bool alone_ = false;
+  bool fresh_ = false;
+  std::vector<std::pair<Layout, Answer>> answers_;
+};
+
+class Replay {
+ public:
+  void run(std::span<const Call> calls) {
+    std::vector<Prepared> prepared;
+    prepared.reserve(calls.size());
+    for (const Call& call : calls) prepared.push_back(prepare(call, prepared.size()));
+    timed([&] {
+      for (size_t i = 0; i < prepared.size(); ++i)
+        make(prepared[i],
+             i + 1 < prepared.size() && calls[i + 1].kind == Call::Kind::Allocate ? &prepared[i + 1] : nullptr);
+    });
+  }
+
+  BareLoop total;
+
+ private:
+  struct Prepared {
+    const Call* call;
+    Device* device;
+    PFN_vkGetDescriptorSetLayoutSupport query = nullptr;
+    bool chained = false;
+    const VkDescriptorSetLayoutCreateInfo* layout = nullptr;
+    const VkDescriptorPoolCreateInfo* pool = nullptr;
+  };
+
+  template <typename Body>
+  void timed(Body body) {
+    const auto start = std::chrono::steady_clock::now();
+    body();
+    total.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+
+  // The rules cannot do without these either.
+  Device& deviceFor(const Profile& profile) {
+    for (auto& [known, device] : devices_)
+      if (known == profile) return *device;
+    timed([&] {
+      std::unique_ptr<Instance>& instance = instances_[profile.apiMinor];
+      if (!instance) instance = std::make_unique<Instance>(profile.apiMinor, true, quiet_);
+      devices_.emplace_back(profile, std::make_unique<Device>(*instance, 0, profile));
+    });
+    return *devices_.back().second;
+  }
+
+  Prepared prepare(const Call& call, size_t slot) {
+    if (slot == memory_.size()) memory_.emplace_back();
+    Device& device = deviceFor(call.subject.profile);
+    const Layout& layout = call.subject.layouts[0];
+    if (call.kind == Call::Kind::Allocate)
+      return {
+          .call = &call, .device = &device, .pool = encode(poolOf(call.subject, device.capabilities()), memory_[slot])};
+    return {&call, &device, device.queryFunction(layout), device.chainsMax(layout),
+            encode(layout, device.samplers(), memory_[slot])};
+  }
+
+  void make(const Prepared& p, const Prepared* allocation) {
+    Device& device = *p.device;
+    ++total.calls;
+    if (p.call->kind == Call::Kind::Query) {
+      VkDescriptorSetVariableDescriptorCountLayoutSupport max{
+          VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT};
+      VkDescriptorSetLayoutSupport support{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT, p.chained ? &max : nullptr};
+      p.query(device.handle(), p.layout, &support);
+    } else if (p.call->kind == Call::Kind::Threads) {
+      device.queryFromThreads(p.call->answers);
+    } else if (p.call->kind == Call::Kind::Create) {
+      VkDescriptorSetLayout layout = VK_NULL_HANDLE;
+      if (device.vk.vkCreateDescriptorSetLayout(device.handle(), p.layout, nullptr, &layout) != VK_SUCCESS) return;
+      if (allocation) allocate(*allocation, layout);
+      device.vk.vkDestroyDescriptorSetLayout(device.handle(), layout, nullptr);
+    }
+  }
+
+  static void allocate(const Prepared& p, VkDescriptorSetLayout layout) {
+    Device& device = *p.device;
+    VkDescriptorPool pool = VK_NULL_HANDLE;
+    if (device.vk.vkCreateDescriptorPool(device.handle(), p.pool, nullptr, &pool) != VK_SUCCESS) return;
+    const VkDescriptorSetVariableDescriptorCountAllocateInfo counts{
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO, nullptr, 1,
+        &p.call->subject.batch.sets[0].count};
+    const VkDescriptorSetAllocateInfo info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
+                                           p.call->subject.layouts[0].variable() ? &counts : nullptr, pool, 1, &layout};
+    VkDescriptorSet set = VK_NULL_HANDLE;
+    device.vk.vkAllocateDescriptorSets(device.handle(), &info, &set);
+    device.vk.vkDestroyDescriptorPool(device.handle(), pool, nullptr);
+  }
+
+  Monitor quiet_;
+  std::map<uint32_t, std::unique_ptr<Instance>> instances_;
+  std::vector<std::pair<Profile, std::unique_ptr<Device>>> devices_;
+  std::deque<InputMemory> memory_;
+};
+
+}  // namespace
+
+BareLoop replayQueryRules() {
+  // Few enough that the prepared structures stay in the cache, as the rules' own do.
+  constexpr size_t kCallsAtOnce = 64;
+  Recorder recorder;
+  Settings settings;
+  Session session(settings, recorder);
+  const Expectations expectations(loadExpectations(""), session.devices().at(0));
+  for (const Entry& entry : expectations.entries())
+    if (entry.outcomes != 1U << static_cast<unsigned>(Outcome::WrongAnswer) && !entry.aboutLayer)
+      settings.avoid.push_back({entry.rules, entry.traits});
+  session.use(settings);
+
+  Replay replay;
+  const RuleMask rules = selectRules(queryRules());
+  forEachCase(builtInCatalog(), [&](const Table&, const Case& c) {
+    if (!c.invalid.empty()) return;
+    recorder.calls.clear();
+    session.run(c, rules);
+    for (std::span<const Call> rest = recorder.calls; !rest.empty();) {
+      size_t count = std::min(rest.size(), kCallsAtOnce);
+      if (count < rest.size() && rest[count].kind == Call::Kind::Allocate) ++count;
+      replay.run(rest.first(count));
+      rest = rest.subspan(count);
+    }
+  });
+  return replay.total;
+}
+
+}  // namespace descry::bench

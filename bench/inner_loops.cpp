@@ -1,0 +1,75 @@
+// What every probe pays for, and the bare loop, under Google Benchmark.
+#include <benchmark/benchmark.h>
+#include "bare_loop.hpp"
+#include "bench.hpp"
+#include "mutator/mutator.hpp"
+#include "rules/probe.hpp"
+#include "validity/usage.hpp"
+
+namespace descry::bench {
+namespace {
+
+Layout fourBindings() {
+  return {.bindings = {{.binding = 0, .type = Type::UniformBuffer},
+                       {.binding = 1, .count = 8, .type = Type::CombinedImageSampler},
+                       {.binding = 2, .type = Type::StorageBuffer},
+                       {.binding = 3, .count = 64, .type = Type::SampledImage}}};
+}
+
+void validUsage(benchmark::State& state) {
+  const Layout layout = fourBindings();
+  const Capabilities device = richestDevice({});
+  while (state.KeepRunning()) benchmark::DoNotOptimize(violationsOf(layout, device));
+}
+
+void mutation(benchmark::State& state) {
+  fuzz::Knowledge knowledge;
+  knowledge.variants = {{{}, richestDevice({})}};
+  const Case parent{.layouts = {fourBindings()}};
+  for (uint64_t seed = 0; state.KeepRunning(); ++seed)
+    benchmark::DoNotOptimize(fuzz::Mutator{fuzz::Kind::Query, knowledge}.mutate(parent, seed));
+}
+
+template <bool Bare>
+void query(benchmark::State& state) {
+  Monitor monitor;
+  Instance instance(Profile::kNewest, true, monitor);
+  Device device(instance, 0, {});
+  const Layout layout = fourBindings();
+  InputMemory memory;
+  const VkDescriptorSetLayoutCreateInfo* info = encode(layout, device.samplers(), memory);
+  VkDescriptorSetLayoutSupport support{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT};
+  const Settings settings;
+  const Case c;
+  CaseResult result;
+  Probe probe(device, settings, monitor, c, {}, result);
+  while (state.KeepRunning()) {
+    if constexpr (Bare)
+      device.queryFunction(layout)(device.handle(), info, &support);
+    else
+      benchmark::DoNotOptimize(probe.tryAsk(layout));
+  }
+}
+
+void bareLoop(benchmark::State& state) {
+  while (state.KeepRunning()) {
+    const BareLoop loop = replayQueryRules();
+    state.SetIterationTime(loop.seconds);
+    state.counters["calls"] = static_cast<double>(loop.calls);
+  }
+}
+
+}  // namespace
+
+int runInnerLoops(int argc, char** argv) {
+  benchmark::RegisterBenchmark("valid usage of four bindings", validUsage);
+  benchmark::RegisterBenchmark("one mutation", mutation);
+  benchmark::RegisterBenchmark("one bare query", query<true>);
+  benchmark::RegisterBenchmark("one query by a rule", query<false>);
+  benchmark::RegisterBenchmark("bare loop", bareLoop)->UseManualTime()->Iterations(1);
+  benchmark::Initialize(&argc, argv);
+  benchmark::RunSpecifiedBenchmarks();
+  return 0;
+}
+
+}  // namespace descry::bench

@@ -1,0 +1,224 @@
+// Each measure runs the real programs, as a user would.
+#include <sched.h>
+#include <unistd.h>
+#include <algorithm>
+#include <chrono>
+#include <fstream>
+#include <unordered_set>
+#include "bench.hpp"
+#include "campaign/fleet.hpp"
+#include "case/errors.hpp"
+#include "case/files.hpp"
+#include "case/json_document.hpp"
+#include "report/json_reader.hpp"
+#include "runner/child.hpp"
+
+namespace descry::bench {
+namespace {
+
+namespace fs = std::filesystem;
+using Words = std::vector<std::string>;
+using enum Figure::Goal;
+
+constexpr double kPatience = 900;
+
+struct Cost {
+  double seconds = 0;
+  double mebibytes = 0;  // The peak of the process itself, without its workers.
+  std::string output;
+};
+
+double peakOfChild() {
+  int child = 0;
+  std::ifstream(sprint("/proc/self/task/{}/children", getpid())) >> child;
+  std::ifstream status(sprint("/proc/{}/status", child));
+  double kibibytes = 0;
+  for (std::string word; status >> word;)
+    if (word == "VmHWM:") status >> kibibytes;
+  return kibibytes / 1024;
+}
+
+Cost costOf(const Words& words, const Variables& variables = {}, int highestStatus = 0) {
+  Cost cost;
+  const auto start = std::chrono::steady_clock::now();
+  const ChildResult result = runChild(words, variables, kPatience, [&] {
+    cost.mebibytes = std::max(cost.mebibytes, peakOfChild());
+    return true;
+  });
+  cost.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  if (result.ending != ChildResult::Ending::Exited || result.status > highestStatus)
+    throw SetupError(sprint("{} failed:\n{}", join(words, " "), result.output));
+  cost.output = result.output;
+  return cost;
+}
+
+// The best of some runs. One with new findings has still been measured.
+Cost descry(const std::string& command, const DriverChoice& driver, const Words& more, int runs = 1) {
+  Words words = {fs::path(programPath()).replace_filename("descry").string(), command};
+  if (!driver.manifest.empty()) words.push_back("--driver=" + driver.manifest);
+  for (const std::string& setting : driver.environment) words.push_back("--env=" + setting);
+  words.insert(words.end(), more.begin(), more.end());
+  Cost best = costOf(words, {}, 1);
+  while (--runs > 0)
+    best = std::min(best, costOf(words, {}, 1), [](auto& a, auto& b) { return a.seconds < b.seconds; });
+  return best;
+}
+
+DriverChoice reference(const std::string& fault) {
+  return {DESCRY_REFERENCE_FOLDER "/driver.json", {"DESCRY_REFERENCE_FAULTS=" + fault}};
+}
+
+Words onlyQueryRules(const std::string& jobs) {
+  Words words = {jobs};
+  for (const std::string& rule : queryRules()) words.push_back("--rule=" + rule);
+  return words;
+}
+
+void tables(const Setup&, Figures& figures) {
+  std::unordered_set<uint64_t> distinct;
+  forEachCase(builtInCatalog(), [&](const Table&, const Case& c) { distinct.insert(hashOf(c)); });
+  figures.push_back({"Distinct built-in cases", static_cast<double>(distinct.size()), "cases", AtLeast, 20000});
+}
+
+void fullRuns(const Setup& setup, Figures& figures) {
+  for (const DriverChoice& driver : setup.drivers) {
+    const std::string name =
+        driver.manifest.empty() ? "the installed drivers" : fs::path(driver.manifest).stem().string();
+    const Cost two = descry("run", driver, {"-j2", "--json", (setup.scratch / "full.json").string()}, 2);
+    figures.push_back({"Full run on " + name, two.seconds, "s", AtMost, 30});
+    figures.push_back(
+        {"  the query rules alone", descry("run", driver, onlyQueryRules("-j2"), 2).seconds, "s", AtMost, 3});
+    const Cost one = descry("run", driver, {"-j1", "--json", (setup.scratch / "full.json").string()}, 2);
+    figures.push_back({"  two workers against one", one.seconds / two.seconds, "times", AtLeast, 1.7});
+    figures.push_back({"  memory of the main process", two.mebibytes, "MiB", AtMost, 200});
+  }
+}
+
+void innerLoops(const Setup& setup, Figures& figures) {
+  const std::string file = (setup.scratch / "inner.json").string();
+  costOf({programPath(), std::string(kInnerLoopsArgument), "--benchmark_out=" + file},
+         variablesFor(setup.drivers[0], ""));
+  const Node root = parseJson(readFile(file, kMaxDocumentBytes), file);
+  for (const Node& row : arrayAt(root, "benchmarks")) {
+    const double nanoseconds = std::stod(row.require("real_time").text);
+    if (!row.find("calls")) {
+      figures.push_back({"Inner loop: " + row.require("name").string(), nanoseconds, "ns"});
+      continue;
+    }
+    const double whole = descry("run", setup.drivers[0], onlyQueryRules("-j1"), 2).seconds;
+    figures.push_back({"Query rules on one worker, from command to verdict", whole, "s"});
+    figures.push_back({sprint("  their {} calls in a bare loop",
+                              grouped(static_cast<uint64_t>(std::stod(row.require("calls").text)))),
+                       nanoseconds / 1e9, "s"});
+    figures.push_back({"  against that", whole * 1e9 / nanoseconds, "times", AtMost, 2});
+  }
+}
+
+void oneCase(const Setup& setup, Figures& figures) {
+  const double run = descry("run", setup.drivers[0], {"--filter=counts/variable/plain/sampler/max+unit"}, 5).seconds;
+  figures.push_back({"One case by name, beyond creating the device",
+                     run - descry("devices", setup.drivers[0], {}, 5).seconds, "s", AtMost, 0.3});
+}
+
+// Start-up and the loading of the corpus count too.
+double fuzzRate(const Setup& setup, const fs::path& corpus, const Variables& more) {
+  constexpr std::string_view kRuns = "stat::number_of_executed_units:";
+  fs::create_directories(corpus);
+  Variables variables = variablesFor(setup.drivers[0], "");
+  variables.insert(more.begin(), more.end());
+  const Cost cost = costOf({fuzz::programOf(fuzz::Kind::Query).string(), "-seed=1", "-max_total_time=30",
+                            "-max_len=16384", "-reduce_inputs=0", "-print_final_stats=1", "-verbosity=0",
+                            "-artifact_prefix=" + (setup.scratch / "").string(), corpus.string()},
+                           variables);
+  return std::stod(cost.output.substr(cost.output.rfind(kRuns) + kRuns.size())) / cost.seconds;
+}
+
+void fuzzing(const Setup& setup, Figures& figures) {
+  cpu_set_t all;
+  cpu_set_t one{};
+  sched_getaffinity(0, sizeof all, &all);
+  CPU_SET(static_cast<size_t>(sched_getcpu()), &one);
+  sched_setaffinity(0, sizeof one, &one);
+  figures.push_back({"Query fuzz target on one core, up to 8 bindings, from nothing",
+                     fuzzRate(setup, setup.scratch / "small", {{"DESCRY_FUZZ_BINDINGS", "8"}}), "runs/s", AtLeast,
+                     10000});
+  const fs::path mature = setup.scratch / "mature";
+  if (setup.corpus.empty())
+    fuzzRate(setup, mature, {});
+  else
+    fs::copy(setup.corpus, mature);
+  figures.push_back({"  up to 600 bindings, on a mature corpus", fuzzRate(setup, mature, {}), "runs/s"});
+  sched_setaffinity(0, sizeof all, &all);
+}
+
+// On the reference driver and without the layer, nearly all of the time is the suite's own.
+Cost scaled(const Setup& setup, size_t hundreds, size_t bindings, const std::string& fault, const std::string& rules) {
+  Words numbers;
+  for (size_t i = 1; i <= std::max<size_t>(hundreds, 100); ++i) numbers.push_back(std::to_string(i));
+  const auto first = [&](size_t count) {
+    return join({numbers.begin(), numbers.begin() + static_cast<std::ptrdiff_t>(count)}, ",");
+  };
+  const std::string file = (setup.scratch / "scaled.toml").string();
+  writeFile(file, sprint(R"([[case]]
+name = "scaled"
+bindings = [
+  {{ type = ["sampled_image", "storage_buffer"], repeat = {} }},
+  {{ type = "sampler", count = "$a" }},
+  {{ type = "sampled_image", count = "$b", flags = "variable_descriptor_count" }},
+]
+matrix = {{ a = [{}], b = [{}] }})",
+                         bindings - 2, first(100), first(hundreds)));
+  return descry("run", reference(fault), {file, "-j1", "--no-layer", "--rule=" + rules, "--json", file + ".json"}, 2);
+}
+
+void scaling(const Setup& setup, Figures& figures) {
+  // Every case has a finding, which is what takes memory.
+  const Cost few = scaled(setup, 220, 4, "max_never_written", "max.*");
+  const Cost many = scaled(setup, 2200, 4, "max_never_written", "max.*");
+  figures.push_back({"220,000 cases against 22,000: time", many.seconds / few.seconds, "times", AtMost, 12});
+  figures.push_back({"  memory of the main process", many.mebibytes / few.mebibytes, "times", AtMost, 2});
+  figures.push_back({"1,000 bindings against 100: time",
+                     scaled(setup, 2, 1000, "", "*").seconds / scaled(setup, 2, 100, "", "*").seconds, "times", AtMost,
+                     12});
+}
+
+void brokenDrivers(const Setup& setup, Figures& figures) {
+  const std::string known = (setup.scratch / "known.toml").string();
+  const std::string results = (setup.scratch / "broken.json").string();
+  writeFile(known,
+            "[driver]\n[[expect]]\nrule = '*'\noutcome = ['crash', 'timeout']\ntraits = 'variable|large_count'\nreason "
+            "= 'Planted.'\n");
+  for (const auto& [does, fault] :
+       {std::pair("crashes", "unchained_max_written"), {"hangs", "creation_index_is_16_bits"}}) {
+    for (const bool expected : {false, true}) {
+      const Cost cost =
+          descry("run", reference(fault), {"-j2", "--json", results, "--expectations", expected ? known : "none"});
+      const Results read = readResults(results);
+      const uint64_t leftOut = std::ranges::max(read.devices.at(0).rules, {}, &RuleTally::notRun).notRun;
+      figures.push_back({sprint("A driver that {} all over, {} ({} cases left out)", does,
+                                expected ? "as expected" : "anew", grouped(leftOut)),
+                         cost.seconds, "s", AtMost, 120});
+    }
+  }
+}
+
+void cleanBuild(const Setup& setup, Figures& figures) {
+  const std::string folder = (setup.scratch / "build").string();
+  const double configure = costOf({"cmake", "-S", DESCRY_SOURCE_FOLDER, "-B", folder, "--preset", "release",
+                                   "-DDESCRY_BUILD_TESTS=OFF", "-DCMAKE_CXX_COMPILER_LAUNCHER="})
+                               .seconds;
+  const double build = costOf({"cmake", "--build", folder, "--target", "descry", "--parallel", "2"}).seconds;
+  figures.push_back({"Clean build of descry", configure + build, "s", AtMost, 180});
+}
+
+constexpr Measure kMeasures[] = {{"tables", tables},        {"runs", fullRuns},   {"loops", innerLoops},
+                                 {"case", oneCase},         {"fuzz", fuzzing},    {"scale", scaling},
+                                 {"broken", brokenDrivers}, {"build", cleanBuild}};
+
+}  // namespace
+
+std::span<const Measure> measures() { return kMeasures; }
+
+std::vector<std::string> queryRules() { return {"support.*", "max.*", "mutable.required_types", "mutable.subset"}; }
+
+}  // namespace descry::bench

@@ -1,0 +1,118 @@
+"""`descry import`, on captures that are written here."""
+
+import json
+import resource
+import struct
+import subprocess
+import unittest
+import zlib
+
+from support import DESCRY, Test, reference
+
+HEAP = """flags = ["update_after_bind_pool"]
+bindings = [
+  { binding = 0, type = "combined_image_sampler", stages = ["fragment"], immutable_samplers = "ycbcr" },
+  { binding = 4, type = "mutable", count = 64, flags = ["update_after_bind", "variable_descriptor_count"], mutable = ["sampled_image", "storage_image"] },
+]
+"""
+
+
+def entry(tag, name, content, deflate=True, size=None):
+    plain = json.dumps(content).encode() + b"\0binary"
+    stored = zlib.compress(plain) if deflate else plain
+    return f"{tag:024x}{name:016x}".encode() + struct.pack("<4I", len(stored), 1 + deflate, zlib.crc32(stored), size or len(plain)) + stored
+
+
+def archive(*entries):
+    return b"\x81FOSSILIZEDB\0\0\0\6" + b"".join(entries)
+
+
+def stored_layout(name, bindings=(), deflate=True, **more):
+    return entry(2, name, {"version": 6, "setLayouts": {f"{name:016x}": {"flags": 0, "bindings": list(bindings), **more}}}, deflate)
+
+
+def binding(number, kind, count=1, stages=0x7FFFFFFF, **more):
+    return {"binding": number, "descriptorType": kind, "descriptorCount": count, "stageFlags": stages, **more}
+
+
+SAMPLER = entry(1, 0xCD, {"samplers": {f"{0xCD:016x}": {"pNext": [{"sType": 1000156000}]}}})
+STORED_HEAP = stored_layout(1, [binding(0, 1, stages=16, immutableSamplers=[f"{0xCD:016x}"]), binding(4, 1000351000, 64)], flags=2,
+                            pNext=[{"sType": 1000161000, "bindingFlags": [0, 9]},
+                                   {"sType": 1000351002, "mutableDescriptorTypeLists": [[], [2, 3]]}])
+
+
+def call(name, info, key="function", result="VK_SUCCESS", **more):
+    return json.dumps({"index": 1, key: {"name": name, "return": result, "args": {"pCreateInfo": info, **more}}}) + "\n"
+
+
+def captured_heap(key, suffix, flags, stages, binding_flags):
+    kind, structure = "VK_DESCRIPTOR_TYPE_", "VK_STRUCTURE_TYPE_"
+    lists = {"sType": f"{structure}MUTABLE_DESCRIPTOR_TYPE_CREATE_INFO_{suffix}", "pNext": None, "pMutableDescriptorTypeLists": [
+        {"pDescriptorTypes": None}, {"pDescriptorTypes": [kind + "SAMPLED_IMAGE", kind + "STORAGE_IMAGE"]}]}
+    layout = {"flags": flags, "pBindings": [binding(0, kind + "COMBINED_IMAGE_SAMPLER", stages=stages, pImmutableSamplers=[9]),
+                                            binding(4, f"{kind}MUTABLE_{suffix}", 64, pImmutableSamplers=None)],
+              "pNext": {"sType": f"{structure}DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO", "pBindingFlags": binding_flags, "pNext": lists}}
+    return (call("vkCreateSampler", {"pNext": {"sType": structure + "SAMPLER_YCBCR_CONVERSION_INFO", "pNext": None}}, key, pSampler=9)
+            + call("vkCreateDescriptorSetLayout", layout, key) * 2)
+
+
+NUMBERS = captured_heap("vkFunc", "VALVE", 2, 16, [0, 9])
+
+
+class Import(Test):
+    def imported(self, content, status=0):
+        done = self.descry("import", self.write("my game.bin", content), status=status)
+        self.warnings = done.stderr
+        return [text.split("\n", 1)[1].strip() for text in done.stdout.split("[[case]]\n")[1:]]
+
+    def test_every_form_gives_the_same_case(self):
+        names = ["VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT_EXT|VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT"]
+        failed = call("vkCreateDescriptorSetLayout", {"flags": 0}, result="VK_ERROR_OUT_OF_HOST_MEMORY")
+        for content in [archive(SAMPLER, entry(4, 7, "a shader"), STORED_HEAP, stored_layout(1)), NUMBERS + failed,
+                        "\ufeff" + captured_heap("function", "EXT", "0x00000002", "0x00000010", [0, 9]).replace("\n", "\r\n"),
+                        captured_heap("function", "EXT", "VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT",
+                                      "VK_SHADER_STAGE_FRAGMENT_BIT", ["0x00000000", *names])]:
+            self.assertEqual(self.imported(content), [HEAP.strip()])
+            self.assertNotIn("warning", self.warnings)
+
+    def test_what_is_imported_runs_even_if_the_application_was_wrong(self):
+        capture = self.write("a.foz", archive(SAMPLER, STORED_HEAP, stored_layout(2, deflate=False), stored_layout(3, [binding(0, 0)] * 2)))
+        self.assertIn("binding-00279", self.descry("import", capture, "-o", "a.toml").stderr)
+        self.assertEqual([result["status"] for result in self.run_device("a.toml", *reference())["results"]][:2], ["pass", "pass"])
+
+    def test_a_truncated_capture_gives_what_is_whole(self):
+        last = stored_layout(2)
+        for content in [*(archive(SAMPLER, STORED_HEAP, last[:cut]) for cut in (1, 56, len(last) - 1)), NUMBERS + NUMBERS[:90]]:
+            self.assertEqual(self.imported(content), [HEAP.strip()])
+            self.assertIn("truncated", self.warnings)
+
+    def test_nothing_is_dropped_silently(self):
+        damaged = stored_layout(5)[:-1] + b"!"
+        self.assertEqual(len(self.imported(archive(stored_layout(1, [binding(0, 777)]), stored_layout(2, pNext=[{"sType": 123}]),
+                                                   stored_layout(3, flags=0x800), entry(2, 4, {}, size=2**32 - 1), damaged))), 1)
+        for cause in ["descriptor type 777", "structure 123", "layout flag 2048", "limit of 16 MiB", "checksum"]:
+            self.assertIn(cause, self.warnings)
+
+    def test_what_is_no_capture_leaves_the_output_alone(self):
+        kept = self.write("out.toml", "mine")
+        for content, cause in [(b"GFXR\0\0\0\0", "gfxrecon-convert --output '"), ("[\n{}]", "--format jsonl"), ("", "neither"),
+                               (NUMBERS.encode("utf-16"), "UTF-16"), (archive(), "no descriptor set layout"),
+                               (archive()[:-1] + b"\7", "version is 7")]:
+            self.assertIn(cause, self.descry("import", self.write("a b.gfxr", content), "-o", kept, status=2).stderr)
+            self.assertEqual(kept.read_text(), "mine")
+
+    def test_a_gigabyte_streams(self):
+        limit = (200 << 20,) * 2
+        sanitized = b"__asan_init" in DESCRY.read_bytes()
+        process = subprocess.Popen([DESCRY, "import", "/dev/stdin"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                                   preexec_fn=None if sanitized else lambda: resource.setrlimit(resource.RLIMIT_AS, limit))
+        draws = (call("vkCmdDraw", {}) * 12000).encode()
+        process.stdin.write(b'{"data": "')
+        for piece in [b"0" * 2**20] * 300 + [b'"}\n'] + [draws] * (724 * 2**20 // len(draws)):
+            process.stdin.write(piece)
+        output, errors = process.communicate(NUMBERS.encode())
+        self.assertIn(HEAP, output.decode(), errors)
+
+
+if __name__ == "__main__":
+    unittest.main()
