@@ -70,7 +70,7 @@ class Page {
       summaries.push_back(sprint("shard {}/{}", results_.shard.index, results_.shard.count));
     std::string html =
         sprint(R"(<h1>Descry <small>Vulkan descriptor set layouts</small></h1>)"
-               R"(<p class="verdict {}"><b>{}</b> {}.</p><div class="devices">)",
+               R"(<p class="verdict {}"><b>{}</b> <a href="#findings">{}</a></p><div class="devices">)",
                good ? "pass" : "new", good ? "✔ All as expected." : "✖ Not as expected.", text(join(summaries, "; ")));
     for (size_t i = 0; i < results_.devices.size(); ++i) {
       const DeviceResults& device = results_.devices[i];
@@ -132,6 +132,7 @@ class Page {
       for (const RuleTally& rule : results_.devices[i].rules)
         if (rules.size() < kMostRules && std::ranges::count(rules, rule.rule) == 0) rules.push_back(rule.rule);
     }
+    std::ranges::stable_sort(rules, {}, [](const std::string& rule) { return findRule(rule).value_or(UINT32_MAX); });
     html += "<tbody>";
     for (const std::string& rule : rules) {
       const std::optional<uint32_t> known = findRule(rule);

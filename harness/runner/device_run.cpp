@@ -13,7 +13,7 @@ namespace {
 
 // Of crashes and time-outs that no expectation covers, by costOf(). It bounds a run on a badly broken driver.
 constexpr uint32_t kCostOfOneDevice = 200;
-// Of those that one entry covers. After that, the calls that it describes are left out.
+// Of those that one entry covers. After that, the rules that died leave out the layouts that it describes.
 constexpr uint32_t kCostOfOneEntry = 60;
 
 // Blocks run on several threads, but are tallied in order, so that no result depends on how many there are.
@@ -110,6 +110,12 @@ class DeviceRun {
     target_.cancel = true;
   }
 
+  struct Account {
+    uint32_t cost = 0;
+    RuleMask rules = 0;  // That have died of it.
+    RuleMask leftOut = 0;
+  };
+
   void charge(const Finding& incident) {
     const Entry* entry = expectations_.find(incident);
     if (!entry) {
@@ -118,10 +124,12 @@ class DeviceRun {
     }
     // A layer that keeps crashing is turned off, so it costs the driver no verdict.
     if (entry->aboutLayer) return;
-    uint32_t& cost = costOfEntry_[entry];
-    if (std::exchange(cost, cost + costOf(incident)) >= kCostOfOneEntry || cost < kCostOfOneEntry) return;
+    Account& account = accounts_[entry];
+    account.cost += costOf(incident);
+    account.rules |= ruleBit(incident.rule);
+    if (account.cost < kCostOfOneEntry || account.rules == account.leftOut) return;
     target_.settings.avoid.push_back(
-        {entry->rules, entry->traits,
+        {account.rules & ~std::exchange(account.leftOut, account.rules), entry->traits,
          sprint("left out after many crashes or time-outs that {} expects", entry->where)});
     // Later blocks that began without this are run again, or their results would depend on timing.
     waiting_.clear();
@@ -164,7 +172,7 @@ class DeviceRun {
   std::map<size_t, BlockResult> waiting_;
   size_t tallied_ = 0;
   size_t next_ = 0;
-  std::map<const Entry*, uint32_t> costOfEntry_;
+  std::map<const Entry*, Account> accounts_;
   uint32_t cost_ = 0;
   std::exception_ptr failure_;
 };
