@@ -40,7 +40,8 @@ seeds=$(mktemp -d)
 trap 'rm -rf "$seeds"' EXIT
 "$build/bin/descry" seeds "$seeds"
 mkdir "$seeds/parsers"
-cp "$root"/cases/*.toml "$root"/expectations/*/*.toml "$seeds"/sequence/* "$seeds/parsers/"
+cp "$root"/cases/*.toml "$root"/expectations/*/*.toml "$root"/harness/tests/samples/* "$seeds"/sequence/* \
+  "$seeds/parsers/"
 for name in query sequence layer parsers; do
   target="descry-fuzz-$name"
   cp "$build/bin/$target" "$out/"

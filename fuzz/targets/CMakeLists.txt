@@ -47,7 +47,8 @@ elseif(NOT DESCRY_SANITIZERS)
   set(includes "$<FILTER:$<REMOVE_DUPLICATES:${includes}>,EXCLUDE,^/usr/include$>")
   set(objects "")
   foreach(source harness/case/case_file harness/case/case_reader harness/case/count harness/case/document
-          harness/case/names harness/case/scope harness/case/version harness/expectations/expectation_reader
+          harness/case/json_document harness/import/collector harness/import/fossilize harness/import/gfxreconstruct
+          harness/report/json_reader harness/case/names harness/case/scope harness/case/version harness/expectations/expectation_reader
           fuzz/engine/record fuzz/mutator/input fuzz/targets/parsers)
     cmake_path(GET source FILENAME name)
     set(object "${CMAKE_CURRENT_BINARY_DIR}/${name}.o")
@@ -64,7 +65,7 @@ elseif(NOT DESCRY_SANITIZERS)
   set(program "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/descry-fuzz-parsers")
   add_custom_command(
     OUTPUT "${program}"
-    COMMAND "${DESCRY_CLANG}" ${flags} ${objects} $<TARGET_FILE:descry-core> -o "${program}"
+    COMMAND "${DESCRY_CLANG}" ${flags} ${objects} $<TARGET_FILE:descry-core> ${ZLIB_LIBRARIES} -o "${program}"
     DEPENDS ${objects} descry-core
     VERBATIM)
   add_custom_target(descry-parser-target ALL DEPENDS "${program}")

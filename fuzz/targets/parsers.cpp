@@ -7,7 +7,11 @@
 #include "case/errors.hpp"
 #include "engine/record.hpp"
 #include "expectations/expectations.hpp"
+#include "import/import.hpp"
 #include "mutator/input.hpp"
+#include "report/html.hpp"
+#include "report/json_reader.hpp"
+#include "report/junit.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -51,10 +55,23 @@ void readInput(std::string_view bytes) {
 void readExpectations(std::string_view text) { parseExpectationFile(text, "input"); }
 void readRecord(std::string_view text) { parseRecord(text, "input"); }
 
+void readResults(std::string_view text) {
+  const std::variant<Results, CampaignReport> stored = parseStored(text, "input");
+  if (const Results* results = std::get_if<Results>(&stored))
+    require(!htmlOf(*results).empty() && !junitOf(*results).empty(), "a report came out empty");
+}
+
+void readCapture(std::string_view bytes) {
+  std::string text;
+  Source source("input", bytes);
+  if (importCapture(source, [&](std::string_view piece) { text += piece; }).cases > 0)
+    [&]() noexcept { parseCaseFile(text, "imported"); }();
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  for (const auto read : {readInput, readCases, readExpectations, readRecord}) {
+  for (const auto read : {readInput, readCases, readExpectations, readRecord, readResults, readCapture}) {
     try {
       read({reinterpret_cast<const char*>(data), size});
     } catch (const InputError&) {

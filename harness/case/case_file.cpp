@@ -10,6 +10,10 @@ namespace descry {
 namespace {
 
 constexpr size_t kMaxNameLength = 1000;
+// These bound the time that checking a file takes.
+constexpr size_t kMaxCasesInFile = 10'000'000;
+constexpr size_t kMaxNamedValues = 10'000;
+constexpr size_t kMaxExclusions = 1000;
 
 // Names travel through CSV files, gtest filters and command lines.
 void requireNameCharacters(const std::string& name, const Node& node) {
@@ -91,6 +95,7 @@ void Matrix::addExclusion(const Node& table, const Scope& scope) {
   std::vector<std::string> names;
   names.reserve(axes_.size());
   for (const Axis& axis : axes_) names.emplace_back(axis.name);
+  if (exclusions_.size() == kMaxExclusions) table.fail(sprint("more exclusions than the limit of {}", kMaxExclusions));
   std::vector<Condition>& conditions = exclusions_.emplace_back();
   for (const Node& wanted : table.children) {
     const auto index = static_cast<size_t>(std::ranges::find(names, wanted.key) - names.begin());
@@ -133,9 +138,16 @@ std::vector<Matrix> parseCaseFile(std::string_view text, const std::string& file
   root->allowKeys({"case", "values", "format"});
   if (const Node* values = root->find("values"); values && !values->is(Node::Kind::Table))
     values->fail("'values' must be a table");
+  if (const Node* values = root->find("values"); values && values->children.size() > kMaxNamedValues)
+    values->fail(sprint("more values than the limit of {}", grouped(kMaxNamedValues)));
   std::vector<Matrix> matrices;
-  if (const Node* entries = root->find("case"))
-    for (const Node* entry : entries->elements()) matrices.emplace_back(root, *entry);
+  size_t cases = 0;
+  const Node* entries = root->find("case");
+  for (const Node* entry : entries ? entries->elements() : std::vector<const Node*>()) {
+    cases += matrices.emplace_back(root, *entry).size();
+    if (cases > kMaxCasesInFile)
+      entry->fail(sprint("the file makes more cases than the limit of {}", grouped(kMaxCasesInFile)));
+  }
   if (matrices.empty()) root->fail("the file holds no [[case]]");
   return matrices;
 }

@@ -178,6 +178,13 @@ class CaseReader {
     for (const Node* binding : scope_.list(table.require("bindings")))
       readBindings(*binding, layout.flags, next, step, entries);
     arrange(table, entries);
+    // Each such count takes a pass over the whole layout.
+    constexpr size_t kMostWork = size_t{1} << 24;
+    const auto dependent =
+        std::ranges::count_if(entries, [](const Entry& entry) { return entry.count.dependsOnOthers(); });
+    if ((work_ += static_cast<size_t>(dependent) * entries.size()) > kMostWork)
+      table.fail(sprint("the counts 'max', 'largest' and 'rest', times the bindings, are more than the limit of {}",
+                        grouped(kMostWork)));
     layout.bindings.reserve(entries.size());
     for (const Entry& entry : entries) {
       if (entry.count.base != Count::Base::Number)
@@ -246,6 +253,7 @@ class CaseReader {
 
   const Scope& scope_;
   Case case_;
+  size_t work_ = 0;
 };
 
 }  // namespace

@@ -30,6 +30,7 @@ struct Count {
   // Nothing when the result does not fit 32 bits. A quotient is rounded down to whole units.
   std::optional<uint32_t> apply(uint64_t baseValue, uint32_t unit) const;
   std::string text() const;
+  bool dependsOnOthers() const { return base == Base::Max || base == Base::Largest || base == Base::Rest; }
   bool operator==(const Count&) const = default;
 };
 

@@ -21,6 +21,8 @@ namespace descry {
 namespace {
 
 constexpr size_t kMaxKeyDepth = 32;
+constexpr size_t kLongestList = 65536;
+constexpr size_t kLongestAxis = 1'000'000;
 
 Node convert(const toml::node& source, const std::shared_ptr<const std::string>& file) {
   Node node{.kind = Node::Kind::Other, .file = file};
@@ -50,8 +52,23 @@ Node convert(const toml::node& source, const std::shared_ptr<const std::string>&
   return node;
 }
 
-// toml++ recurses once for each part of a dotted key, with no limit of its own.
-void refuseDeepKeys(std::string_view text, const std::string& file) {
+// Of the list that opens at `at`, going by its key. Only a matrix's axis has a use for more than a layout's bindings.
+size_t longestListAt(std::string_view text, size_t at) {
+  constexpr size_t kKeyReach = 24;
+  std::string before = lowercase(text.substr(at - std::min(at, kKeyReach), std::min(at, kKeyReach)));
+  std::erase_if(before, [](char c) { return c == ' ' || c == '\t'; });
+  for (const std::string_view key : {"bindings=", "layouts=", "allocate=", "steps=", "sizes=", "exclude="})
+    if (before.ends_with(key)) return kLongestList;
+  return kLongestAxis;
+}
+
+// toml++ recurses once for each part of a dotted key, and builds a whole list before anyone can look at its length.
+void refuseExcess(std::string_view text, const std::string& file) {
+  struct Bracket {
+    size_t limit;
+    size_t commas = 0;
+  };
+  std::vector<Bracket> open;
   size_t line = 1;
   size_t dots = 0;
   char quote = 0;
@@ -68,8 +85,14 @@ void refuseDeepKeys(std::string_view text, const std::string& file) {
       quote = c;
     } else if (c == '#') {
       quote = '\n';
+    } else if ((c == '[' || c == '{') && open.size() <= kMaxKeyDepth) {
+      open.push_back({c == '[' ? longestListAt(text, i) : kLongestAxis});
+    } else if ((c == ']' || c == '}') && !open.empty()) {
+      open.pop_back();
     } else if (c == ',' || c == '=') {
       dots = 0;
+      if (c == ',' && !open.empty() && ++open.back().commas > open.back().limit)
+        throw InputError(sprint("{}:{}: a list is longer than the limit of {}", file, line, open.back().limit));
     } else if (c == '.' && ++dots > kMaxKeyDepth) {
       throw InputError(sprint("{}:{}: a key is nested deeper than the limit of {}", file, line, kMaxKeyDepth));
     }
@@ -156,7 +179,7 @@ std::string_view asUtf8(std::string_view text, const std::string& file) {
 
 Node parseDocument(std::string_view text, const std::string& file) {
   text = asUtf8(text, file);
-  refuseDeepKeys(text, file);
+  refuseExcess(text, file);
   try {
     return convert(toml::parse(text), std::make_shared<const std::string>(file));
   } catch (const toml::parse_error& error) {

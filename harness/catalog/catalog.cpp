@@ -15,6 +15,7 @@ namespace descry {
 namespace {
 
 constexpr size_t kBlockSize = 128;
+constexpr size_t kMaxBindingsInMatrix = 1'000'000'000;
 
 Table tableOf(std::string_view text, const std::string& path) {
   return {std::filesystem::path(path).stem().string(), parseCaseFile(text, path)};
@@ -76,6 +77,11 @@ void checkCatalog(const Catalog& catalog) {
         const std::optional<Case> c = caseAt(matrix, i);
         if (!c) continue;
         ++count;
+        size_t bindings = 0;
+        for (const Layout& layout : c->layouts) bindings += layout.bindings.size();
+        // As if the cases still to come were all like this one, which a matrix of a few sizes stays well below.
+        if (bindings * (matrix.size() - i) > kMaxBindingsInMatrix)
+          entry.fail(sprint("the matrix makes more bindings than the limit of {}", grouped(kMaxBindingsInMatrix)));
         if (const std::optional<std::string> fault = faultInClaim(*c))
           entry.fail(sprint("case '{}' {}", c->name, *fault));
         names.push_back(hashOf(c->name));

@@ -171,6 +171,10 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   status.clear();
   std::tie(report.seed, report.seconds, report.executions) =
       std::tie(results.seed, results.seconds, results.executions);
+  if (!report.progress.empty()) {
+    const CampaignReport::Sample last = report.progress.back();
+    report.progress.push_back({results.seconds, results.executions, last.corpus, results.findings.size(), last.device});
+  }
   for (const Discovery& discovery : results.findings)
     report.bugs.push_back({discovery.device, groupOf(discovery), discovery.record.reproducer});
   if (reports.json) writeJsonObject(*reports.json, [&](JsonWriter& json) { writeCampaign(json, results, report); });

@@ -9,9 +9,10 @@ namespace descry {
 int importCommand(const std::string& capture, const std::string& output) {
   if (std::error_code absent; std::filesystem::equivalent(capture, output, absent))
     throw InputError(sprint("{}: the case file would replace the capture", output));
+  Source source(capture);
   ImportSummary summary;
   writeTo(output, [&](const JsonWriter::Sink& sink) {
-    summary = importCapture(capture, sink);
+    summary = importCapture(source, sink);
     for (const std::string& warning : summary.warnings)
       print(sprint("descry: warning: {}\n", printable(warning)), stderr);
     if (summary.cases == 0) throw InputError(sprint("{}: there is no descriptor set layout to import", capture));

@@ -6,9 +6,9 @@
 
 namespace descry {
 
-ImportSummary importCapture(const std::string& path, const std::function<void(std::string_view)>& write) {
+ImportSummary importCapture(Source& source, const std::function<void(std::string_view)>& write) {
   constexpr size_t kEnoughToTell = 64;
-  Source source(path);
+  const std::string& path = source.path();
   Collector collector(path, write);
   const std::string_view start = source.peek(kEnoughToTell);
   if (start.starts_with(kFossilizeMagic)) {

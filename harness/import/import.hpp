@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "import/source.hpp"
 
 namespace descry {
 
@@ -17,6 +18,6 @@ struct ImportSummary {
 
 // Reads a Fossilize archive, or gfxreconstruct's JSON Lines, from start to end without holding it. The case file goes
 // to `write` piece by piece. Throws InputError.
-ImportSummary importCapture(const std::string& path, const std::function<void(std::string_view)>& write);
+ImportSummary importCapture(Source& source, const std::function<void(std::string_view)>& write);
 
 }  // namespace descry

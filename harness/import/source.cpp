@@ -13,7 +13,7 @@ Source::Source(std::string path) : path_(std::move(path)), file_(std::fopen(path
 
 std::string_view Source::peek(size_t least) {
   constexpr size_t kChunkBytes = size_t{1} << 20;
-  if (buffer_.size() - used_ < least) {
+  if (file_ && buffer_.size() - used_ < least) {
     buffer_.erase(0, std::exchange(used_, 0));
     const size_t kept = buffer_.size();
     buffer_.resize(kChunkBytes);

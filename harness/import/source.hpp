@@ -11,6 +11,8 @@ namespace descry {
 class Source {
  public:
   explicit Source(std::string path);
+  // With these bytes in place of a file's.
+  Source(std::string path, std::string_view bytes) : path_(std::move(path)), file_(nullptr, nullptr), buffer_(bytes) {}
 
   const std::string& path() const { return path_; }
   uint64_t offset() const { return offset_; }

@@ -53,9 +53,11 @@ std::string chartOf(const CampaignReport& campaign) {
   std::vector<std::string> devices;
   for (const Sample& sample : campaign.progress)
     if (devices.empty() || devices.back() != sample.device) devices.push_back(sample.device);
-  return sprint(R"(<div class="lines">{}{}{}</div><p>Devices in turn, between the dashed lines: {}.</p>)",
+  return sprint(R"(<div class="lines">{}{}{}</div><p>{}: {}.</p>)",
                 lineChart(campaign, "Executions", &Sample::executions), lineChart(campaign, "Corpus", &Sample::corpus),
-                lineChart(campaign, "Findings", &Sample::findings), markupEscaped(join(devices, "; ").substr(0, 4000)));
+                lineChart(campaign, "Findings", &Sample::findings),
+                devices.size() > 1 ? "Devices in turn, between the dashed lines" : "Device",
+                markupEscaped(join(devices, "; ").substr(0, 4000)));
 }
 
 }  // namespace descry

@@ -44,9 +44,7 @@ std::optional<uint32_t> baseOf(const Count& count, const Layout& layout, std::op
 // Counts that depend on other bindings come after those that do not, and lower numbers first.
 std::pair<int, uint32_t> turnOf(const Symbol& symbol, const Case& c) {
   if (symbol.layout == Symbol::kInBatch) return {2, 0};
-  const Base base = symbol.count.base;
-  const bool dependent = base == Base::Max || base == Base::Largest || base == Base::Rest;
-  return {dependent ? 1 : 0, c.layouts[symbol.layout].bindings[symbol.index].binding};
+  return {symbol.count.dependsOnOthers() ? 1 : 0, c.layouts[symbol.layout].bindings[symbol.index].binding};
 }
 
 }  // namespace

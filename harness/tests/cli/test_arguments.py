@@ -35,6 +35,17 @@ class BadInput(Test):
     def test_wrong_number_of_cases(self):
         self.refuse('[[case]]\nname = "b"\nbindings = []\nmatrix = { a = [1, 2] }\ncases = 3', ":8: the matrix makes 2 cases")
 
+    def test_limits(self):
+        start, axis = '[[case]]\nname = "b"\n', str(list(range(1000)))
+        grid = f"matrix = {{ a = {axis}, b = {axis} }}\n"
+        for text, limit in [(start + "bindings = [" + "{}," * 70000, "list is longer than the limit of 65536"),
+                            (start + 'bindings = [{ type = "sampler", repeat = 65536 }]\n' + grid, "more bindings than the limit"),
+                            (start + 'bindings = [{ type = "sampler", repeat = 65536, count = "max" }]', "'max', 'largest' and 'rest'"),
+                            ((start + "bindings = []\n" + grid) * 11, "more cases than the limit of 10,000,000"),
+                            (start + "bindings = []\nmatrix = { a = [1, 2] }\nexclude = [" + "{ a = 1 }," * 1001 + "]", "exclusions"),
+                            ("[values]\n" + "".join(f"k{i} = 1\n" for i in range(10001)), "more values")]:
+            self.refuse(text, "my cases.toml:", limit)
+
     def test_arguments(self):
         for arguments in (["--filter", "nothing*"], ["--rule", "max.writen"], ["--shard", "3/2"], ["--jobs", "0"],
                           ["--env", "NOVALUE"], ["--memory", "lots"], ["--timeout", "-1"], ["--bogus"], ["absent.toml"],

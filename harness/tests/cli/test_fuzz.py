@@ -147,8 +147,8 @@ class Campaign(Test):
 class Targets(Test):
     def test_the_parsers_survive_mutations_of_the_shipped_files(self):
         self.descry("seeds", "seeds")
-        done = self.descry("-seed=1", "-runs=3000", "-max_len=2048", "seeds/sequence", SOURCE / "cases",
-                           SOURCE / "expectations", program=PARSERS)
+        done = self.descry("-seed=1", "-runs=3000", "-max_len=4096", "seeds/sequence", SOURCE / "cases",
+                           SOURCE / "expectations", SOURCE / "harness/tests/samples", program=PARSERS)
         self.assertIn("Done 3000 runs", done.stderr)
 
     def test_a_packaged_target_runs_from_its_folder_alone(self):

@@ -1,0 +1,95 @@
+// The readers of JSON, and what writes expectations.
+#include "case/files.hpp"
+#include "case/spool.hpp"
+#include "catalog/catalog.hpp"
+#include "engine/record.hpp"
+#include "expectations/expectation_writer.hpp"
+#include "expectations/sightings.hpp"
+#include "helpers.hpp"
+#include "import/import.hpp"
+#include "report/audit.hpp"
+#include "report/console.hpp"
+#include "report/html.hpp"
+#include "report/json_reader.hpp"
+#include "rules/session.hpp"
+
+namespace descry {
+namespace {
+
+std::string sample(const std::string& name) {
+  return readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/" + name, kMaxDocumentBytes);
+}
+
+TEST(Stored, DamagedResultsAreReadOrRefusedByLine) {
+  EXPECT_TRUE(rc::check([] {
+    const std::string error = errorOf([] {
+      const auto stored = parseStored(damaged(sample("results-1.json")), "r.json");
+      RC_ASSERT(htmlOf(std::get<Results>(stored)).ends_with("</html>\n"));
+    });
+    RC_ASSERT(error == "no error" || error.starts_with("r.json:"));
+  }));
+}
+
+TEST(Stored, TheRecordOfFormat1ReadsBack) {
+  EXPECT_EQ(fuzz::textOf(fuzz::parseRecord(sample("record-1.finding"), "test")), sample("record-1.finding"));
+}
+
+TEST(Import, ADamagedCaptureGivesAValidCaseFile) {
+  EXPECT_TRUE(rc::check([] {
+    Source source("c.jsonl", " {}\n" + damaged(sample("capture.jsonl")));
+    std::string text;
+    const ImportSummary summary = importCapture(source, [&](std::string_view piece) { text += piece; });
+    RC_ASSERT(summary.cases == summary.layouts || !summary.warnings.empty());
+    if (summary.cases == 0) return;
+    const Catalog catalog{{{"c", parseCaseFile(text, "c.toml")}}};
+    checkCatalog(catalog);
+    RC_ASSERT(catalog.tables[0].matrices.size() == summary.cases);
+  }));
+}
+
+TEST(Spool, GivesBackWhatWentToDisk) {
+  Spool spool;
+  std::vector<std::string> written;
+  for (const size_t size : {0U, 700000U, 3U, 1200000U, 400000U, 200000U, 9U})
+    spool.add(written.emplace_back(size, static_cast<char>('a' + written.size())));
+  std::vector<std::string> read;
+  spool.forEach([&](std::string_view bytes) { read.emplace_back(bytes); });
+  EXPECT_TRUE(read == written);
+}
+
+TEST(Sightings, WrittenEntriesCoverEveryFindingAndNoOtherRule) {
+  EXPECT_TRUE(rc::check([] {
+    Sightings sightings;
+    std::vector<Finding> all;
+    for (uint32_t i = below(60); i > 0; --i) {
+      const Binding b{.binding = below(2), .count = below(3), .flags = below(16), .type = static_cast<Type>(below(8))};
+      CaseResult result = blankResult(std::to_string(i), 3, Verdict::Checked);
+      result.traits = traitsOf({.layouts = {{.bindings = {b}}}}, {});
+      const Finding finding{.rule = below(2), .symptom = "odd\"", .traits = result.traits};
+      if (below(2) == 0) all.push_back(result.findings.emplace_back(finding));
+      sightings.add(result, result.findings.empty() ? std::vector<const Finding*>() : std::vector{&finding});
+    }
+    const DeviceInfo device{.name = "A \"device\"", .driverVersion = "1.2"};
+    const Expectations written({parseExpectationFile(withEntries(headerFor(device), "e", sightings.entries()), "e")},
+                               device);
+    for (Finding finding : all) {
+      RC_ASSERT(written.find(finding) != nullptr);
+      finding.rule = 2;
+      RC_ASSERT(written.find(finding) == nullptr);
+    }
+  }));
+}
+
+TEST(Audit, AStaleBuiltInEntryIsOnlyANotice) {
+  for (const bool builtIn : {false, true}) {
+    Results results;
+    results.devices.emplace_back().entries = {{.where = "e:3", .builtIn = builtIn, .judged = true, .tried = 1}};
+    markStaleEntries(results);
+    EXPECT_EQ(results.exitStatus(), builtIn ? 0 : 1);
+    EXPECT_EQ(results.devices[0].notices.size(), builtIn ? 1U : 0U);
+    EXPECT_PRED_FORMAT2(testing::IsSubstring, "e:3 is stale", staleEntriesOf(results, false));
+  }
+}
+
+}  // namespace
+}  // namespace descry
