@@ -53,6 +53,7 @@ Catalog builtInCatalog() {
 }
 
 Catalog loadCatalog(const std::vector<std::string>& paths) {
+  if (paths.empty()) return builtInCatalog();
   Catalog catalog;
   std::set<std::filesystem::path> seen;
   for (const std::string& path : paths) {

@@ -20,7 +20,7 @@ struct Catalog {
 };
 
 Catalog builtInCatalog();
-// Files and folders of case files. Every case is checked before this returns.
+// Files and folders of case files, or with none the built-in tables. Every case is checked before this returns.
 Catalog loadCatalog(const std::vector<std::string>& paths);
 // Throws for a repeated name, a wrong `cases` count, or a case whose validity is not what it claims.
 void checkCatalog(const Catalog& catalog);

@@ -150,7 +150,7 @@ void writeMembers(JsonWriter& json, const Headroom& row) {
 int limitsCommand(const RunOptions& options, const JsonPath& path) {
   requireWritable(ReportOptions{.json = path});
   const bool ofCases = !options.files.empty() || !options.selection.filters.empty();
-  const Catalog catalog = options.files.empty() ? builtInCatalog() : loadCatalog(options.files);
+  const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
   std::vector<DeviceLimits> devices;
   const std::vector<Untestable> untestable = forEachTarget(options.target, [&](Target& target) {

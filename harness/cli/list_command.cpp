@@ -86,7 +86,7 @@ int listCommand(const ListOptions& options) {
         },
         [](const Trait& trait) { return sprint("{:<50}{}\n", trait.name, trait.meaning); });
   }
-  const Catalog catalog = options.files.empty() ? builtInCatalog() : loadCatalog(options.files);
+  const Catalog catalog = loadCatalog(options.files);
   const std::vector<ListedCase> cases = casesOf(catalog, options);
   if (options.tables) return listTables(cases, options.json);
   return show(

@@ -161,7 +161,9 @@ class CommandLine {
   void addTriage(const std::string& name, const std::string& description,
                  int (*action)(const RunOptions&, const TriageOptions&)) {
     CLI::App& command = addCommand(name, description, [this, action] { return action(run_, triage_); });
-    command.add_option("file", run_.files, "A case file")->type_name("FILE")->expected(1)->required();
+    command.add_option("file", run_.files, "A case file; default: the built-in cases that --filter names")
+        ->type_name("FILE")
+        ->expected(1);
     addRepeatable(command, "--filter", "GLOB", "Only cases with such a name (repeatable)", run_.selection.filters);
     addRepeatable(command, "--rule", "GLOB", "Only findings of these rules (repeatable)", run_.rules);
     addTarget(command);

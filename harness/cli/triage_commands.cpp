@@ -61,6 +61,8 @@ using Writer = std::optional<std::string> (*)(const Reduction&, const Target&);
 
 int triage(const RunOptions& options, const TriageOptions& triage, Writer write) {
   const RuleMask rules = selectRules(options.rules);
+  if (options.files.empty() && options.selection.filters.empty())
+    throw InputError("name a case file, or built-in cases with --filter");
   const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
   if (triage.output != "-") requireWritable(triage.output);

@@ -110,8 +110,10 @@ void reportsInvalid(Probe& probe, const Case& c) {
   if (!violationsOf(pool, probe.capabilities()).empty())
     return InvalidCall(probe, c).make(c, "vkCreateDescriptorPool", [&] { device.createPool(pool); });
 
-  if (!canAfford(probe, c.layouts, c.batch) || (isLarge(pool) && !probe.costly()))
-    throw RuleStop{Verdict::NotApplicable, "too costly to allocate without --thorough"};
+  const auto hasManyNumbers = [](const Layout& layout) { return layout.highestBindingNumber() > kLargeRequest; };
+  if (!canAfford(probe, c.layouts, c.batch) || (isLarge(pool) && !probe.costly()) ||
+      std::ranges::any_of(c.layouts, hasManyNumbers))
+    throw RuleStop{Verdict::NotApplicable, "the valid calls before the invalid one would be too costly"};
   std::vector<Created<VkDescriptorSetLayout>> layouts;
   std::vector<VkDescriptorSetLayout> handles;
   for (const Layout& layout : c.layouts) {

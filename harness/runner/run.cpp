@@ -54,7 +54,7 @@ std::string rerunCommand(const RunOptions& options, const Target& target, const 
 Results run(const RunOptions& options, const RunEvents& events) {
   using Clock = std::chrono::steady_clock;
   const RuleMask rules = selectRules(options.rules);
-  const Catalog catalog = options.files.empty() ? builtInCatalog() : loadCatalog(options.files);
+  const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
   const std::vector<ExpectationFile> files =
       options.expectationFiles ? *options.expectationFiles : loadExpectations(options.expectations);

@@ -61,7 +61,10 @@ uint64_t usageOf(const TypeLimit& limit, const Layout& layout, uint32_t stage, c
 }
 
 bool isWithin(const TypeLimit& limit, const Layout& layout, const Capabilities& device) {
-  const uint32_t value = valueOf(limit, layout.flags, device);
+  uint32_t value = valueOf(limit, layout.flags, device);
+  // An update-after-bind limit counts the descriptors of every set, and some devices report it as the smaller one.
+  if (const uint32_t afterBind = device.limits[limit.updateAfterBind]; afterBind != 0 && !layout.has(kHostOnlyPool))
+    value = std::min(value, afterBind);
   if (usageOf(limit, layout, 0, device) <= value) return true;
   if (!limit.perStage) return false;
   for (uint32_t stage = 1; stage <= kRayStages; stage <<= 1)

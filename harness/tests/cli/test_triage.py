@@ -85,6 +85,10 @@ class Reduce(Triage):
         done = self.descry("reduce", self.cases, *reference("refuses_everything"), "--filter", "buffer")
         self.assertIn('name = "buffer"', done.stdout)
 
+    def test_a_built_in_case_needs_no_file(self):
+        self.assertIn("bindings = []", self.descry("reduce", "--filter", "empty/no_bindings/*", *reference("refuses_empty_layout")).stdout)
+        self.descry("reduce", *reference(), status=2)
+
     def test_running_out_of_time_is_said(self):
         done = self.descry("reduce", self.cases, *reference("refuses_everything"), "--time", "0")
         self.assertIn("time for reducing ran out", done.stderr)
