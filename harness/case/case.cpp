@@ -1,8 +1,18 @@
 #include "case/case.hpp"
 
+#include <algorithm>
+
 #include "case/text.hpp"
 
 namespace descry {
+
+std::optional<uint32_t> Pool::listsLength() const {
+  auto listed = static_cast<uint32_t>(sizes.size());
+  while (listed > 0 && sizes[listed - 1].mutableTypes.empty()) --listed;
+  if (listed > 0) return listed;
+  if (!shortLists) return std::nullopt;
+  return static_cast<uint32_t>(std::ranges::find(sizes, Type::Mutable, &PoolSize::type) - sizes.begin());
+}
 
 uint64_t hashOf(const Case& c) {
   uint64_t hash = hashOf(c.invalid);

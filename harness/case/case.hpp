@@ -57,8 +57,11 @@ struct Pool {
   uint32_t maxSets = 1;
   uint32_t inlineBindings = 0;  // maxInlineUniformBlockBindings; 0 leaves the structure out.
   std::vector<PoolSize> sizes;
-  bool shortLists =
-      false;  // With no list at all, still chain the structure, and end it before the first mutable entry.
+  // With no list at all, still chain the structure, and end it before the first mutable entry.
+  bool shortLists = false;
+
+  // The length of the array of mutable lists, or nothing when the structure is left out.
+  std::optional<uint32_t> listsLength() const;
   bool operator==(const Pool&) const = default;
 };
 

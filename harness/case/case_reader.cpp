@@ -182,7 +182,8 @@ class CaseReader {
     constexpr size_t kMostWork = size_t{1} << 24;
     const auto dependent =
         std::ranges::count_if(entries, [](const Entry& entry) { return entry.count.dependsOnOthers(); });
-    if ((work_ += static_cast<size_t>(dependent) * entries.size()) > kMostWork)
+    work_ += static_cast<size_t>(dependent) * entries.size();
+    if (work_ > kMostWork)
       table.fail(sprint("the counts 'max', 'largest' and 'rest', times the bindings, are more than the limit of {}",
                         grouped(kMostWork)));
     layout.bindings.reserve(entries.size());

@@ -38,9 +38,8 @@ std::optional<Sighting> firstFinding(Target& target, const std::vector<Block>& b
 // As `descry run` treats a file.
 void prepare(Target& target, RuleMask rules) {
   target.settings.costly = target.settings.deep = target.settings.readBack = true;
-  const bool layerRule = (rules & rulesMatching(kSilentOnValid)) != 0;
-  const auto isSelected = [&](const Rule& rule) { return (rules & rulesMatching(rule.id)) != 0; };
-  if (layerRule || std::ranges::any_of(contentRules(), isSelected))
+  // The layer may have spoken on a shader's calls.
+  if ((rules & (rulesWithShaders() | rulesMatching(kSilentOnValid))) != 0)
     target.settings.noShaders = whyShadersCannotRun(target, target.settings);
 }
 

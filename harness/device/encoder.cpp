@@ -95,11 +95,8 @@ const VkDescriptorSetLayoutCreateInfo* encode(const Layout& layout, const Sample
 
 const VkDescriptorPoolCreateInfo* encode(const Pool& pool, InputMemory& memory) {
   memory.reset();
-  auto listed = static_cast<uint32_t>(pool.sizes.size());
-  while (listed > 0 && pool.sizes[listed - 1].mutableTypes.empty()) --listed;
-  const auto firstMutable = std::ranges::find(pool.sizes, Type::Mutable, &PoolSize::type);
-  if (listed == 0 && pool.shortLists) listed = static_cast<uint32_t>(firstMutable - pool.sizes.begin());
-  const void* chain = listed > 0 || pool.shortLists ? chainLists(pool.sizes, listed, false, nullptr, memory) : nullptr;
+  const std::optional<uint32_t> lists = pool.listsLength();
+  const void* chain = lists ? chainLists(pool.sizes, *lists, false, nullptr, memory) : nullptr;
   if (pool.inlineBindings != 0) {
     auto& blocks = structure<VkDescriptorPoolInlineUniformBlockCreateInfo>(
         memory, VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, chain);

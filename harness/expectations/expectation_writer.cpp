@@ -21,11 +21,8 @@ std::string lineOf(std::string_view key, const std::vector<std::string>& values,
 }
 
 std::string textOf(const Entry& entry) {
-  std::vector<std::string> outcomes(entry.isSkip() ? 1 : 0, "skip");
-  for (size_t i = 0; i < std::size(kOutcomeNames); ++i)
-    if ((entry.outcomes >> i & 1) != 0) outcomes.emplace_back(kOutcomeNames[i]);
   return lineOf("rule", ruleIds(entry.rules)) + lineOf("traits", clauseNames(entry.traits), true) +
-         lineOf("outcome", outcomes) + lineOf("symptom", entry.symptoms) + lineOf("call", entry.calls) +
+         lineOf("outcome", entry.outcomeNames()) + lineOf("symptom", entry.symptoms) + lineOf("call", entry.calls) +
          (entry.witness.empty() ? "" : lineOf("case", {entry.witness})) + (entry.thorough ? "thorough = true\n" : "") +
          (entry.flaky ? "flaky = true\n" : "") + lineOf("reason", {entry.reason});
 }

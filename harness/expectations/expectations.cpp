@@ -36,14 +36,18 @@ std::vector<std::string> clauseNames(const TraitFilter& filter) {
   return clauses;
 }
 
-std::string Entry::summary() const {
-  std::vector<std::string> kinds;
+std::vector<std::string> Entry::outcomeNames() const {
+  std::vector<std::string> kinds(isSkip() ? 1 : 0, "skip");
   for (size_t i = 0; i < std::size(kOutcomeNames); ++i)
     if ((outcomes >> i & 1) != 0) kinds.emplace_back(kOutcomeNames[i]);
+  return kinds;
+}
+
+std::string Entry::summary() const {
   const std::vector<std::string> ids = ruleIds(rules);
-  return sprint(
-      "{}: {} on {}", ids.size() > 4 ? sprint("{} and {} other rules", ids[0], ids.size() - 1) : join(ids, ", "),
-      isSkip() ? "skip" : join(kinds, " or "), traits.clauses.empty() ? "any layout" : join(clauseNames(traits), ", "));
+  return sprint("{}: {} on {}",
+                ids.size() > 4 ? sprint("{} and {} other rules", ids[0], ids.size() - 1) : join(ids, ", "),
+                join(outcomeNames(), " or "), traits.clauses.empty() ? "any layout" : join(clauseNames(traits), ", "));
 }
 
 bool ExpectationFile::isAbout(const DeviceInfo& device) const {

@@ -47,6 +47,7 @@ struct Entry {
 
   bool isSkip() const { return outcomes == 0; }
   bool covers(const Finding& finding) const;
+  std::vector<std::string> outcomeNames() const;
   // One line: rules, outcomes and traits.
   std::string summary() const;
 };

@@ -31,24 +31,17 @@ class Sequence {
     uint32_t pool;
     size_t index;
   };
-  struct History {
-    bool freed = false;
-    bool mixed = false;
-    std::optional<SetRequest> kind;
-  };
 
   void allocate(const Step& step) {
     const size_t first = requests.size();
-    History& history = histories_[step.pool];
+    PoolHistory& history = histories_[step.pool];
     for (const uint32_t set : step.sets) {
       if (!live_.try_emplace(set, Place{step.pool, requests.size()}).second) continue;
-      const SetRequest& request = requests.emplace_back(case_.batch.sets[set]);
-      history.mixed |= history.kind.value_or(request) != request;
-      history.kind = request;
+      history.allocated(requests.emplace_back(case_.batch.sets[set]));
     }
     if (requests.size() == first) return;
     const std::string arguments = sprint("pools[{}], {}, {}", step.pool, first, requests.size() - first);
-    const bool mayFail = history.freed && history.mixed;
+    const bool mayFail = history.mayBeFragmented();
     mayStop |= mayFail;
     code += mayFail ? sprint("  if (allocate({}) != VK_SUCCESS) goto done; /* It may be fragmented. */\n", arguments)
                     : sprint("  expect_served({});\n", arguments);
@@ -59,13 +52,13 @@ class Sequence {
       const auto entry = live_.extract(set);
       if (!entry) continue;
       code += sprint("  free_sets(pools[{}], 1, &sets[{}]);\n", entry.mapped().pool, entry.mapped().index);
-      histories_[entry.mapped().pool].freed = true;
+      histories_[entry.mapped().pool].freed();
     }
   }
 
   const Case& case_;
   std::map<uint32_t, Place> live_;
-  std::map<uint32_t, History> histories_;
+  std::map<uint32_t, PoolHistory> histories_;
 };
 
 }  // namespace

@@ -142,15 +142,10 @@ std::string layoutFunction(const Layout& layout, const LayoutForm& form) {
 std::string poolFunction(const Pool& pool) {
   Body body(false);
   std::vector<std::string> rows;
-  size_t listed = 0;
-  for (const PoolSize& size : pool.sizes) {
-    rows.push_back(sprint("{{{}, {}}}", typeText(size.type), size.count));
-    if (!size.mutableTypes.empty()) listed = rows.size();
-  }
+  rows.reserve(pool.sizes.size());
+  for (const PoolSize& size : pool.sizes) rows.push_back(sprint("{{{}, {}}}", typeText(size.type), size.count));
   const std::string sizes = body.array("VkDescriptorPoolSize", "sizes", rows);
-  if (listed == 0 && pool.shortLists)
-    listed = static_cast<size_t>(std::ranges::find(pool.sizes, Type::Mutable, &PoolSize::type) - pool.sizes.begin());
-  if (listed > 0 || pool.shortLists) body.linkLists(pool.sizes, listed);
+  if (const std::optional<uint32_t> length = pool.listsLength()) body.linkLists(pool.sizes, *length);
   if (pool.inlineBindings != 0)
     body.link("VkDescriptorPoolInlineUniformBlockCreateInfo", "inline_info",
               "DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO", std::to_string(pool.inlineBindings));

@@ -112,6 +112,7 @@ bool isRegression(const Change& change) {
 std::vector<DeviceDiff> diff(const Results& before, const Results& after) {
   const std::vector<std::optional<size_t>> earlier = counterparts(before, after);
   std::vector<DeviceDiff> diffs;
+  diffs.reserve(earlier.size());
   for (size_t i = 0; i < earlier.size(); ++i)
     diffs.push_back(earlier[i] ? Comparison(before.devices[*earlier[i]], after.devices[i]).run()
                                : DeviceDiff{.after = after.devices[i].info});
@@ -153,7 +154,8 @@ void writeMembers(JsonWriter& json, const DeviceDiff& diff) {
   for (const auto& [key, device] : {std::pair("before", &diff.before), std::pair("after", &diff.after)}) {
     if (!*device) continue;
     json.key(key);
-    json.object([&, info = **device] { writeMembers(json, info); });
+    const DeviceInfo& info = **device;
+    json.object([&] { writeMembers(json, info); });
   }
   json.field("cases_in_both", diff.casesInBoth);
   json.objects("changes", diff.changes, [&](const Change& change) {

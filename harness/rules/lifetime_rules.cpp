@@ -130,13 +130,6 @@ void whenOverdrawn(Probe& probe, const Case& c) {
   overdraw(probe, c, Check);
 }
 
-// What a pool has been through since it was last reset.
-struct History {
-  bool freed = false;
-  bool mixed = false;
-  std::optional<SetRequest> kind;
-};
-
 void sequence(Probe& probe, const Case& c) {
   std::optional<Case> plan = c.steps.empty() ? std::nullopt : planFor(probe, c);
   if (!plan) return;
@@ -148,7 +141,7 @@ void sequence(Probe& probe, const Case& c) {
   if (std::ranges::find(c.steps, Step::Kind::Free, &Step::kind) != c.steps.end()) style.flags |= kPoolFreeSet;
   for (uint32_t i = 0; i < pools; ++i) bench.open(bench.poolFor(plan->batch, style));
 
-  std::vector<History> histories(pools);
+  std::vector<PoolHistory> histories(pools);
   std::vector<std::pair<uint32_t, VkDescriptorSet>> live(plan->batch.sets.size());
   for (const Step& step : c.steps) {
     bench.select(step.pool);
@@ -161,26 +154,23 @@ void sequence(Probe& probe, const Case& c) {
     // A step passes over the sets that are already as it would leave them.
     std::vector<uint32_t> wanted;
     Batch batch{.counts = plan->batch.counts};
-    History& history = histories[step.pool];
+    PoolHistory& history = histories[step.pool];
     for (const uint32_t index : step.sets) {
       auto& [pool, set] = live[index];
       if (step.kind == Step::Kind::Free && set) {
         bench.select(pool);
         bench.free({&set, 1});
         set = VK_NULL_HANDLE;
-        histories[pool].freed = true;
+        histories[pool].freed();
       } else if (step.kind == Step::Kind::Allocate && !set && std::ranges::find(wanted, index) == wanted.end()) {
         wanted.push_back(index);
-        const SetRequest& request = batch.sets.emplace_back(plan->batch.sets[index]);
-        history.mixed |= history.kind.value_or(request) != request;
-        history.kind = request;
+        history.allocated(batch.sets.emplace_back(plan->batch.sets[index]));
       }
     }
     if (wanted.empty()) continue;
     const Allocated allocated = bench.allocate(batch);
     for (size_t i = 0; allocated && i < wanted.size(); ++i) live[wanted[i]] = {step.pool, allocated.sets[i]};
-    // Freeing among sets of different sizes may fragment a pool.
-    if ((history.freed && history.mixed) || probe.holds(static_cast<bool>(allocated))) continue;
+    if (history.mayBeFragmented() || probe.holds(static_cast<bool>(allocated))) continue;
     if (isOutOfMemory(allocated.result))
       return probe.failCall(*plan, isLarge(*plan), "vkAllocateDescriptorSets", allocated.result);
     probe.fail(*plan, "not_served",

@@ -51,6 +51,12 @@ RuleMask rulesBlaming(Blame blame) {
   return mask;
 }
 
+RuleMask rulesWithShaders() {
+  RuleMask mask = 0;
+  for (const Rule& rule : contentRules()) mask |= rulesMatching(rule.id);
+  return mask;
+}
+
 RuleMask selectRules(const std::vector<std::string>& globs) {
   RuleMask mask = globs.empty() ? rulesMatching("*") : 0;
   for (const std::string& glob : globs) {

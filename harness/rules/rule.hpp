@@ -35,6 +35,7 @@ std::optional<uint32_t> findRule(std::string_view id);
 std::vector<std::string> ruleIds(RuleMask rules = ~RuleMask{0});
 RuleMask rulesMatching(std::string_view glob);
 RuleMask rulesBlaming(Blame blame);
+RuleMask rulesWithShaders();
 // Every rule when there is no glob. Throws InputError for a glob that matches none.
 RuleMask selectRules(const std::vector<std::string>& globs);
 

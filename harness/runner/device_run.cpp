@@ -66,8 +66,7 @@ class DeviceRun {
   // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
   Settings settingsFor(const std::vector<Case>& cases, Settings settings) {
     const auto readsBack = [&](const Case& c) { return wantsReadBack(c, settings); };
-    const auto isSelected = [&](const Rule& rule) { return (rules_ & rulesMatching(rule.id)) != 0; };
-    if (std::ranges::none_of(cases, readsBack) || std::ranges::none_of(contentRules(), isSelected)) return settings;
+    if (std::ranges::none_of(cases, readsBack) || (rules_ & rulesWithShaders()) == 0) return settings;
     const std::lock_guard lock(shaderMutex_);
     if (!noShaders_) noShaders_ = whyShadersCannotRun(target_, settings);
     settings.noShaders = *noShaders_;

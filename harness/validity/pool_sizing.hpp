@@ -34,6 +34,23 @@ bool hasDescriptorsFor(const Pool& pool, const Needs& needs);
 // Whether a fresh pool is bound to serve the needs.
 bool serves(const Pool& pool, const Needs& needs);
 
+// What a pool has been through since it was last reset.
+class PoolHistory {
+ public:
+  void allocated(const SetRequest& set) {
+    mixed_ |= kind_.value_or(set) != set;
+    kind_ = set;
+  }
+  void freed() { freed_ = true; }
+  // Only freeing among unequal sets excuses a pool that has room from serving.
+  bool mayBeFragmented() const { return freed_ && mixed_; }
+
+ private:
+  bool freed_ = false;
+  bool mixed_ = false;
+  std::optional<SetRequest> kind_;
+};
+
 // Whether VkDescriptorSetVariableDescriptorCountAllocateInfo is chained: not when there is nothing to say.
 bool passesCounts(const std::vector<Layout>& layouts, const Batch& batch);
 
