@@ -62,9 +62,8 @@ std::vector<Headroom> headroomOf(Target& target, const std::vector<Block>& block
       row.answered = !result.rules.empty();
       if (result.measurements.empty()) continue;
       row.measured = std::move(result.measurements[0]);
-      const Standing standing = standingOf(row.measured.layout, target.capabilities);
-      row.guaranteed = standing.guaranteed();
-      row.fitsAPipeline = standing.withinTypeLimits && standing.withinDisputedLimits;
+      row.guaranteed = standingOf(row.measured.layout, target.capabilities).guaranteed();
+      row.fitsAPipeline = fitsAPipelineLayout(row.measured.layout, target.capabilities);
     }
   }
   return rows;

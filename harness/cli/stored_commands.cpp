@@ -3,7 +3,6 @@
 #include "case/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "report/audit.hpp"
 #include "report/console.hpp"
 #include "report/diff.hpp"
 #include "report/json_reader.hpp"
@@ -14,34 +13,14 @@ namespace {
 
 // The shards of one run become that run, if all are there. Any other results stand side by side.
 Results combine(std::vector<Part> parts) {
-  std::map<std::string, std::vector<Part>> runs;
   std::vector<Results> all;
-  for (Part& part : parts) {
-    if (part.results.shard.count == 1)
-      all.push_back(std::move(part.results));
+  for (std::vector<Part>& run : runsAmong(std::move(parts))) {
+    if (run.size() == run[0].results.shard.count)
+      all.push_back(merge(std::move(run)));
     else
-      runs[part.results.selection].push_back(std::move(part));
+      for (Part& part : run) all.push_back(std::move(part.results));
   }
-  for (auto& [selection, shards] : runs) {
-    if (shards.size() == shards[0].results.shard.count)
-      markStaleEntries(all.emplace_back(merge(std::move(shards))));
-    else
-      for (Part& shard : shards) all.push_back(std::move(shard.results));
-  }
-  if (all.size() == 1) return std::move(all[0]);
-  Results combined;
-  for (Results& results : all) {
-    combined.strictness.layer |= results.strictness.layer;
-    combined.strictness.warnings |= results.strictness.warnings;
-    combined.interrupted |= results.interrupted;
-    for (DeviceResults& device : results.devices) {
-      if (results.shard.count > 1)
-        device.notices.push_back(sprint("only shard {}/{}", results.shard.index, results.shard.count));
-      combined.devices.push_back(std::move(device));
-    }
-    std::ranges::move(results.untestable, std::back_inserter(combined.untestable));
-  }
-  return combined;
+  return sideBySide(std::move(all));
 }
 
 }  // namespace
@@ -51,11 +30,11 @@ int mergeCommand(const std::vector<std::string>& files, const ReportOptions& rep
   std::vector<Part> parts;
   parts.reserve(files.size());
   for (const std::string& file : files) parts.push_back({file, readResults(file)});
-  const bool sharded = parts[0].results.shard.count > 1;
-  Results results = merge(std::move(parts));
+  std::vector<Results> runs;
+  for (std::vector<Part>& run : runsAmong(std::move(parts))) runs.push_back(merge(std::move(run)));
+  const Results results = sideBySide(std::move(runs));
   for (const DeviceResults& device : results.devices)
     print(textOf(device, wantsColour(reports.console()), reports.verbose), reports.console());
-  if (sharded) markStaleEntries(results);
   return conclude(reports, results);
 }
 

@@ -1,6 +1,7 @@
 #include "report/merge.hpp"
 #include <algorithm>
 #include "case/errors.hpp"
+#include "report/audit.hpp"
 
 namespace descry {
 namespace {
@@ -25,7 +26,8 @@ void requireEveryShard(const std::vector<Part>& parts) {
     if (files[i].size() > 1)
       faults.push_back(sprint("shard {}/{} is repeated, in {}", i + 1, count, join(files[i], " and ")));
   }
-  if (!faults.empty()) throw InputError(join(faults, "; "));
+  const std::string whose = first.results.devices.empty() ? "" : first.results.devices[0].info.name + ": ";
+  if (!faults.empty()) throw InputError(whose + join(faults, "; "));
 }
 
 void addNew(std::vector<std::string>& into, const std::vector<std::string>& more) {
@@ -110,8 +112,44 @@ bool isSameDevice(const DeviceInfo& a, const DeviceInfo& b) {
 
 }  // namespace
 
+std::vector<std::vector<Part>> runsAmong(std::vector<Part> parts) {
+  std::vector<std::vector<Part>> runs;
+  for (Part& part : parts) {
+    const auto sharesADevice = [&](const Part& other) {
+      const std::vector<DeviceResults>& ours = part.results.devices;
+      const std::vector<DeviceResults>& theirs = other.results.devices;
+      // A shard whose driver did not start has no device to go by.
+      if (ours.empty() || theirs.empty()) return part.results.shard.count > 1 && other.results.shard.count > 1;
+      return std::ranges::find_first_of(ours, theirs, isSameDevice, &DeviceResults::info, &DeviceResults::info) !=
+             ours.end();
+    };
+    auto run =
+        std::ranges::find_if(runs, [&](const auto& others) { return std::ranges::any_of(others, sharesADevice); });
+    (run == runs.end() ? runs.emplace_back() : *run).push_back(std::move(part));
+  }
+  return runs;
+}
+
+Results sideBySide(std::vector<Results> runs) {
+  if (runs.size() == 1) return std::move(runs[0]);
+  Results combined;
+  for (Results& results : runs) {
+    combined.strictness.layer |= results.strictness.layer;
+    combined.strictness.warnings |= results.strictness.warnings;
+    combined.interrupted |= results.interrupted;
+    for (DeviceResults& device : results.devices) {
+      if (results.shard.count > 1)
+        device.notices.push_back(sprint("only shard {}/{}", results.shard.index, results.shard.count));
+      combined.devices.push_back(std::move(device));
+    }
+    std::ranges::move(results.untestable, std::back_inserter(combined.untestable));
+  }
+  return combined;
+}
+
 Results merge(std::vector<Part> parts) {
   requireEveryShard(parts);
+  if (parts.size() == 1) return std::move(parts[0].results);
   std::ranges::sort(parts, {}, [](const Part& part) { return part.results.shard.index; });
   Results merged{.strictness = parts[0].results.strictness, .selection = parts[0].results.selection};
   std::vector<std::vector<bool>> seenIn;
@@ -143,6 +181,7 @@ Results merge(std::vector<Part> parts) {
                                 device.info.name, device.info.driverVersion));
     }
   }
+  markStaleEntries(merged);
   return merged;
 }
 

@@ -9,8 +9,14 @@ struct Part {
   Results results;
 };
 
-// The shards of one run, as that run. Stale entries are not yet marked.
+// Sorts parts into runs: those that share a device belong together.
+std::vector<std::vector<Part>> runsAmong(std::vector<Part> parts);
+
+// The shards of one run, as that run, with its stale entries marked.
 // Throws InputError, naming them, for shards that are missing, repeated or of another run.
 Results merge(std::vector<Part> parts);
+
+// The devices of several runs, as if one had tested them all.
+Results sideBySide(std::vector<Results> runs);
 
 }  // namespace descry

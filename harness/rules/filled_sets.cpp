@@ -16,8 +16,7 @@ bool isReadable(const Binding& b) {
 
 bool fitsAPipeline(const Probe& probe, Layout layout) {
   for (const Binding& helper : Reader::helperLayout().bindings) layout.bindings.push_back(helper);
-  const Standing standing = probe.standing(layout);
-  return standing.withinTypeLimits && standing.withinDisputedLimits;
+  return fitsAPipelineLayout(layout, probe.capabilities());
 }
 
 // Two or three sets of one of the plan's layouts, so that each has a neighbour.

@@ -82,32 +82,39 @@ Results run(const RunOptions& options, const RunEvents& events) {
   return results;
 }
 
-Results auditExpectations(RunOptions options) {
-  options.selection = {};
+Results auditExpectations(const RunOptions& given) {
+  Selection named;
   RuleMask rules = 0;
   bool allNamed = true;
   const Catalog catalog = builtInCatalog();
-  for (const ExpectationFile& file : loadExpectations(options.expectations)) {
+  for (const ExpectationFile& file : loadExpectations(given.expectations)) {
     for (const Entry& entry : file.entries) {
       const bool foreign = !entry.witness.empty() && !holdsCase(catalog, entry.witness);
       if (file.builtIn || entry.isSkip() || entry.flaky || foreign) continue;
       rules |= entry.rules;
       allNamed &= !entry.witness.empty();
-      options.selection.filters.push_back(entry.witness);
+      named.filters.push_back(entry.witness);
     }
   }
   if (rules == 0) return {};
-  options.rules = ruleIds(rules);
+  const auto runOn = [&](const Selection& selection) {
+    return run({.target = given.target,
+                .selection = selection,
+                .rules = ruleIds(rules),
+                .expectations = given.expectations,
+                .strictness = given.strictness,
+                .jobs = given.jobs,
+                .thorough = given.thorough});
+  };
   // As long as each entry shows in the case that it names, nothing else need run.
   if (allNamed) {
-    Results named = run(options);
+    Results quick = runOn(named);
     const auto isNeeded = [](const EntryTally& entry) { return entry.builtIn || entry.findings > 0; };
-    if (std::ranges::all_of(named.devices,
+    if (std::ranges::all_of(quick.devices,
                             [&](const DeviceResults& d) { return std::ranges::all_of(d.entries, isNeeded); }))
-      return named;
+      return quick;
   }
-  options.selection = {};
-  return run(options);
+  return runOn({});
 }
 
 }  // namespace descry

@@ -41,6 +41,6 @@ std::string rerunCommand(const RunOptions& options, const Target& target, const 
 Results run(const RunOptions& options, const RunEvents& events = {});
 
 // Runs no more of the built-in tables than it takes to tell which of the user's entries are stale.
-Results auditExpectations(RunOptions options);
+Results auditExpectations(const RunOptions& given);
 
 }  // namespace descry

@@ -60,11 +60,7 @@ uint64_t usageOf(const TypeLimit& limit, const Layout& layout, uint32_t stage, c
   return used;
 }
 
-bool isWithin(const TypeLimit& limit, const Layout& layout, const Capabilities& device) {
-  uint32_t value = valueOf(limit, layout.flags, device);
-  // An update-after-bind limit counts the descriptors of every set, and some devices report it as the smaller one.
-  if (const uint32_t afterBind = device.limits[limit.updateAfterBind]; afterBind != 0 && !layout.has(kHostOnlyPool))
-    value = std::min(value, afterBind);
+bool isWithin(const TypeLimit& limit, uint32_t value, const Layout& layout, const Capabilities& device) {
   if (usageOf(limit, layout, 0, device) <= value) return true;
   if (!limit.perStage) return false;
   for (uint32_t stage = 1; stage <= kRayStages; stage <<= 1)
@@ -99,7 +95,7 @@ Standing standingOf(const Layout& layout, const Capabilities& device) {
   standing.withinPerSet = standing.descriptors <= perSet;
   standing.withinPerSetByBlocks = standing.descriptors - inlineBytes + inlineBlocks <= perSet;
   for (const TypeLimit& limit : kTypeLimits)
-    if ((types & limit.types) != 0 && !isWithin(limit, layout, device))
+    if ((types & limit.types) != 0 && !isWithin(limit, valueOf(limit, layout.flags, device), layout, device))
       (limit.disputed ? standing.withinDisputedLimits : standing.withinTypeLimits) = false;
   // The suite does not read the limits on tensors, so it cannot tell that a layout is within them.
   if (isIn(Type::Tensor, types)) standing.withinTypeLimits = false;
@@ -109,6 +105,16 @@ Standing standingOf(const Layout& layout, const Capabilities& device) {
        standing.descriptors > device.limits[Limit::maxEmbeddedImmutableSamplers]))
     standing.withinDisputedLimits = false;
   return standing;
+}
+
+bool fitsAPipelineLayout(const Layout& layout, const Capabilities& device) {
+  const Standing standing = standingOf(layout, device);
+  // An update-after-bind limit counts the descriptors of every set, and some devices report it as the smaller one.
+  return standing.withinTypeLimits && standing.withinDisputedLimits &&
+         std::ranges::all_of(kTypeLimits, [&](const TypeLimit& limit) {
+           const uint32_t value = device.limits[limit.updateAfterBind];
+           return value == 0 || isWithin(limit, value, layout, device);
+         });
 }
 
 std::optional<uint32_t> restOfSet(const Layout& layout, size_t index, const Capabilities& device) {

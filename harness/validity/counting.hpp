@@ -18,6 +18,7 @@ struct Standing {
 };
 
 Standing standingOf(const Layout& layout, const Capabilities& device);
+bool fitsAPipelineLayout(const Layout& layout, const Capabilities& device);
 
 // How many descriptors one element of the binding counts as.
 uint32_t weightOf(const Binding& binding, const Capabilities& device);

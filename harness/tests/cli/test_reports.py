@@ -38,6 +38,12 @@ class Stored(Test):
         self.descry("merge", "sorted.json", "-o", "again.json", status=3)
         self.assertEqual(json.loads((self.folder / "again.json").read_text()), written)
 
+    def test_runs_of_different_drivers_merge_side_by_side(self):
+        device = self.run_device(*reference(), *SOME)
+        self.write("other.json", (self.folder / "results.json").read_text().replace(device["name"], "Another"))
+        self.assertIn("on 2 devices", self.descry("merge", "results.json", "other.json").stdout)
+        self.assertIn("1/1 is repeated", self.descry("merge", "results.json", "other.json", "results.json", status=2).stderr)
+
     def test_the_first_format_opens(self):
         self.assertIn("grid/sampler/unit,Fail,", self.descry("report", SAMPLE, "--csv", "-").stdout)
         self.assertIn("it was left as it was", self.descry("report", SAMPLE).stdout)
