@@ -14,7 +14,7 @@ namespace {
 // Of crashes and time-outs that no expectation covers, by costOf(). It bounds a run on a badly broken driver.
 constexpr uint32_t kCostOfOneDevice = 200;
 // Of those that one entry covers. After that, the rules that died leave out the layouts that it describes.
-constexpr uint32_t kCostOfOneEntry = 60;
+constexpr uint32_t kCostOfOneEntry = 12;
 
 // Blocks run on several threads, but are tallied in order, so that no result depends on how many there are.
 class DeviceRun {
