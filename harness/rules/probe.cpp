@@ -100,9 +100,10 @@ bool Probe::canAffordToCreate(const Layout& layout) const {
   return costly() || layout.largestCount() <= kLargeRequest || samplerCount(layout) == 0;
 }
 
-void Probe::setSubject(const Subject& subject) {
+void Probe::setSubject(const Subject& subject, std::string_view call) {
   for (const Avoidance& avoidance : settings_.avoid)
-    if ((avoidance.rules & ruleBit(rule_)) != 0 && subject.matches(avoidance.traits, capabilities()))
+    if ((avoidance.rules & ruleBit(rule_)) != 0 && (call.empty() || call.starts_with(avoidance.call)) &&
+        subject.matches(avoidance.traits, capabilities()))
       throw RuleStop{Verdict::NotRun, avoidance.reason};
   collectMessages();
   monitor_.beginSubject(subject, capabilities());
@@ -127,7 +128,7 @@ void Probe::announce(const Layout& layout, const char* call, Cost cost, uint64_t
   // Of creation, only the array of bindings and a set that holds immutable samplers take time.
   const bool slow = manyNumbers || (large && layout.hasImmutableSamplers());
   const uint64_t key = large || !fatal_.empty() || monitor_.wantsKeys() ? keyOf(layout, call, variant) : 0;
-  setSubject({&case_, &layout, key, large, slow});
+  setSubject({&case_, &layout, key, large, slow}, call);
 }
 
 Device& Probe::deviceFor(const Layout& layout) { return deviceFor(subjectOf(layout), isLarge(layout)); }

@@ -97,7 +97,8 @@ class Probe {
   void stopped(const std::exception& error);
   void end();
   uint64_t keyOf(const Layout& layout, const char* call, uint64_t variant);
-  void setSubject(const Subject& subject);
+  // An empty `call` stands for any: the rule is about to be handed the device.
+  void setSubject(const Subject& subject, std::string_view call = {});
   // The messages are about `layout`, or else about the last subject.
   void collectMessages(const Layout* layout = nullptr);
   std::optional<size_t> ownIndex(const Layout& layout) const;

@@ -13,6 +13,7 @@ struct Avoidance {
   RuleMask rules = 0;
   TraitFilter traits;
   std::string reason;
+  std::string call;  // If set, other queries and creations are still made.
 };
 
 struct Settings {

@@ -127,9 +127,12 @@ class DeviceRun {
     account.cost += costOf(incident);
     account.rules |= ruleBit(incident.rule);
     if (account.cost < kCostOfOneEntry || account.rules == account.leftOut) return;
-    target_.settings.avoid.push_back(
-        {account.rules & ~std::exchange(account.leftOut, account.rules), entry->traits,
-         sprint("left out after many crashes or time-outs that {} expects", entry->where)});
+    const std::string reason = sprint("left out after many crashes or time-outs that {} expects", entry->where);
+    std::vector<Avoidance>& avoid = target_.settings.avoid;
+    avoid.push_back({account.rules & ~std::exchange(account.leftOut, account.rules), entry->traits, reason});
+    // To learn rule by rule which of them come to the same call would cost two time-outs for each.
+    if (incident.outcome == Outcome::Timeout && !incident.call.empty())
+      avoid.push_back({entry->rules, entry->traits, reason, incident.call});
     // Later blocks that began without this are run again, or their results would depend on timing.
     waiting_.clear();
     next_ = tallied_ + 1;
