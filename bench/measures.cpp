@@ -52,6 +52,8 @@ Cost costOf(const Words& words, const Variables& variables = {}, int highestStat
   return cost;
 }
 
+Cost faster(const Cost& a, const Cost& b) { return b.seconds < a.seconds ? b : a; }
+
 // The best of some runs. One with new findings has still been measured.
 Cost descry(const std::string& command, const DriverChoice& driver, const Words& more, int runs = 1) {
   Words words = {fs::path(programPath()).replace_filename("descry").string(), command};
@@ -59,8 +61,7 @@ Cost descry(const std::string& command, const DriverChoice& driver, const Words&
   for (const std::string& setting : driver.environment) words.push_back("--env=" + setting);
   words.insert(words.end(), more.begin(), more.end());
   Cost best = costOf(words, {}, 1);
-  while (--runs > 0)
-    best = std::min(best, costOf(words, {}, 1), [](auto& a, auto& b) { return a.seconds < b.seconds; });
+  while (--runs > 0) best = faster(best, costOf(words, {}, 1));
   return best;
 }
 
@@ -84,11 +85,17 @@ void fullRuns(const Setup& setup, Figures& figures) {
   for (const DriverChoice& driver : setup.drivers) {
     const std::string name =
         driver.manifest.empty() ? "the installed drivers" : fs::path(driver.manifest).stem().string();
-    const Cost two = descry("run", driver, {"-j2", "--json", (setup.scratch / "full.json").string()}, 2);
+    const std::string results = (setup.scratch / "full.json").string();
+    // In turns, so that a slow spell of the machine falls on both sides of the ratio.
+    Cost one{.seconds = kPatience};
+    Cost two = one;
+    for (int turn = 0; turn < 3; ++turn) {
+      two = faster(two, descry("run", driver, {"-j2", "--json", results}));
+      one = faster(one, descry("run", driver, {"-j1", "--json", results}));
+    }
     figures.push_back({"Full run on " + name, two.seconds, "s", AtMost, 30});
     figures.push_back(
-        {"  the query rules alone", descry("run", driver, onlyQueryRules("-j2"), 2).seconds, "s", AtMost, 3});
-    const Cost one = descry("run", driver, {"-j1", "--json", (setup.scratch / "full.json").string()}, 2);
+        {"  the query rules alone", descry("run", driver, onlyQueryRules("-j2"), 3).seconds, "s", AtMost, 3});
     figures.push_back({"  two workers against one", one.seconds / two.seconds, "times", AtLeast, 1.7});
     figures.push_back({"  memory of the main process", two.mebibytes, "MiB", AtMost, 200});
   }

@@ -59,14 +59,14 @@ InputMemory& Device::memoryFor(Placement placement) {
   return placement == Placement::Plain ? plain_ : placement == Placement::Guarded ? guarded_ : revocable_;
 }
 
+bool Device::queriesByAlias(const Layout& layout) const { return layout.encoding.khr || capabilities_.apiMinor == 0; }
+
 const char* Device::queryCall(const Layout& layout) const {
-  return layout.encoding.khr || capabilities_.apiMinor == 0 ? "vkGetDescriptorSetLayoutSupportKHR"
-                                                            : "vkGetDescriptorSetLayoutSupport";
+  return queriesByAlias(layout) ? "vkGetDescriptorSetLayoutSupportKHR" : "vkGetDescriptorSetLayoutSupport";
 }
 
 PFN_vkGetDescriptorSetLayoutSupport Device::queryFunction(const Layout& layout) const {
-  return layout.encoding.khr || capabilities_.apiMinor == 0 ? vk.vkGetDescriptorSetLayoutSupportKHR
-                                                            : vk.vkGetDescriptorSetLayoutSupport;
+  return queriesByAlias(layout) ? vk.vkGetDescriptorSetLayoutSupportKHR : vk.vkGetDescriptorSetLayoutSupport;
 }
 
 bool Device::chainsMax(const Layout& layout) const {

@@ -119,6 +119,7 @@ class Device {
   Device& fallibleTwin();
 
   const char* queryCall(const Layout& layout) const;
+  bool queriesByAlias(const Layout& layout) const;
   PFN_vkGetDescriptorSetLayoutSupport queryFunction(const Layout& layout) const;
   bool chainsMax(const Layout& layout) const;
   QueryResult query(const Layout& layout, Placement placement = Placement::Plain, Prefill prefill = {});

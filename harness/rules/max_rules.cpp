@@ -182,8 +182,7 @@ constexpr Rule kRules[] = {
      eachLayout<written>, kNeeds},
     {"max.at_least_requested", Level::Fail,
      "For a supported layout the maximum is at least the requested count. Requests just above the maximum and far "
-     "above "
-     "it are tried too.",
+     "above it are tried too.",
      kPage, eachLayout<atLeastRequested>, kNeeds},
     {"max.zero_without_variable", Level::Fail,
      "The maximum is 0 when no binding is variable, also for the empty layout.", kPage, eachLayout<zeroWithoutVariable>,

@@ -56,12 +56,7 @@ bool halveBounds(Case& plan) {
 
 // Leaves out the layouts that no set uses.
 Case withUsedLayouts(const Case& c, Batch batch) {
-  Case plan{.name = c.name,
-            .profile = c.profile,
-            .poolStyle = c.poolStyle,
-            .pool = c.pool,
-
-            .readBack = c.readBack};
+  Case plan{.name = c.name, .profile = c.profile, .poolStyle = c.poolStyle, .pool = c.pool, .readBack = c.readBack};
   std::vector<uint32_t> position(c.layouts.size(), UINT32_MAX);
   for (SetRequest& set : batch.sets) {
     if (position[set.layout] == UINT32_MAX) {

@@ -207,7 +207,6 @@ Death Process::deathBy(Ending ending) {
   Death death{.rule = std::min(status_->rule, static_cast<uint32_t>(allRules().size() - 1)),
               .call = std::string(status_->call, strnlen(status_->call, sizeof status_->call)),
               .insideCall = status_->insideCall,
-
               .key = status_->insideCall ? status_->key : 0,
               .output = excerptOf(tail_),
               .backtrace = contentsOf(backtraceFile_)};
