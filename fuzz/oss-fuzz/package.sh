@@ -49,6 +49,6 @@ for name in query sequence layer parsers; do
   rm -f "$out/${target}_seed_corpus.zip"
   (cd "$seeds/$name" && cmake -E tar cf "$out/${target}_seed_corpus.zip" --format=zip -- *)
   printf '[libfuzzer]\nmax_len = 16384\n' >"$out/$target.options"
-  # Drivers and layers keep memory for as long as the process lives.
+  # The services set their own options, which would override the targets' default.
   if [ "$name" != parsers ]; then printf 'detect_leaks = 0\n\n[asan]\ndetect_leaks = 0\n' >>"$out/$target.options"; fi
 done

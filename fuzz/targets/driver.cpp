@@ -121,6 +121,10 @@ int test(const uint8_t* data, size_t size) {
 
 }  // namespace
 
+// Drivers and layers keep memory for as long as the process lives. ASAN_OPTIONS can still ask for a report.
+// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
+extern "C" const char* __asan_default_options() { return "detect_leaks=0"; }
+
 extern "C" int LLVMFuzzerInitialize(int*, char***) {
   return orQuit([] {
     const EngineOptions options = EngineOptions::fromEnvironment();
