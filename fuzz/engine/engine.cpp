@@ -79,7 +79,8 @@ bool Engine::admit(Case& c) const {
   const Violations violations = violationsOf(c, *device);
   // An invalid call is only made where the layer is known to hold it back from the driver.
   const auto isStopped = [&](const Violation& v) {
-    return kind_ == Kind::Layer && !v.vuid.empty() && layerIsKnownToCheck(v.vuid, false, layerRelease_);
+    return kind_ == Kind::Layer && !v.vuid.empty() && layerIsKnownToCheck(v.vuid, false, layerRelease_) &&
+           !steering_->expectsLayerToMiss(currentVuid(v.vuid), c);
   };
   if (!std::ranges::all_of(violations, isStopped)) return false;
   c.invalid = violations.empty() ? "" : violations.front().vuid;

@@ -64,6 +64,13 @@ bool Steering::knows(const Finding& finding) const {
          std::ranges::any_of(records_, [&](const Record& record) { return record.covers(finding); });
 }
 
+bool Steering::expectsLayerToMiss(std::string_view vuid, const Case& c) const {
+  return expectations_.find({.rule = *findRule(kReportsInvalid),
+                             .blame = Blame::Layer,
+                             .symptom = std::string(vuid),
+                             .traits = traitsOf(c, {})}) != nullptr;
+}
+
 void Steering::findFatalCalls(uint32_t rule, const Subject& subject, const Capabilities& device,
                               std::vector<std::string_view>& calls) const {
   calls.clear();

@@ -15,6 +15,7 @@ class Steering {
 
   // A wrong answer costs nothing to meet again, so it is only not reported.
   bool knows(const Finding& finding) const;
+  bool expectsLayerToMiss(std::string_view vuid, const Case& c) const;
 
   // Rules to stop altogether on some layouts.
   const std::vector<Avoidance>& avoidances() const { return avoidances_; }

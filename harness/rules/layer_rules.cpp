@@ -36,8 +36,7 @@ class InvalidCall {
     isQuery_ = isQuery;
     std::vector<LayerMessage> messages;
     try {
-      probe_.announce(subject.layouts[0], name, isQuery ? Probe::Cost::OfQuery : Probe::Cost::OfCreation,
-                      hashOf(subject));
+      probe_.announce(subject, name);
       Instance& instance = probe_.instance();
       instance.stopReportedCalls(true);
       call();
@@ -133,8 +132,7 @@ constexpr Rule kRules[] = {
      kPage, silentOnValid, Feature::None, Blame::Layer},
     {kReportsInvalid, Level::Fail,
      "On an invalid case the layer reports a VUID that the suite's model predicts, and no other. A miss only warns for "
-     "a "
-     "version of the layer that is not known to make that check.",
+     "a version of the layer that is not known to make that check.",
      kPage, reportsInvalid, Feature::None, Blame::Layer},
 };
 

@@ -131,6 +131,10 @@ void Probe::announce(const Layout& layout, const char* call, Cost cost, uint64_t
   setSubject({&case_, &layout, key, large, slow}, call);
 }
 
+void Probe::announce(const Case& subject, const char* call) {
+  setSubject({&subject, nullptr, keyOf(subject.layouts[0], call, hashOf(subject))}, call);
+}
+
 Device& Probe::deviceFor(const Layout& layout) { return deviceFor(subjectOf(layout), isLarge(layout)); }
 
 Device& Probe::deviceFor(const Case& subject, bool large) {

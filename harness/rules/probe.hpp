@@ -77,6 +77,8 @@ class Probe {
   enum class Cost : uint8_t { OfQuery, OfCreation };
   // Ends the rule with the recorded outcome if this call has already ended a worker.
   void announce(const Layout& layout, const char* call, Cost cost, uint64_t variant);
+  // The same for an invalid call, which may be about several layouts.
+  void announce(const Case& subject, const char* call);
 
   // Marks the rule as checked, and passes the condition on.
   bool holds(bool condition);

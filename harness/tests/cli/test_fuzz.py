@@ -162,6 +162,10 @@ class Targets(Test):
         for name in ["libvulkan.so", "libVkLayer_khronos_validation", "libdescry-reference-driver"]:
             self.assertEqual({Path(path).resolve().parent for path in loaded if name in path}, {out / "vulkan"}, name)
 
+    def test_the_layer_target_keeps_off_the_known_defects_of_the_layer(self):
+        done = self.descry("-seed=1", "-runs=100000", program=QUERY.with_name("descry-fuzz-layer"), env={"VK_DRIVER_FILES": str(REFERENCE)})
+        self.assertIn("Done 100000 runs", done.stderr)
+
     def test_alone_a_target_stops_at_a_finding_and_its_artifact_repeats_it(self):
         faulty = {"VK_DRIVER_FILES": str(REFERENCE), "DESCRY_REFERENCE_FAULTS": "refuses_largest_inline_block"}
         done = self.descry("-seed=1", "-runs=1000000", "-exact_artifact_path=input", program=QUERY, env=faulty, status=77)
