@@ -119,7 +119,6 @@ class Device {
   Device& fallibleTwin();
 
   const char* queryCall(const Layout& layout) const;
-  bool queriesByAlias(const Layout& layout) const;
   PFN_vkGetDescriptorSetLayoutSupport queryFunction(const Layout& layout) const;
   bool chainsMax(const Layout& layout) const;
   QueryResult query(const Layout& layout, Placement placement = Placement::Plain, Prefill prefill = {});
@@ -143,6 +142,7 @@ class Device {
   DeviceFunctions vk;
 
  private:
+  bool queriesByAlias(const Layout& layout) const;
   // A member, so that the device outlives the objects declared after it, also when the constructor throws.
   struct Owner {
     ~Owner();

@@ -73,11 +73,7 @@ class Probe {
   // For calls that the members above do not cover: says what they are about, and hands out the device.
   Device& deviceFor(const Layout& layout);
   Device& deviceFor(const Case& subject, bool large);
-  // A query only counts, so only a binding number can make it costly.
-  enum class Cost : uint8_t { OfQuery, OfCreation };
-  // Ends the rule with the recorded outcome if this call has already ended a worker.
-  void announce(const Layout& layout, const char* call, Cost cost, uint64_t variant);
-  // The same for an invalid call, which may be about several layouts.
+  // Ends the rule with the recorded outcome if this invalid call has already ended a worker.
   void announce(const Case& subject, const char* call);
 
   // Marks the rule as checked, and passes the condition on.
@@ -99,6 +95,10 @@ class Probe {
   void stopped(const std::exception& error);
   void end();
   uint64_t keyOf(const Layout& layout, const char* call, uint64_t variant);
+  // A query only counts, so only a binding number can make it costly.
+  enum class Cost : uint8_t { OfQuery, OfCreation };
+  // As the public one, for a valid call about one layout.
+  void announce(const Layout& layout, const char* call, Cost cost, uint64_t variant);
   // An empty `call` stands for any: the rule is about to be handed the device.
   void setSubject(const Subject& subject, std::string_view call = {});
   // The messages are about `layout`, or else about the last subject.
