@@ -261,8 +261,7 @@ Finding& Probe::fail(const Layout& layout, const Layout& reference, std::string 
 
 void Probe::failCall(Case subject, bool large, std::string_view call, VkResult result) {
   const bool updateAfterBindPool =
-      call == "vkCreateDescriptorPool" &&
-      std::ranges::any_of(subject.layouts, [](const Layout& l) { return l.has(kUpdateAfterBindPool); });
+      call == "vkCreateDescriptorPool" && subject.pool && (subject.pool->flags & kPoolUpdateAfterBind) != 0;
   const bool memory = isOutOfMemory(result) || (result == VK_ERROR_FRAGMENTATION && updateAfterBindPool);
   if (memory && large) return settle(Verdict::Inconclusive, "the driver ran out of memory on a very large request");
   const std::string seen = result == VK_SUCCESS ? "VK_SUCCESS, but a null handle" : nameOf(result);
