@@ -10,7 +10,7 @@ set(DESCRY_FUZZ_ENGINE "" CACHE STRING "What to link them with in place of clang
 option(DESCRY_WERROR "Treat warnings as errors" OFF)
 set(DESCRY_SANITIZERS "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 set(DESCRY_VULKAN_HEADERS "" CACHE PATH "A prefix whose Vulkan headers are used instead of the system's")
-set(DESCRY_DRIVERS "" CACHE STRING "Drivers to register with ctest: a list of NAME|MANIFEST[|VARIABLE=VALUE...]")
+set(DESCRY_DRIVERS "" CACHE STRING "Drivers to register with ctest: a list of NAME|MANIFEST[|VARIABLE=VALUE...][|--launcher=COMMAND]")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

@@ -8,6 +8,7 @@
 #include "case/errors.hpp"
 #include "case/files.hpp"
 #include "report/json_writer.hpp"
+#include "runner/launcher.hpp"
 #include "runner/program.hpp"
 
 namespace descry::bench {
@@ -22,7 +23,7 @@ struct Arguments {
 Arguments readArguments(std::span<char*> words) {
   Arguments arguments;
   std::vector<DriverChoice>& drivers = arguments.setup.drivers;
-  std::vector<std::string> shared;
+  DriverChoice shared;
   std::vector<std::string> known;
   for (const Measure& measure : measures()) known.emplace_back(measure.name);
   for (size_t i = 0; i < words.size(); ++i) {
@@ -31,15 +32,18 @@ Arguments readArguments(std::span<char*> words) {
     if (word == "--driver" && hasValue)
       drivers.push_back({words[++i]});
     else if (word == "--env" && hasValue)
-      (drivers.empty() ? shared : drivers.back().environment).push_back(requireSetting(words[++i]));
+      (drivers.empty() ? shared : drivers.back()).environment.push_back(requireSetting(words[++i]));
+    else if (word == "--launcher" && hasValue)
+      addLauncher((drivers.empty() ? shared : drivers.back()).launcher, words[++i]);
     else if ((word == "--json" || word == "--corpus") && hasValue)
       (word == "--json" ? arguments.json : arguments.setup.corpus) = words[++i];
     else if (std::ranges::count(known, word) != 0)
       arguments.names.push_back(word);
     else
-      throw InputError(sprint(
-          "usage: descry-bench [--driver MANIFEST [--env NAME=VALUE]...]... [--json FILE] [--corpus DIR] [{}]...",
-          join(known, "|")));
+      throw InputError(
+          sprint("usage: descry-bench [--driver MANIFEST [--env NAME=VALUE]... [--launcher COMMAND]]... "
+                 "[--json FILE] [--corpus DIR] [{}]...",
+                 join(known, "|")));
   }
   drivers = driversToTest(drivers, shared);
   return arguments;

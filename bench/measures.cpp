@@ -12,6 +12,7 @@
 #include "case/json_document.hpp"
 #include "report/json_reader.hpp"
 #include "runner/child.hpp"
+#include "runner/launcher.hpp"
 
 namespace descry::bench {
 namespace {
@@ -57,8 +58,7 @@ Cost faster(const Cost& a, const Cost& b) { return b.seconds < a.seconds ? b : a
 // The best of some runs. One with new findings has still been measured.
 Cost descry(const std::string& command, const DriverChoice& driver, const Words& more, int runs = 1) {
   Words words = {fs::path(programPath()).replace_filename("descry").string(), command};
-  if (!driver.manifest.empty()) words.push_back("--driver=" + driver.manifest);
-  for (const std::string& setting : driver.environment) words.push_back("--env=" + setting);
+  for (const std::string& word : argumentsFor(driver)) words.push_back(word);
   words.insert(words.end(), more.begin(), more.end());
   Cost best = costOf(words, {}, 1);
   while (--runs > 0) best = faster(best, costOf(words, {}, 1));
@@ -103,8 +103,9 @@ void fullRuns(const Setup& setup, Figures& figures) {
 
 void innerLoops(const Setup& setup, Figures& figures) {
   const std::string file = (setup.scratch / "inner.json").string();
-  costOf({programPath(), std::string(kInnerLoopsArgument), "--benchmark_out=" + file},
-         variablesFor(setup.drivers[0], ""));
+  costOf(
+      launched(setup.drivers[0].launcher, {programPath(), std::string(kInnerLoopsArgument), "--benchmark_out=" + file}),
+      variablesFor(setup.drivers[0], ""));
   const Node root = parseJson(readFile(file, kMaxDocumentBytes), file);
   for (const Node& row : arrayAt(root, "benchmarks")) {
     const double nanoseconds = std::stod(row.require("real_time").text);
@@ -133,10 +134,11 @@ double fuzzRate(const Setup& setup, const fs::path& corpus, const Variables& mor
   fs::create_directories(corpus);
   Variables variables = variablesFor(setup.drivers[0], "");
   variables.insert(more.begin(), more.end());
-  const Cost cost = costOf({fuzz::programOf(fuzz::Kind::Query).string(), "-seed=1", "-max_total_time=30",
-                            "-max_len=16384", "-reduce_inputs=0", "-print_final_stats=1", "-verbosity=0",
-                            "-artifact_prefix=" + (setup.scratch / "").string(), corpus.string()},
-                           variables);
+  const Cost cost = costOf(
+      launched(setup.drivers[0].launcher, {fuzz::programOf(fuzz::Kind::Query).string(), "-seed=1", "-max_total_time=30",
+                                           "-max_len=16384", "-reduce_inputs=0", "-print_final_stats=1", "-verbosity=0",
+                                           "-artifact_prefix=" + (setup.scratch / "").string(), corpus.string()}),
+      variables);
   return std::stod(cost.output.substr(cost.output.rfind(kRuns) + kRuns.size())) / cost.seconds;
 }
 

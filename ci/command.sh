@@ -7,7 +7,7 @@ extra_packages=()
 extra_options=()
 extra_targets=()
 
-# build_and_run 'PROGRAM [COMMAND]' [ARGS]: runs that with ARGS, without a GPU on the unpacked drivers, and exits.
+# build_and_run 'PROGRAM [COMMAND]' [ARGS]: runs that with ARGS, without a GPU on the staged drivers, and exits.
 build_and_run() {
   local command
   read -r -a command <<<"$1"
@@ -32,30 +32,31 @@ build_and_run() {
   needs_drivers=
   if [ -z "$named" ] && ! has_gpu; then
     needs_drivers=1
-    mapfile -t -O "${#packages[@]}" packages < <(driver_packages)
+    mapfile -t -O "${#packages[@]}" packages < <(current_driver_packages)
   fi
   install_packages "${packages[@]}"
 
-  drivers=()
-  if [ -n "$needs_drivers" ]; then unpack_drivers; fi
+  if [ -n "$needs_drivers" ]; then stage_current_drivers; fi
   if [ -n "$no_install" ]; then
     say "Nothing was installed, built or run (--no-install)."
     exit 0
   fi
+  if [ "${#not_found[@]}" != 0 ]; then say "Could not get: ${not_found[*]}"; fi
   make_driver_arguments
 
+  if [ -n "$headers" ]; then extra_options+=("-DDESCRY_VULKAN_HEADERS=$headers"); fi
   if [ ! -f "$root/build/build.ninja" ]; then
-    cmake -S "$root" --preset release -DDESCRY_BUILD_TESTS=OFF -DDESCRY_BUILD_GTEST=OFF --log-level=WARNING >&2 || exit 3
-  fi
-  if [ "${#extra_options[@]}" != 0 ]; then
+    cmake -S "$root" --preset release -DDESCRY_BUILD_TESTS=OFF -DDESCRY_BUILD_GTEST=OFF "${extra_options[@]}" \
+      --log-level=WARNING >&2 || exit 3
+  elif [ "${#extra_options[@]}" != 0 ]; then
     cmake -B "$root/build" -S "$root" "${extra_options[@]}" --log-level=WARNING >&2 || exit 3
   fi
   cmake --build "$root/build" --target descry "${extra_targets[@]}" --parallel "$(nproc)" >&2 || exit 3
 
-  # The user's arguments come first, so that an --env among them holds for every driver.
+  # The user's arguments come first, so that an --env or --launcher among them holds for every driver.
   status=0
   "$root/build/bin/${command[0]}" "${command[@]:1}" "${arguments[@]}" "${driver_arguments[@]}" || status=$?
-  if [ "$status" = 0 ] && [ -n "$needs_drivers" ] && is_debian_12 && [ "${#not_found[@]}" != 0 ]; then
+  if [ "$status" = 0 ] && [ -n "$(debian_release)" ] && [ "${#not_found[@]}" != 0 ]; then
     say "Not tested, because they could not be downloaded: ${not_found[*]}"
     status=3
   fi

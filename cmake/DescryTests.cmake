@@ -1,15 +1,16 @@
 # descry_add_tests(NAME <name> DRIVER <target or manifest> [EXPECTATIONS <file, folder or none>]
-#                  [ENVIRONMENT <NAME=VALUE>...] [LABELS <label>...] [OPTIONS <option>...])
+#                  [ENVIRONMENT <NAME=VALUE>...] [LAUNCHER <command> [<argument>...]] [LABELS <label>...]
+#                  [OPTIONS <option>...])
 #
 # Adds the test <name>/<table> for each table. With EXPECTATIONS it also adds the test <name>/expectations, which fails
 # on a stale entry, and the target <name>-update-expectations. Nothing is run while configuring.
 include_guard(GLOBAL)
 
 function(descry_add_tests)
-  cmake_parse_arguments(PARSE_ARGV 0 arg "" "NAME;DRIVER;EXPECTATIONS" "ENVIRONMENT;LABELS;OPTIONS")
+  cmake_parse_arguments(PARSE_ARGV 0 arg "" "NAME;DRIVER;EXPECTATIONS" "ENVIRONMENT;LAUNCHER;LABELS;OPTIONS")
   if(arg_UNPARSED_ARGUMENTS OR NOT arg_NAME OR NOT arg_DRIVER)
-    message(FATAL_ERROR "descry_add_tests needs NAME and DRIVER, and may have EXPECTATIONS, ENVIRONMENT, LABELS and "
-                        "OPTIONS. It got: ${ARGV}")
+    message(FATAL_ERROR "descry_add_tests needs NAME and DRIVER, and may have EXPECTATIONS, ENVIRONMENT, LAUNCHER, "
+                        "LABELS and OPTIONS. It got: ${ARGV}")
   endif()
   if(NOT TARGET Descry::descry-gtest)
     message(FATAL_ERROR "descry_add_tests needs descry-gtest, but Descry was built with DESCRY_BUILD_GTEST off.")
@@ -33,6 +34,16 @@ function(descry_add_tests)
 
   list(TRANSFORM arg_ENVIRONMENT PREPEND --env=)
   set(options "--driver=${manifest}" ${arg_ENVIRONMENT} ${arg_OPTIONS})
+  if(arg_LAUNCHER)
+    # A single value that is no file is a whole command line. Otherwise each value is one word, whatever it holds.
+    list(LENGTH arg_LAUNCHER words)
+    if(words GREATER 1 OR EXISTS "${arg_LAUNCHER}")
+      list(TRANSFORM arg_LAUNCHER REPLACE "'" "'\"'\"'")
+      list(JOIN arg_LAUNCHER "' '" arg_LAUNCHER)
+      set(arg_LAUNCHER "'${arg_LAUNCHER}'")
+    endif()
+    list(APPEND options "--launcher=${arg_LAUNCHER}")
+  endif()
   get_property(suites GLOBAL PROPERTY DESCRY_TABLES)
   if(arg_EXPECTATIONS STREQUAL "none")
     list(APPEND options --expectations=none)

@@ -10,7 +10,9 @@
 #include "case/errors.hpp"
 #include "case/text.hpp"
 #include "reduce/reduce.hpp"
+#include "runner/interrupts.hpp"
 #include "runner/run.hpp"
+#include "runner/shader_trial.hpp"
 #include "runner/shared_file.hpp"
 
 namespace descry::fuzz {
@@ -59,8 +61,7 @@ class Campaign {
     requireRoom(options_.out);
     for (const Kind kind : options_.kinds) programOf(kind);
 
-    double devices = 0;
-    forEachTarget(options_.target, [&](Target&) { ++devices; });
+    const auto devices = static_cast<double>(countTargets(options_.target));
     results_.untestable = forEachTarget(
         options_.target, [&](Target& target) { fuzz(target, options_.seconds / std::max(devices, 1.0)); });
     results_.seed = options_.seed;
@@ -127,25 +128,33 @@ class Campaign {
     if (hasEnough_) return;
     const DeviceFolder folder = prepareFolder(target.info);
     const Expectations expectations(files_, target.info);
-    target.settings.noShaders = whyShadersCannotRun(target, target.settings);
+    tryShaders(target, target.settings);
+    const std::string noReadBack = whyNoReadBack(target.settings);
+    const auto note = [&](const std::string& text) { results_.notices.push_back(target.info.name + ": " + text); };
+    if (!noReadBack.empty()) note("read-back did not run: " + noReadBack);
+    for (const std::string& notice : expectations.notices()) note(notice);
     target.settings.deep = target.settings.readBack = true;
     target.settings.avoid = expectations.skips();
     Triage triage(target, expectations, folder, [this](const Discovery& discovery) { announce(discovery); });
     findings_ += triage.discoveries().size();
+    if (target.settings.fatalDispatch) triage.takeFatalDispatch(patienceFor(seconds));
     Fleet fleet(options_,
                 {.device = target.info.index,
                  .layer = options_.target.layer,
-                 .shaders = target.settings.noShaders.empty(),
+                 .shaders = noReadBack.empty(),
                  .warnings = options_.strictness.warnings,
                  .expectations = options_.expectations,
                  .folder = folder.root.string()},
-                target.crew.valid.options().variables);
+                target.crew.valid.options());
     const auto collect = [&] {
       for (Discovery& discovery : triage.discoveries()) {
         discovery.rerun = rerunCommand({.target = options_.target, .files = {discovery.caseFile.string()}}, target,
                                        discovery.record.input.name, discovery.record.finding);
         results_.findings.push_back(std::move(discovery));
       }
+      if (triage.strayLosses() > 0)
+        note(sprint("the device was lost {}, but not again with nothing else running, so nobody is blamed",
+                    counted(triage.strayLosses(), "time")));
       results_.executions += fleet.executions();
       results_.waiting += reportsIn(folder).size();
     };

@@ -56,6 +56,7 @@ struct CampaignResults {
   size_t waiting = 0;
   std::vector<Discovery> findings;  // Those of earlier campaigns in the folder too, while the driver still shows them.
   std::vector<Untestable> untestable;
+  std::vector<std::string> notices;
 };
 
 // Throws InputError and SetupError.

@@ -9,6 +9,7 @@
 #include "case/files.hpp"
 #include "case/text.hpp"
 #include "engine/engine.hpp"
+#include "runner/launcher.hpp"
 #include "runner/shared_file.hpp"
 
 namespace descry::fuzz {
@@ -49,12 +50,8 @@ fs::path programOf(Kind kind) {
   return program;
 }
 
-Fleet::Fleet(const CampaignOptions& options, EngineOptions engine, Variables driver)
-    : options_(options),
-      engine_(std::move(engine)),
-      driver_(std::move(driver)),
-      folder_{engine_.folder},
-      rota_(options.kinds) {
+Fleet::Fleet(const CampaignOptions& options, EngineOptions engine, const WorkerOptions& workers)
+    : options_(options), engine_(std::move(engine)), workers_(workers), folder_{engine_.folder}, rota_(options.kinds) {
   // The layer target has far less to explore than the others.
   for (const Kind kind : options.kinds)
     if (kind != Kind::Layer && options.kinds.size() > 1) rota_.push_back(kind);
@@ -106,11 +103,11 @@ ChildResult Fleet::runTarget(Kind kind, const EngineOptions& engine, const std::
                                     "-verbosity=0"};
   words.insert(words.end(), arguments.begin(), arguments.end());
   Variables variables = engine.toEnvironment();
-  variables.insert(driver_.begin(), driver_.end());
-  return runChild(words, variables, seconds, keepGoing);
+  variables.insert(workers_.variables.begin(), workers_.variables.end());
+  return runChild(launched(workers_.launcher, words), variables, seconds, keepGoing);
 }
 
-ChildResult Fleet::runShift(const Job& job, Kind kind, uint32_t shift) const {
+std::optional<ChildResult> Fleet::runShift(const Job& job, Kind kind, uint32_t shift) const {
   EngineOptions engine = engine_;
   engine.pulse = job.pulseFile.string();
   if (shiftSeconds_ >= kShortestShiftWithRisk) engine.steerSeconds = static_cast<uint32_t>(shiftSeconds_ * 0.9);
@@ -121,14 +118,17 @@ ChildResult Fleet::runShift(const Job& job, Kind kind, uint32_t shift) const {
   auto isAlive = [&, seen = job.pulse->executions.load(), since = Clock::now()]() mutable {
     const uint64_t executions = job.pulse->executions;
     if (std::exchange(seen, executions) != executions || job.pulse->inputSize == 0) since = Clock::now();
-    return isRunning() && Clock::now() - since < patience;
+    return isRunning() && !workers_.traffic->isClearing() && Clock::now() - since < patience;
   };
+  const auto amongOthers = workers_.traffic->join();
   // Without -reduce_inputs libFuzzer keeps an input only for new feedback, which the target can foresee.
-  return runTarget(kind, engine,
-                   {sprint("-seed={}", 1 + (hashed(hashed(kHashSeed, options_.seed), shift) >> 34)),
-                    sprint("-max_total_time={:.0f}", shiftSeconds_), "-reload=1", "-reduce_inputs=0",
-                    folder_.corpus(nameOf(kind)).string()},
-                   shiftSeconds_ + kStartSeconds + 2 * options_.target.timeout, isAlive);
+  ChildResult result = runTarget(kind, engine,
+                                 {sprint("-seed={}", 1 + (hashed(hashed(kHashSeed, options_.seed), shift) >> 34)),
+                                  sprint("-max_total_time={:.0f}", shiftSeconds_), "-reload=1", "-reduce_inputs=0",
+                                  folder_.corpus(nameOf(kind)).string()},
+                                 shiftSeconds_ + kStartSeconds + 2 * options_.target.timeout, isAlive);
+  if (result.ending == ChildResult::Ending::Stopped && workers_.traffic->isClearing()) return std::nullopt;
+  return result;
 }
 
 void Fleet::handIn(const Pulse& pulse, Kind kind, const ChildResult& result) const {
@@ -137,9 +137,10 @@ void Fleet::handIn(const Pulse& pulse, Kind kind, const ChildResult& result) con
   if (!input) return;
   input->invalid = textIn(pulse.invalid);
   input->name = nameFor(*input);
+  const bool lost = result.output.find(sprint("returned {}", kDeviceLost)) != std::string::npos;
   const Finding death{.rule = std::min(pulse.rule, static_cast<uint32_t>(allRules().size() - 1)),
                       .outcome = result.ending == ChildResult::Ending::Stopped ? Outcome::Timeout : outcomeOf(result),
-                      .symptom = std::string(kUnexplainedDeath),
+                      .symptom = std::string(lost ? kDeviceLost : kUnexplainedDeath),
                       .call = textIn(pulse.call),
                       .subject = *input,
                       .traits = traitsOf(*input, {}),
@@ -158,7 +159,9 @@ void Fleet::work(const Job& job) {
     const uint32_t shift = shifts_++;
     const Kind kind = rota_[shift % rota_.size()];
     const uint64_t before = job.pulse->executions;
-    const ChildResult result = runShift(job, kind, shift);
+    const std::optional<ChildResult> ended = runShift(job, kind, shift);
+    if (!ended) continue;
+    const ChildResult& result = *ended;
     if (result.succeeded() || (result.ending == ChildResult::Ending::Stopped && !isRunning())) continue;
     if (job.pulse->inputSize != 0) {
       handIn(*job.pulse, kind, result);
@@ -175,8 +178,10 @@ void Fleet::minimise(Kind kind, double seconds) const {
   const fs::path corpus = folder_.corpus(nameOf(kind));
   const fs::path merged = folder_.scratch() / nameOf(kind);
   makeFolder(merged);
+  EngineOptions engine = engine_;
+  engine.mergeLauncher = workers_.launcher;
   const ChildResult result =
-      runTarget(kind, engine_,
+      runTarget(kind, engine,
                 {"-merge=1", sprint("-merge_control_file={}.merge", merged.string()), merged.string(), corpus.string()},
                 seconds, [] { return !isInterrupted(); });
   // libFuzzer also reports success when no input ran, or none could be written.

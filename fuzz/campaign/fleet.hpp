@@ -8,6 +8,7 @@
 #include "campaign/campaign.hpp"
 #include "engine/protocol.hpp"
 #include "runner/child.hpp"
+#include "runner/interrupts.hpp"
 
 namespace descry::fuzz {
 
@@ -19,7 +20,7 @@ std::filesystem::path programOf(Kind kind);
 class Fleet {
  public:
   // `options` has its jobs, seed and kinds filled in.
-  Fleet(const CampaignOptions& options, EngineOptions engine, Variables driver);
+  Fleet(const CampaignOptions& options, EngineOptions engine, const WorkerOptions& workers);
   ~Fleet();
 
   void start(double seconds);
@@ -39,14 +40,15 @@ class Fleet {
   };
 
   void work(const Job& job);
-  ChildResult runShift(const Job& job, Kind kind, uint32_t shift) const;
+  // Nothing when it was cut short to let triage have the device to itself.
+  std::optional<ChildResult> runShift(const Job& job, Kind kind, uint32_t shift) const;
   ChildResult runTarget(Kind kind, const EngineOptions& engine, const std::vector<std::string>& arguments,
                         double seconds, const std::function<bool()>& keepGoing) const;
   void handIn(const Pulse& pulse, Kind kind, const ChildResult& result) const;
 
   const CampaignOptions& options_;
   const EngineOptions engine_;
-  const Variables driver_;
+  const WorkerOptions& workers_;
   const DeviceFolder folder_;
   std::vector<Kind> rota_;
   Clock::time_point deadline_;

@@ -3,6 +3,8 @@
 #include <cstdlib>
 
 #include "runner/child.hpp"
+#include "runner/interrupts.hpp"
+#include "runner/launcher.hpp"
 
 namespace descry::fuzz {
 
@@ -20,9 +22,11 @@ std::string tryReproducer(const std::filesystem::path& source, const std::filesy
   if (finding.outcome == Outcome::Memory) return "not run: nothing would bound its memory";
 
   const WorkerOptions& workers = target.crew.valid.options();
+  std::unique_lock<std::shared_mutex> alone;
+  if (finding.symptom == kDeviceLost) alone = workers.traffic->clear();
   const bool hangs = finding.outcome == Outcome::Timeout;
-  const ChildResult ran = runChild({program}, workers.variables, hangs ? workers.timeout : kPatientSeconds,
-                                   [] { return !isInterrupted(); });
+  const ChildResult ran = runChild(launched(workers.launcher, {program}), workers.variables,
+                                   hangs ? workers.timeout : kPatientSeconds, [] { return !isInterrupted(); });
   if (isInterrupted()) throw Cancelled();
   using enum ChildResult::Ending;
   if (ran.ending == Exited && (ran.status == kSkipped || ran.status == kNotFound)) return "cannot run here";

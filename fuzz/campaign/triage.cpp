@@ -69,6 +69,13 @@ bool Triage::takeOne(double seconds) {
   return true;
 }
 
+void Triage::takeFatalDispatch(double seconds) {
+  Record report{.finding = target_.settings.fatalDispatch.value()};
+  report.finding.rule = findRule("allocate.capacity").value();
+  report.input = report.finding.subject;
+  examine(report, seconds);
+}
+
 std::optional<Finding> Triage::afresh(const Case& c, const Finding& like) {
   target_.crew.valid.retire();
   target_.crew.invalid.retire();
@@ -128,6 +135,11 @@ void Triage::keepUnrepeated(Record report, bool excused) {
     if (!excused || report.core.none()) return;
     report.state = State::Excused;
     return keep(report, report.core);
+  }
+  // A device may be lost for reasons outside the campaign.
+  if (finding.symptom == kDeviceLost) {
+    if (++strayLosses_ >= kMostStrayLosses) throw SetupError(kKeepsBeingLost);
+    return;
   }
   report.state = State::Flaky;
   report.core = finding.traits;

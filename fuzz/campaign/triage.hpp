@@ -18,6 +18,9 @@ class Triage {
   // Settles one report of the inbox, within about `seconds`. False when there is none.
   bool takeOne(double seconds);
   std::vector<Discovery> discoveries() const;
+  // The targets leave read-back out on a device that fails a trivial dispatch, so they would never report that.
+  void takeFatalDispatch(double seconds);
+  uint32_t strayLosses() const { return strayLosses_; }
 
  private:
   void examine(const Record& report, double seconds);
@@ -36,6 +39,7 @@ class Triage {
   const DeviceFolder folder_;
   const std::function<void(const Discovery&)> found_;
   std::map<std::string, Record> records_;  // By the stem of their files.
+  uint32_t strayLosses_ = 0;
 };
 
 // The reports that await triage, the gravest first.

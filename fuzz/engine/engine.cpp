@@ -1,6 +1,8 @@
 #include "engine/engine.hpp"
 
 #include <algorithm>
+#include <cstdio>
+#include <cstdlib>
 #include <cstring>
 
 #include "case/errors.hpp"
@@ -54,9 +56,8 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
   layerRelease_ = parseVersion(info.layerVersion).value_or(Version{}).parts[2];
   session_.start();
   for (const Profile& profile : fuzzedProfiles())
-    if (const auto capabilities = session_.capabilitiesFor(profile);
-        capabilities && capabilities->has(Feature::maintenance3))
-      knowledge_.variants.push_back({profile, *capabilities});
+    if (const Capabilities capabilities = session_.capabilitiesFor(profile); capabilities.has(Feature::maintenance3))
+      knowledge_.variants.push_back({profile, capabilities});
   steering_.emplace(Expectations(loadExpectations(options.expectations), info));
   learn({}, false);
 }
@@ -120,6 +121,12 @@ void Engine::enter(const char* call) {
     throw RuleStop{Verdict::NotRun, "known to end the process"};
   if (holdBackQueries_ && std::string_view(call).starts_with("vkGetDescriptorSetLayoutSupport"))
     throw RuleStop{Verdict::NotApplicable, "this layer would let an invalid query through"};
+}
+
+// Like a crash: libFuzzer keeps the input, and a campaign tries it again in a worker.
+void Engine::lost(const char* call) {
+  std::fprintf(stderr, "descry: %s returned %s\n", call, kDeviceLost);
+  std::abort();
 }
 
 void Engine::beginRule(uint32_t rule) {

@@ -25,6 +25,7 @@ class Engine final : Monitor {
 
  private:
   void enter(const char* call) override;
+  void lost(const char* call) override;
   void beginRule(uint32_t rule) override;
   void beginSubject(const Subject& subject, const Capabilities& device) override;
   void answered(const Layout& layout, const Answer& answer) override;

@@ -19,6 +19,7 @@ void eachOption(auto& options, auto visit) {
   visit("DESCRY_FUZZ_FOLDER", options.folder);
   visit("DESCRY_FUZZ_PULSE", options.pulse);
   visit("DESCRY_FUZZ_STEER_SECONDS", options.steerSeconds);
+  visit("DESCRY_FUZZ_MERGE_LAUNCHER", options.mergeLauncher);
 }
 
 }  // namespace

@@ -20,6 +20,7 @@ struct EngineOptions {
   std::string folder;                  // The device's folder in a campaign. Without one, a finding ends the process.
   std::string pulse;                   // A file that holds a Pulse.
   uint32_t steerSeconds = UINT32_MAX;  // After this, crashes that the campaign has found are risked again.
+  std::string mergeLauncher;           // For the processes that libFuzzer starts by itself when it merges.
 
   // Throws InputError.
   static EngineOptions fromEnvironment();

@@ -16,6 +16,8 @@
 #include "mutator/input.hpp"
 #include "mutator/mutator.hpp"
 #include "runner/crash_deadline.hpp"
+#include "runner/launcher.hpp"
+#include "runner/process.hpp"
 #include "runner/shared_file.hpp"
 
 namespace descry::fuzz {
@@ -32,6 +34,15 @@ void prepareEnvironment() {
   const Variables variables =
       bundled ? variablesFor({(bundle / "driver.json").string()}, bundle.string()) : variablesFor({}, "");
   for (const auto& [name, value] : variables) setenv(name.c_str(), value.c_str(), 1);
+}
+
+// To merge, libFuzzer starts its own program again, and knows nothing of the launcher.
+void relaunchIfMerging(EngineOptions options, const std::vector<std::string>& arguments) {
+  if (options.mergeLauncher.empty() || std::ranges::count(arguments, "-merge_inner=1") == 0) return;
+  std::vector<std::string> words = launched(std::exchange(options.mergeLauncher, {}), arguments);
+  std::vector<std::string> environment = environmentWith(options.toEnvironment());
+  execvpe(words[0].c_str(), pointersTo(words).data(), pointersTo(environment).data());
+  throw SetupError(sprint("cannot start {}", words[0]));
 }
 
 struct State {
@@ -125,9 +136,10 @@ int test(const uint8_t* data, size_t size) {
 // NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
 extern "C" const char* __asan_default_options() { return "detect_leaks=0"; }
 
-extern "C" int LLVMFuzzerInitialize(int*, char***) {
-  return orQuit([] {
+extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
+  return orQuit([&] {
     const EngineOptions options = EngineOptions::fromEnvironment();
+    relaunchIfMerging(options, {*arguments, *arguments + *count});
     if (options.folder.empty()) prepareEnvironment();
     state = new State(options);
     return 0;

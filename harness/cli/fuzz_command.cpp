@@ -10,8 +10,10 @@
 #include "case/text.hpp"
 #include "cli/output.hpp"
 #include "report/console.hpp"
+#include "report/html.hpp"
 #include "report/json.hpp"
 #include "report/tally.hpp"
+#include "runner/interrupts.hpp"
 
 namespace descry {
 namespace {
@@ -92,6 +94,7 @@ void writeCampaign(JsonWriter& json, const fuzz::CampaignResults& results, const
   json.field("seed", results.seed);
   json.field("waiting", results.waiting);
   json.field("interrupted", isInterrupted());
+  json.field("notices", results.notices);
   json.objects("findings", results.findings, [&](const Discovery& discovery) {
     writeMembers(json, report.bugs[static_cast<size_t>(&discovery - results.findings.data())].group);
     if (discovery.record.finding.call.empty()) json.field("call", "");
@@ -154,7 +157,7 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   if (options.out.empty()) throw InputError("--out needs the path of a folder");
   // First, since the reports may lie in it.
   fuzz::makeFolder(options.out);
-  requireWritable(reports);
+  prepareReports(reports, {options.expectations});
   std::FILE* text = reports.console();
   catchInterrupts();
   StatusLine status;
@@ -177,22 +180,32 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   }
   for (const Discovery& discovery : results.findings)
     report.bugs.push_back({discovery.device, groupOf(discovery), discovery.record.reproducer});
-  if (reports.json) writeJsonObject(*reports.json, [&](JsonWriter& json) { writeCampaign(json, results, report); });
-  writeReports({.html = reports.html}, {.strictness = options.strictness, .untestable = results.untestable},
-               {&report, 1});
+  const auto json = [&](const std::string& path) {
+    writeJsonObject(path, [&](JsonWriter& writer) { writeCampaign(writer, results, report); });
+  };
+  const auto html = [&](const std::string& path) {
+    writeText(
+        path,
+        htmlOf({.strictness = options.strictness, .interrupted = isInterrupted(), .untestable = results.untestable},
+               {&report, 1}));
+  };
+  const Problems problems = writeEach({{reports.json, json}, {reports.html, html}});
 
   uint64_t unexpected = 0;
   for (const Discovery& discovery : results.findings) {
     print(entryOf(discovery), text);
     unexpected += discovery.changesExitStatus(options.strictness) ? 1U : 0U;
   }
+  for (const std::string& notice : results.notices) print(sprint("Note: {}\n", printable(notice)), text);
   for (const Untestable& driver : results.untestable) print(textOf(driver), stderr);
-  print(sprint("{} in {} with seed {}: {}, {} unexpected.\n", counted(results.executions, "run"),
-               clockTime(results.seconds), results.seed, counted(results.findings.size(), "finding"), unexpected),
+  print(sprint("{} in {} with seed {}: {}, {} unexpected{}.\n", counted(results.executions, "run"),
+               clockTime(results.seconds), results.seed, counted(results.findings.size(), "finding"), unexpected,
+               isInterrupted() ? "; interrupted" : ""),
         text);
   if (results.waiting > 0)
     print(sprint("Not yet triaged: {}. Run again with the same --out.\n", counted(results.waiting, "report")), text);
-  return !results.untestable.empty() ? 3 : unexpected > 0 ? 1 : 0;
+  requireNone(problems);
+  return !results.untestable.empty() ? 3 : unexpected > 0 ? 1 : isInterrupted() ? kInterruptedStatus : 0;
 }
 
 int seedsCommand(const std::string& folder) {

@@ -147,7 +147,7 @@ void writeMembers(JsonWriter& json, const Headroom& row) {
 }  // namespace
 
 int limitsCommand(const RunOptions& options, const JsonPath& path) {
-  requireWritable(ReportOptions{.json = path});
+  prepareReports({.json = path}, options.files);
   const bool ofCases = !options.files.empty() || !options.selection.filters.empty();
   const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);

@@ -8,6 +8,7 @@
 #include "cli/fuzz_command.hpp"
 #include "cli/output.hpp"
 #include "cli/values.hpp"
+#include "runner/launcher.hpp"
 #include "runner/program.hpp"
 
 namespace descry {
@@ -23,7 +24,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     app_.footer(
         "Exit status: 0 all as expected; 1 an unexpected result; 2 a bad argument or file, or an empty selection;\n"
-        "3 no driver, no layer, or a named driver that could not be tested.");
+        "3 no driver, no layer, or a named driver that could not be tested; 130 interrupted.");
     addRun();
     addTriage("reduce", "Shrink a case while its finding holds, and print it as a case file", reduceCommand);
     addTriage("repro", "Shrink a case, and print a C program that shows its finding", reproCommand);
@@ -49,7 +50,9 @@ class CommandLine {
     for (const auto& [command, action] : actions_) {
       if (!command->parsed()) continue;
       readDrivers(*command);
-      return action();
+      const int status = action();
+      requireOutputWritten();
+      return status;
     }
     print(app_.help(), stderr);
     return 2;
@@ -117,6 +120,8 @@ class CommandLine {
                   manifests_);
     addRepeatable(command, "--env", "NAME=VALUE",
                   "For the workers of the --driver before it, or of all if it comes first", settings_);
+    addRepeatable(command, "--launcher", "'COMMAND'",
+                  "Starts those workers: another system's dynamic linker, an emulator, valgrind", launchers_);
     addText(command, "--device", "INDEX|NAME", "Only this device; part of the name is enough", target.device);
     addText(command, "--layer", "PATH", "The validation layer's manifest, its folder, or its install prefix",
             target.layerPath);
@@ -126,7 +131,7 @@ class CommandLine {
         ->check(CLI::Range(0.001, 1e6).description(""));
     addText(command, "--memory", "SIZE", "Resident memory for one worker (default 2G)",
             [&target](const std::string& text) { target.memoryBudget = parseBytes(text); });
-    command.add_flag("--in-process", target.inProcess, "Use no worker processes, for gdb and valgrind");
+    command.add_flag("--in-process", target.inProcess, "Use no worker processes, for gdb");
     command.add_flag("--core", target.keepCore, "Let a crashing worker write a core file");
   }
 
@@ -154,6 +159,7 @@ class CommandLine {
     command.add_flag("--strict-layer", run_.strictness.layer,
                      "Findings about the layer or the suite change the exit status");
     command.add_flag("--strict-warnings", run_.strictness.warnings, "Warnings change the exit status");
+    command.add_flag("--require-read-back", run_.strictness.readBack, "A device that runs no shaders fails the run");
     command.add_flag("--fail-fast", run_.failFast, "Stop on a device after its first unexpected result");
     command.add_flag("-v,--verbose", reports_.verbose, "Show every finding and reason, and each rule's counts");
   }
@@ -301,18 +307,23 @@ class CommandLine {
     addText(command, "folder", "DIR", "Gets a folder for each target", fuzz_.out)->required();
   }
 
-  // An --env belongs to the --driver before it, so their order matters.
+  // An --env or --launcher belongs to the --driver before it, so their order matters.
   void readDrivers(const CLI::App& command) {
     TargetOptions& target = run_.target;
     size_t settings = 0;
+    size_t launchers = 0;
+    const auto current = [&]() -> DriverChoice& {
+      return target.drivers.empty() ? target.shared : target.drivers.back();
+    };
     for (const CLI::Option* option : command.parse_order()) {
       if (option->check_lname("driver")) {
         const std::string& manifest = manifests_.at(target.drivers.size());
         if (manifest.empty()) throw InputError("--driver needs the path of a driver's manifest");
         target.drivers.push_back({manifest});
       } else if (option->check_lname("env")) {
-        (target.drivers.empty() ? target.environment : target.drivers.back().environment)
-            .push_back(requireSetting(settings_.at(settings++)));
+        current().environment.push_back(requireSetting(settings_.at(settings++)));
+      } else if (option->check_lname("launcher")) {
+        addLauncher(current().launcher, launchers_.at(launchers++));
       }
     }
   }
@@ -321,6 +332,7 @@ class CommandLine {
   std::vector<std::pair<CLI::App*, Action>> actions_;
   std::vector<std::string> manifests_;
   std::vector<std::string> settings_;
+  std::vector<std::string> launchers_;
   RunOptions run_;
   ReportOptions reports_;
   ListOptions list_;

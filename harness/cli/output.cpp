@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -12,6 +13,11 @@
 #include "case/text.hpp"
 
 namespace descry {
+namespace {
+
+std::atomic<bool> outputIsFull = false;
+
+}  // namespace
 
 bool isTerminal(std::FILE* stream) {
   const char* kind = std::getenv("TERM");
@@ -22,7 +28,11 @@ void print(std::string_view text, std::FILE* stream) {
   if (text.empty()) return;
   if ((std::fwrite(text.data(), 1, text.size(), stream) != text.size() || std::fflush(stream) != 0) &&
       errno == ENOSPC && stream == stdout)
-    throw InputError(sprint("standard output: cannot write: {}", std::strerror(errno)));
+    outputIsFull = true;
+}
+
+void requireOutputWritten() {
+  if (outputIsFull) throw InputError(sprint("standard output: cannot write: {}", std::strerror(ENOSPC)));
 }
 
 bool wantsColour(std::FILE* stream) { return isTerminal(stream) && !std::getenv("NO_COLOR"); }

@@ -9,7 +9,10 @@
 
 namespace descry {
 
+// It never throws, so that a console that is closed or full costs no report.
 void print(std::string_view text, std::FILE* stream = stdout);
+// Throws InputError if standard output has run out of room.
+void requireOutputWritten();
 bool isTerminal(std::FILE* stream);
 bool wantsColour(std::FILE* stream);
 // `text` in lines of at most 100 columns, each indented.

@@ -10,6 +10,7 @@
 #include "report/html.hpp"
 #include "report/json.hpp"
 #include "report/junit.hpp"
+#include "runner/interrupts.hpp"
 
 namespace descry {
 
@@ -22,32 +23,65 @@ std::vector<std::string> ReportOptions::paths() const {
 
 std::FILE* ReportOptions::console() const { return std::ranges::count(paths(), "-") != 0 ? stderr : stdout; }
 
-void requireWritable(const ReportOptions& reports) {
+void prepareReports(const ReportOptions& reports, const std::vector<std::string>& inputs) {
+  surviveClosedPipes();
   std::set<std::filesystem::path> taken;
   for (const std::string& path : reports.paths()) {
     if (path.empty()) throw InputError("a report needs the path of a file, or - for standard output");
     if (path != "-") requireWritable(path);
     if (path != "/dev/null" && !taken.insert(std::filesystem::absolute(path).lexically_normal()).second)
       throw InputError(sprint("{}: two reports would be written there", path));
+    std::error_code absent;
+    for (const std::string& input : inputs)
+      if (std::filesystem::is_regular_file(path, absent) && std::filesystem::equivalent(path, input, absent))
+        throw InputError(sprint("{}: a report would overwrite this input", path));
   }
 }
 
-void writeReports(const ReportOptions& reports, const Results& results, std::span<const CampaignReport> campaigns) {
-  if (reports.json) writeJson(*reports.json, [&](JsonWriter& json) { writeResults(json, results); });
-  if (reports.html) writeText(*reports.html, htmlOf(results, campaigns));
-  for (const auto& [path, textOf] : {std::pair(&reports.junit, &junitOf),
-                                     {&reports.csv, &csvOf},
-                                     {&reports.fails, &failsOf},
-                                     {&reports.skips, &skipsOf},
-                                     {&reports.flakes, &flakesOf}})
-    if (*path) writeText(**path, textOf(results));
+Problems writeEach(std::vector<Report> reports) {
+  std::erase_if(reports, [](const Report& report) { return !report.path; });
+  // A pipe may have to wait for its reader.
+  std::ranges::stable_partition(reports, [](const Report& report) {
+    std::error_code absent;
+    return *report.path != "-" && !std::filesystem::is_other(*report.path, absent);
+  });
+  Problems problems;
+  for (const Report& report : reports) {
+    try {
+      report.write(*report.path);
+    } catch (const InputError& error) {
+      problems.emplace_back(error.what());
+    }
+  }
+  return problems;
 }
 
-int conclude(const ReportOptions& reports, const Results& results) {
+Problems writeReports(const ReportOptions& reports, const Results& results, std::span<const CampaignReport> campaigns) {
+  const auto as = [&](std::string (*textOf)(const Results&)) {
+    return [&results, textOf](const std::string& path) { writeText(path, textOf(results)); };
+  };
+  const auto json = [&](const std::string& path) { writeJson(path, [&](JsonWriter& w) { writeResults(w, results); }); };
+  const auto html = [&](const std::string& path) { writeText(path, htmlOf(results, campaigns)); };
+  return writeEach({{reports.json, json},
+                    {reports.html, html},
+                    {reports.junit, as(junitOf)},
+                    {reports.csv, as(csvOf)},
+                    {reports.fails, as(failsOf)},
+                    {reports.skips, as(skipsOf)},
+                    {reports.flakes, as(flakesOf)}});
+}
+
+void requireNone(const Problems& problems) {
+  if (!problems.empty()) throw InputError(join(problems, "\n"));
+}
+
+int conclude(const ReportOptions& reports, const Results& results, const std::string& before) {
+  const Problems problems = writeReports(reports, results);
   std::FILE* text = reports.console();
+  print(before, text);
   for (const Untestable& driver : results.untestable) print(textOf(driver), stderr);
   print(staleEntriesOf(results, wantsColour(text)) + summaryOf(results), text);
-  writeReports(reports, results);
+  requireNone(problems);
   return results.exitStatus();
 }
 

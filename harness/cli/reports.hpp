@@ -25,10 +25,23 @@ struct ReportOptions {
   std::FILE* console() const;
 };
 
-// Before the work, so that none is lost. Throws InputError.
-void requireWritable(const ReportOptions& reports);
-void writeReports(const ReportOptions& reports, const Results& results, std::span<const CampaignReport> campaigns = {});
-// Writes the reports, prints the verdict, and returns the exit status.
-int conclude(const ReportOptions& reports, const Results& results);
+// Before the work, so that none of it is lost. Throws InputError.
+void prepareReports(const ReportOptions& reports, const std::vector<std::string>& inputs = {});
+
+struct Report {
+  std::optional<std::string> path;  // None when it was not asked for.
+  std::function<void(const std::string& path)> write;
+};
+using Problems = std::vector<std::string>;
+
+// These write every report that can be written, and return what stood in the way of the others.
+Problems writeEach(std::vector<Report> reports);
+Problems writeReports(const ReportOptions& reports, const Results& results,
+                      std::span<const CampaignReport> campaigns = {});
+// Throws InputError.
+void requireNone(const Problems& problems);
+
+// Writes the reports, and only then prints `before` and the verdict. Returns the exit status.
+int conclude(const ReportOptions& reports, const Results& results, const std::string& before);
 
 }  // namespace descry

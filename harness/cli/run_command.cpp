@@ -1,23 +1,46 @@
+#include <algorithm>
+#include <utility>
+
+#include "case/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "reduce/repro.hpp"
 #include "report/console.hpp"
+#include "report/deqp.hpp"
+#include "runner/interrupts.hpp"
 #include "runner/update.hpp"
 
 namespace descry {
+namespace {
+
+void refuseWhatCannotWork(const RunOptions& options, const ReportOptions& reports) {
+  if (!options.target.layer && (selectRules(options.rules) & ~rulesBlaming(Blame::Layer)) == 0)
+    throw InputError("--no-layer leaves nothing to check, since every selected rule is about the layer");
+  // With no device at all, the run has a better reason to give.
+  if (reports.fails || reports.skips || reports.flakes)
+    requireOneDevice(std::max<size_t>(countTargets(options.target), 1));
+}
+
+}  // namespace
 
 int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
-  requireWritable(reports);
+  std::vector<std::string> inputs = options.files;
+  inputs.push_back(options.expectations);
+  prepareReports(reports, inputs);
+  refuseWhatCannotWork(options, reports);
   std::FILE* text = reports.console();
   catchInterrupts();
   Progress progress;
   RunEvents events;
+  // A device's text waits for the next device, so that the last one's comes after the reports.
+  std::string waiting;
   events.progress = [&](const DeviceInfo& device, size_t done, size_t total) {
+    print(std::exchange(waiting, {}), text);
     progress.update(device.name, done, total);
   };
   events.finished = [&](const DeviceResults& device) {
     progress.clear();
-    print(textOf(device, wantsColour(text), reports.verbose), text);
+    waiting += textOf(device, wantsColour(text), reports.verbose);
   };
   // Only a page shows these, but it may be made from the JSON later.
   options.survey = reports.html || reports.json;
@@ -28,9 +51,11 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   }
   const Update outcome = update ? runAndUpdate(options, events) : Update{run(options, events)};
   progress.clear();
-  for (const std::string& change : outcome.changes) print(printable(change) + "\n", text);
-  if (update && outcome.changes.empty()) print("The expectations are unchanged.\n", text);
-  return conclude(reports, outcome.results);
+  for (const std::string& change : outcome.changes) waiting += printable(change) + "\n";
+  if (update && outcome.changes.empty()) waiting += "The expectations are unchanged.\n";
+  const int status = conclude(reports, outcome.results, waiting);
+  requireNone(outcome.problems);
+  return status;
 }
 
 }  // namespace descry

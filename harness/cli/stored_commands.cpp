@@ -26,16 +26,17 @@ Results combine(std::vector<Part> parts) {
 }  // namespace
 
 int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports) {
-  requireWritable(reports);
+  prepareReports(reports);
   std::vector<Part> parts;
   parts.reserve(files.size());
   for (const std::string& file : files) parts.push_back({file, readResults(file)});
   std::vector<Results> runs;
   for (std::vector<Part>& run : runsAmong(std::move(parts))) runs.push_back(merge(std::move(run)));
   const Results results = sideBySide(std::move(runs));
+  std::string text;
   for (const DeviceResults& device : results.devices)
-    print(textOf(device, wantsColour(reports.console()), reports.verbose), reports.console());
-  return conclude(reports, results);
+    text += textOf(device, wantsColour(reports.console()), reports.verbose);
+  return conclude(reports, results, text);
 }
 
 int reportCommand(const std::vector<std::string>& files, ReportOptions reports) {
@@ -43,7 +44,7 @@ int reportCommand(const std::vector<std::string>& files, ReportOptions reports) 
     if (isTerminal(stdout)) throw InputError("name the page to write, as in --html report.html");
     reports.html = "-";
   }
-  requireWritable(reports);
+  prepareReports(reports);
   std::vector<Part> parts;
   std::vector<CampaignReport> campaigns;
   for (const std::string& file : files) {
@@ -55,7 +56,7 @@ int reportCommand(const std::vector<std::string>& files, ReportOptions reports) 
     else
       campaigns.push_back(std::get<CampaignReport>(std::move(stored)));
   }
-  writeReports(reports, combine(std::move(parts)), campaigns);
+  requireNone(writeReports(reports, combine(std::move(parts)), campaigns));
   return 0;
 }
 

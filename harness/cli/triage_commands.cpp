@@ -10,6 +10,7 @@
 #include "reduce/reduce.hpp"
 #include "reduce/repro.hpp"
 #include "report/console.hpp"
+#include "runner/shader_trial.hpp"
 
 namespace descry {
 namespace {
@@ -39,8 +40,7 @@ std::optional<Sighting> firstFinding(Target& target, const std::vector<Block>& b
 void prepare(Target& target, RuleMask rules) {
   target.settings.costly = target.settings.deep = target.settings.readBack = true;
   // The layer may have spoken on a shader's calls.
-  if ((rules & (rulesWithShaders() | rulesMatching(kSilentOnValid))) != 0)
-    target.settings.noShaders = whyShadersCannotRun(target, target.settings);
+  if ((rules & (rulesWithShaders() | rulesMatching(kSilentOnValid))) != 0) tryShaders(target, target.settings);
 }
 
 void tell(const Reduction& reduction, const Target& target) {

@@ -11,7 +11,7 @@
 namespace descry {
 
 void requireSuccess(VkResult result, const char* call) {
-  if (result != VK_SUCCESS) throw CallFailed(sprint("{} returned {}", call, nameOf(result)));
+  if (result != VK_SUCCESS) throw CallFailed(call, result, sprint("{} returned {}", call, nameOf(result)));
 }
 
 Device::Device(Instance& instance, uint32_t index, const Profile& profile, const VkAllocationCallbacks* allocator)
@@ -122,8 +122,7 @@ void Device::createYcbcrSampler(VkSamplerCreateInfo info) {
                                                       .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_709,
                                                       .xChromaOffset = location,
                                                       .yChromaOffset = location};
-  conversion_ = DESCRY_CREATE(*this, SamplerYcbcrConversion, &conversion, nullptr);
-  if (!conversion_) return;
+  conversion_ = DESCRY_MUST_CREATE(*this, SamplerYcbcrConversion, &conversion);
   const VkSamplerYcbcrConversionInfo link{.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO,
                                           .conversion = conversion_.handle};
   info.pNext = &link;

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <stdexcept>
+#include <type_traits>
 #include <utility>
 
 #include "device/answer.hpp"
@@ -15,9 +16,13 @@ namespace descry {
 class Device;
 class Reader;
 
-// A call that the suite needs for its own set-up, and that is not under test, has failed.
+// A valid call has failed, and what was to follow it cannot be done.
 struct CallFailed : std::runtime_error {
-  using std::runtime_error::runtime_error;
+  CallFailed(const char* name, VkResult code, const std::string& what)
+      : runtime_error(what), call(name), result(code) {}
+
+  const char* call;
+  VkResult result;
 };
 void requireSuccess(VkResult result, const char* call);
 #define DESCRY_REQUIRE(owner, function, ...) requireSuccess(DESCRY_CALL(owner, function, __VA_ARGS__), #function)
@@ -94,7 +99,13 @@ class Device {
 
   template <typename Function, typename... Args>
   auto call(const char* name, Function function, Args... arguments) {
-    return instance_.call(name, function, arguments...);
+    if constexpr (std::is_same_v<decltype(function(arguments...)), VkResult>) {
+      const VkResult result = instance_.call(name, function, arguments...);
+      if (result == VK_ERROR_DEVICE_LOST) instance_.observer().lost(name);
+      return result;
+    } else {
+      return instance_.call(name, function, arguments...);
+    }
   }
 
   template <typename Handle, typename Info, typename Create>

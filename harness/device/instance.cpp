@@ -1,5 +1,7 @@
 #include "device/instance.hpp"
 
+#include <dlfcn.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
@@ -8,11 +10,11 @@
 #include "case/errors.hpp"
 #include "case/text.hpp"
 #include "case/version.hpp"
+#include "device/layer_names.hpp"
 
 namespace descry {
 namespace {
 
-constexpr const char* kLayerName = "VK_LAYER_KHRONOS_validation";
 constexpr size_t kMaxMessages = 64;
 constexpr std::string_view kLayerRemedy =
     "Install it (Debian: vulkan-validationlayers), point --layer or VK_LAYER_PATH at it, or pass --no-layer.";
@@ -49,19 +51,63 @@ std::string driverVersionText(uint32_t v, uint32_t driverId) {
   return sprint("{}.{}.{}", v >> 22, v >> 14 & 0xff, v >> 6 & 0xff);
 }
 
+// The version of the validation layer among these, or 0.
+uint32_t validationAmong(const std::vector<VkLayerProperties>& layers) {
+  const auto found = std::ranges::find_if(
+      layers, [](const VkLayerProperties& layer) { return textOf(layer.layerName) == kLayerName; });
+  return found == layers.end() ? 0 : found->specVersion;
+}
+
+// The loader only repeats what a manifest says, and a manifest may have led it to another release's library.
+uint32_t versionOfLoadedLayer() {
+  void* library = dlopen(kLayerLibrary, RTLD_NOW | RTLD_NOLOAD);
+  if (!library) return 0;
+  const auto enumerate =
+      reinterpret_cast<PFN_vkEnumerateInstanceLayerProperties>(dlsym(library, "vkEnumerateInstanceLayerProperties"));
+  const uint32_t version = enumerate ? validationAmong(enumerated<VkLayerProperties>(enumerate)) : 0;
+  dlclose(library);
+  return version;
+}
+
+// The suite alone says when the layer is on. Other layers that the user has asked for stay.
+void dropInheritedLayer() {
+  for (const auto& [variable, separator] : {std::pair("VK_INSTANCE_LAYERS", ":"), {"VK_LOADER_LAYERS_ENABLE", ","}}) {
+    const char* list = std::getenv(variable);
+    if (!list) continue;
+    std::vector<std::string> others;
+    for (const std::string_view name : split(list, *separator))
+      if (!globMatches(lowercase(name), lowercase(kLayerName))) others.emplace_back(name);
+    setenv(variable, join(others, separator).c_str(), 1);
+  }
+}
+
 }  // namespace
 
 #define GLOBAL(name) reinterpret_cast<PFN_##name>(entry(VK_NULL_HANDLE, #name))
 
-Instance::Instance(uint32_t apiMinor, bool withLayer, CallObserver& observer)
-    : observer_(observer), apiMinor_(std::min(apiMinor, VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE))) {
-  create(withLayer);
+Instance::Instance(uint32_t apiMinor, bool withLayer, CallObserver& observer) : observer_(observer) {
+  dropInheritedLayer();
+  create(apiMinor, withLayer);
+  if (const uint32_t loaded = withLayer ? versionOfLoadedLayer() : 0; loaded != 0 && loaded != layerVersion_) {
+    destroy();
+    layerVersion_ = loaded;
+    create(apiMinor, withLayer);
+  }
   physicalDevices_ = enumerated<VkPhysicalDevice>([&](uint32_t* count, VkPhysicalDevice* devices) {
     return DESCRY_CALL(*this, vkEnumeratePhysicalDevices, handle_, count, devices);
   });
   if (physicalDevices_.empty()) {
     destroy();
     throw SetupError(sprint("no Vulkan device was found{}. {}", loaderErrors(), kDriverRemedy));
+  }
+  const auto activeLayers = [&](uint32_t* count, VkLayerProperties* layers) {
+    return DESCRY_CALL(*this, vkEnumerateDeviceLayerProperties, physicalDevices_[0], count, layers);
+  };
+  if (!withLayer && validationAmong(enumerated<VkLayerProperties>(activeLayers)) != 0) {
+    destroy();
+    throw SetupError(
+        "the loader turns the validation layer on where it must be off. Look for VK_LOADER_LAYERS_ENABLE, or for a "
+        "vk_loader_settings.json such as Vulkan Configurator writes.");
   }
 }
 
@@ -72,7 +118,7 @@ void Instance::destroy() {
   DESCRY_CALL(*this, vkDestroyInstance, handle_, nullptr);
 }
 
-void Instance::create(bool withLayer) {
+void Instance::create(uint32_t apiMinor, bool withLayer) {
   const PFN_vkGetInstanceProcAddr entry = loaderEntryPoint();
   const auto instanceExtensions = [&](const char* layer) {
     return namesOf(enumerated<VkExtensionProperties>([&](uint32_t* count, VkExtensionProperties* items) {
@@ -80,12 +126,13 @@ void Instance::create(bool withLayer) {
                   count, items);
     }));
   };
-  if (!GLOBAL(vkEnumerateInstanceVersion)) apiMinor_ = 0;
+  apiMinor_ =
+      GLOBAL(vkEnumerateInstanceVersion) ? std::min(apiMinor, VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE)) : 0;
 
   std::set<std::string> offered = instanceExtensions(nullptr);
   if (withLayer) {
-    for (const VkLayerProperties& layer : enumerated<VkLayerProperties>(GLOBAL(vkEnumerateInstanceLayerProperties)))
-      if (layerVersion_ == 0 && textOf(layer.layerName) == kLayerName) layerVersion_ = layer.specVersion;
+    if (layerVersion_ == 0)
+      layerVersion_ = validationAmong(enumerated<VkLayerProperties>(GLOBAL(vkEnumerateInstanceLayerProperties)));
     if (layerVersion_ == 0) throw SetupError(sprint("the Khronos validation layer was not found. {}", kLayerRemedy));
     apiMinor_ = std::min(apiMinor_, VK_API_VERSION_MINOR(layerVersion_));
     offered.merge(instanceExtensions(kLayerName));
@@ -130,6 +177,8 @@ void Instance::create(bool withLayer) {
       .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
       .ppEnabledExtensionNames = extensions.data()};
   const VkResult result = call("vkCreateInstance", GLOBAL(vkCreateInstance), &info, nullptr, &handle_);
+  // Some drivers refuse an application that knows a newer Vulkan than they do.
+  if (result == VK_ERROR_INCOMPATIBLE_DRIVER && apiMinor_ > 0) return create(apiMinor_ - 1, withLayer);
   if (result == VK_ERROR_LAYER_NOT_PRESENT)
     throw SetupError(sprint("the Khronos validation layer did not load{}. {}", loaderErrors(), kLayerRemedy));
   if (result != VK_SUCCESS)

@@ -68,13 +68,13 @@ class Instance {
   static VKAPI_ATTR VkBool32 VKAPI_CALL onMessage(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                                                   VkDebugUtilsMessageTypeFlagsEXT type,
                                                   const VkDebugUtilsMessengerCallbackDataEXT* data, void* self);
-  void create(bool withLayer);
+  void create(uint32_t apiMinor, bool withLayer);
   void destroy();
   std::string loaderErrors();
 
   CallObserver& observer_;
   FailingAllocator failingAllocator_;
-  uint32_t apiMinor_;
+  uint32_t apiMinor_ = 0;
   bool hasProperties2_ = false;
   uint32_t layerVersion_ = 0;
   VkInstance handle_ = VK_NULL_HANDLE;

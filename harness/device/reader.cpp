@@ -7,6 +7,8 @@ namespace descry {
 namespace {
 
 constexpr size_t kLayoutsKept = 4;
+// No resource holds this, and it is not the 0 that a broken descriptor often reads as.
+constexpr uint32_t kNothingRead = 0xdeadbeef;
 
 // A pool that holds one set of the layout, with room to spare, and that set.
 std::pair<Created<VkDescriptorPool>, VkDescriptorSet> allocateOne(Device& device, const Layout& layout,
@@ -86,8 +88,8 @@ std::vector<uint32_t> Reader::read(const Layout& layout, std::span<const Reading
     const auto part =
         readings.subspan(values.size(), std::min<size_t>(readings.size() - values.size(), Resources::kResultSlots));
     const std::span<uint32_t> results = resources_.results().first(part.size());
-    std::ranges::fill(results, 0);
-    resources_.execute([&](VkCommandBuffer commands) {
+    std::ranges::fill(results, kNothingRead);
+    resources_.commands().execute([&](VkCommandBuffer commands) {
       for (uint32_t slot = 0; slot < part.size(); ++slot) {
         const VkDescriptorSet sets[] = {part[slot].place.set, helperSet_};
         const uint32_t request[] = {part[slot].place.element, slot};
@@ -105,21 +107,28 @@ std::vector<uint32_t> Reader::read(const Layout& layout, std::span<const Reading
   return values;
 }
 
-std::string whyShadersCannotRun(Device& device) {
-  if (!device.computeFamily()) return "it has no compute queue";
-  try {
-    Reader& reader = device.reader();
-    const Layout layout{.bindings = {{.type = Type::StorageBuffer}}};
-    const auto handle = required(device.createLayout(layout), "vkCreateDescriptorSetLayout");
-    const auto [pool, set] = allocateOne(device, layout, handle.handle);
-    const Content content{.type = Type::StorageBuffer, .resource = 1};
-    const Reading reading{{set, 0, 0}, content.type, 1, false};
-    reader.resources().write(reading.place, {&content, 1});
-    // Any value will do: whether it is the right one is for the rules to say.
-    return reader.read(layout, {&reading, 1}).at(0) != 0 ? "" : "a trivial dispatch wrote nothing";
-  } catch (const CallFailed& error) {
-    return error.what();
-  }
+void recordTrivialCommands(Device& device) {
+  Commands commands(device);
+  commands.record([](VkCommandBuffer) {});
+}
+
+Case trivialRead() {
+  return {.name = "trivial_dispatch",
+          .layouts = {{.bindings = {{.type = Type::StorageBuffer}}}},
+          .batch = {.sets = {{}, {}}},
+          .readBack = true};
+}
+
+bool runsTrivialDispatch(Device& device) {
+  Reader& reader = device.reader();
+  const Layout layout = trivialRead().layouts[0];
+  const auto handle = required(device.createLayout(layout), "vkCreateDescriptorSetLayout");
+  const auto [pool, set] = allocateOne(device, layout, handle.handle);
+  const Content content{.type = Type::StorageBuffer, .resource = 1};
+  const Reading reading{{set, 0, 0}, content.type, 1, false};
+  reader.resources().write(reading.place, {&content, 1});
+  // Any value will do, 0 too: whether it is the right one is for the rules to say.
+  return reader.read(layout, {&reading, 1}).at(0) != kNothingRead;
 }
 
 }  // namespace descry

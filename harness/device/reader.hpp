@@ -46,7 +46,12 @@ class Reader {
   std::vector<std::unique_ptr<Pipelines>> recent_;
 };
 
-// Why the device cannot run shaders, or an empty string. On such a device this may well crash.
-std::string whyShadersCannotRun(Device& device);
+// These find out whether a device with a compute queue runs shaders. They throw CallFailed.
+// On a device that only pretends to have a GPU, recording may well crash.
+void recordTrivialCommands(Device& device);
+// False when the dispatch completes and does nothing.
+bool runsTrivialDispatch(Device& device);
+// A case with which a rule makes such a dispatch.
+Case trivialRead();
 
 }  // namespace descry

@@ -22,18 +22,10 @@ uint32_t Content::value() const {
   return valueAt(type == Type::Sampler ? 0 : resource, isIn(type, kSamplerTypes) ? sampler : 0);
 }
 
-Resources::Resources(Device& device) : device_(device) {
-  const uint32_t family = device.computeFamily().value();
-  DESCRY_CALL(device, vkGetDeviceQueue, device.handle(), family, 0U, &queue_);
-  const VkCommandPoolCreateInfo pool{.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, .queueFamilyIndex = family};
-  commandPool_ = DESCRY_MUST_CREATE(device, CommandPool, &pool);
-  const VkCommandBufferAllocateInfo commands{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
-                                             .commandPool = commandPool_.handle,
-                                             .commandBufferCount = 1};
-  DESCRY_REQUIRE(device, vkAllocateCommandBuffers, device.handle(), &commands, &commands_);
+Resources::Resources(Device& device) : device_(device), commands_(device) {
   createBuffer();
   for (uint32_t i = 0; i < Content::kResources; ++i) createImage();
-  execute([this](VkCommandBuffer recording) { fillImages(recording); });
+  commands_.execute([this](VkCommandBuffer recording) { fillImages(recording); });
 }
 
 VkDeviceMemory Resources::allocate(const VkMemoryRequirements& needs, VkMemoryPropertyFlags properties) {
@@ -48,7 +40,7 @@ VkDeviceMemory Resources::allocate(const VkMemoryRequirements& needs, VkMemoryPr
                                     device_.vk.vkFreeMemory, &info, nullptr);
     return memory_.emplace_back(required(std::move(allocated), "vkAllocateMemory")).handle;
   }
-  throw CallFailed("the device has no suitable memory type");
+  throw CallFailed("vkAllocateMemory", VK_SUCCESS, "none of the memory types that the specification promises");
 }
 
 void Resources::createBuffer() {
@@ -115,25 +107,6 @@ void Resources::fillImages(VkCommandBuffer commands) {
     DESCRY_CALL(device_, vkCmdCopyBufferToImage, commands, buffer_.handle, images_[i].handle, VK_IMAGE_LAYOUT_GENERAL,
                 1U, &region);
   }
-}
-
-void Resources::execute(const std::function<void(VkCommandBuffer)>& record) {
-  DESCRY_REQUIRE(device_, vkResetCommandPool, device_.handle(), commandPool_.handle, 0U);
-  const VkCommandBufferBeginInfo begin{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
-                                       .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
-  DESCRY_REQUIRE(device_, vkBeginCommandBuffer, commands_, &begin);
-  record(commands_);
-  const VkMemoryBarrier visible{.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
-                                .srcAccessMask = VK_ACCESS_TRANSFER_WRITE_BIT | VK_ACCESS_SHADER_WRITE_BIT,
-                                .dstAccessMask = VK_ACCESS_SHADER_READ_BIT | VK_ACCESS_HOST_READ_BIT};
-  constexpr VkPipelineStageFlags kWriters = VK_PIPELINE_STAGE_TRANSFER_BIT | VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
-  constexpr VkPipelineStageFlags kReaders = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT | VK_PIPELINE_STAGE_HOST_BIT;
-  DESCRY_CALL(device_, vkCmdPipelineBarrier, commands_, kWriters, kReaders, 0U, 1U, &visible, 0U, nullptr, 0U, nullptr);
-  DESCRY_REQUIRE(device_, vkEndCommandBuffer, commands_);
-  const VkSubmitInfo submit{
-      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands_};
-  DESCRY_REQUIRE(device_, vkQueueSubmit, queue_, 1U, &submit, VkFence{});
-  DESCRY_REQUIRE(device_, vkQueueWaitIdle, queue_);
 }
 
 std::span<uint32_t> Resources::results() const { return {words_ + kResultsOffset / sizeof(uint32_t), kResultSlots}; }

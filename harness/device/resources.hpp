@@ -1,8 +1,7 @@
 // Buffers, views and images that each hold a recognisable value, and the writes that point descriptors at them.
 #pragma once
 
-#include <functional>
-
+#include "device/commands.hpp"
 #include "device/device.hpp"
 
 namespace descry {
@@ -42,8 +41,7 @@ class Resources {
   // Points a set's bindings 0 and 1 at the results and at the first image.
   void writeHelpers(VkDescriptorSet set);
 
-  // Records commands, runs them, and waits until the host can see what they wrote.
-  void execute(const std::function<void(VkCommandBuffer)>& record);
+  Commands& commands() { return commands_; }
   std::span<uint32_t> results() const;
 
  private:
@@ -53,9 +51,7 @@ class Resources {
   void fillImages(VkCommandBuffer commands);
 
   Device& device_;
-  VkQueue queue_ = VK_NULL_HANDLE;
-  Created<VkCommandPool> commandPool_;
-  VkCommandBuffer commands_ = VK_NULL_HANDLE;
+  Commands commands_;
   std::vector<Created<VkDeviceMemory>> memory_;
   Created<VkBuffer> buffer_;
   uint32_t* words_ = nullptr;

@@ -14,6 +14,7 @@ namespace descry {
   X(vkDestroyDebugUtilsMessengerEXT)           \
   X(vkEnumeratePhysicalDevices)                \
   X(vkEnumerateDeviceExtensionProperties)      \
+  X(vkEnumerateDeviceLayerProperties)          \
   X(vkGetPhysicalDeviceFeatures)               \
   X(vkGetPhysicalDeviceFeatures2)              \
   X(vkGetPhysicalDeviceFeatures2KHR)           \
@@ -102,6 +103,8 @@ class CallObserver {
   virtual ~CallObserver() = default;
   virtual void enter(const char* call) = 0;
   virtual void leave() = 0;
+  // The call has returned VK_ERROR_DEVICE_LOST. This must not return, since the device cannot be used again.
+  virtual void lost(const char* call) = 0;
 };
 
 }  // namespace descry

@@ -19,9 +19,8 @@ std::optional<uint32_t> numberOf(const Node& table, std::string_view key) {
   return node ? std::optional(node->number()) : std::nullopt;
 }
 
-VersionRange rangeOf(const Node& table) {
+VersionRange rangeOf(const Node* node) {
   VersionRange range;
-  const Node* node = table.find("versions");
   if (!node) return range;
   range.text = node->is(Node::Kind::Integer) ? node->text : node->string();
   for (std::string_view part : split(range.text, ',')) {
@@ -86,7 +85,7 @@ Entry entryOf(const Node& table, bool aboutLayer) {
   entry.calls = stringsOf(table, "call");
   if (entry.isSkip() && (!entry.symptoms.empty() || !entry.calls.empty()))
     table.fail("a skip is decided before the call is made, so it takes neither 'symptom' nor 'call'");
-  entry.versions = rangeOf(table);
+  entry.versions = rangeOf(table.find("versions"));
   if (const Node* witness = table.find("case")) entry.witness = trim(witness->string());
   if (const Node* thorough = table.find("thorough")) entry.thorough = thorough->boolean();
   if (const Node* flaky = table.find("flaky")) entry.flaky = flaky->boolean();
@@ -108,15 +107,18 @@ ExpectationFile parseExpectationFile(std::string_view text, const std::string& p
     root.fail("an expectation file has either a [driver] or a [layer] table");
   ExpectationFile file{.path = path, .aboutLayer = layer != nullptr};
   if (layer) {
-    layer->allowKeys({"versions"});
+    layer->allowKeys({"versions", "tried"});
   } else {
-    driver->allowKeys({"vendor_id", "driver_id", "device_id", "device", "versions"});
+    driver->allowKeys({"vendor_id", "driver_id", "device_id", "device", "versions", "tried"});
     file.vendorId = numberOf(*driver, "vendor_id");
     file.driverId = numberOf(*driver, "driver_id");
     file.deviceId = numberOf(*driver, "device_id");
     file.devices = stringsOf(*driver, "device");
   }
-  file.versions = rangeOf(layer ? *layer : *driver);
+  const Node& subject = layer ? *layer : *driver;
+  file.versions = rangeOf(subject.find("versions"));
+  if (const Node* tried = subject.find("tried"))
+    for (const Node* range : tried->elements()) file.tried.push_back(rangeOf(range));
   if (const Node* entries = root.find("expect"))
     for (const Node* entry : entries->elements()) file.entries.push_back(entryOf(*entry, file.aboutLayer));
   return file;

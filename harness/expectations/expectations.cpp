@@ -8,6 +8,21 @@
 #include "catalog/embedded.hpp"
 
 namespace descry {
+namespace {
+
+std::string noticeIfUntried(const ExpectationFile& file, const DeviceInfo& device) {
+  const std::string& version = file.versionOf(device);
+  std::vector<std::string> tried;
+  for (const VersionRange& range : file.tried) {
+    if (range.contains(version)) return {};
+    tried.push_back(range.text);
+  }
+  if (tried.empty()) return {};
+  return sprint("{} is applied to {} version {}, which is untried: it was checked on {}", file.path,
+                file.aboutLayer ? "layer" : "driver", version, join(tried, ", "));
+}
+
+}  // namespace
 
 bool VersionRange::contains(std::string_view version) const {
   return std::ranges::all_of(bounds, [&](const Bound& bound) {
@@ -89,6 +104,7 @@ Expectations::Expectations(const std::vector<ExpectationFile>& files, const Devi
         continue;
       }
       applied = true;
+      if (std::string notice = noticeIfUntried(file, device); !notice.empty()) notices_.push_back(std::move(notice));
       for (const Entry& entry : file.entries)
         if (entry.versions.contains(file.versionOf(device))) entries_.emplace_back(entry).builtIn = file.builtIn;
     }

@@ -61,6 +61,7 @@ struct ExpectationFile {
   std::optional<uint32_t> deviceId;
   std::vector<std::string> devices;  // Globs on the device's name.
   VersionRange versions;
+  std::vector<VersionRange> tried;  // On which the entries are known to be right. None: the file does not say.
   std::vector<Entry> entries;
 
   // Whatever its version.
@@ -91,7 +92,7 @@ class Expectations {
   // The first entry that covers the finding.
   const Entry* find(const Finding& finding) const;
   std::vector<Avoidance> skips() const;
-  // Files that are about this driver or layer, but not about its version.
+  // Files that are about this driver or layer, but not about its version, or not tried on it.
   const std::vector<std::string>& notices() const { return notices_; }
 
  private:

@@ -25,6 +25,10 @@ endif()
 foreach(driver IN LISTS drivers)
   string(REPLACE "|" ";" settings "${driver}")
   list(POP_FRONT settings name manifest)
-  descry_add_tests(NAME "driver/${name}" DRIVER "${manifest}" ENVIRONMENT ${settings} LABELS driver "${name}"
-                   OPTIONS --strict-layer ${leniency})
+  set(launcher ${settings})
+  list(FILTER launcher INCLUDE REGEX "^--launcher=")
+  list(FILTER settings EXCLUDE REGEX "^--launcher=")
+  list(TRANSFORM launcher REPLACE "^--launcher=" "")
+  descry_add_tests(NAME "driver/${name}" DRIVER "${manifest}" ENVIRONMENT ${settings} LAUNCHER ${launcher}
+                   LABELS driver "${name}" OPTIONS --strict-layer ${leniency})
 endforeach()

@@ -9,6 +9,7 @@
 #include "case/text.hpp"
 #include "expectations/expectations.hpp"
 #include "report/console.hpp"
+#include "runner/launcher.hpp"
 #include "runner/program.hpp"
 #include "runner/run.hpp"
 
@@ -19,9 +20,11 @@ constexpr std::string_view kUsage = R"(
 Descry's own options:
   --driver=MANIFEST        The driver to test; default: what the loader finds
   --env=NAME=VALUE         For the workers (repeatable)
+  --launcher=COMMAND       Starts the workers: another system's dynamic linker, an emulator, valgrind
   --device=INDEX|NAME      Only this device
   --expectations=PATH|none Known defects; default: the built-in ones
-  --layer=PATH, --no-layer, --strict-layer, --strict-warnings, --thorough, --jobs=N, --timeout=SECONDS
+  --layer=PATH, --no-layer, --strict-layer, --strict-warnings, --require-read-back, --thorough,
+  --jobs=N, --timeout=SECONDS
                            As for 'descry run'; there is one job by default
   --skip-status=N          The exit status when every selected test is skipped
   --optional               A driver that cannot be started skips the tests instead of failing them
@@ -84,6 +87,8 @@ class RuleOnTable : public testing::Test {
       const RuleTally& tally = *std::ranges::find(device.rules, rule_, &RuleTally::rule);
       checked += tally.checked;
       if (!device.stoppedBecause.empty()) ADD_FAILURE() << withoutBrackets("Stopped early: " + device.stoppedBecause);
+      if (results.strictness.missesReadBack(device) && (rulesMatching(rule_) & rulesWithShaders()) != 0)
+        ADD_FAILURE() << withoutBrackets("Read-back did not run: " + printable(device.noReadBack));
       for (const Group& group : device.groups)
         if (!group.expected && results.strictness.counts(group) &&
             std::ranges::find(group.rules, rule_) != group.rules.end())
@@ -129,7 +134,8 @@ void readArgument(Harness& harness, const std::string& argument) {
   RunOptions& options = harness.options;
   const std::map<std::string, std::function<void()>> handlers = {
       {"--driver=", [&] { options.target.drivers.push_back({value}); }},
-      {"--env=", [&] { options.target.environment.push_back(requireSetting(value)); }},
+      {"--env=", [&] { options.target.shared.environment.push_back(requireSetting(value)); }},
+      {"--launcher=", [&] { addLauncher(options.target.shared.launcher, value); }},
       {"--device=", [&] { options.target.device = value; }},
       {"--expectations=", [&] { options.expectations = value; }},
       {"--layer=", [&] { options.target.layerPath = value; }},
@@ -139,6 +145,7 @@ void readArgument(Harness& harness, const std::string& argument) {
       {"--no-layer", [&] { options.target.layer = false; }},
       {"--strict-layer", [&] { options.strictness.layer = true; }},
       {"--strict-warnings", [&] { options.strictness.warnings = true; }},
+      {"--require-read-back", [&] { options.strictness.readBack = true; }},
       {"--thorough", [&] { options.thorough = true; }},
       {"--optional", [&] { harness.optional = true; }},
       {"--help", [] { std::fputs(std::string(kUsage).c_str(), stdout); }},

@@ -139,6 +139,7 @@ std::string textOf(const DeviceResults& device, bool colour, bool verbose) {
   std::string text = sprint("{}\n  {} run and {} skipped, in {:.1f} s\n", styled(titleOf(device.info), "1", colour),
                             counted(device.cases.size() - skipped, "case"), grouped(skipped), device.seconds);
   if (!device.stoppedBecause.empty()) text += sprint("  Stopped early: {}\n", printable(device.stoppedBecause));
+  if (!device.noReadBack.empty()) text += sprint("  Read-back did not run: {}\n", printable(device.noReadBack));
   for (const std::string& notice : device.notices) text += sprint("  Note: {}\n", printable(notice));
   text += groupsOf(device, true, colour, verbose) + groupsOf(device, false, colour, verbose) + gapsOf(device, verbose);
   return text + (verbose ? tableOfRules(device) : "") + "\n";
@@ -196,6 +197,12 @@ std::string summaryOf(const Results& results) {
   std::string text = sprint("{} on {}", join(parts, ", "), counted(results.devices.size(), "device"));
   if (!results.untestable.empty())
     text += sprint("; {} could not be tested", counted(results.untestable.size(), "driver"));
+  std::vector<std::string> unread;
+  for (const DeviceResults& device : results.devices)
+    if (!device.noReadBack.empty()) unread.push_back(printable(device.info.driver));
+  if (!unread.empty())
+    text += sprint("; read-back did not run on {}{}", join(unread, ", "),
+                   results.strictness.readBack ? ", and is required" : "");
   const bool stopped =
       std::ranges::any_of(results.devices, [](const DeviceResults& d) { return !d.stoppedBecause.empty(); });
   return text + (results.interrupted ? "; interrupted\n" : stopped ? "; stopped early\n" : "\n");

@@ -45,9 +45,7 @@ std::pair<List, std::set<std::string>> listFor(const TestResult& test, Strictnes
 }
 
 std::string listOf(const Results& results, List list) {
-  if (results.devices.size() != 1)
-    throw InputError(
-        sprint("deqp-runner's lists are for one device, and these results have {}", results.devices.size()));
+  requireOneDevice(results.devices.size());
   std::map<std::set<std::string>, std::set<std::string>> byReasons;
   for (const TestResult& test : testsOf(results.devices[0])) {
     const auto [belongs, reasons] = listFor(test, results.strictness);
@@ -85,6 +83,7 @@ std::string csvOf(const Results& results) {
         rows.emplace_back(cell(sprint("{}expectations/{}", prefix, entry.where.substr(entry.where.rfind('/') + 1))),
                           "UnexpectedPass,0");
     if (!device.stoppedBecause.empty()) rows.emplace_back(prefix + "runs_to_its_end", "Fail,0");
+    if (results.strictness.missesReadBack(device)) rows.emplace_back(prefix + "reads_back", "Fail,0");
   }
   for (const Untestable& driver : results.untestable)
     rows.emplace_back(cell("starts/" + nameOf(driver.driver)), "Fail,0");
@@ -92,6 +91,10 @@ std::string csvOf(const Results& results) {
   std::string text;
   for (const auto& [name, rest] : rows) text += sprint("{},{}\n", name, rest);
   return text;
+}
+
+void requireOneDevice(size_t devices) {
+  if (devices != 1) throw InputError(sprint("--fails, --skips and --flakes are for one device, not for {}", devices));
 }
 
 std::string failsOf(const Results& results) { return listOf(results, List::Fails); }

@@ -12,5 +12,7 @@ std::string csvOf(const Results& results);
 std::string failsOf(const Results& results);
 std::string skipsOf(const Results& results);
 std::string flakesOf(const Results& results);
+// Those lists name no device. Throws InputError.
+void requireOneDevice(size_t devices);
 
 }  // namespace descry

@@ -80,6 +80,9 @@ class Page {
                      device.info.layerVersion.empty() ? "no layer" : "layer " + text(device.info.layerVersion),
                      counted(device.cases.size() - skipped, "case"), grouped(skipped), device.seconds);
       if (!device.stoppedBecause.empty()) html += "<p>✖ Stopped early: " + text(device.stoppedBecause) + "</p>";
+      if (!device.noReadBack.empty())
+        html += sprint("<p>{}Read-back did not run: {}</p>", results_.strictness.readBack ? "✖ " : "",
+                       text(device.noReadBack));
       for (const std::string& notice : device.notices) html += "<p>Note: " + text(notice) + "</p>";
       html += "</div>";
     }

@@ -80,6 +80,7 @@ void writeMembers(JsonWriter& json, const DeviceResults& device) {
   json.field("seconds", device.seconds);
   json.field("notices", device.notices);
   writeUnlessEmpty(json, "stopped_because", device.stoppedBecause);
+  writeUnlessEmpty(json, "no_read_back", device.noReadBack);
   json.objects("rules", device.rules, [&](const RuleTally& rule) { writeMembers(json, rule); });
   json.objects("tables", device.tables, [&](const TableTally& table) { writeMembers(json, table); });
   json.objects("expectations", device.entries, [&](const EntryTally& entry) { writeMembers(json, entry); });
@@ -109,6 +110,7 @@ void writeMembers(JsonWriter& json, const DeviceInfo& device) {
 void writeMembers(JsonWriter& json, const DriverChoice& driver) {
   json.field("manifest", driver.manifest);
   json.field("environment", driver.environment);
+  writeUnlessEmpty(json, "launcher", driver.launcher);
 }
 
 void writeMembers(JsonWriter& json, const Untestable& driver) {
@@ -167,6 +169,7 @@ void writeResults(JsonWriter& json, const Results& results) {
     json.field("interrupted", results.interrupted);
     json.field("strict_layer", results.strictness.layer);
     json.field("strict_warnings", results.strictness.warnings);
+    json.field("require_read_back", results.strictness.readBack);
     json.field("shard", std::array{results.shard.index, results.shard.count});
     json.field("selection", results.selection);
     json.objects("untestable", results.untestable, [&](const Untestable& driver) { writeMembers(json, driver); });

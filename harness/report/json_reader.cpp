@@ -181,6 +181,7 @@ DeviceResults deviceOf(const Node& node, EarlyCases early) {
   fields("vendor_id", info.vendorId)("device_id", info.deviceId)("driver_id", info.driverId);
   fields("manifest", device.driver.manifest)("environment", device.driver.environment)("seconds", device.seconds);
   fields("notices", device.notices)("stopped_because", device.stoppedBecause);
+  fields("launcher", device.driver.launcher)("no_read_back", device.noReadBack);
   for (const Node& rule : arrayAt(node, "rules")) device.rules.push_back(ruleOf(rule));
   for (const Node& group : arrayAt(node, "groups")) device.groups.push_back(groupOf(group));
   if (device.groups.empty()) device.groups = std::move(early.implied);
@@ -196,6 +197,7 @@ Results resultsOf(const Node& root, std::map<size_t, EarlyCases>& early) {
   Results results;
   Fields{root}("interrupted", results.interrupted)("selection", results.selection);
   Fields{root}("strict_layer", results.strictness.layer)("strict_warnings", results.strictness.warnings);
+  Fields{root}("require_read_back", results.strictness.readBack);
   if (const std::span<const Node> shard = arrayAt(root, "shard"); !shard.empty()) {
     results.shard = {shard.front().number(), shard.back().number()};
     if (results.shard.index < 1 || results.shard.index > results.shard.count || results.shard.count > kMaxShards)
@@ -204,6 +206,7 @@ Results resultsOf(const Node& root, std::map<size_t, EarlyCases>& early) {
   for (const Node& node : arrayAt(root, "untestable")) {
     Untestable& driver = results.untestable.emplace_back();
     Fields{node}("manifest", driver.driver.manifest)("environment", driver.driver.environment)("error", driver.error);
+    Fields{node}("launcher", driver.driver.launcher);
   }
   for (const Node& node : arrayAt(root, "devices"))
     results.devices.push_back(deviceOf(node, std::move(early[results.devices.size()])));

@@ -79,6 +79,8 @@ std::string junitOf(const Results& results) {
         suite.add(labels[i] + ".expectations", entry.where, 0, Failure, "stale: " + entry.summary, textOf(entry));
     if (!device.stoppedBecause.empty())
       suite.add(labels[i], "runs to its end", 0, Error, device.stoppedBecause, device.stoppedBecause);
+    if (results.strictness.missesReadBack(device))
+      suite.add(labels[i], "reads back", 0, Failure, device.noReadBack, device.noReadBack);
     close(suite, titleOf(device.info), device.seconds);
   }
   for (const Untestable& driver : results.untestable) {

@@ -101,6 +101,7 @@ void mergeDevice(DeviceResults& into, DeviceResults& from, const std::string& fi
   });
   addNew(into.notices, from.notices);
   if (into.stoppedBecause.empty()) into.stoppedBecause = from.stoppedBecause;
+  if (into.noReadBack.empty()) into.noReadBack = from.noReadBack;
   into.seconds += from.seconds;
 }
 
@@ -136,6 +137,7 @@ Results sideBySide(std::vector<Results> runs) {
   for (Results& results : runs) {
     combined.strictness.layer |= results.strictness.layer;
     combined.strictness.warnings |= results.strictness.warnings;
+    combined.strictness.readBack |= results.strictness.readBack;
     combined.interrupted |= results.interrupted;
     for (DeviceResults& device : results.devices) {
       if (results.shard.count > 1)
@@ -156,6 +158,7 @@ Results merge(std::vector<Part> parts) {
   for (size_t shard = 0; shard < parts.size(); ++shard) {
     Results& results = parts[shard].results;
     merged.interrupted |= results.interrupted;
+    merged.strictness.readBack |= results.strictness.readBack;
     for (const Untestable& driver : results.untestable)
       if (std::ranges::count(merged.untestable, driver.error, &Untestable::error) == 0)
         merged.untestable.push_back(driver);

@@ -49,12 +49,12 @@ TableTally& DeviceResults::table(const std::string& name) {
 }
 
 int Results::exitStatus() const {
-  constexpr int kEndedBySigint = 130;
-  if (interrupted) return kEndedBySigint;
+  if (interrupted) return kInterruptedStatus;
   if (!untestable.empty() || devices.empty()) return 3;
   const auto unexpected = [&](const Group& group) { return !group.expected && strictness.counts(group); };
   return std::ranges::any_of(devices, [&](const DeviceResults& device) {
-    return !device.stoppedBecause.empty() || std::ranges::any_of(device.groups, unexpected) ||
+    return !device.stoppedBecause.empty() || strictness.missesReadBack(device) ||
+           std::ranges::any_of(device.groups, unexpected) ||
            std::ranges::any_of(device.entries, [&](const EntryTally& entry) { return strictness.counts(entry); });
   });
 }

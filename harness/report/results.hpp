@@ -16,6 +16,8 @@
 namespace descry {
 
 constexpr uint32_t kResultsFormat = 1;
+// As a shell gives it for SIGINT.
+constexpr int kInterruptedStatus = 130;
 
 // In rising order of severity.
 enum class Status : uint8_t { Skip, Pass, Warn, Fail, Timeout, Crash };
@@ -26,6 +28,7 @@ constexpr std::string_view nameOf(Status status) { return kStatusNames[static_ca
 struct DriverChoice {
   std::string manifest;
   std::vector<std::string> environment;  // NAME=VALUE
+  std::string launcher;                  // A command, quoted for a shell, that starts its workers.
 };
 
 struct RuleTally {
@@ -142,6 +145,7 @@ struct DeviceResults {
   std::optional<Survey> survey;
   std::vector<std::string> notices;
   std::string stoppedBecause;  // Why cases were left out, if they were.
+  std::string noReadBack;      // Why no shader read anything back, if one should have.
   double seconds = 0;
 
   TableTally& table(const std::string& name);
@@ -156,12 +160,14 @@ struct Untestable {
 struct Strictness {
   bool layer = false;
   bool warnings = false;
+  bool readBack = false;
 
   bool counts(const Group& group) const {
     return (group.level == Level::Fail || warnings) && (group.blame == Blame::Driver || layer);
   }
   // A built-in entry is not the user's to mend.
   bool counts(const EntryTally& entry) const { return entry.stale && !entry.builtIn && (!entry.aboutLayer || layer); }
+  bool missesReadBack(const DeviceResults& device) const { return readBack && !device.noReadBack.empty(); }
 };
 
 struct Results {

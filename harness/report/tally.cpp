@@ -88,8 +88,9 @@ void Tally::count(const CaseResult& result, CaseRecord& record) {
 
 uint32_t Tally::groupOf(const Finding& finding) {
   const Entry* entry = expectations_.find(finding);
-  // One crash takes down every rule that makes the call, and one entry stands for one cause.
-  const bool acrossRules = entry || finding.outcome != Outcome::WrongAnswer;
+  // A call that crashes or fails takes down every rule that makes it, and one entry stands for one cause.
+  const bool acrossRules = entry || finding.outcome != Outcome::WrongAnswer || finding.symptom == kCallFailed ||
+                           finding.symptom == kOutOfMemory;
   // A layer that lacks the checks on one call would otherwise get a group for each VUID.
   const bool acrossSymptoms = allRules()[finding.rule].id == kReportsInvalid && finding.symptom.starts_with("VUID");
   const std::string key = sprint("{}/{}/{}/{}", nameOf(finding.blame), nameOf(finding.level), nameOf(finding.outcome),

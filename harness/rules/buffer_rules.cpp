@@ -25,8 +25,8 @@ void offsets(Probe& probe, const Layout& layout) {
   if (!layout.has(kDescriptorBuffer) || layout.has(kPushDescriptor | kEmbeddedImmutableSamplers | kPerStage) ||
       !mayCreate(probe, layout))
     return;
-  const Created<VkDescriptorSetLayout> created = probe.create(layout);
-  if (!created) throw RuleStop{Verdict::Inconclusive, "the layout could not be created"};
+  const Created<VkDescriptorSetLayout> created = expectCreation(probe, layout);
+  if (!created) return;
   Device& device = probe.deviceFor(layout);
   const uint64_t size = device.sizeOf(created.handle);
   std::vector<Extent> extents;

@@ -75,6 +75,7 @@ void FilledSets::forEach(Probe& probe, const Case& c, bool (*wanted)(const Layou
       probe.settle(Verdict::Inconclusive, "the sets would not fit the memory budget");
       continue;
     }
+    if (const std::optional<Finding>& fatal = probe.settings().fatalDispatch) probe.stopWith(*fatal);
     FilledSets sets(probe, single, readable);
     check(sets);
   }

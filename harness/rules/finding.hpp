@@ -21,6 +21,11 @@ constexpr std::string_view nameOf(Level level) { return kLevelNames[static_cast<
 constexpr std::string_view nameOf(Blame blame) { return kBlameNames[static_cast<size_t>(blame)]; }
 constexpr std::string_view nameOf(Outcome outcome) { return kOutcomeNames[static_cast<size_t>(outcome)]; }
 
+// The symptoms of a call that should have succeeded, in any rule.
+constexpr const char* kCallFailed = "call_failed";
+constexpr const char* kOutOfMemory = "out_of_memory";
+constexpr const char* kDeviceLost = "VK_ERROR_DEVICE_LOST";  // Its outcome is a crash.
+
 // How the sets of a finding's subject came by their contents, and the read in which a shader found the wrong one.
 struct ReadBack {
   // The binding is its rank by number. For an inline block, `element` counts words.

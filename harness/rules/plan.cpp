@@ -137,8 +137,7 @@ Bench::Bench(Probe& probe, Case plan) : probe_(probe), subject_(std::move(plan))
   subject_.pool.reset();
   for (const Layout& layout : subject_.layouts) {
     if (!probe.ask(layout).supported()) throw RuleStop{Verdict::NotApplicable, ""};
-    if (!layouts_.emplace_back(probe.create(layout)))
-      throw RuleStop{Verdict::Inconclusive, "the layout could not be created"};
+    if (!layouts_.emplace_back(expectCreation(probe, layout))) throw RuleStop{Verdict::NotApplicable, ""};
     handles_.push_back(layouts_.back().handle);
   }
 }
@@ -204,13 +203,13 @@ bool Bench::expectServed(const Batch& batch, std::string_view symptom, std::stri
 }
 
 std::vector<VkDescriptorSet> Bench::mustAllocate(const Batch& batch) {
-  if (!allocate(batch)) throw RuleStop{Verdict::Inconclusive, "a pool of the needed size did not serve its sets"};
+  expectSuccess(allocate(batch).result, "vkAllocateDescriptorSets", isLarge(subject_));
   return served_;
 }
 
-void Bench::expectSuccess(VkResult result, const char* call) {
+void Bench::expectSuccess(VkResult result, const char* call, bool large) {
   if (result == VK_SUCCESS) return;
-  probe_.failCall(subject_, false, call, result);
+  probe_.failCall(subject_, large, call, result);
   throw RuleStop{Verdict::NotApplicable, ""};
 }
 

@@ -21,7 +21,7 @@ Batch repeated(const Batch& batch, size_t times);
 // The created layouts of a plan, and the pool in use. Its calls are tied to a subject that can be run again.
 class Bench {
  public:
-  // Ends the rule as inconclusive when a layout cannot be created: that is for support.creatable to report.
+  // Reports a failure and ends the rule when a layout cannot be created.
   Bench(Probe& probe, Case plan);
 
   const Case& plan() const { return subject_; }
@@ -37,7 +37,7 @@ class Bench {
   Allocated allocate(const Batch& batch, bool forceCounts = false);
   // Reports a failure unless the batch is served.
   bool expectServed(const Batch& batch, std::string_view symptom, std::string_view situation, bool forceCounts = false);
-  // For set-up: ends the rule as inconclusive unless the batch is served, which is for other rules to report.
+  // For set-up, from a pool that has room: reports a failed call and ends the rule unless the batch is served.
   std::vector<VkDescriptorSet> mustAllocate(const Batch& batch);
   void free(std::span<const VkDescriptorSet> sets);
   void reset();
@@ -48,7 +48,7 @@ class Bench {
   const std::vector<VkDescriptorSet>& served() const { return served_; }
 
  private:
-  void expectSuccess(VkResult result, const char* call);
+  void expectSuccess(VkResult result, const char* call, bool large = false);
 
   Probe& probe_;
   Case subject_;

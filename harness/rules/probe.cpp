@@ -57,8 +57,18 @@ void Probe::begin(uint32_t rule) {
 }
 
 void Probe::stopped(const std::exception& error) {
+  if (const auto* failed = dynamic_cast<const CallFailed*>(&error)) {
+    // The specification lets a driver limit the number of devices and of mappings.
+    const std::string_view call = failed->call;
+    if (call != "vkCreateDevice" && failed->result != VK_ERROR_MEMORY_MAP_FAILED) {
+      failCall(lastSubject_.layouts.empty() ? case_ : lastSubject_, lastIsLarge_, call, failed->result);
+      if (failed->result == VK_SUCCESS) lastFinding().seen = error.what();
+      return;
+    }
+    return settle(Verdict::Inconclusive, error.what());
+  }
   settle(Verdict::Inconclusive, error.what());
-  if (dynamic_cast<const CallFailed*>(&error) || dynamic_cast<const std::bad_alloc*>(&error)) return;
+  if (dynamic_cast<const std::bad_alloc*>(&error)) return;
   fail(case_, "internal_error", "the rule to run to its end", error.what()).blame = Blame::Suite;
 }
 
@@ -116,10 +126,14 @@ uint64_t Probe::keyOf(const Layout& layout, const char* call, uint64_t variant) 
     // What is fatal in plain memory is fatal beside guard pages too.
     if (fatal.key != key && fatal.key != (hashed(plain, 0) | 1)) continue;
     if (!fatal.finding) throw RuleStop{Verdict::Inconclusive, "a very large request ran out of time or memory"};
-    add(*fatal.finding).rule = rule_;
-    throw RuleStop{Verdict::Checked, ""};
+    stopWith(*fatal.finding);
   }
   return key;
+}
+
+void Probe::stopWith(Finding finding) {
+  add(std::move(finding)).rule = rule_;
+  throw RuleStop{Verdict::Checked, ""};
 }
 
 void Probe::announce(const Layout& layout, const char* call, Cost cost, uint64_t variant) {
@@ -140,6 +154,7 @@ Device& Probe::deviceFor(const Layout& layout) { return deviceFor(subjectOf(layo
 Device& Probe::deviceFor(const Case& subject, bool large) {
   setSubject({&subject, nullptr, 0, large, large});
   lastSubject_ = subject;
+  lastIsLarge_ = large;
   return device_;
 }
 
@@ -265,8 +280,7 @@ void Probe::failCall(Case subject, bool large, std::string_view call, VkResult r
   const bool memory = isOutOfMemory(result) || (result == VK_ERROR_FRAGMENTATION && updateAfterBindPool);
   if (memory && large) return settle(Verdict::Inconclusive, "the driver ran out of memory on a very large request");
   const std::string seen = result == VK_SUCCESS ? "VK_SUCCESS, but a null handle" : nameOf(result);
-  Finding& finding =
-      fail(std::move(subject), memory ? "out_of_memory" : "call_failed", sprint("{} to succeed", call), seen);
+  Finding& finding = fail(std::move(subject), memory ? kOutOfMemory : kCallFailed, sprint("{} to succeed", call), seen);
   finding.call = call;
   if (memory) finding.level = Level::Warn;
 }

@@ -83,8 +83,10 @@ class Probe {
   // For two layouts whose answers should be alike.
   Finding& fail(const Layout& layout, const Layout& reference, std::string symptom, std::string expected,
                 std::string seen);
-  // A call that should have succeeded did not. Running out of memory is no failure.
+  // A call that should have succeeded did not. Running out of memory only warns, and for a large request is no finding.
   void failCall(Case subject, bool large, std::string_view call, VkResult result);
+  // Ends the rule with the finding of a call that has already ended a worker.
+  [[noreturn]] void stopWith(Finding finding);
   void settle(Verdict verdict, std::string_view reason);
 
   Case subjectOf(const Layout& layout) const { return Subject{&case_, &layout}.toCase(); }
@@ -119,6 +121,7 @@ class Probe {
   size_t firstFindingOfRule_ = 0;
   std::string disputedBy_;  // A message of the layer on a call of the current rule.
   Case lastSubject_;        // Kept only while calls go through deviceFor.
+  bool lastIsLarge_ = false;
   std::vector<std::optional<Answer>> answers_;
   std::vector<std::pair<uint64_t, std::optional<uint32_t>>> boundaries_;
 };

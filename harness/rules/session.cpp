@@ -78,42 +78,54 @@ std::vector<DeviceInfo> Session::devices() {
   return infos;
 }
 
-Session::Slot& Session::slotFor(const Profile& profile) {
+Device& Session::deviceFor(const Profile& profile) {
   if (const auto found = std::ranges::find(slots_, profile, &Slot::profile); found != slots_.end()) {
     std::rotate(found, found + 1, slots_.end());
-    return slots_.back();
+    return *slots_.back().device;
   }
   // The default device is needed again soon, so another one goes.
   if (slots_.size() == kLiveDevices) slots_.erase(slots_.begin() + (slots_[0].profile == Profile{} ? 1 : 0));
-  Slot slot{.profile = profile};
+  Instance& instance = instanceFor(profile.apiMinor);
+  if (settings_.device >= instance.physicalDevices().size()) throw SetupError("the device is gone");
   try {
-    Instance& instance = instanceFor(profile.apiMinor);
-    if (settings_.device >= instance.physicalDevices().size()) throw CallFailed("the device is gone");
-    slot.device = std::make_unique<Device>(instance, settings_.device, profile);
+    return *slots_.emplace_back(Slot{profile, std::make_unique<Device>(instance, settings_.device, profile)}).device;
   } catch (const CallFailed& error) {
-    slot.failure = sprint("the device could not be created: {}", error.what());
+    if (slots_.empty()) throw SetupError(sprint("the device could not be created: {}", error.what()));
   }
-  return slots_.emplace_back(std::move(slot));
+  // A driver may limit the number of devices at a time.
+  slots_.clear();
+  return deviceFor(profile);
 }
 
 Capabilities Session::start(const Profile& profile) {
-  const Slot& slot = slotFor(profile);
-  if (!slot.device) throw SetupError(slot.failure);
-  if (!slot.device->capabilities().has(Feature::maintenance3))
+  Device& device = deviceFor(profile);
+  if (!device.capabilities().has(Feature::maintenance3))
     throw SetupError("the device has no vkGetDescriptorSetLayoutSupport: it needs Vulkan 1.1 or VK_KHR_maintenance3");
-  if (settings_.layer) proveLayerAlive(*slot.device);
-  return slot.device->capabilities();
+  if (settings_.layer) proveLayerAlive(device);
+  return device.capabilities();
+}
+
+std::string Session::whyNothingIsRecorded() {
+  Device& device = deviceFor({});
+  if (!device.computeFamily()) return "it has no compute queue";
+  try {
+    recordTrivialCommands(device);
+  } catch (const CallFailed& error) {
+    if (!isOutOfMemory(error.result)) return sprint("it cannot record commands: {}", error.what());
+  }
+  return {};
 }
 
 std::string Session::whyShadersCannotRun() {
-  const Slot& slot = slotFor({});
-  return slot.device ? descry::whyShadersCannotRun(*slot.device) : slot.failure;
+  try {
+    return runsTrivialDispatch(deviceFor({})) ? "" : "a trivial dispatch completed, and wrote nothing";
+  } catch (const CallFailed&) {
+    // That is no excuse. The rules will come to the same call, and judge it.
+    return {};
+  }
 }
 
-std::optional<Capabilities> Session::capabilitiesFor(const Profile& profile) {
-  const Slot& slot = slotFor(profile);
-  return slot.device ? std::optional(slot.device->capabilities()) : std::nullopt;
-}
+Capabilities Session::capabilitiesFor(const Profile& profile) { return deviceFor(profile).capabilities(); }
 
 template <typename Use>
 CaseResult Session::withProbe(Case& c, RuleMask rules, std::span<const FatalCall> fatal, Use use) {
@@ -123,14 +135,7 @@ CaseResult Session::withProbe(Case& c, RuleMask rules, std::span<const FatalCall
   const auto first = static_cast<uint32_t>(std::countr_zero(rules));
   monitor_.beginRule(first);
   monitor_.beginSubject({&c}, {});
-  const Slot& slot = slotFor(c.profile);
-  if (!slot.device && c.profile == Profile{}) throw SetupError(slot.failure);
-  if (!slot.device) {
-    result.skip = slot.failure;
-    return result;
-  }
-
-  Probe probe(*slot.device, settings_, monitor_, c, fatal, result);
+  Probe probe(deviceFor(c.profile), settings_, monitor_, c, fatal, result);
   bool resolved = false;
   probe.runAs(first, [&] {
     result.skip = resolve(probe, c);

@@ -22,9 +22,10 @@ class Session {
   std::vector<DeviceInfo> devices();
   // Creates a device, and proves that the layer is alive.
   Capabilities start(const Profile& profile = {});
+  // The two steps of finding out whether the device runs shaders. Each is empty when nothing speaks against it.
+  std::string whyNothingIsRecorded();
   std::string whyShadersCannotRun();
-  // Nothing when no device can be created with this profile.
-  std::optional<Capabilities> capabilitiesFor(const Profile& profile);
+  Capabilities capabilitiesFor(const Profile& profile);
   CaseResult run(Case c, RuleMask rules, std::span<const FatalCall> fatal = {});
   // The result has a measurement for each layout, or says in `skip` why not.
   CaseResult measure(Case c);
@@ -36,14 +37,13 @@ class Session {
   struct Slot {
     Profile profile;
     std::unique_ptr<Device> device;
-    std::string failure;
   };
 
   // Hands `use` a probe for the case, once its counts are resolved, unless the device cannot run it.
   template <typename Use>
   CaseResult withProbe(Case& c, RuleMask rules, std::span<const FatalCall> fatal, Use use);
   Instance& instanceFor(uint32_t apiMinor);
-  Slot& slotFor(const Profile& profile);
+  Device& deviceFor(const Profile& profile);
 
   Settings settings_;
   Monitor& monitor_;

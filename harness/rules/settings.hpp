@@ -25,6 +25,8 @@ struct Settings {
   bool witness = false;   // The rules about the layer make their calls even without it, to show whose a crash is.
   uint64_t memoryBudget = uint64_t{2} << 30;
   std::string noShaders;  // Why the device cannot run shaders; empty when it can.
+  // What became of a trivial dispatch that ended its worker. Every read-back gets this finding without trying again.
+  std::optional<Finding> fatalDispatch;
   std::vector<Avoidance> avoid;
 };
 
@@ -51,8 +53,14 @@ struct Subject {
   bool matches(const TraitFilter& filter, const Capabilities& device) const;
 };
 
+// Thrown past every rule where no process can be ended in its place.
+struct DeviceLost {
+  const char* call;
+};
+
 class Monitor : public CallObserver {
  public:
+  void lost(const char* call) override { throw DeviceLost{call}; }
   void enter(const char*) override {}
   void leave() override {}
   virtual void beginRule(uint32_t) {}

@@ -24,6 +24,8 @@ void merge(CaseResult& into, CaseResult from, RuleMask rules) {
   std::ranges::move(from.findings, std::back_inserter(into.findings));
 }
 
+Company companyFor(const Death& death) { return death.mayBeOthersDoing() ? Company::None : Company::Any; }
+
 class BlockRun {
  public:
   BlockRun(Crew& crew, Settings settings, RuleMask rules)
@@ -59,19 +61,21 @@ class BlockRun {
   }
 
  private:
-  static JobResult attempt(Worker& worker, const Job& job) {
-    JobResult outcome = worker.run(job);
+  static JobResult attempt(Worker& worker, const Job& job, Company company = Company::Any) {
+    JobResult outcome = worker.run(job, company);
     if (!outcome.reply.error.empty()) throw SetupError(outcome.reply.error);
     return outcome;
   }
 
-  JobResult alone(const Task& task, RuleMask rules, bool layer) const {
+  JobResult alone(const Task& task, RuleMask rules, bool layer, Company company = Company::Any) const {
     Job job{.settings = settings_, .tasks = {task}, .trace = true};
     job.settings.layer = layer;
     job.settings.witness = true;
     job.tasks[0].rules = rules;
     Worker fresh(crew_.valid.options(), crew_.valid.cancel());
-    return attempt(fresh, job);
+    JobResult outcome = attempt(fresh, job, company);
+    const bool doubtful = company == Company::Any && outcome.death && outcome.death->mayBeOthersDoing();
+    return doubtful ? attempt(fresh, job, Company::None) : outcome;
   }
 
   CaseResult withStops(CaseResult result) const {
@@ -89,18 +93,9 @@ class BlockRun {
   }
 
   Finding findingOf(const Death& death, const Task& task, Blame blame, std::string note) const {
-    Finding finding{.rule = death.rule,
-                    .blame = blame,
-                    .outcome = death.outcome,
-                    .symptom = death.symptom,
-                    .call = death.call,
-                    .subject = death.subject.value_or(task.c),
-                    .expected = "the call to return",
-                    .seen = describe(death, crew_.valid.options(), settings_),
-                    .note = std::move(note),
-                    .output = death.output,
-                    .backtrace = death.backtrace};
-    finding.traits = traitsOf(finding.subject, {death.maxPerSetDescriptors});
+    Finding finding = descry::findingOf(death, task.c, crew_.valid.options(), settings_);
+    finding.blame = blame;
+    finding.note = std::move(note);
     return finding;
   }
 
@@ -112,11 +107,11 @@ class BlockRun {
   }
 
   // Repeats everything that the dead worker had done, without the layer.
-  bool diesInReplay(std::vector<Job> history) const {
+  bool diesInReplay(std::vector<Job> history, Company company) const {
     Worker fresh(crew_.valid.options(), crew_.valid.cancel());
     return std::ranges::any_of(history, [&](Job& job) {
       job.settings.layer = false;
-      const std::optional<Death> death = fresh.run(job).death;
+      const std::optional<Death> death = attempt(fresh, job, company).death;
       return death && !death->excused;
     });
   }
@@ -124,7 +119,12 @@ class BlockRun {
   void examineBatch(CaseResult& result, const Task& task, const Death& death) {
     // Memory that piled up over many cases says nothing about this one.
     if (death.outcome == Outcome::Memory) return;
-    const bool repeats = !settings_.layer || diesInReplay(crew_.valid.history());
+    const bool doubtful = death.mayBeOthersDoing();
+    const bool repeats = (!settings_.layer && !doubtful) || diesInReplay(crew_.valid.history(), companyFor(death));
+    if (doubtful && !repeats) {
+      ++result_.strayLosses;
+      return;
+    }
     Finding finding =
         findingOf(death, task, Blame::Driver,
                   repeats ? "Seen only in its batch, not alone: an earlier call may have done the damage."
@@ -138,7 +138,7 @@ class BlockRun {
   bool examine(CaseResult& result, Task& task, const Death& death, bool layer) {
     const RuleMask rule = ruleBit(death.rule);
     task.rules &= ~rule;
-    JobResult bare = death.excused ? JobResult{.death = death} : alone(task, rule, false);
+    JobResult bare = death.excused ? JobResult{.death = death} : alone(task, rule, false, companyFor(death));
     if (bare.death) {
       bare.death->rule = death.rule;
       std::optional<Finding> finding;
@@ -151,9 +151,13 @@ class BlockRun {
       if (bare.death->key != 0) task.fatal.push_back({bare.death->key, finding});
       return false;
     }
-    JobResult layered = layer ? alone(task, rule, true) : JobResult{};
+    JobResult layered = layer ? alone(task, rule, true, companyFor(death)) : JobResult{};
     merge(result, std::move(layer && !layered.death ? layered : bare).cases.at(0), rule);
-    if (layered.death)
+    // The layer passes valid calls on, so only the driver can lose the device.
+    if (layered.death && layered.death->symptom == kDeviceLost)
+      record(result, findingOf(*layered.death, task, Blame::Driver,
+                               "Confirmed alone in a fresh process, but only with the layer on."));
+    else if (layered.death)
       record(result, findingOf(*layered.death, task, Blame::Layer,
                                "It happens only with the layer on. The driver was tested without it."));
     else
@@ -162,7 +166,16 @@ class BlockRun {
   }
 
   // Finishes a case in which a worker has died.
-  CaseResult recover(Task task, Death death) {
+  CaseResult recover(const Task& task, const Death& death) {
+    try {
+      return finishCase(task, death);
+    } catch (const SetupError& error) {
+      throw SetupError(
+          sprint("after {}, in {}: {}", describe(death, crew_.valid.options(), settings_), task.c.name, error.what()));
+    }
+  }
+
+  CaseResult finishCase(Task task, Death death) {
     CaseResult result = blankResult(task.c.name, 0, Verdict::Unselected);
     for (bool layer = settings_.layer;;) {
       if ((task.rules & ruleBit(death.rule)) == 0)

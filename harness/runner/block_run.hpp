@@ -18,8 +18,13 @@ struct Crew {
 struct BlockResult {
   std::vector<CaseResult> cases;
   std::vector<Finding> incidents;  // One for each death that was a finding.
+  uint32_t strayLosses = 0;        // Of the device, or of its queue, that did not come back.
   double seconds = 0;
 };
+
+// Of the losses that blame nobody. With more, a pass would prove little.
+constexpr uint32_t kMostStrayLosses = 20;
+constexpr const char* kKeepsBeingLost = "the device keeps being lost, for no cause that can be repeated";
 
 // A crash is quick to confirm; a time-out takes two time-outs.
 uint32_t costOf(const Finding& incident);

@@ -22,6 +22,9 @@ constexpr int kBacktraceFile = 7;
 struct WorkerStatus {
   std::atomic<uint64_t> heartbeat;
   std::atomic<bool> underTest;  // In a descriptor call, as opposed to setting up.
+  std::atomic<int> process;     // Its id, which is not the launcher's if that forks.
+  int signal;                   // That is ending it. A launcher may turn that into an exit status.
+  bool lost;                    // It has ended itself, since its device was lost.
   bool insideCall;
   bool large;
   bool slow;

@@ -7,6 +7,8 @@
 #include "case/text.hpp"
 #include "report/tally.hpp"
 #include "rules/session.hpp"
+#include "runner/interrupts.hpp"
+#include "runner/shader_trial.hpp"
 
 namespace descry {
 namespace {
@@ -57,6 +59,11 @@ class DeviceRun {
         tally_.add(blocks_[tallied_].table->name,
                    blankResult(c.name, rules_, Verdict::NotRun, "the run stopped early"));
     }
+    if (shaders_) results_.noReadBack = whyNoReadBack(*shaders_);
+    if (strayLosses_ > 0)
+      results_.notices.push_back(
+          sprint("the device was lost or stuck {}, but not again with no other worker running, so nobody is blamed",
+                 counted(strayLosses_, "time")));
     for (size_t i = 0; i < results_.groups.size(); ++i)
       results_.groups[i].example.reproducer = events_.reproducer(tally_.examples()[i], target_);
     if (failure_) std::rethrow_exception(failure_);
@@ -66,10 +73,15 @@ class DeviceRun {
   // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
   Settings settingsFor(const std::vector<Case>& cases, Settings settings) {
     const auto readsBack = [&](const Case& c) { return wantsReadBack(c, settings); };
-    if (std::ranges::none_of(cases, readsBack) || (rules_ & rulesWithShaders()) == 0) return settings;
+    const bool needed = (rules_ & rulesWithShaders()) != 0 && std::ranges::any_of(cases, readsBack);
+    if (!needed && !options_.strictness.readBack) return settings;
     const std::lock_guard lock(shaderMutex_);
-    if (!noShaders_) noShaders_ = whyShadersCannotRun(target_, settings);
-    settings.noShaders = *noShaders_;
+    if (!shaders_) {
+      tryShaders(target_, settings);
+      shaders_ = settings;
+    }
+    settings.noShaders = shaders_->noShaders;
+    settings.fatalDispatch = shaders_->fatalDispatch;
     return settings;
   }
 
@@ -146,6 +158,8 @@ class DeviceRun {
     }
     results_.table(table).seconds += block.seconds;
     for (const Finding& incident : block.incidents) charge(incident);
+    strayLosses_ += block.strayLosses;
+    if (strayLosses_ >= kMostStrayLosses) stop(kKeepsBeingLost);
     if (cost_ >= kCostOfOneDevice && tallied_ + 1 < blocks_.size())
       stop("too many new crashes or time-outs. Record them in an expectation file to have the rest run.");
   }
@@ -169,13 +183,14 @@ class DeviceRun {
   Tally tally_;
 
   std::mutex shaderMutex_;
-  std::optional<std::string> noShaders_;
+  std::optional<Settings> shaders_;  // As the trial left them.
   std::mutex mutex_;
   std::map<size_t, BlockResult> waiting_;
   size_t tallied_ = 0;
   size_t next_ = 0;
   std::map<const Entry*, Account> accounts_;
   uint32_t cost_ = 0;
+  uint32_t strayLosses_ = 0;
   std::exception_ptr failure_;
 };
 

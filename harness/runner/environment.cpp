@@ -2,25 +2,20 @@
 
 #include <sched.h>
 
-#include <atomic>
-#include <csignal>
 #include <cstdlib>
 #include <filesystem>
 
 #include "case/errors.hpp"
+#include "case/files.hpp"
 #include "case/text.hpp"
+#include "device/layer_names.hpp"
+#include "runner/layer_files.hpp"
 
 namespace descry {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kLayerManifest = "VkLayer_khronos_validation.json";
-constexpr const char* kLayerLibrary = "libVkLayer_khronos_validation.so";
-
-std::atomic<bool> interrupted = false;
-
-// Some drivers crash without XDG_RUNTIME_DIR.
 struct RuntimeFolder {
   RuntimeFolder() {
     std::error_code error;
@@ -40,40 +35,35 @@ std::string valueOf(const Variables& variables, const char* name) {
   return inherited ? inherited : "";
 }
 
-fs::path layerFolder(const std::string& layer) {
-  std::error_code error;
-  const fs::path given = fs::absolute(layer);
-  if (fs::is_regular_file(given, error)) return given.parent_path();
-  for (const fs::path& folder : {given, given / "share/vulkan/explicit_layer.d"})
-    if (fs::exists(folder / kLayerManifest, error)) return folder;
-  throw SetupError(sprint("--layer {}: there is no {} there", layer, kLayerManifest));
+// Removed when the program ends.
+const std::string& runtimeFolder() {
+  static const RuntimeFolder folder;
+  return folder.path;
 }
 
-// A manifest often names its library without a path, and the system's copy would then be loaded in its place.
-void findLayerLibrary(Variables& variables) {
-  const std::string folders = valueOf(variables, "VK_LAYER_PATH");
-  for (const fs::path folder : split(folders, ':')) {
-    std::error_code error;
-    if (folder.empty() || !fs::exists(folder / kLayerManifest, error)) continue;
-    for (const fs::path& libraries : {folder, folder / "../../../lib", folder / "../../../lib64"}) {
-      if (!fs::exists(libraries / kLayerLibrary, error)) continue;
-      const std::string rest = valueOf(variables, "LD_LIBRARY_PATH");
-      variables["LD_LIBRARY_PATH"] = (rest.empty() ? "" : rest + ":") + fs::canonical(libraries, error).string();
-      break;
-    }
-    return;
-  }
+void useThePinnedLayer(Variables& variables) {
+  const std::string layerPath = valueOf(variables, "VK_LAYER_PATH");
+  const std::string libraryPath = valueOf(variables, "LD_LIBRARY_PATH");
+  const std::optional<PinnedLayer> layer = pinLayer(layerPath, libraryPath);
+  if (!layer) return;
+  if (runtimeFolder().empty()) throw SetupError("cannot make a temporary folder; see that TMPDIR can be written");
+  const fs::path folder = fs::path(runtimeFolder()) / sprint("{:016x}", hashOf(layer->manifest));
+  fs::create_directory(folder);
+  writeFile((folder / kLayerManifest).string(), layer->manifest);
+  // The loader takes the first manifest that it finds for a layer.
+  variables["VK_LAYER_PATH"] = sprint("{}:{}", folder.string(), layerPath);
+  if (!layer->libraries.empty())
+    variables["LD_LIBRARY_PATH"] = (libraryPath.empty() ? "" : libraryPath + ":") + layer->libraries;
 }
 
 }  // namespace
 
-Variables variablesFor(const DriverChoice& driver, const std::string& layer) {
+Variables variablesFor(const DriverChoice& driver, const std::string& layer, bool withLayer) {
   // Overlays and device selectors would sit between the suite and the driver.
   Variables variables = {{"VK_LOADER_LAYERS_DISABLE", "~implicit~"}, {"NODEVICE_SELECT", "1"}};
-  if (valueOf(variables, "XDG_RUNTIME_DIR").empty()) {
-    static const RuntimeFolder folder;
-    if (!folder.path.empty()) variables["XDG_RUNTIME_DIR"] = folder.path;
-  }
+  // Some drivers crash without it.
+  if (valueOf(variables, "XDG_RUNTIME_DIR").empty() && !runtimeFolder().empty())
+    variables["XDG_RUNTIME_DIR"] = runtimeFolder();
   if (!driver.manifest.empty()) {
     std::error_code error;
     if (!fs::exists(driver.manifest, error))
@@ -82,17 +72,16 @@ Variables variablesFor(const DriverChoice& driver, const std::string& layer) {
       throw SetupError("the Vulkan loader cannot take a path that holds a colon");
     variables["VK_DRIVER_FILES"] = variables["VK_ICD_FILENAMES"] = driver.manifest;
   }
-  if (!layer.empty()) variables["VK_LAYER_PATH"] = layerFolder(layer).string();
   for (const std::string& setting : driver.environment) {
     const size_t equals = setting.find('=');
     variables[setting.substr(0, equals)] = setting.substr(equals + 1);
   }
-  findLayerLibrary(variables);
+  if (!layer.empty()) variables["VK_LAYER_PATH"] = layerFolder(layer).string();
+  if (withLayer) useThePinnedLayer(variables);
   return variables;
 }
 
-std::vector<DriverChoice> driversToTest(const std::vector<DriverChoice>& named,
-                                        const std::vector<std::string>& sharedEnvironment) {
+std::vector<DriverChoice> driversToTest(const std::vector<DriverChoice>& named, const DriverChoice& shared) {
   std::vector<DriverChoice> drivers = named;
   for (const char* variable : {"VK_DRIVER_FILES", "VK_ICD_FILENAMES"}) {
     const std::string list = valueOf({}, variable);
@@ -102,7 +91,8 @@ std::vector<DriverChoice> driversToTest(const std::vector<DriverChoice>& named,
   if (drivers.empty()) drivers.emplace_back();
   for (DriverChoice& driver : drivers) {
     if (!driver.manifest.empty()) driver.manifest = fs::absolute(driver.manifest).lexically_normal().string();
-    driver.environment.insert(driver.environment.begin(), sharedEnvironment.begin(), sharedEnvironment.end());
+    driver.environment.insert(driver.environment.begin(), shared.environment.begin(), shared.environment.end());
+    driver.launcher = trim(shared.launcher + " " + driver.launcher);
   }
   return drivers;
 }
@@ -119,14 +109,5 @@ unsigned availableCores() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores)) : 1;
 }
-
-void catchInterrupts() {
-  struct sigaction action{};
-  action.sa_handler = [](int) { interrupted = true; };
-  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-  for (const int number : {SIGINT, SIGTERM, SIGHUP}) sigaction(number, &action, nullptr);
-}
-
-bool isInterrupted() { return interrupted; }
 
 }  // namespace descry

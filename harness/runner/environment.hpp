@@ -12,20 +12,16 @@ using Variables = std::map<std::string, std::string>;
 
 // What is set on top of the caller's environment. `layer` is --layer: a manifest, its folder, or an install prefix.
 // Throws SetupError for a manifest that is not there.
-Variables variablesFor(const DriverChoice& driver, const std::string& layer);
+Variables variablesFor(const DriverChoice& driver, const std::string& layer, bool withLayer = true);
 
-// The drivers of the command line, or else those that VK_DRIVER_FILES names, each apart.
-std::vector<DriverChoice> driversToTest(const std::vector<DriverChoice>& named,
-                                        const std::vector<std::string>& sharedEnvironment);
+// The drivers of the command line, or else those that VK_DRIVER_FILES names, each apart. Each gets the environment
+// of `shared` before its own, and that launcher around its own.
+std::vector<DriverChoice> driversToTest(const std::vector<DriverChoice>& named, const DriverChoice& shared);
 
 // Passes on a NAME=VALUE, or throws InputError.
 std::string requireSetting(const std::string& nameAndValue);
 
 std::string programPath();
 unsigned availableCores();
-
-// From now on SIGINT, SIGTERM and SIGHUP ask the run to stop, and a second one ends the program.
-void catchInterrupts();
-bool isInterrupted();
 
 }  // namespace descry

@@ -11,7 +11,8 @@ Reply perform(Session& session, const Job& job, const std::function<void(CaseRes
     session.use(job.settings);
     if (job.kind == Job::Kind::ListDevices) reply.devices = session.devices();
     if (job.kind == Job::Kind::Start) reply.capabilities = session.start(job.profile);
-    if (job.kind == Job::Kind::TryShaders) reply.error = session.whyShadersCannotRun();
+    if (job.kind == Job::Kind::TryRecording) reply.noShaders = session.whyNothingIsRecorded();
+    if (job.kind == Job::Kind::TryShaders) reply.noShaders = session.whyShadersCannotRun();
     for (const Task& task : job.tasks)
       finished(job.kind == Job::Kind::Measure ? session.measure(task.c) : session.run(task.c, task.rules, task.fatal));
   } catch (const SetupError& error) {

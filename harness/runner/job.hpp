@@ -17,7 +17,7 @@ struct Task {
 };
 
 struct Job {
-  enum class Kind : uint8_t { ListDevices, Start, TryShaders, RunCases, Measure };
+  enum class Kind : uint8_t { ListDevices, Start, TryRecording, TryShaders, RunCases, Measure };
 
   Kind kind = Kind::RunCases;
   Settings settings;
@@ -27,7 +27,8 @@ struct Job {
 };
 
 struct Reply {
-  std::string error;  // Of set-up; or why shaders cannot run.
+  std::string error;  // Of set-up.
+  std::string noShaders;
   std::vector<DeviceInfo> devices;
   Capabilities capabilities;
 };
@@ -35,7 +36,7 @@ struct Reply {
 // How a worker ended while it was running a job.
 struct Death {
   Outcome outcome = Outcome::Crash;
-  std::string symptom;  // "SIGSEGV", "exit 1", "timeout" or "memory".
+  std::string symptom;  // "SIGSEGV", "exit 1", "timeout", "memory" or kDeviceLost.
   uint32_t rule = 0;
   std::string call;
   bool insideCall = false;
@@ -45,6 +46,11 @@ struct Death {
   uint32_t maxPerSetDescriptors = UINT32_MAX;
   std::string output;
   std::string backtrace;
+
+  // A device can be lost, or kept busy, by what another process does.
+  bool mayBeOthersDoing() const {
+    return symptom == kDeviceLost || (outcome == Outcome::Timeout && call.starts_with("vkQueue"));
+  }
 };
 
 struct JobResult {

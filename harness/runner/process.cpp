@@ -16,6 +16,8 @@
 
 #include "case/errors.hpp"
 #include "case/text.hpp"
+#include "runner/interrupts.hpp"
+#include "runner/launcher.hpp"
 #include "runner/wire.hpp"
 
 namespace descry {
@@ -135,15 +137,16 @@ Process::Process(const WorkerOptions& options)
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
 
-  std::vector<std::string> arguments = {programPath(), std::string(kWorkerArgument)};
+  std::vector<std::string> arguments = launched(options.launcher, {programPath(), std::string(kWorkerArgument)});
   if (options.keepCore) arguments.emplace_back(kKeepCoreArgument);
   std::vector<std::string> environment = environmentWith(options.variables);
   // Through /proc, which still works when the program is rebuilt during a run.
-  const int error = posix_spawn(&id_, "/proc/self/exe", &files, &attributes, pointersTo(arguments).data(),
-                                pointersTo(environment).data());
+  const std::string program = options.launcher.empty() ? "/proc/self/exe" : arguments[0];
+  const int error = posix_spawnp(&id_, program.c_str(), &files, &attributes, pointersTo(arguments).data(),
+                                 pointersTo(environment).data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
-  if (error != 0) failSystemCall(error);
+  if (error != 0) throw SetupError(sprint("cannot start {}: {}", arguments[0], std::strerror(error)));
   status_ = mapStatus(statusFile_);
 }
 
@@ -154,8 +157,14 @@ Process::~Process() {
   munmap(status_, sizeof(WorkerStatus));
 }
 
+// The worker may have its id from another namespace, or from a stray write, so only one in our group is believed.
+pid_t Process::workerId() const {
+  const pid_t claimed = status_->process;
+  return claimed > 0 && getpgid(claimed) == id_ ? claimed : id_;
+}
+
 uint64_t Process::residentBytes() const {
-  std::ifstream file(sprint("/proc/{}/statm", id_));
+  std::ifstream file(sprint("/proc/{}/statm", workerId()));
   uint64_t pages = 0;
   file >> pages >> pages;
   return pages * static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
@@ -202,7 +211,7 @@ int Process::reap(int graceMilliseconds) {
 
 Death Process::deathBy(Ending ending) {
   // SIGQUIT makes the worker write where it is.
-  if (ending != Ending::Exited) kill(id_, SIGQUIT);
+  if (ending != Ending::Exited) kill(workerId(), SIGQUIT);
   const int status = reap(ending == Ending::Memory ? 50 : options_.keepCore ? 60000 : 3000);
   Death death{.rule = std::min(status_->rule, static_cast<uint32_t>(allRules().size() - 1)),
               .call = std::string(status_->call, strnlen(status_->call, sizeof status_->call)),
@@ -211,9 +220,12 @@ Death Process::deathBy(Ending ending) {
               .output = excerptOf(tail_),
               .backtrace = contentsOf(backtraceFile_)};
   if (ending == Ending::Exited) {
-    death.symptom = WIFSIGNALED(status) ? nameOfSignal(WTERMSIG(status)) : sprint("exit {}", WEXITSTATUS(status));
+    const int signal = status_->signal != 0 ? status_->signal : WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    death.symptom = status_->lost ? kDeviceLost
+                    : signal != 0 ? nameOfSignal(signal)
+                                  : sprint("exit {}", WEXITSTATUS(status));
     // Only the kernel's out-of-memory killer has a reason to send this.
-    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL && status_->large) death.outcome = Outcome::Memory;
+    if (signal == SIGKILL && status_->large) death.outcome = Outcome::Memory;
   } else {
     death.outcome = ending == Ending::Timeout ? Outcome::Timeout : Outcome::Memory;
   }

@@ -5,6 +5,7 @@
 #include "case/text.hpp"
 #include "report/audit.hpp"
 #include "runner/device_run.hpp"
+#include "runner/interrupts.hpp"
 #include "runner/survey.hpp"
 
 namespace descry {
@@ -71,11 +72,20 @@ Results run(const RunOptions& options, const RunEvents& events) {
     target.settings.avoid = expectations.skips();
     DeviceResults& device = results.devices.emplace_back(DeviceResults{.info = target.info, .driver = target.driver});
     events.progress(target.info, 0, blocks.size());
-    runDevice(assignment, target, expectations, device);
-    if (options.survey && device.stoppedBecause.empty() && !options.target.inProcess) device.survey = survey(target);
-    device.seconds = std::chrono::duration<double>(Clock::now() - start).count();
-    start = Clock::now();
-    events.finished(device);
+    const auto finish = [&] {
+      device.seconds = std::chrono::duration<double>(Clock::now() - start).count();
+      start = Clock::now();
+      events.finished(device);
+    };
+    try {
+      runDevice(assignment, target, expectations, device);
+      if (options.survey && device.stoppedBecause.empty() && !options.target.inProcess) device.survey = survey(target);
+    } catch (...) {
+      // What was found before the device could no longer be had is still shown.
+      finish();
+      throw;
+    }
+    finish();
   });
   results.interrupted = isInterrupted();
   markStaleEntries(results);

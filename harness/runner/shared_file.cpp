@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <filesystem>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"
@@ -30,6 +31,17 @@ std::optional<Descriptor> tryLock(const std::string& path) {
   if (flock(file, LOCK_EX | LOCK_NB) == 0) return file;
   if (errno != EWOULDBLOCK) fail(path, "lock");
   return std::nullopt;
+}
+
+Descriptor lockFolderOf(const std::string& path) {
+  std::error_code ignored;
+  const std::string folder = std::filesystem::weakly_canonical(std::filesystem::absolute(path), ignored).parent_path();
+  const int number = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (number < 0) fail(folder, "read");
+  Descriptor lock(number);
+  // Some network file systems cannot lock a folder. That leaves a race of microseconds, so it is no error.
+  flock(lock, LOCK_EX);
+  return lock;
 }
 
 std::shared_ptr<void> mapShared(const std::string& path, size_t size) {

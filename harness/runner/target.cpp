@@ -1,5 +1,6 @@
 #include "runner/target.hpp"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "case/document.hpp"
@@ -24,19 +25,25 @@ bool isWanted(const DeviceInfo& device, const std::string& wanted) {
   return globMatches("*" + lowercase(wanted) + "*", lowercase(device.name));
 }
 
+bool setsLayerPath(const DriverChoice& driver) {
+  return std::ranges::any_of(driver.environment, [](const std::string& s) { return s.starts_with("VK_LAYER_PATH="); });
+}
+
 }  // namespace
 
 std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::function<void(Target&)>& visit) {
   std::vector<Untestable> untestable;
   std::vector<std::string> passedOver;
   bool anyWanted = false;
-  const std::vector<DriverChoice> drivers = driversToTest(options.drivers, options.environment);
+  const std::vector<DriverChoice> drivers = driversToTest(options.drivers, options.shared);
   if (options.inProcess && drivers.size() > 1)
     throw InputError("--in-process takes one driver, since a process has one environment");
+  if (options.inProcess && !drivers[0].launcher.empty())
+    throw InputError("--in-process cannot go with --launcher, which starts workers; start descry itself through it");
   for (const DriverChoice& driver : drivers) {
     try {
-      const WorkerOptions workers{variablesFor(driver, options.layerPath), options.timeout, options.keepCore,
-                                  options.inProcess};
+      const WorkerOptions workers{variablesFor(driver, options.layerPath, options.layer), options.timeout,
+                                  options.keepCore, options.inProcess, driver.launcher};
       std::atomic<bool> cancel = false;
       Crew crew(workers, &cancel);
       Settings settings{.layer = options.layer, .memoryBudget = options.memoryBudget};
@@ -68,24 +75,29 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
   return untestable;
 }
 
-std::string whyShadersCannotRun(const Target& target, const Settings& settings) {
-  WorkerOptions options = target.crew.valid.options();
-  options.inProcess = false;
-  const JobResult result = Worker(options, &target.cancel).run({.kind = Job::Kind::TryShaders, .settings = settings});
-  return result.death ? describe(*result.death, options, settings) : result.reply.error;
+size_t countTargets(const TargetOptions& options) {
+  size_t count = 0;
+  forEachTarget(options, [&](Target&) { ++count; });
+  return count;
+}
+
+std::vector<std::string> argumentsFor(const DriverChoice& driver) {
+  std::vector<std::string> words;
+  if (!driver.manifest.empty()) words.insert(words.end(), {"--driver", driver.manifest});
+  for (const std::string& setting : driver.environment) words.insert(words.end(), {"--env", setting});
+  if (!driver.launcher.empty()) words.insert(words.end(), {"--launcher", driver.launcher});
+  return words;
 }
 
 std::vector<std::string> argumentsFor(const Target& target, const TargetOptions& options) {
-  std::vector<std::string> words;
+  std::vector<std::string> words = argumentsFor(target.driver);
   const auto add = [&](const char* flag, const std::string& value) { words.insert(words.end(), {flag, value}); };
-  if (!target.driver.manifest.empty()) add("--driver", target.driver.manifest);
-  for (const std::string& setting : target.driver.environment) add("--env", setting);
   if (!target.onlyDevice) add("--device", std::to_string(target.info.index));
   if (!options.layer)
     words.emplace_back("--no-layer");
   else if (!options.layerPath.empty())
     add("--layer", std::filesystem::absolute(options.layerPath).string());
-  else if (const char* folders = std::getenv("VK_LAYER_PATH"))
+  else if (const char* folders = std::getenv("VK_LAYER_PATH"); folders && !setsLayerPath(target.driver))
     add("--env", sprint("VK_LAYER_PATH={}", folders));
   if (options.timeout != TargetOptions().timeout) add("--timeout", sprint("{:g}", options.timeout));
   if (options.memoryBudget != TargetOptions().memoryBudget) add("--memory", sprint("{}M", options.memoryBudget >> 20));

@@ -7,8 +7,8 @@ namespace descry {
 
 // Which devices to use, and how to watch over them.
 struct TargetOptions {
-  std::vector<DriverChoice> drivers;     // None: what the environment names, or else what the loader finds.
-  std::vector<std::string> environment;  // For every driver.
+  std::vector<DriverChoice> drivers;  // None: what the environment names, or else what the loader finds.
+  DriverChoice shared;                // The environment and the launcher for every driver.
   std::string device;
   std::string layerPath;
   bool layer = true;
@@ -32,10 +32,11 @@ struct Target {
 // Visits each chosen device in turn. Returns the drivers and devices that could not be started.
 std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::function<void(Target&)>& visit);
 
-// Tries a trivial dispatch in a worker of its own. Empty when it worked.
-std::string whyShadersCannotRun(const Target& target, const Settings& settings);
+// How many devices that would visit.
+size_t countTargets(const TargetOptions& options);
 
-// The arguments that choose this target again, in any shell.
+// The arguments that choose this driver, or this target, again in any shell.
+std::vector<std::string> argumentsFor(const DriverChoice& driver);
 std::vector<std::string> argumentsFor(const Target& target, const TargetOptions& options);
 
 }  // namespace descry

@@ -8,6 +8,7 @@
 #include "case/files.hpp"
 #include "expectations/expectation_writer.hpp"
 #include "expectations/sightings.hpp"
+#include "runner/shared_file.hpp"
 
 namespace descry {
 namespace {
@@ -35,6 +36,16 @@ struct Draft {
   std::set<std::string> unsteady;  // The cases of added entries that a later round did not show.
   std::vector<std::string> removed;
 };
+
+// A run takes seconds, in which a person or another update may have written the file.
+void replace(const Draft& draft) {
+  std::error_code absent;
+  const Descriptor lock = lockFolderOf(draft.path);
+  if ((fs::exists(draft.path, absent) ? readFile(draft.path, kMaxDocumentBytes) : "") != draft.onDisk)
+    throw InputError(
+        sprint("{}: the file changed during the run, so it was left as it is. Update it again.", draft.path));
+  writeFile(draft.path, draft.text);
+}
 
 class Updater {
  public:
@@ -84,17 +95,21 @@ class Updater {
     return changed;
   }
 
-  std::vector<std::string> save() const {
-    std::vector<std::string> changes;
+  void save(Update& update) const {
     for (const Draft& draft : drafts_) {
       if (draft.text == draft.onDisk) continue;
-      writeFile(draft.path, draft.text);
+      try {
+        replace(draft);
+      } catch (const InputError& error) {
+        update.problems.emplace_back(error.what());
+        continue;
+      }
+      std::vector<std::string>& changes = update.changes;
       if (draft.onDisk.empty()) changes.push_back(sprint("Created {}", draft.path));
       for (const std::string& summary : draft.removed)
         changes.push_back(sprint("Removed from {}: {}", draft.path, summary));
       for (const Entry& entry : draft.added) changes.push_back(sprint("Added to {}: {}", draft.path, entry.summary()));
     }
-    return changes;
   }
 
  private:
@@ -185,7 +200,7 @@ Update runAndUpdate(RunOptions options, const RunEvents& events) {
     if (update.results.interrupted || round == kMostRounds || !updater.revise(update.results)) break;
   }
   for (const DeviceResults& device : update.results.devices) events.finished(device);
-  if (!update.results.interrupted) update.changes = updater.save();
+  if (!update.results.interrupted) updater.save(update);
   return update;
 }
 

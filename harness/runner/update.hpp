@@ -8,6 +8,7 @@ namespace descry {
 struct Update {
   Results results;  // Of a run with the files as they now are.
   std::vector<std::string> changes;
+  std::vector<std::string> problems;  // Why a file was not written.
 };
 
 // Runs until the files at `options.expectations` cover all that the drivers show and hold nothing stale, and then

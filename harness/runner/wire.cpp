@@ -56,12 +56,13 @@ FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subjec
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
 FIELDS(FatalCall, v.key, v.finding)
 FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason, v.call)
-FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.witness, v.memoryBudget, v.noShaders, v.avoid)
+FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.witness, v.memoryBudget, v.noShaders,
+       v.fatalDispatch, v.avoid)
 FIELDS(Task, v.c, v.rules, v.fatal)
 FIELDS(Job, v.kind, v.settings, v.tasks, raw(v.profile), v.trace)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
        v.deviceId, v.driverId)
-FIELDS(Reply, v.error, v.devices, raw(v.capabilities))
+FIELDS(Reply, v.error, v.noShaders, v.devices, raw(v.capabilities))
 
 // Nearly all reasons are empty, and there is a result for every rule of every case.
 template <typename Archive>

@@ -4,14 +4,17 @@
 
 #include "case/text.hpp"
 #include "rules/session.hpp"
+#include "runner/interrupts.hpp"
 #include "runner/process.hpp"
 #include "runner/wire.hpp"
 
 namespace descry {
 
-struct Worker::Local {
-  explicit Local(const Settings& settings) : session(settings, monitor) {}
-  Monitor monitor;
+struct Worker::Local final : Monitor {
+  explicit Local(const Settings& settings) : session(settings, *this) {}
+  void beginRule(uint32_t index) override { rule = index; }
+
+  uint32_t rule = 0;
   Session session;
 };
 
@@ -24,16 +27,30 @@ JobResult Worker::runHere(const Job& job) {
     local_ = std::make_unique<Local>(job.settings);
   }
   JobResult result;
-  result.reply = perform(local_->session, job, [&](CaseResult&& finished) {
-    if (isInterrupted()) throw Cancelled();
-    result.cases.push_back(std::move(finished));
-  });
+  try {
+    result.reply = perform(local_->session, job, [&](CaseResult&& finished) {
+      if (isInterrupted()) throw Cancelled();
+      result.cases.push_back(std::move(finished));
+    });
+  } catch (const DeviceLost& lost) {
+    result.death = {.symptom = kDeviceLost, .rule = local_->rule, .call = lost.call, .insideCall = true};
+    local_.reset();
+  }
   return result;
 }
 
-JobResult Worker::run(const Job& job) {
-  constexpr size_t kMaxHistoryBytes = size_t{16} << 20;
+JobResult Worker::run(const Job& job, Company company) {
   if (options_.inProcess) return runHere(job);
+  if (company == Company::None) {
+    const auto alone = options_.traffic->clear();
+    return runInChild(job);
+  }
+  const auto amongOthers = options_.traffic->join();
+  return runInChild(job);
+}
+
+JobResult Worker::runInChild(const Job& job) {
+  constexpr size_t kMaxHistoryBytes = size_t{16} << 20;
   // What a layer or driver caches over many jobs must not be taken for one call's appetite.
   if (process_ && (history_.bytes() > kMaxHistoryBytes || process_->residentBytes() > job.settings.memoryBudget / 2))
     retire();
@@ -69,6 +86,20 @@ std::string describe(const Death& death, const WorkerOptions& options, const Set
   if (death.outcome == Outcome::Memory)
     return sprint("more than {} MiB of memory in use, {}", settings.memoryBudget >> 20, where);
   return sprint("{} {}", death.symptom, where);
+}
+
+Finding findingOf(const Death& death, const Case& c, const WorkerOptions& options, const Settings& settings) {
+  Finding finding{.rule = death.rule,
+                  .outcome = death.outcome,
+                  .symptom = death.symptom,
+                  .call = death.call,
+                  .subject = death.subject.value_or(c),
+                  .expected = death.symptom == kDeviceLost ? "the device to stay usable" : "the call to return",
+                  .seen = describe(death, options, settings),
+                  .output = death.output,
+                  .backtrace = death.backtrace};
+  finding.traits = traitsOf(finding.subject, {death.maxPerSetDescriptors});
+  return finding;
 }
 
 }  // namespace descry

@@ -7,6 +7,7 @@
 #include "case/spool.hpp"
 #include "runner/environment.hpp"
 #include "runner/job.hpp"
+#include "runner/traffic.hpp"
 
 namespace descry {
 
@@ -15,7 +16,12 @@ struct WorkerOptions {
   double timeout = 10;  // Seconds for one call.
   bool keepCore = false;
   bool inProcess = false;
+  std::string launcher;
+  std::shared_ptr<Traffic> traffic = std::make_shared<Traffic>();  // Of all workers with these options.
 };
+
+// Whether other workers may run at the same time.
+enum class Company : uint8_t { Any, None };
 
 // Thrown out of Worker::run on an interrupt, or when its result is no longer wanted.
 struct Cancelled {};
@@ -30,7 +36,7 @@ class Worker {
   ~Worker();
 
   // All jobs of one worker must agree on whether the layer is on.
-  JobResult run(const Job& job);
+  JobResult run(const Job& job, Company company = Company::Any);
   // After a death: the jobs that the process had been given, the fatal one included.
   std::vector<Job> history() const;
   // The next job gets a fresh process.
@@ -43,6 +49,7 @@ class Worker {
   struct Local;
 
   JobResult runHere(const Job& job);
+  JobResult runInChild(const Job& job);
 
   const WorkerOptions& options_;
   const std::atomic<bool>* cancel_;
@@ -53,5 +60,7 @@ class Worker {
 
 // "was ended by SIGSEGV in vkCreateDescriptorSetLayout", and the like.
 std::string describe(const Death& death, const WorkerOptions& options, const Settings& settings);
+// `c` is the subject, unless the worker had noted a narrower one.
+Finding findingOf(const Death& death, const Case& c, const WorkerOptions& options, const Settings& settings);
 
 }  // namespace descry

@@ -16,8 +16,19 @@
 namespace descry {
 namespace {
 
+WorkerStatus& ownStatus() {
+  static WorkerStatus& status = *mapStatus(kStatusFile);
+  return status;
+}
+
 class StatusMonitor final : public Monitor {
  public:
+  // Nothing is torn down, since that too may hang or crash on a lost device.
+  void lost(const char*) override {
+    status_.lost = status_.insideCall = true;
+    _exit(1);
+  }
+
   void beginJob(bool trace) {
     trace_ = trace;
     keysSeen_.clear();
@@ -66,7 +77,7 @@ class StatusMonitor final : public Monitor {
  private:
   void beat() { status_.heartbeat.store(++beats_, std::memory_order_relaxed); }
 
-  WorkerStatus& status_ = *mapStatus(kStatusFile);
+  WorkerStatus& status_ = ownStatus();
   const char* lastCall_ = nullptr;
   bool underTest_ = false;
   uint64_t beats_ = 0;
@@ -76,6 +87,7 @@ class StatusMonitor final : public Monitor {
 
 template <bool KeepCore>
 void onFatalSignal(int number) {
+  ownStatus().signal = number;
   // A corrupt heap can lock up the unwinder.
   alarm(2);
   void* frames[48];
@@ -115,6 +127,7 @@ void prepareForCrashes(bool keepCore) {
 void serveIfWorker(int argc, char** argv) {
   if (argc < 2 || argv[1] != kWorkerArgument) return;
   prctl(PR_SET_PDEATHSIG, SIGKILL);
+  ownStatus().process = getpid();
   prepareForCrashes(argc > 2 && argv[2] == kKeepCoreArgument);
   std::setvbuf(stdout, nullptr, _IONBF, 0);
   StatusMonitor monitor;

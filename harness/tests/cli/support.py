@@ -36,7 +36,7 @@ def real_drivers():
     for line in (BUILD / "drivers.txt").read_text().splitlines():
         if line:
             name, manifest, *settings = line.split("|")
-            drivers[name] = ["--driver", manifest, *(f"--env={setting}" for setting in settings)]
+            drivers[name] = ["--driver", manifest, *(word if word.startswith("--") else f"--env={word}" for word in settings)]
     return drivers
 
 

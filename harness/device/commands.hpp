@@ -1,0 +1,27 @@
+// A command buffer on the device's compute queue.
+#pragma once
+
+#include <functional>
+
+#include "device/device.hpp"
+
+namespace descry {
+
+// Every member throws CallFailed.
+class Commands {
+ public:
+  explicit Commands(Device& device);
+
+  // Ends the commands with a barrier that shows what they write to the host, and to later shaders.
+  void record(const std::function<void(VkCommandBuffer)>& commands);
+  // Records them, runs them, and waits.
+  void execute(const std::function<void(VkCommandBuffer)>& commands);
+
+ private:
+  Device& device_;
+  VkQueue queue_ = VK_NULL_HANDLE;
+  Created<VkCommandPool> pool_;
+  VkCommandBuffer buffer_ = VK_NULL_HANDLE;
+};
+
+}  // namespace descry

@@ -1,0 +1,38 @@
+#include "runner/shader_trial.hpp"
+
+#include "case/errors.hpp"
+#include "device/reader.hpp"
+
+namespace descry {
+
+void tryShaders(const Target& target, Settings& settings) {
+  WorkerOptions options = target.crew.valid.options();
+  options.inProcess = false;
+  Worker worker(options, &target.cancel);
+  Job job{.settings = settings};
+  // So that whatever happens is the driver's doing.
+  job.settings.layer = false;
+  for (const Job::Kind step : {Job::Kind::TryRecording, Job::Kind::TryShaders}) {
+    job.kind = step;
+    JobResult result = worker.run(job);
+    if (result.death) result = worker.run(job, Company::None);
+    if (!result.reply.error.empty()) throw SetupError(result.reply.error);
+    settings.noShaders = result.reply.noShaders;
+    if (const std::optional<Death>& death = result.death) {
+      if (step == Job::Kind::TryRecording && death->outcome == Outcome::Crash && !death->mayBeOthersDoing()) {
+        settings.noShaders = "it cannot record commands: " + describe(*death, options, settings);
+      } else {
+        settings.fatalDispatch = findingOf(*death, trivialRead(), options, settings);
+        settings.fatalDispatch->note = "The plainest dispatch does this, also with no other worker running.";
+      }
+    }
+    if (!whyNoReadBack(settings).empty()) return;
+  }
+}
+
+std::string whyNoReadBack(const Settings& settings) {
+  if (settings.fatalDispatch) return "a trivial dispatch failed: " + settings.fatalDispatch->seen;
+  return settings.noShaders.empty() ? "" : "the device cannot run shaders: " + settings.noShaders;
+}
+
+}  // namespace descry
