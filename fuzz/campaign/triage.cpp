@@ -181,7 +181,8 @@ void Triage::keep(Record record, const TraitSet& identity) {
   if (!isListed(record)) return save(id, record);
   writeFile((folder_.findings() / (id + ".toml")).string(), toCaseFile(record.input));
   record.reproducer = "none";
-  if (const std::optional<std::string> program = reproducerFor(record.finding, target_.info, target_.capabilities)) {
+  if (const std::optional<std::string> program =
+          reproducerFor(record.finding, target_.info, target_.capabilities, target_.driver)) {
     const fs::path source = folder_.findings() / (id + ".c");
     writeFile(source.string(), *program);
     record.reproducer = tryReproducer(source, folder_.scratch(), record.finding, target_);

@@ -205,7 +205,9 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   if (results.waiting > 0)
     print(sprint("Not yet triaged: {}. Run again with the same --out.\n", counted(results.waiting, "report")), text);
   requireNone(problems);
-  return !results.untestable.empty() ? 3 : unexpected > 0 ? 1 : isInterrupted() ? kInterruptedStatus : 0;
+  // Ctrl-C is the way to end a campaign early. Any other signal has cut it short.
+  const bool cutShort = isInterrupted() && !isInterruptedByUser();
+  return !results.untestable.empty() ? 3 : unexpected > 0 ? 1 : cutShort ? kInterruptedStatus : 0;
 }
 
 int seedsCommand(const std::string& folder) {

@@ -46,7 +46,7 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   options.survey = reports.html || reports.json;
   if (options.survey) {
     events.reproducer = [](const Finding& finding, const Target& target) {
-      return reproducerFor(finding, target.info, target.capabilities).value_or("");
+      return reproducerFor(finding, target.info, target.capabilities, target.driver).value_or("");
     };
   }
   const Update outcome = update ? runAndUpdate(options, events) : Update{run(options, events)};

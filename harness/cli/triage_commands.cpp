@@ -94,7 +94,7 @@ int reduceCommand(const RunOptions& options, const TriageOptions& triageOptions)
 int reproCommand(const RunOptions& options, const TriageOptions& triageOptions) {
   return triage(options, triageOptions, [](const Reduction& reduction, const Target& target) {
     const Finding& finding = reduction.finding;
-    std::optional<std::string> program = reproducerFor(finding, target.info, target.capabilities);
+    std::optional<std::string> program = reproducerFor(finding, target.info, target.capabilities, target.driver);
     if (!program)
       print(sprint("There is no C reproducer for {}. 'descry reduce' gives the smallest case file.\n",
                    finding.blame == Blame::Driver ? sprint("this finding of {}", allRules()[finding.rule].id)

@@ -116,6 +116,7 @@ Case trivialRead() {
   return {.name = "trivial_dispatch",
           .layouts = {{.bindings = {{.type = Type::StorageBuffer}}}},
           .batch = {.sets = {{}, {}}},
+          .pool = Pool{.maxSets = 2, .sizes = {{Type::StorageBuffer, 2}}},
           .readBack = true};
 }
 

@@ -36,8 +36,8 @@ std::string shaderOf(const std::string& name, const Binding& binding, uint32_t s
   return sprint(
       "/* SPIR-V that reads one element of set 0, binding {1}, as {2}, and stores it in set 1, binding 0. */\n"
       "static const uint32_t {0}_code[] = {{{3}\n}};\n"
-      "static const Shader {0} = {{{0}_code, sizeof {0}_code, {{{4}, {5}, {6}}}}};",
-      name, binding.binding, nameOf(read.type), words, size, read.dynamic ? "VK_TRUE" : "VK_FALSE",
+      "static const Shader {0} = {{{0}_code, sizeof {0}_code, {{{4}, {5}}}}};",
+      name, binding.binding, nameOf(read.type), words, size,
       read.dynamic ? 0 : read.spot.element);
 }
 
@@ -48,8 +48,8 @@ std::vector<ReadBack> readBacksOf(const Finding& finding) {
   if (finding.readBack) return {*finding.readBack};
   const Case& subject = finding.subject;
   const auto isItsRule = [&](const Rule& rule) { return rule.id == allRules()[finding.rule].id; };
-  if (finding.outcome == Outcome::WrongAnswer || std::ranges::none_of(contentRules(), isItsRule) || !subject.pool ||
-      subject.layouts.size() != 1)
+  const bool aboutACall = finding.outcome != Outcome::WrongAnswer || !finding.call.empty();
+  if (!aboutACall || std::ranges::none_of(contentRules(), isItsRule) || !subject.pool || subject.layouts.size() != 1)
     return {};
   const Layout sorted = subject.layouts[0].sorted();
   std::vector<ReadBack::Update> writes;
@@ -89,7 +89,7 @@ void defineReadBack(Pieces& pieces, const Case& subject, const std::vector<ReadB
   }
   pieces.define("use_for_read_back", sprint("/* A Spot is a set, a row of `shapes`, and an element. */\n"
                                             "static void use_for_read_back(VkDescriptorPool pool) {{\n"
-                                            "  need_success(allocate(pool, 0, SET_COUNT), \"the allocation\");\n"
+                                            "  MUST(allocate(pool, 0, SET_COUNT));\n"
                                             "  create_resources();\n{}  destroy_resources();\n}}",
                                             calls));
 }

@@ -14,7 +14,22 @@
 namespace descry {
 namespace {
 
-std::string headerOf(const Finding& finding, const DeviceInfo& device) {
+// On one line, so that it can be pasted.
+std::string commandFor(const DriverChoice& driver) {
+  std::vector<std::string> words = {"env"};
+  if (!driver.manifest.empty()) words.push_back(shellQuoted("VK_DRIVER_FILES=" + driver.manifest));
+  for (const std::string& setting : driver.environment) words.push_back(shellQuoted(setting));
+  if (words.size() == 1) words.clear();
+  if (!driver.launcher.empty()) words.push_back(driver.launcher);
+  words.emplace_back("./repro");
+  // A star is always within quotes. An empty pair on each side keeps it from opening or closing a comment.
+  std::string command;
+  for (const char c : printable(join(words, " ")))
+    command += c == '*' || c == '?' ? sprint("''{}''", c) : std::string(1, c);
+  return command;
+}
+
+std::string headerOf(const Finding& finding, const DeviceInfo& device, const DriverChoice& driver) {
   const Rule& rule = allRules()[finding.rule];
   const std::string text =
       "/* A reproducer made by Descry.\n *\n" + commentLines("Rule:", sprint("{}: {}", rule.id, rule.holdsWhen)) +
@@ -22,9 +37,9 @@ std::string headerOf(const Finding& finding, const DeviceInfo& device) {
       commentLines("Case:", finding.subject.name) + commentLines("Subject:", describe(finding.subject)) +
       commentLines("Device:", sprint("{}, {} {}", device.name, device.driver, device.driverVersion)) +
       commentLines("Expected:", finding.expected) + commentLines("Seen:", finding.seen);
-  return text + R"( *
- *   cc -std=c99 repro.c -o repro -lvulkan && ./repro [DEVICE_INDEX]
+  return text + " *\n *   cc -std=c99 repro.c -o repro -lvulkan\n *   " + commandFor(driver) + R"(
  *
+ * An argument chooses a device by its index.
  * Exit status: 0 the rule holds; 1, or a signal, it is broken; 77 the device lacks what it takes to tell.
  */
 #define _DEFAULT_SOURCE
@@ -144,7 +159,7 @@ std::string settingsOf(const Finding& finding, const DeviceInfo& device, const C
 }  // namespace
 
 std::optional<std::string> reproducerFor(const Finding& original, const DeviceInfo& device,
-                                         const Capabilities& capabilities) {
+                                         const Capabilities& capabilities, const DriverChoice& driver) {
   Finding finding = original;
   const std::vector<ReadBack> readBacks = readBacksOf(finding);
   if (!readBacks.empty()) finding.readBack = readBacks[0];
@@ -166,7 +181,7 @@ std::optional<std::string> reproducerFor(const Finding& original, const DeviceIn
     readLimitFromCore(pieces, limit);
   // The scaffolding comes first, so that the layouts and the check stand together, just above main.
   const std::string code = pieces.assemble({"choose_device", "open_device", "close_device", "on_alarm", "main"});
-  return headerOf(finding, device) + includesFor(code) + settingsOf(finding, device, *least) + code;
+  return headerOf(finding, device, driver) + includesFor(code) + settingsOf(finding, device, *least) + code;
 }
 
 }  // namespace descry

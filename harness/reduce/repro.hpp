@@ -5,6 +5,7 @@
 #include <string>
 
 #include "device/device_info.hpp"
+#include "report/results.hpp"
 #include "rules/finding.hpp"
 #include "validity/capabilities.hpp"
 
@@ -14,6 +15,6 @@ namespace descry {
 // holds, 77 when the device lacks what it needs, and otherwise with another status or by a signal.
 // Nothing for a finding that does not blame the driver, or whose rule has no reproducer.
 std::optional<std::string> reproducerFor(const Finding& finding, const DeviceInfo& device,
-                                         const Capabilities& capabilities);
+                                         const Capabilities& capabilities, const DriverChoice& driver = {});
 
 }  // namespace descry

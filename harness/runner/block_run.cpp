@@ -93,7 +93,7 @@ class BlockRun {
   }
 
   Finding findingOf(const Death& death, const Task& task, Blame blame, std::string note) const {
-    Finding finding = descry::findingOf(death, task.c, crew_.valid.options(), settings_);
+    Finding finding = descry::findingOf(death, task.c, settings_);
     finding.blame = blame;
     finding.note = std::move(note);
     return finding;
@@ -170,8 +170,7 @@ class BlockRun {
     try {
       return finishCase(task, death);
     } catch (const SetupError& error) {
-      throw SetupError(
-          sprint("after {}, in {}: {}", describe(death, crew_.valid.options(), settings_), task.c.name, error.what()));
+      throw SetupError(sprint("after {}, in {}: {}", describe(death, settings_), task.c.name, error.what()));
     }
   }
 
@@ -179,7 +178,7 @@ class BlockRun {
     CaseResult result = blankResult(task.c.name, 0, Verdict::Unselected);
     for (bool layer = settings_.layer;;) {
       if ((task.rules & ruleBit(death.rule)) == 0)
-        throw SetupError("a worker ended outside any rule: " + describe(death, crew_.valid.options(), settings_));
+        throw SetupError("a worker ended outside any rule: " + describe(death, settings_));
       if (examine(result, task, death, layer)) {
         layer = false;
         ++layerDeaths_;

@@ -13,8 +13,10 @@ constexpr time_t kSecondsOfOneRequest = 3;
 constexpr time_t kNever = -1;
 
 std::atomic<time_t> firstRequest = kNever;
+std::atomic<bool> byUser = false;
 
 void onInterrupt(int number) {
+  if (number == SIGINT) byUser = true;
   timespec now{};
   clock_gettime(CLOCK_MONOTONIC, &now);
   time_t first = kNever;
@@ -38,6 +40,7 @@ void catchInterrupts() {
 }
 
 bool isInterrupted() { return firstRequest != kNever; }
+bool isInterruptedByUser() { return byUser; }
 
 // Not SIG_IGN, which every child would inherit.
 void surviveClosedPipes() {

@@ -7,6 +7,8 @@ namespace descry {
 // again seconds later ends the program.
 void catchInterrupts();
 bool isInterrupted();
+// By SIGINT, which a person sends on purpose.
+bool isInterruptedByUser();
 
 // From now on a write to a pipe that nobody reads fails, and no longer ends the program.
 void surviveClosedPipes();

@@ -41,6 +41,7 @@ struct Death {
   std::string call;
   bool insideCall = false;
   bool excused = false;  // The request was so large that running out of time or memory is no fault.
+  double patience = 0;   // The seconds that the call was given.
   uint64_t key = 0;      // Of the call, if it may stand for the same call in another rule.
   std::optional<Case> subject;
   uint32_t maxPerSetDescriptors = UINT32_MAX;

@@ -174,6 +174,10 @@ void Process::readOutput() {
   if (!readInto(tail_, output_, kTailBytes)) output_ = {};
 }
 
+double Process::patience() const {
+  return status_->underTest ? options_.timeout : std::max(options_.timeout, kLeastSetupSeconds);
+}
+
 Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* cancel) {
   using Clock = std::chrono::steady_clock;
   uint64_t heartbeat = 0;
@@ -193,8 +197,7 @@ Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* c
     const uint64_t latest = status_->heartbeat;
     silent = latest != heartbeat ? 0 : silent + std::min(elapsed, 0.25);
     heartbeat = latest;
-    if (silent > (status_->underTest ? options_.timeout : std::max(options_.timeout, kLeastSetupSeconds)))
-      return Ending::Timeout;
+    if (silent > patience()) return Ending::Timeout;
     if (residentBytes() > memoryBudget) return Ending::Memory;
   }
 }
@@ -216,6 +219,7 @@ Death Process::deathBy(Ending ending) {
   Death death{.rule = std::min(status_->rule, static_cast<uint32_t>(allRules().size() - 1)),
               .call = std::string(status_->call, strnlen(status_->call, sizeof status_->call)),
               .insideCall = status_->insideCall,
+              .patience = patience(),
               .key = status_->insideCall ? status_->key : 0,
               .output = excerptOf(tail_),
               .backtrace = contentsOf(backtraceFile_)};

@@ -52,6 +52,7 @@ class Process {
   enum class Ending { Replied, Exited, Timeout, Memory };
 
   pid_t workerId() const;
+  double patience() const;
   Ending watch(uint64_t memoryBudget, const std::atomic<bool>* cancel);
   void readOutput();
   // Gives the process some time to end by itself, kills its group, and returns its wait status.

@@ -20,9 +20,9 @@ void tryShaders(const Target& target, Settings& settings) {
     settings.noShaders = result.reply.noShaders;
     if (const std::optional<Death>& death = result.death) {
       if (step == Job::Kind::TryRecording && death->outcome == Outcome::Crash && !death->mayBeOthersDoing()) {
-        settings.noShaders = "it cannot record commands: " + describe(*death, options, settings);
+        settings.noShaders = "it cannot record commands: " + describe(*death, settings);
       } else {
-        settings.fatalDispatch = findingOf(*death, trivialRead(), options, settings);
+        settings.fatalDispatch = findingOf(*death, trivialRead(), settings);
         settings.fatalDispatch->note = "The plainest dispatch does this, also with no other worker running.";
       }
     }

@@ -96,8 +96,7 @@ std::vector<CaseResult> measure(Target& target, const std::vector<Case>& cases) 
     std::ranges::move(outcome.cases, std::back_inserter(results));
     if (!outcome.death || results.size() == cases.size()) continue;
     cost += costOf({.outcome = outcome.death->outcome});
-    results.push_back({.name = cases[results.size()].name,
-                       .skip = describe(*outcome.death, target.crew.valid.options(), target.settings)});
+    results.push_back({.name = cases[results.size()].name, .skip = describe(*outcome.death, target.settings)});
   }
   while (results.size() < cases.size())
     results.push_back({.name = cases[results.size()].name, .skip = "not measured, after crashes or a time-out"});

@@ -13,8 +13,7 @@ namespace {
 Reply ask(Worker& worker, Job::Kind kind, const Settings& settings) {
   const JobResult result = worker.run({.kind = kind, .settings = settings});
   if (const std::optional<Death>& death = result.death)
-    throw SetupError(sprint("{}{}{}", describe(*death, worker.options(), settings), death->output.empty() ? "" : "\n",
-                            death->output));
+    throw SetupError(sprint("{}{}{}", describe(*death, settings), death->output.empty() ? "" : "\n", death->output));
   if (!result.reply.error.empty()) throw SetupError(result.reply.error);
   return result.reply;
 }

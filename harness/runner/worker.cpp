@@ -79,23 +79,23 @@ std::vector<Job> Worker::history() const {
 
 void Worker::retire() { process_.reset(); }
 
-std::string describe(const Death& death, const WorkerOptions& options, const Settings& settings) {
+std::string describe(const Death& death, const Settings& settings) {
   const std::string where = death.call.empty() ? "before its first Vulkan call"
                                                : sprint("{} {}", death.insideCall ? "in" : "after", death.call);
-  if (death.outcome == Outcome::Timeout) return sprint("no return within {:g} s, {}", options.timeout, where);
+  if (death.outcome == Outcome::Timeout) return sprint("no return within {:g} s, {}", death.patience, where);
   if (death.outcome == Outcome::Memory)
     return sprint("more than {} MiB of memory in use, {}", settings.memoryBudget >> 20, where);
   return sprint("{} {}", death.symptom, where);
 }
 
-Finding findingOf(const Death& death, const Case& c, const WorkerOptions& options, const Settings& settings) {
+Finding findingOf(const Death& death, const Case& c, const Settings& settings) {
   Finding finding{.rule = death.rule,
                   .outcome = death.outcome,
                   .symptom = death.symptom,
                   .call = death.call,
                   .subject = death.subject.value_or(c),
                   .expected = death.symptom == kDeviceLost ? "the device to stay usable" : "the call to return",
-                  .seen = describe(death, options, settings),
+                  .seen = describe(death, settings),
                   .output = death.output,
                   .backtrace = death.backtrace};
   finding.traits = traitsOf(finding.subject, {death.maxPerSetDescriptors});

@@ -59,8 +59,8 @@ class Worker {
 };
 
 // "was ended by SIGSEGV in vkCreateDescriptorSetLayout", and the like.
-std::string describe(const Death& death, const WorkerOptions& options, const Settings& settings);
+std::string describe(const Death& death, const Settings& settings);
 // `c` is the subject, unless the worker had noted a narrower one.
-Finding findingOf(const Death& death, const Case& c, const WorkerOptions& options, const Settings& settings);
+Finding findingOf(const Death& death, const Case& c, const Settings& settings);
 
 }  // namespace descry

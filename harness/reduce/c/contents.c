@@ -13,8 +13,13 @@ static VkDeviceMemory memories[RESOURCES + 1];
 //@ value_at
 static uint32_t value_at(uint32_t resource, uint32_t texel) { return 0xd5000 | resource << 4 | texel; }
 
+//@ must_succeed
+static void must_succeed(VkResult result, const char* call) {
+  if (result != VK_SUCCESS) expect_success(result, call);
+}
+
 //@ MUST
-#define MUST(call) need_success(call, #call)
+#define MUST(call) must_succeed(call, #call)
 
 //@ allocate_memory
 static VkDeviceMemory allocate_memory(VkMemoryRequirements needs, VkMemoryPropertyFlags flags) {

@@ -46,7 +46,7 @@ static Helper create_helper(void) {
 typedef struct {
   const uint32_t* code;
   size_t size;
-  uint32_t constants[3]; /* The array's size, whether the index is a push constant, and the index if it is not. */
+  uint32_t constants[2]; /* The array's size, and the index unless that is a push constant. */
 } Shader;
 
 //@ create_pipeline
@@ -55,8 +55,8 @@ static VkPipeline create_pipeline(VkPipelineLayout layout, Shader reader) {
                                            reader.code};
   VkShaderModule shader;
   MUST(vkCreateShaderModule(device, &source, NULL, &shader));
-  const VkSpecializationMapEntry entries[] = {{0, 0, 4}, {1, 4, 4}, {2, 8, 4}};
-  const VkSpecializationInfo constants = {3, entries, sizeof reader.constants, reader.constants};
+  const VkSpecializationMapEntry entries[] = {{0, 0, 4}, {1, 4, 4}};
+  const VkSpecializationInfo constants = {2, entries, sizeof reader.constants, reader.constants};
   const VkComputePipelineCreateInfo info = {.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
                                             .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, NULL, 0,
                                                       VK_SHADER_STAGE_COMPUTE_BIT, shader, "main", &constants},

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
@@ -12,6 +13,8 @@ BUILD = Path(os.environ.get("DESCRY_BUILD", SOURCE / "build"))
 DESCRY = BUILD / "bin" / "descry"
 GTEST = BUILD / "bin" / "descry-gtest"
 REFERENCE = BUILD / "reference" / "driver.json"
+WRAPPER = REFERENCE.with_name("wrapper.json")
+FUZZERS = (BUILD / "bin" / "descry-fuzz-query").exists()
 NEWER_LAYER = os.environ.get("DESCRY_NEWER_LAYER", "")
 SANITIZED = bool(os.environ.get("DESCRY_SANITIZERS"))
 
@@ -38,6 +41,15 @@ def real_drivers():
             name, manifest, *settings = line.split("|")
             drivers[name] = ["--driver", manifest, *(word if word.startswith("--") else f"--env={word}" for word in settings)]
     return drivers
+
+
+def wrapped(fault="", personality=""):
+    """The environment in which WRAPPER is lavapipe with a fault or a personality."""
+    _, manifest, *settings = real_drivers()["lavapipe"]
+    library = Path(manifest).parent / json.loads(Path(manifest).read_text())["ICD"]["library_path"]
+    return {**dict(setting.split("=", 2)[1:] for setting in settings), "DESCRY_REFERENCE_WRAPPED": str(library),
+            "DESCRY_REFERENCE_FAULTS": fault, "DESCRY_REFERENCE_PERSONALITY": personality,
+            "VK_DRIVER_FILES": str(WRAPPER), "VK_ICD_FILENAMES": str(WRAPPER), "NODEVICE_SELECT": "1"}
 
 
 def findings(device, **wanted):
@@ -68,6 +80,17 @@ class Test(unittest.TestCase):
         if status is not None:
             self.assertEqual(done.returncode, status, (done.stdout + done.stderr)[-6000:])
         return done
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + 240
+        while not condition():
+            self.assertLess(time.monotonic(), deadline, "it never happened")
+            time.sleep(0.02)
+
+    def compile_reproducer(self, *options):
+        self.descry("-std=c99", "-Wall", "-Wextra", "-Werror", *options, "repro.c", "-o", "repro", "-lvulkan",
+                    program=os.environ.get("CC", "cc"))
+        return (self.folder / "repro.c").read_text()
 
     def run_json(self, *arguments, **options):
         """The JSON results of `descry run`."""

@@ -7,7 +7,6 @@ import re
 import shutil
 import signal
 import subprocess
-import time
 import unittest
 import zipfile
 from pathlib import Path
@@ -63,12 +62,6 @@ class Campaign(Test):
         self.addCleanup(process.kill)
         return process
 
-    def wait_for(self, condition):
-        deadline = time.monotonic() + 240
-        while not condition():
-            self.assertLess(time.monotonic(), deadline)
-            time.sleep(0.05)
-
     def records(self):
         return [path.read_text() for path in self.folder.glob("out/*/findings/*.finding")]
 
@@ -118,10 +111,10 @@ class Campaign(Test):
         faulty = [*reference("creation_crashes_on_empty", "refuses_largest_inline_block"), "--target", "query"]
         process = self.start("--time", "10m", "--no-seeds", *faulty)
         wanted = ['call = "vkCreateDescriptorSetLayout"', 'rule = "support.guaranteed"']
-        self.wait_for(lambda: all(any(line in record for record in self.records()) for line in wanted))
+        self.wait_until(lambda: all(any(line in record for record in self.records()) for line in wanted))
         self.assertIn("another campaign", self.descry(*self.arguments("--time", "1s", *faulty), status=2).stderr)
         process.kill()
-        self.wait_for(lambda: not processes_in(self.folder))
+        self.wait_until(lambda: not processes_in(self.folder))
         saved = {path.stem for path in self.folder.glob("out/*/findings/*.finding")}
 
         findings = self.fuzz("--time", "1s", *faulty, status=1)["findings"]
@@ -137,19 +130,46 @@ class Campaign(Test):
                                          'call = "vkCreateDescriptorSetLayout"\nreason = "Known."\n')
         faulty = reference("creation_crashes_on_empty")
         process = self.start("--time", "10m", "--target", "query", "--expectations", known, *faulty)
-        self.wait_for(lambda: len(list(self.folder.glob("out/*/corpus/query/*"))) > 400)
+        self.wait_until(lambda: len(list(self.folder.glob("out/*/corpus/query/*"))) > 400)
         process.send_signal(signal.SIGINT)
         self.assertEqual(process.wait(), 0)
         self.assertEqual([record for record in self.records() if 'blame = "driver"' in record], [])
+
+    def test_an_interrupted_campaign_says_so_and_an_ignored_signal_stays_ignored(self):
+        command = ["nohup", DESCRY, *self.arguments("--time", "10m", "--target", "query", *reference(), "--json", "fuzz.json")]
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, cwd=self.folder)
+        self.addCleanup(process.kill)
+        self.wait_until(lambda: processes_in(self.folder / "out" / DEVICE))
+        ignored = re.search(r"SigIgn:\s*(\w+)", Path(f"/proc/{process.pid}/status").read_text())[1]
+        self.assertTrue(int(ignored, 16) >> (signal.SIGHUP - 1) & 1)
+        process.terminate()
+        self.assertIn("; interrupted", process.communicate()[0])
+        self.assertEqual(process.returncode, 130)
+        self.assertTrue(json.loads((self.folder / "fuzz.json").read_text())["interrupted"])
 
 
 @unittest.skipUnless(QUERY.exists() and PARSERS.exists(), "built without DESCRY_BUILD_FUZZERS")
 class Targets(Test):
     def test_the_parsers_survive_mutations_of_the_shipped_files(self):
         self.descry("seeds", "seeds")
-        done = self.descry("-seed=1", "-runs=3000", "-max_len=4096", "seeds/sequence", SOURCE / "cases",
-                           SOURCE / "expectations", SOURCE / "harness/tests/samples", program=PARSERS)
-        self.assertIn("Done 3000 runs", done.stderr)
+        folders = [self.folder / "seeds/sequence", SOURCE / "cases", SOURCE / "expectations", SOURCE / "harness/tests/samples"]
+        seeds = self.write("list", ",".join(sorted(str(path) for folder in folders for path in folder.rglob("*.*" if folder != folders[0] else "*"))))
+
+        def inputs_kept(corpus):
+            (self.folder / corpus).mkdir()
+            # A folder's order, compared addresses and the clock would each steer the mutations.
+            done = self.descry("-seed=1", "-runs=3000", "-max_len=4096", f"-seed_inputs=@{seeds}", "-use_cmp=0", "-use_memmem=0",
+                               "-reload=0", corpus, program=PARSERS)
+            self.assertIn("Done 3000 runs", done.stderr)
+            return sorted(path.name for path in (self.folder / corpus).iterdir())
+
+        self.assertEqual(inputs_kept("first"), inputs_kept("again"))
+
+    def test_letters_outside_ascii_are_no_undefined_behaviour(self):
+        for letter in "\u0126\u00e9\u3042\ufe70":
+            for text in [f"DS{letter}", f"a = 1{letter}", f'a = 1"{letter}"', f'a = """\\\n  {letter}"""', f'"{letter}" {letter} = 1']:
+                with self.subTest(text):
+                    self.descry(self.write("input", text), program=PARSERS)
 
     def test_a_packaged_target_runs_from_its_folder_alone(self):
         self.descry(BUILD, "packed", program=SOURCE / "fuzz/oss-fuzz/package.sh")

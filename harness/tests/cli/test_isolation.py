@@ -4,7 +4,6 @@ import json
 import os
 import signal
 import subprocess
-import time
 import unittest
 from pathlib import Path
 
@@ -26,13 +25,6 @@ def is_running(pid):
 
 
 class Isolation(Test):
-    def wait_until(self, condition):
-        for _ in range(3000):
-            if condition():
-                return
-            time.sleep(0.02)
-        self.fail("it never happened")
-
     def test_a_crash_is_a_finding_and_the_run_goes_on(self):
         device = self.run_device(self.write("a.toml", EMPTY_THEN_GOOD), *reference("creation_crashes_on_empty"), "--rule", "support.c*", "--rule", "max.*", status=1)
         self.assertEqual([result["status"] for result in device["results"]], ["crash", "pass"])

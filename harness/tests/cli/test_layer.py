@@ -1,11 +1,16 @@
 """The validation layer against the model."""
 
 import json
+import platform
 import unittest
+from pathlib import Path
 
 from support import NEWER_LAYER, Test, findings, reference, tally
 
 LAYERS = [[]] + ([["--layer", NEWER_LAYER]] if NEWER_LAYER else [])
+SYSTEM_LAYER = Path("/usr/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json")
+LIBRARY = "libVkLayer_khronos_validation.so"
+ONE_CASE = ["--filter", "counts/fixed/plain/sampler/unit"]
 TWICE = """[[case]]
 name = "twice"
 invalid = "VUID-VkDescriptorSetLayoutCreateInfo-binding-00279"
@@ -52,6 +57,36 @@ class Layer(Test):
             device = self.run_device(self.write("a.toml", TWICE), *reference(), *arguments, env=env)
             self.assertEqual((device["layer_version"], findings(device)), ("1.4.341", []))
             self.assertEqual(tally(device, "layer.reports_invalid")["checked"], 1)
+
+    def prefix_of_system_layer(self, version, with_library):
+        """A prefix whose manifest claims this version."""
+        manifest = json.loads(SYSTEM_LAYER.read_text())
+        manifest["layer"].update(api_version=version, library_path=LIBRARY)
+        self.write(f"prefix/share/vulkan/explicit_layer.d/{SYSTEM_LAYER.name}", json.dumps(manifest))
+        if with_library:
+            (library,) = Path("/usr/lib").glob(f"{platform.machine()}-linux-*/{LIBRARY}")
+            self.write(f"prefix/lib/{library.parent.name}/{LIBRARY}", library.read_bytes())
+        return self.folder / "prefix"
+
+    def layers_loaded(self, *arguments, env=None):
+        """The layer's version in the results, and the libraries of it that workers loaded."""
+        device = self.run_device(*ONE_CASE, *reference(), "--env=LD_DEBUG=libs", f"--env=LD_DEBUG_OUTPUT={self.folder}/ld", *arguments, env=env)
+        lines = [line for log in self.folder.glob("ld.*") for line in log.read_text().splitlines()]
+        return device["layer_version"], {line.split()[-1] for line in lines if "calling init:" in line and LIBRARY in line}
+
+    def test_a_prefix_gives_its_own_library_and_the_report_names_that_one(self):
+        prefix = self.prefix_of_system_layer("1.3.999", with_library=True)
+        version, (library,) = self.layers_loaded("--layer", prefix)
+        self.assertTrue(Path(library).is_relative_to(prefix.resolve()), library)
+        self.assertEqual(version, json.loads(SYSTEM_LAYER.read_text())["layer"]["api_version"])
+
+    def test_a_prefix_without_a_library_is_refused(self):
+        prefix = self.prefix_of_system_layer("1.3.999", with_library=False)
+        self.assertIn(LIBRARY, self.descry("run", *ONE_CASE, *reference(), "--layer", prefix, status=3).stderr)
+
+    def test_no_layer_means_no_layer(self):
+        inherited = {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation", "VK_LOADER_LAYERS_ENABLE": "*validation"}
+        self.assertEqual(self.layers_loaded("--no-layer", env=inherited), ("", set()))
 
     def test_the_ledger_accounts_for_every_vuid(self):
         version, states = self.ledger(*LAYERS[-1])

@@ -1,12 +1,9 @@
 """descry reduce and descry repro, on planted faults."""
 
-import json
-import os
 import re
 import unittest
-from pathlib import Path
 
-from support import REFERENCE, SANITIZED, Test, findings, real_drivers, reference
+from support import REFERENCE, SANITIZED, Test, findings, real_drivers, reference, wrapped
 
 CASES = """
 [[case]]
@@ -114,12 +111,7 @@ class Repro(Triage):
     def build(self, fault, rule, *arguments, cases=None):
         self.descry("repro", cases or self.cases, *reference(fault), "--no-layer", "--rule", rule, "-o", "repro.c",
                     *arguments)
-        return self.compile("-DTIME_LIMIT=2")
-
-    def compile(self, *options):
-        self.descry("-std=c99", "-Wall", "-Wextra", "-Werror", *options, "repro.c", "-o", "repro", "-lvulkan",
-                    program=os.environ.get("CC", "cc"))
-        return (self.folder / "repro.c").read_text()
+        return self.compile_reproducer("-DTIME_LIMIT=2")
 
     def execute(self, fault="", personality="byte_budget"):
         environment = {"VK_ICD_FILENAMES": str(REFERENCE), "VK_DRIVER_FILES": str(REFERENCE), "NODEVICE_SELECT": "1",
@@ -174,18 +166,13 @@ class Repro(Triage):
     def test_what_a_shader_read(self):
         if "lavapipe" not in real_drivers():
             self.skipTest("faults in writes and copies are planted over lavapipe")
-        _, manifest, *settings = real_drivers()["lavapipe"]
-        library = Path(manifest).parent / json.loads(Path(manifest).read_text())["ICD"]["library_path"]
-        wrapper = str(REFERENCE.with_name("wrapper.json"))
-        environment = dict(setting.split("=", 2)[1:] for setting in settings)
-        environment.update(DESCRY_REFERENCE_WRAPPED=str(library), VK_ICD_FILENAMES=wrapper, VK_DRIVER_FILES=wrapper,
-                           XDG_RUNTIME_DIR=str(self.folder), NODEVICE_SELECT="1")
+        environment = {**wrapped(), "XDG_RUNTIME_DIR": str(self.folder)}
         for fault, rule in (("copy_ignores_source_element", "mutable.round_trip"),
                             ("write_replaces_immutable_sampler", "allocate.immutable_samplers")):
             faulty = {**environment, "DESCRY_REFERENCE_FAULTS": fault}
-            self.descry("repro", self.cases, "--driver", wrapper, "--no-layer", "--rule", rule, "--time=0", "-o",
+            self.descry("repro", self.cases, "--no-layer", "--rule", rule, "--time=0", "-o",
                         "repro.c", env=faulty)
-            self.compile()
+            self.compile_reproducer()
             self.assertIn("seen:     0xd5", self.descry(program=self.folder / "repro", env=faulty, status=1).stdout)
             self.descry(program=self.folder / "repro", env=environment)
 

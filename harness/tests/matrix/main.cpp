@@ -58,6 +58,8 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
                       .environment = {sprint("{}={}", reference::kPersonalityVariable, personality.name)}});
   for (const reference::FaultInfo& fault : reference::faults()) {
     if (arguments.fuzzSeconds > 0 ? fault.needsWrapper() : fault.deep && arguments.globs.empty()) continue;
+    // A queue is given half a minute, twice. The test cli/full_queue waits for that beside the others.
+    if (fault.hangs && fault.needsWrapper() && arguments.globs.empty()) continue;
     Trial& trial = trials.emplace_back(
         Trial{std::string(fault.name), std::string(fault.rule), fault.subtle, {}, fault.needsWrapper(), fault.hangs});
     trial.environment = trial.wrapped
@@ -93,7 +95,7 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     options.target.memoryBudget = uint64_t{256} << 20;
   }
   if (arguments.fuzzSeconds > 0) return fuzzTrial(trial, options.target, static_cast<double>(arguments.fuzzSeconds));
-  // The wrapper changes only writes and copies, and no other rule makes any.
+  // The wrapper changes only writes, copies and dispatches, and no other rule makes any.
   for (const Rule& rule : trial.wrapped ? contentRules() : std::span<const Rule>()) options.rules.emplace_back(rule.id);
   if (trial.wrapped && arguments.wrapped.empty()) {
     trial.error = "this fault needs --wrap, with the library of a driver that runs shaders";

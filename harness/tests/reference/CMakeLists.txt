@@ -43,6 +43,7 @@ descry_add_icd(descry-reference-driver driver
 descry_add_icd(descry-fault-layer wrapper
   wrapper/copies.cpp
   wrapper/entry_points.cpp
+  wrapper/queue.cpp
   wrapper/tracking.cpp
   wrapper/writes.cpp)
 target_link_libraries(descry-fault-layer PRIVATE ${CMAKE_DL_LIBS})

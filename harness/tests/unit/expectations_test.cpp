@@ -56,6 +56,23 @@ TEST(Expectations, PickTheirDriverAndVersion) {
   EXPECT_EQ(versionIn("unknown (LLVM 15.0.6)"), "");
 }
 
+TEST(Expectations, BuiltInFilesApplyToLaterVersionsAndSaySo) {
+  const std::vector<ExpectationFile> files = loadExpectations("");
+  for (const ExpectationFile& file : files) {
+    EXPECT_FALSE(file.tried.empty()) << file.path;
+    EXPECT_TRUE(file.aboutLayer || file.versions.contains("99.0.0")) << file.path;
+  }
+  const Expectations later(files,
+                           {.driverVersion = "99.0.0", .layerVersion = "1.4.363", .vendorId = 0x1002, .driverId = 3});
+  EXPECT_FALSE(later.skips().empty());
+  EXPECT_TRUE(std::ranges::any_of(later.entries(), &Entry::aboutLayer));
+  ASSERT_EQ(later.notices().size(), 2U);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "driver version 99.0.0, which is untried", later.notices()[0]);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "layer version 1.4.363, which is untried", later.notices()[1]);
+  const DeviceInfo tried{.driverVersion = "26.1.6", .layerVersion = "1.4.309", .vendorId = 0x1002, .driverId = 3};
+  EXPECT_TRUE(Expectations(files, tried).notices().empty());
+}
+
 TEST(Expectations, NameTheLineOfAMistake) {
   const auto errorWith = [](const std::string& entry) {
     return errorOf([&] { parseExpectationFile("[driver]\n[[expect]]\n" + entry, "e.toml"); });

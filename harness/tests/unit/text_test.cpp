@@ -1,6 +1,7 @@
 #include "case/text.hpp"
 
 #include "helpers.hpp"
+#include "runner/launcher.hpp"
 
 namespace descry {
 namespace {
@@ -16,6 +17,25 @@ TEST(Text, StaysText) {
   EXPECT_EQ(shellQuoted("it's $(x)"), R"('it'\''s $(x)')");
   EXPECT_TRUE(rc::check([](const std::string& text) {
     RC_ASSERT(parseDocument("a = " + tomlQuoted(text), "t").require("a").string() == printable(text, true));
+  }));
+}
+
+TEST(Text, LettersOutsideAsciiAreNoWhiteSpace) {
+  EXPECT_EQ(parseDocument("a = \"\"\"\\\n  Ħé\"\"\"", "t").require("a").string(), "Ħé");
+  EXPECT_TRUE(errorOf([] { parseDocument("\nDSĦ", "t"); }).starts_with("t:2: "));
+}
+
+TEST(Text, ALauncherKeepsItsWords) {
+  EXPECT_TRUE(rc::check([](std::vector<std::string> words) {
+    words.insert(words.begin(), "env");
+    std::vector<std::string> quoted;
+    for (std::string& word : words) {
+      std::erase(word, '\0');
+      quoted.push_back(shellQuoted(word));
+    }
+    std::string launcher;
+    addLauncher(launcher, join(quoted, " "));
+    RC_ASSERT(launched(launcher, {}) == words);
   }));
 }
 

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <string_view>
 
+#include "queue.hpp"
 #include "updates.hpp"
 
 namespace descry::reference::wrapper {
@@ -60,7 +61,7 @@ auto withDevice(VkDevice handle, Body body) {
 VKAPI_ATTR VkResult VKAPI_CALL createInstance(const VkInstanceCreateInfo* pCreateInfo,
                                               const VkAllocationCallbacks* pAllocator, VkInstance* pInstance) {
   const std::optional<FaultSet> planted = FaultSet::fromEnvironment(FaultSet::Host::Wrapper);
-  if (!planted) return VK_ERROR_INITIALIZATION_FAILED;
+  if (!planted || !configureQueue(*planted)) return VK_ERROR_INITIALIZATION_FAILED;
   const VkResult result =
       realCommand<PFN_vkCreateInstance>(nullptr, "vkCreateInstance")(pCreateInfo, pAllocator, pInstance);
   if (result != VK_SUCCESS) return result;
@@ -74,6 +75,7 @@ VKAPI_ATTR VkResult VKAPI_CALL createInstance(const VkInstanceCreateInfo* pCreat
 VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice, const VkDeviceCreateInfo* pCreateInfo,
                                             const VkAllocationCallbacks* pAllocator, VkDevice* pDevice) {
   const std::lock_guard lock(state().mutex);
+  if (const VkResult refusal = admitDevice(state().devices.size()); refusal != VK_SUCCESS) return refusal;
   const VkResult result = state().createDevice(physicalDevice, pCreateInfo, pAllocator, pDevice);
   if (result != VK_SUCCESS) return result;
 #define REAL(name) reinterpret_cast<PFN_##name>(state().getDeviceProcAddr(*pDevice, #name))
@@ -149,9 +151,9 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getDeviceProcAddr(VkDevice handle, cons
       if (name == "vkDestroyDescriptorSetLayout") return erased(destroyDescriptorSetLayout);
       if (name == "vkDestroyDescriptorPool") return erased(destroyDescriptorPool);
       if (name == "vkAllocateDescriptorSets") return erased(allocateDescriptorSets);
-      if (name == "vkUpdateDescriptorSets") return erased(updateDescriptorSets);
+      if (name == "vkUpdateDescriptorSets") return interceptQueue(name, erased(updateDescriptorSets));
     }
-    return state().getDeviceProcAddr(handle, pName);
+    return interceptQueue(name, state().getDeviceProcAddr(handle, pName));
   });
 }
 

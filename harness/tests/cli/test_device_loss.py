@@ -1,0 +1,126 @@
+"""Lost devices, devices that run no shaders, and calls that fail on the way to a read."""
+
+import json
+import unittest
+
+from support import FUZZERS, GTEST, Test, findings, reference, tally, wrapped
+
+READ = """[[case]]
+name = "read"
+bindings = [{ type = "storage_buffer", count = "$n" }]
+allocate = [0, 0]
+matrix = { n = [4, 5, 6] }
+"""
+LOST = "VK_ERROR_DEVICE_LOST"
+
+
+class OverLavapipe(Test):
+    def setUp(self):
+        super().setUp()
+        self.cases = self.write("read.toml", READ)
+
+    def environment(self, fault="", personality=""):
+        return {**wrapped(fault, personality), "DESCRY_REFERENCE_LOSS_FILE": str(self.folder / "lost"), "XDG_RUNTIME_DIR": str(self.folder)}
+
+    def read_back(self, *arguments, status, **driver):
+        return self.run_device(self.cases, "--rule", "allocate.capacity", "--rule", "layer.silent_on_valid", *arguments,
+                               env=self.environment(**driver), status=status)
+
+    def last_line(self):
+        return self.last.stdout.splitlines()[-1]
+
+
+class Loss(OverLavapipe):
+    def test_a_loss_that_comes_back_is_the_drivers_failure(self):
+        for arguments in ([], ["--in-process"]):
+            with self.subTest(arguments):
+                env = self.environment("device_lost_after_copy")
+                (group,) = self.run_device(self.cases, "--rule", "allocate.capacity", *arguments, env=env, status=1)["groups"]
+                self.assertEqual((group["blame"], group["level"], group["symptom"], group["call"]), ("driver", "fail", LOST, "vkQueueWaitIdle"))
+
+    def test_the_dead_device_is_not_used_again(self):
+        device = self.read_back(fault="device_lost_after_copy", status=1)
+        self.assertEqual(findings(device, blame="layer"), [])
+
+    def test_a_loss_that_does_not_come_back_blames_nobody_and_the_case_runs_again(self):
+        device = self.read_back(personality="loses_device_once", status=0)
+        self.assertTrue((self.folder / "lost").exists())
+        self.assertEqual((device["groups"], tally(device, "allocate.capacity")["checked"]), ([], 3))
+        self.assertIn("nobody is blamed", "".join(device["notices"]))
+
+    def test_a_device_that_cannot_be_had_again_stops_the_run(self):
+        device = self.read_back(fault="device_gone_after_loss", status=3)
+        self.assertRegex(device["stopped_because"], f"after {LOST} in vkQueueWaitIdle.*could not be created")
+        self.assertIn("stopped early", self.last_line())
+
+    def test_a_driver_may_allow_one_device_at_a_time(self):
+        cases = self.write("two.toml", READ + READ.replace('"read"', '"old"\ndevice = { api = "1.1" }'))
+        device = self.run_device(cases, "--rule", "support.guaranteed", env=self.environment(personality="one_device"))
+        self.assertEqual([result["status"] for result in device["results"]], ["pass"] * 6)
+
+    @unittest.skipUnless(FUZZERS, "built without DESCRY_BUILD_FUZZERS")
+    def test_a_campaign_fails_too(self):
+        for fault in ("device_lost_on_first_dispatch", "device_lost_after_copy"):
+            with self.subTest(fault):
+                self.descry("fuzz", "--time=5m", "--fail-fast", "--jobs=1", "--seed=1", "--target=sequence", "--no-seeds", "--out", fault,
+                            "--json=fuzz.json", env=self.environment(fault), status=1)
+                found = json.loads((self.folder / "fuzz.json").read_text())["findings"]
+                self.assertEqual([(f["blame"], f["flaky"]) for f in found if f["symptom"] == LOST], [("driver", False)])
+
+
+class FirstDispatch(OverLavapipe):
+    def test_one_that_ends_the_worker_is_a_failure(self):
+        for fault, symptom in [("device_lost_on_first_dispatch", LOST), ("first_dispatch_crashes", "SIGABRT")]:
+            with self.subTest(fault):
+                (group,) = self.read_back(fault=fault, status=1)["groups"]
+                self.assertEqual((group["blame"], group["symptom"], group["cases"]), ("driver", symptom, 3))
+                self.assertIn("read-back did not run", self.last_line())
+
+    def test_a_device_without_shaders_passes_unless_they_are_required(self):
+        for personality, reason in [("drops_submissions", "wrote nothing"), ("cannot_record", "cannot record")]:
+            with self.subTest(personality):
+                self.assertIn(reason, self.read_back(personality=personality, status=0)["no_read_back"])
+                self.assertIn("read-back did not run", self.last_line())
+                self.read_back("--require-read-back", "--junit=r.xml", "--csv=r.csv", personality=personality, status=1)
+                self.assertIn('name="reads back"', (self.folder / "r.xml").read_text())
+                self.assertIn("reads_back,Fail", (self.folder / "r.csv").read_text())
+                self.descry("merge", "results.json", status=1)
+
+    def test_a_device_with_shaders_meets_the_requirement(self):
+        self.assertNotIn("no_read_back", self.read_back("--require-read-back", status=0))
+        self.assertNotIn("read-back", self.last_line())
+
+    def test_gtest_can_require_them(self):
+        arguments = ["--gtest_filter=contents.allocate_capacity", *reference(joined=True)]
+        self.descry(*arguments, program=GTEST)
+        self.assertIn("Read-back did not run", self.descry(*arguments, "--require-read-back", program=GTEST, status=1).stdout)
+
+
+class FailedCalls(OverLavapipe):
+    def test_a_pipeline_or_its_layout_must_be_created(self):
+        for fault, call in [("pipeline_layout_creation_fails", "vkCreatePipelineLayout"), ("later_pipelines_fail", "vkCreateComputePipelines")]:
+            with self.subTest(fault):
+                (group,) = self.read_back(fault=fault, status=1)["groups"]
+                self.assertEqual((group["level"], group["symptom"], group["call"]), ("fail", "call_failed", call))
+
+    def test_its_reproducer_tells_the_drivers_apart(self):
+        faulty = self.environment("pipeline_layout_creation_fails")
+        self.descry("repro", self.cases, "--rule=allocate.capacity", "--time=0", "-o", "repro.c", env=faulty)
+        self.compile_reproducer()
+        self.assertIn("vkCreatePipelineLayout", self.descry(program=self.folder / "repro", env=faulty, status=1).stdout)
+        self.descry(program=self.folder / "repro", env=self.environment())
+
+    def test_running_out_of_memory_only_warns(self):
+        (group,) = self.read_back(personality="pipelines_out_of_memory", status=0)["groups"]
+        self.assertEqual((group["level"], group["symptom"]), ("warn", "out_of_memory"))
+
+    def test_a_rule_fails_when_the_sets_that_it_starts_from_are_refused(self):
+        cases = self.write("v.toml", '[[case]]\nname = "v"\nallocate = [1]\n'
+                                     'bindings = [{ type = "sampler", count = 64, flags = "variable_descriptor_count" }]')
+        device = self.run_device(cases, *reference("charges_upper_bound"), "--rule=allocate.reuse", "--rule=allocate.rollback", status=1)
+        (group,) = device["groups"]
+        self.assertEqual((group["call"], group["rules"]), ("vkAllocateDescriptorSets", ["allocate.reuse", "allocate.rollback"]))
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,148 @@
+#include "queue.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+
+namespace descry::reference::wrapper {
+namespace {
+
+// Conformant, or at least no driver's fault.
+enum class Conduct { Plain, DropsSubmissions, CannotRecord, LosesDeviceOnce, PipelinesOutOfMemory, OneDevice };
+constexpr std::string_view kConductNames[] = {
+    "", "drops_submissions", "cannot_record", "loses_device_once", "pipelines_out_of_memory", "one_device"};
+
+// Names a file that is made when a device is lost, so that later processes know of it.
+constexpr const char* kLossVariable = "DESCRY_REFERENCE_LOSS_FILE";
+// Well past the trial dispatch, and within the first few cases.
+constexpr int kLateDispatch = 40;
+
+// The suite records and submits on one thread.
+struct State {
+  bool has(Fault fault) const { return faults.has(fault); }
+
+  FaultSet faults;
+  Conduct conduct = Conduct::Plain;
+  int dispatches = 0;
+  bool copied = false;
+  bool lost = false;
+};
+
+State& state() {
+  static State instance;
+  return instance;
+}
+
+bool wasLostBefore() {
+  const char* file = std::getenv(kLossVariable);
+  return file && std::filesystem::exists(file);
+}
+
+bool losesDevice() {
+  const State& s = state();
+  const bool late = s.dispatches >= kLateDispatch;
+  return (s.has(Fault::device_lost_on_first_dispatch) && s.dispatches > 0) ||
+         (s.has(Fault::device_lost_after_copy) && s.copied) || (s.has(Fault::device_gone_after_loss) && late) ||
+         (s.conduct == Conduct::LosesDeviceOnce && late && !wasLostBefore());
+}
+
+// A driver gives all of its devices the same commands.
+#define REAL(name) PFN_##name real_##name = nullptr;
+#define INTERCEPTED(X)        \
+  X(vkCreatePipelineLayout)   \
+  X(vkCreateComputePipelines) \
+  X(vkUpdateDescriptorSets)   \
+  X(vkBeginCommandBuffer)     \
+  X(vkCmdDispatch)            \
+  X(vkQueueSubmit)            \
+  X(vkQueueWaitIdle)
+INTERCEPTED(REAL)
+#undef REAL
+
+VKAPI_ATTR VkResult VKAPI_CALL vkCreatePipelineLayout(VkDevice device, const VkPipelineLayoutCreateInfo* pCreateInfo,
+                                                      const VkAllocationCallbacks* pAllocator,
+                                                      VkPipelineLayout* pLayout) {
+  if (state().has(Fault::pipeline_layout_creation_fails)) return VK_ERROR_UNKNOWN;
+  return real_vkCreatePipelineLayout(device, pCreateInfo, pAllocator, pLayout);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkCreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                                        const VkComputePipelineCreateInfo* pCreateInfos,
+                                                        const VkAllocationCallbacks* pAllocator,
+                                                        VkPipeline* pPipelines) {
+  std::fill_n(pPipelines, count, VK_NULL_HANDLE);
+  if (state().conduct == Conduct::PipelinesOutOfMemory) return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+  if (state().has(Fault::later_pipelines_fail) && state().dispatches > 0) return VK_ERROR_INITIALIZATION_FAILED;
+  return real_vkCreateComputePipelines(device, cache, count, pCreateInfos, pAllocator, pPipelines);
+}
+
+VKAPI_ATTR void VKAPI_CALL vkUpdateDescriptorSets(VkDevice device, uint32_t writeCount,
+                                                  const VkWriteDescriptorSet* pWrites, uint32_t copyCount,
+                                                  const VkCopyDescriptorSet* pCopies) {
+  state().copied |= copyCount > 0;
+  real_vkUpdateDescriptorSets(device, writeCount, pWrites, copyCount, pCopies);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkBeginCommandBuffer(VkCommandBuffer commands, const VkCommandBufferBeginInfo* pInfo) {
+  if (state().conduct == Conduct::CannotRecord) return VK_ERROR_INITIALIZATION_FAILED;
+  return real_vkBeginCommandBuffer(commands, pInfo);
+}
+
+VKAPI_ATTR void VKAPI_CALL vkCmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z) {
+  if (state().has(Fault::first_dispatch_crashes)) std::abort();
+  ++state().dispatches;
+  real_vkCmdDispatch(commands, x, y, z);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkQueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo* pSubmits,
+                                             VkFence fence) {
+  if (state().lost) return VK_ERROR_DEVICE_LOST;
+  if (state().conduct == Conduct::DropsSubmissions) return VK_SUCCESS;
+  return real_vkQueueSubmit(queue, count, pSubmits, fence);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL vkQueueWaitIdle(VkQueue queue) {
+  const VkResult result = real_vkQueueWaitIdle(queue);
+  while (state().has(Fault::queue_never_idle) && state().dispatches > 0) pause();
+  if (!state().lost && !losesDevice()) return result;
+  state().lost = true;
+  if (const char* file = std::getenv(kLossVariable)) std::ofstream(file) << "lost\n";
+  return VK_ERROR_DEVICE_LOST;
+}
+
+}  // namespace
+
+bool configureQueue(const FaultSet& faults) {
+  const char* name = std::getenv(kPersonalityVariable);
+  const auto* found = std::ranges::find(kConductNames, name ? name : "");
+  if (found == std::end(kConductNames)) {
+    std::fprintf(stderr, "%s: the wrapper has no personality '%s'\n", kPersonalityVariable, name);
+    return false;
+  }
+  state() = {faults, static_cast<Conduct>(found - kConductNames)};
+  return true;
+}
+
+VkResult admitDevice(size_t liveDevices) {
+  if (state().has(Fault::device_gone_after_loss) && wasLostBefore()) return VK_ERROR_DEVICE_LOST;
+  return state().conduct == Conduct::OneDevice && liveDevices > 0 ? VK_ERROR_TOO_MANY_OBJECTS : VK_SUCCESS;
+}
+
+PFN_vkVoidFunction interceptQueue(std::string_view name, PFN_vkVoidFunction real) {
+  if (!real || (!state().faults.any() && state().conduct == Conduct::Plain)) return real;
+#define X(command)                                          \
+  if (name == #command) {                                   \
+    real_##command = reinterpret_cast<PFN_##command>(real); \
+    return reinterpret_cast<PFN_vkVoidFunction>(command);   \
+  }
+  INTERCEPTED(X)
+#undef X
+  return real;
+}
+
+}  // namespace descry::reference::wrapper
