@@ -135,7 +135,7 @@ void transferLayout(auto& io, auto& layout) {
     io.number(b.count);
     io.stages(b.stages);
     io.flags(b.flags, kBindingFlagNames);
-    io.number(b.samplers, Samplers::NullHandles);
+    io.number(b.samplers, Samplers::Equal);
     io.types(b.mutableTypes);
   });
 }

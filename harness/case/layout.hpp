@@ -14,8 +14,9 @@ namespace descry {
 constexpr uint32_t kLargeRequest = 65535;
 constexpr size_t kMaxBindings = 65536;
 
-// What pImmutableSamplers points at. The last three exist to break valid usage.
-enum class Samplers : uint8_t { None, Plain, Ycbcr, Mixed, CustomBorder, NullHandles };
+// What pImmutableSamplers points at. Plain ones may differ within a binding, and Equal repeats the first of them.
+// Mixed, CustomBorder and NullHandles exist to break valid usage.
+enum class Samplers : uint8_t { None, Plain, Ycbcr, Mixed, CustomBorder, NullHandles, Equal };
 
 struct Binding {
   uint32_t binding = 0;

@@ -50,8 +50,8 @@ constexpr Name kStages[] = {{"all", kAllStages},
                             {"callable", 0x2000}};
 
 // These follow the order of their enumerations.
-constexpr Name kSamplers[] = {{"none", 0},          {"plain", 1},        {"ycbcr", 2}, {"mixed", 3},
-                              {"custom_border", 4}, {"null_handles", 5}, {"false", 0}, {"true", 1}};
+constexpr Name kSamplers[] = {{"none", 0},         {"plain", 1}, {"ycbcr", 2}, {"mixed", 3}, {"custom_border", 4},
+                              {"null_handles", 5}, {"equal", 6}, {"false", 0}, {"true", 1}};
 constexpr Name kFlagsEncodings[] = {{"needed", 0}, {"always", 1}, {"empty", 2}, {"short", 3}};
 constexpr Name kListsEncodings[] = {{"needed", 0}, {"always", 1}, {"trimmed", 2}, {"short", 3}, {"absent", 4}};
 constexpr Name kCounts[] = {{"given", 0}, {"absent", 1}, {"empty", 2}, {"long", 3}};

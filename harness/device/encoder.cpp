@@ -25,7 +25,7 @@ VkSampler samplerAt(const Binding& b, uint32_t element, const SamplerSet& sample
   if (b.samplers == Samplers::NullHandles) return VK_NULL_HANDLE;
   if (b.samplers == Samplers::CustomBorder) return samplers.customBorder;
   if (b.samplers == Samplers::Ycbcr || (b.samplers == Samplers::Mixed && element % 2 == 1)) return samplers.ycbcr;
-  return samplers.plain[immutableSamplerOf(b.binding, element)];
+  return samplers.plain[immutableSamplerOf(b.binding, b.samplers == Samplers::Equal ? 0 : element)];
 }
 
 const VkSampler* encodeSamplers(const Binding& b, const SamplerSet& samplers, InputMemory& memory) {

@@ -163,7 +163,7 @@ void wrapsAround(Probe& probe, const Layout& refused, size_t index) {
   }
 }
 
-void monotonic(Probe& probe, const Layout& layout) {
+void shrinks(Probe& probe, const Layout& layout) {
   if (layout.bindings.empty()) return;
   const bool supported = probe.ask(layout).supported();
   for (const size_t index : supported ? sampledBindings(layout) : std::vector<size_t>{}) {
@@ -183,6 +183,13 @@ void monotonic(Probe& probe, const Layout& layout) {
   if (*largest == topCount(b)) return;
   const Layout above = layout.withCount(index, *largest + b.unit());
   if (probe.canSend(above)) wrapsAround(probe, above, index);
+}
+
+void monotonic(Probe& probe, const Layout& layout) {
+  if (!layout.hasImmutableSamplers()) return shrinks(probe, layout);
+  Layout comparable = layout;
+  std::ranges::for_each(comparable.bindings, useOneSampler);
+  shrinks(probe, comparable);
 }
 
 constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";

@@ -14,6 +14,11 @@ size_t mainBinding(const Layout& layout);
 // The bindings that get a probe each: all of a short layout; the ends, the middle and the main one of a long one.
 std::vector<size_t> sampledBindings(const Layout& layout);
 
+// For comparing counts. A driver may store equal immutable samplers once, so a count must not decide whether they are.
+inline void useOneSampler(Binding& binding) {
+  if (binding.hasImmutableSamplers() && binding.samplers == Samplers::Plain) binding.samplers = Samplers::Equal;
+}
+
 // The layout with one binding grown to the most that the driver accepts.
 std::optional<Layout> atBoundary(Probe& probe, const Layout& layout, size_t index);
 

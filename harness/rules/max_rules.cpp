@@ -24,8 +24,17 @@ std::optional<uint32_t> anyMaxOf(Probe& probe, const Layout& layout) {
   return max ? max : maxOf(probe, withVariableCount(layout, layout.variable()->unit()));
 }
 
-// A count of 0 hides YCbCr samplers from the driver, and with them the size of a descriptor.
-bool zeroHidesSamplers(const Binding& b) { return b.hasImmutableSamplers() && b.samplers == Samplers::Ycbcr; }
+// Hands `Check` a layout whose variable binding shows the driver the same samplers at every count above 0.
+template <void (*Check)(Probe&, const Layout&)>
+void atComparableCounts(Probe& probe, const Layout& layout) {
+  const Binding* variable = layout.variable();
+  if (!variable) return;
+  if (!variable->hasImmutableSamplers()) return Check(probe, layout);
+  // A count of 0 would hide them.
+  Layout comparable = withVariableCount(layout, variable->requested());
+  useOneSampler(comparable.bindings[*layout.variableIndex()]);
+  Check(probe, comparable);
+}
 
 void written(Probe& probe, const Layout& layout) {
   const std::optional<uint32_t> first = probe.ask(layout).maxAsWritten();
@@ -99,7 +108,7 @@ bool zeroActsAsUnit(Probe& probe, const Layout& layout) {
 
 void zeroCount(Probe& probe, const Layout& layout) {
   const std::optional<size_t> variable = layout.variableIndex();
-  if (!variable || zeroHidesSamplers(layout.bindings[*variable]) || !zeroActsAsUnit(probe, layout)) return;
+  if (!variable || layout.bindings[*variable].hasImmutableSamplers() || !zeroActsAsUnit(probe, layout)) return;
   if (layout.bindings.size() < 2) return;
   // Fill the set through another binding: once with room for exactly one unit, and once without.
   const size_t other = *variable == 0 ? 1 : 0;
@@ -112,7 +121,6 @@ void zeroCount(Probe& probe, const Layout& layout) {
 
 void attainable(Probe& probe, const Layout& layout) {
   const Binding* variable = layout.variable();
-  if (!variable || (variable->count == 0 && zeroHidesSamplers(*variable))) return;
   const std::optional<uint32_t> max = anyMaxOf(probe, layout);
   if (!max || *max < variable->unit()) return;
   const Layout full = withVariableCount(layout, *max);
@@ -126,7 +134,6 @@ void attainable(Probe& probe, const Layout& layout) {
 
 void independentOfRequest(Probe& probe, const Layout& layout) {
   const Binding* variable = layout.variable();
-  if (!variable) return;
   const uint32_t unit = variable->unit();
   const Layout smallest = withVariableCount(layout, unit);
   const std::optional<uint32_t> max = maxOf(probe, smallest);
@@ -192,12 +199,12 @@ constexpr Rule kRules[] = {
      eachLayout<zeroWithoutFeature>, kNeeds},
     {"max.zero_count", Level::Fail,
      "A variable count of 0 gets the same answer as a count of 1, or of 4 for an inline uniform block, also when the "
-     "other bindings fill the set.",
+     "other bindings fill the set. Not for immutable samplers, which a count of 0 hides.",
      kPage, eachLayout<zeroCount>, kNeeds},
     {"max.attainable", Level::Fail, "With the maximum as its count, the layout is supported and can be created.", kPage,
-     eachLayout<attainable>, kNeeds},
+     eachLayout<atComparableCounts<attainable>>, kNeeds},
     {"max.independent_of_request", Level::Fail, "Every supported request gives the same maximum.", kPage,
-     eachLayout<independentOfRequest>, kNeeds},
+     eachLayout<atComparableCounts<independentOfRequest>>, kNeeds},
     {"max.inline_bytes", Level::Fail,
      "For an inline uniform block the maximum is a size that could be created: in bytes, a multiple of 4, and, outside "
      "a "

@@ -46,7 +46,7 @@ void Generator::changeBinding(Binding& b, const Capabilities& device) {
       b.stages = oneOf({0, 1, kFragmentStage, kComputeStage, kCoreStages, kAllStages, 0x80000001});
       break;
     case 4:
-      b.samplers = static_cast<Samplers>(below(6));
+      b.samplers = static_cast<Samplers>(below(7));
       break;
     case 5:
       if (oneIn(3) || b.mutableTypes.size() > 8)

@@ -97,6 +97,8 @@ struct Personality {
   MutableTypes mutableTypes = MutableTypes::Any;
   PoolModel pool = PoolModel::PerType;
   BufferPlacement placement = {};
+  // A binding whose immutable samplers are all one keeps it in the layout, and so needs half the bytes.
+  bool sharesEqualSamplers = false;
   // Runs out of memory on huge binding numbers and pools, which makes those results inconclusive.
   bool frugal = false;
   // Refuses huge binding numbers and too many dynamic buffers, which earns warnings but no failure.

@@ -97,6 +97,7 @@ class Reader {
     if (binding.count == 0) return;
     if (has(Fault::reads_past_samplers)) strayRead(samplers + binding.count);
     binding.immutable = true;
+    binding.equalSamplers = std::equal(samplers + 1, samplers + binding.count, samplers);
     for (VkSampler sampler : std::span(samplers, binding.count))
       if (sampler) binding.planes = std::max(binding.planes, fromHandle<Sampler>(sampler)->planes);
   }

@@ -18,6 +18,7 @@ struct Binding {
   TypeSet types;    // the list of a mutable binding, and otherwise its own type
   uint32_t planes;  // descriptors that one element takes
   bool immutable;
+  bool equalSamplers;
   bool listAscends;
   VkDeviceSize offset;  // in a descriptor buffer
 

@@ -18,7 +18,11 @@ constexpr TypeSet kStorageTypes = typeBit(VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, VK_D
 // The cost of one element, in the personality's measure.
 Footprint costOf(const Device& device, const Binding& binding) {
   const Measure kind = device.personality->measure;
-  if (kind == Measure::Bytes) return binding.elementFootprint(device.features.robustBufferAccess);
+  if (kind == Measure::Bytes) {
+    Footprint cost = binding.elementFootprint(device.features.robustBufferAccess);
+    if (device.personality->sharesEqualSamplers && binding.equalSamplers) cost.size /= 2;
+    return cost;
+  }
   if (device.has(Fault::immutable_counted_as_ycbcr) && binding.immutable &&
       binding.type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER)
     return {3, 1};
@@ -120,6 +124,8 @@ uint32_t reportedMax(const Device& device, VkDescriptorSetLayoutCreateFlags flag
     used = sumWhere(device, fixed, [&](const Binding& b) { return (typeBit(b.type) & stage.types) != 0; });
   if (device.has(Fault::max_forgets_second_storage_view) && (typeBit(variable.type) & kStorageTypes))
     cost.size = std::max(cost.size / 2, 1U);
+  if (device.has(Fault::max_forgets_shared_samplers) && variable.equalSamplers && variable.count > 1) cost.size *= 2;
+  if (device.has(Fault::max_shares_samplers_twice) && variable.equalSamplers) cost.size /= 2;
   if (device.has(Fault::max_ignores_padding)) cost.alignment = 1;
   if (device.has(Fault::max_from_first_binding_type))
     cost.size = std::min(cost.size, costOf(device, bindings.front()).size);
