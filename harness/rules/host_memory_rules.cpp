@@ -1,5 +1,6 @@
 // What a driver must do when the application's allocator fails.
 #include <functional>
+#include <type_traits>
 
 #include "device/failing_allocator.hpp"
 #include "rules/plan.hpp"
@@ -59,6 +60,10 @@ class Starvation {
                     "it wrote to a freed block, and returned " + nameOf(attempt.result));
       if (allocator_.liveCommandBlocks() > before)
         return fail("command_scope_leak", "free its command-scope memory", "it kept some");
+      // Such a pool may meet fragmentation whatever becomes of its host memory.
+      if constexpr (std::is_same_v<Result, Created<VkDescriptorPool>>)
+        if (attempt.result == VK_ERROR_FRAGMENTATION && (subject_.pool->flags & kPoolUpdateAfterBind) != 0)
+          return false;
       if (refused && !probe_.holds(attempt.result == VK_SUCCESS || attempt.result == VK_ERROR_OUT_OF_HOST_MEMORY))
         return fail("wrong_code", "succeed or return VK_ERROR_OUT_OF_HOST_MEMORY", nameOf(attempt.result));
       if (!refused) return static_cast<bool>(made = std::move(attempt));

@@ -111,9 +111,11 @@ bool rollback(Probe& probe, const Overdraft& overdraft) {
                        : "space_lost_without_freeing",
       sprint("the sets to fit beside one other, after a batch of {} failed", overdraft.failed.sets.size()),
       nameOf(again.result));
-  // Undoing a set may count as freeing it, and among unequal sets that may fragment a pool.
-  if (!frees || overdraft.larger || isOutOfMemory(again.result)) finding.level = Level::Warn;
-  return false;
+  // Where sets can be freed, undoing one may count as that, and among unequal sets that may fragment the pool.
+  const bool mayBeFragmented = frees && overdraft.larger;
+  if (mayBeFragmented || isOutOfMemory(again.result)) finding.level = Level::Warn;
+  // The pool that cannot free is still to come, and has no such excuse.
+  return mayBeFragmented;
 }
 
 bool errorCode(Probe& probe, const Overdraft& overdraft) {
@@ -190,8 +192,8 @@ constexpr Rule kRules[] = {
     {"allocate.failure_is_clean", Level::Fail, "A batch that fails sets every handle to VK_NULL_HANDLE.", kAllocatePage,
      whenOverdrawn<failureIsClean>, Feature::maintenance1},
     {"allocate.rollback", Level::Fail,
-     "A failed batch of equal sets uses nothing up, so a batch that fits then succeeds. It only warns for a pool that "
-     "does not allow freeing, or when the sets that failed were larger than those that follow.",
+     "A failed batch of equal sets uses nothing up, so a batch that fits then succeeds. It only warns when the pool "
+     "allows freeing and the sets that failed were larger than those that follow.",
      kAllocatePage, whenOverdrawn<rollback>, Feature::maintenance1},
     {"allocate.error_code", Level::Fail,
      "An exhausted pool from which nothing was freed returns VK_ERROR_OUT_OF_POOL_MEMORY, if it fails at all.",

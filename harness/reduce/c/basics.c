@@ -35,6 +35,7 @@ static const char* result_text(VkResult result) {
   if (result == VK_ERROR_OUT_OF_DEVICE_MEMORY) return "VK_ERROR_OUT_OF_DEVICE_MEMORY";
   if (result == VK_ERROR_OUT_OF_POOL_MEMORY) return "VK_ERROR_OUT_OF_POOL_MEMORY";
   if (result == VK_ERROR_FRAGMENTED_POOL) return "VK_ERROR_FRAGMENTED_POOL";
+  if (result == VK_ERROR_FRAGMENTATION) return "VK_ERROR_FRAGMENTATION";
   return text("VkResult %d", (int)result);
 }
 

@@ -120,6 +120,7 @@ static void check_host_memory(void) {
   for (int successes = 0;; ++successes) {
     starve(successes);
     const VkResult result = vkCreateDescriptorPool(device, pool_info(), &allocator, &pool);
+    allow_fragmentation(result);
     if (!was_starved(result, "vkCreateDescriptorPool")) break;
     if (result == VK_SUCCESS) vkDestroyDescriptorPool(device, pool, &allocator);
   }

@@ -37,10 +37,21 @@ static void destroy_layouts(void) {
   for (int i = 0; i < LAYOUT_COUNT; ++i) vkDestroyDescriptorSetLayout(device, layouts[i], NULL);
 }
 
+//@ allow_fragmentation
+/* Creating an update-after-bind pool may always fail in this way. */
+static void allow_fragmentation(VkResult result) {
+  if (result == VK_ERROR_FRAGMENTATION)
+    need(!(pool_info()->flags & VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT), "room for an update-after-bind pool");
+}
+
 //@ create_pool
 static VkDescriptorPool create_pool(void) {
   VkDescriptorPool pool = VK_NULL_HANDLE;
-  expect_success(vkCreateDescriptorPool(device, pool_info(), NULL, &pool), "vkCreateDescriptorPool");
+  const VkResult result = vkCreateDescriptorPool(device, pool_info(), NULL, &pool);
+  // #if !out_of_memory
+  allow_fragmentation(result);
+  // #endif
+  expect_success(result, "vkCreateDescriptorPool");
   if (pool == VK_NULL_HANDLE) expect(false, "a handle", "VK_NULL_HANDLE");
   return pool;
 }

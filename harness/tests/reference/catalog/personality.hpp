@@ -101,6 +101,9 @@ struct Personality {
   bool sharesEqualSamplers = false;
   // Runs out of memory on huge binding numbers and pools, which makes those results inconclusive.
   bool frugal = false;
+  // Has no room for an update-after-bind pool, and where a pool allows freeing, undoing sets unlike those that it holds
+  // leaves holes. Both earn warnings.
+  bool fragments = false;
   // Refuses huge binding numbers and too many dynamic buffers, which earns warnings but no failure.
   bool disputed = false;
 

@@ -21,6 +21,11 @@ VkResult checkFrugalPool(const Personality& personality, const VkDescriptorPoolC
   return tooLarge ? VK_ERROR_OUT_OF_DEVICE_MEMORY : VK_SUCCESS;
 }
 
+bool meetsFragmentation(const Device& device, VkDescriptorPoolCreateFlags flags) {
+  if (flags & VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT) return device.personality->fragments;
+  return device.has(Fault::plain_pool_reports_fragmentation);
+}
+
 // The variable counts of one batch.
 class Counts {
  public:
@@ -100,6 +105,10 @@ VkResult createPool(VkDevice device, const VkDescriptorPoolCreateInfo* pCreateIn
   const HostMemory memory = self.memory.overriddenBy(pAllocator);
   auto* pool = memory.create<Pool>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT, self, *pCreateInfo, memory);
   if (!pool && self.has(Fault::pool_allocation_unchecked)) crash();
+  if (meetsFragmentation(self, pCreateInfo->flags)) {
+    memory.release(pool);
+    return VK_ERROR_FRAGMENTATION;
+  }
   if (!pool) return VK_ERROR_OUT_OF_HOST_MEMORY;
   *pPool = toHandle<VkDescriptorPool>(pool);
   return VK_SUCCESS;

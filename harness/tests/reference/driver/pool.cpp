@@ -199,6 +199,9 @@ void Pool::release(Set* set, Release why) {
       (on(Release::Free, Fault::free_keeps_empty_sets) || on(Release::Reset, Fault::reset_keeps_empty_sets)))
     refund.sets = 0;
   if (on(Release::Rollback, Fault::linear_pool_skips_rollback) && !allowsFreeing_) refund = {};
+  if (why == Release::Rollback && set->size != first_->size &&
+      (allowsFreeing_ ? device_.personality->fragments : device_.has(Fault::linear_pool_keeps_larger_sets)))
+    refund.descriptors = {};
   if (why == Release::Free && set->neverFreed) refund = {};
   used_.subtract(refund);
   hasFreed_ |= why == Release::Free;
