@@ -21,6 +21,9 @@ class Starvation {
     std::vector<Created<VkDescriptorSetLayout>> layouts;
     std::vector<VkDescriptorSetLayout> handles;
     for (const Layout& layout : subject_.layouts) {
+      // Another device's answer does not make creation valid on this one (VUID 09582).
+      if (!device_.query(layout).answer.supported())
+        throw RuleStop{Verdict::Inconclusive, "a second device refused a layout that the first supports"};
       if (!starve("vkCreateDescriptorSetLayout", layouts.emplace_back(),
                   [&] { return device_.createLayout(layout, Placement::Plain, callbacks); }))
         return false;

@@ -99,6 +99,8 @@ struct Personality {
   BufferPlacement placement = {};
   // A binding whose immutable samplers are all one keeps it in the layout, and so needs half the bytes.
   bool sharesEqualSamplers = false;
+  // Aborts on creating a layout beyond its limits that the same device was not asked about, which is invalid usage.
+  bool mustBeAsked = false;
   // Runs out of memory on huge binding numbers and pools, which makes those results inconclusive.
   bool frugal = false;
   // Has no room for an update-after-bind pool, and where a pool allows freeing, undoing sets unlike those that it holds

@@ -135,6 +135,13 @@ uint64_t countOf(Bindings bindings, TypeSet types) {
   return total;
 }
 
+uint64_t hashOf(Bindings bindings) {
+  uint64_t hash = 1;
+  for (const Binding& b : bindings)
+    for (const uint32_t word : {b.number, b.count, b.flags, b.types}) hash = (hash ^ word) * 0x100000001b3;
+  return hash;
+}
+
 const VkDescriptorSetLayoutBindingFlagsCreateInfo* findBindingFlags(const void* chain) {
   return findInput<VkDescriptorSetLayoutBindingFlagsCreateInfo>(
       chain, VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO);

@@ -47,6 +47,8 @@ void readBindings(const Device& device, const VkDescriptorSetLayoutCreateInfo& i
 // The sum of the counts of the bindings whose own type is one of these.
 uint64_t countOf(Bindings bindings, TypeSet types);
 
+uint64_t hashOf(Bindings bindings);
+
 const VkDescriptorSetLayoutBindingFlagsCreateInfo* findBindingFlags(const void* chain);
 const VkMutableDescriptorTypeCreateInfoEXT* findMutableLists(const void* chain);
 

@@ -1,6 +1,7 @@
 // The device, its queue and its samplers.
 #pragma once
 
+#include <array>
 #include <atomic>
 
 #include "extensions.hpp"
@@ -20,6 +21,8 @@ struct Device {
   HostMemory memory;
 
   mutable std::atomic<uint32_t> refusals = 0;
+  // By the hash of each layout that was found supported. A collision only lets an invalid call pass.
+  mutable std::array<std::atomic<bool>, 65521> approved{};
   // For faults that carry state between calls. Atomic, so that even the race is defined behaviour.
   mutable std::atomic<uint64_t> leftOverTotal = 0;
   mutable std::atomic<uint64_t> sharedTotal = 0;

@@ -5,12 +5,23 @@
 #include "creation_crashes.hpp"
 #include "misbehave.hpp"
 #include "offsets.hpp"
+#include "stage_limits.hpp"
 
 namespace descry::reference {
 namespace {
 
-// Creation takes whatever it is given, so only a frugal personality or a fault makes this fail.
+// Leaves out the layouts that have other limits than the plain ones.
+bool exceedsStageLimit(const Limits& limits, VkDescriptorSetLayoutCreateFlags flags, Bindings bindings) {
+  return flags == 0 && std::ranges::any_of(bindings, [&](const Binding& b) {
+           return b.stages != 0 && b.count > stageLimitOf(limits, b.type).limit;
+         });
+}
+
+// Creation takes any valid layout, so only a frugal personality or a fault makes this fail.
 VkResult checkCreatable(const Device& device, VkDescriptorSetLayoutCreateFlags flags, Bindings bindings) {
+  if (device.personality->mustBeAsked && exceedsStageLimit(device.personality->limits, flags, bindings) &&
+      !device.approved[hashOf(bindings) % device.approved.size()])
+    failAssertion("the layout was found supported");
   if (device.has(Fault::creation_crashes_on_empty) && bindings.empty()) crash();
   if (device.has(Fault::creation_overruns_dynamic_mask) && countOf(bindings, kDynamicTypes) > 64) crash();
   for (const Binding& binding : bindings) {

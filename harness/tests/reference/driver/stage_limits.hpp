@@ -1,4 +1,4 @@
-// The per-stage limits and the types that count against each. Only faults hold a layout to them.
+// The per-stage limits and the types that count against each. Only faults refuse a layout over them.
 #pragma once
 
 #include <array>

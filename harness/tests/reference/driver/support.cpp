@@ -22,9 +22,7 @@ CountSupport* findCountSupport(const void* chain) {
 }
 
 bool repeatsLastQuery(const Device& device, Bindings bindings) {
-  uint64_t hash = 1;
-  for (const Binding& b : bindings)
-    for (const uint32_t word : {b.number, b.count, b.flags, b.types}) hash = (hash ^ word) * 0x100000001b3;
+  const uint64_t hash = hashOf(bindings);
   return device.lastQuery.exchange(hash) == hash;
 }
 
@@ -97,6 +95,7 @@ void answer(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, C
       showsDeepFault(device, Fault::deep_unsorted_host_only_max, bindings))
     fit.maxVariableCount = 0;
   if (refusesOutright(device, info, bindings)) fit.fits = false;
+  if (fit.fits && device.personality->mustBeAsked) device.approved[hashOf(bindings) % device.approved.size()] = true;
 
   writeSupported(device, info.flags, fit.fits, support.supported);
   if (count) writeMax(device, bindings, fit, count->maxVariableDescriptorCount);
