@@ -117,6 +117,8 @@ void reflag(const Editor& e, Layout& layout, Binding&) {
                                 kPushDescriptor, kDescriptorBuffer, kDescriptorBuffer | kPushDescriptor,
                                 kDescriptorBuffer | kEmbeddedImmutableSamplers, kPerStage});
   if (e.allocates && !layout.isAllocatable()) layout.flags = 0;
+  if (e.device.has(Feature::VK_NV_device_generated_commands_compute_) && e.random.oneIn(8))
+    layout.flags |= kIndirectBindable;
   for (Binding& b : layout.bindings) {
     if (!layout.has(kUpdateAfterBindPool)) b.flags &= ~kUpdateAfterBind;
     if (layout.has(kEmbeddedImmutableSamplers)) b = {.binding = b.binding, .samplers = Samplers::Plain};
@@ -151,7 +153,7 @@ constexpr Edit kEdits[] = {
     {6, EDIT(b.flags ^= 1U << e.random.below(3))},
     {4, EDIT(b.samplers = e.random.pick({Samplers::None, Samplers::Plain, Samplers::Ycbcr}))},
     {4, EDIT(b.type = Type::Mutable, b.mutableTypes = someList(e))},
-    {3, EDIT(b.stages = e.random.pick({kAllStages, 0U, 1U << e.random.below(14), e.random.below(0x4000) & e.device.stages}))},
+    {3, EDIT(b.stages = e.random.pick({kAllStages, 0U, 1U << e.random.below(20) & kKnownStages, e.random.below(kKnownStages + 1) & e.device.stages}))},
     {4, EDIT(b.binding = someNumber(e, l))},
     {2, EDIT(std::swap(b.binding, e.random.among(l.bindings).binding))},
     {5, reorder},

@@ -52,8 +52,8 @@ namespace descry {
   X(perStageDescriptorSet)                                 \
   X(descriptorPoolOverallocation)
 
-// Present when the extension is enabled, or the core version that took it in. The two KHR names at the
-// end stand for the extension itself, which brings an entry point or a flag of its own.
+// Present when the extension is enabled, or the core version that took it in. The two KHR names
+// stand for the extension itself, which brings an entry point or a flag of its own.
 #define DESCRY_EXTENSION_FEATURES(X)       \
   X(maintenance1)                          \
   X(maintenance3)                          \
@@ -64,7 +64,8 @@ namespace descry {
   X(VK_NV_per_stage_descriptor_set_)       \
   X(VK_NV_descriptor_pool_overallocation_) \
   X(VK_KHR_maintenance3_)                  \
-  X(VK_KHR_push_descriptor_)
+  X(VK_KHR_push_descriptor_)               \
+  X(VK_NV_device_generated_commands_compute_)
 
 #define DESCRY_FEATURES(X) \
   DESCRY_CORE_FEATURES(X) DESCRY_INDEXING_FEATURES(X) DESCRY_OTHER_FEATURES(X) DESCRY_EXTENSION_FEATURES(X)

@@ -12,6 +12,7 @@ constexpr uint32_t kHostOnlyPool = 0x4;
 constexpr uint32_t kDescriptorBuffer = 0x10;
 constexpr uint32_t kEmbeddedImmutableSamplers = 0x20;
 constexpr uint32_t kPerStage = 0x40;
+constexpr uint32_t kIndirectBindable = 0x80;
 
 // VkDescriptorBindingFlagBits
 constexpr uint32_t kUpdateAfterBind = 0x1;
@@ -32,6 +33,9 @@ constexpr uint32_t kComputeStage = 0x20;
 constexpr uint32_t kCoreStages = 0x3f;
 constexpr uint32_t kMeshStages = 0xc0;
 constexpr uint32_t kRayStages = 0x3f00;
+constexpr uint32_t kSubpassShadingStage = 0x4000;
+constexpr uint32_t kClusterCullingStage = 0x80000;
+constexpr uint32_t kKnownStages = kCoreStages | kMeshStages | kRayStages | kSubpassShadingStage | kClusterCullingStage;
 constexpr uint32_t kAllStages = 0x7fffffff;
 
 }  // namespace descry

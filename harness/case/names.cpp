@@ -22,7 +22,8 @@ constexpr Name kLayoutFlags[] = {{"push_descriptor", kPushDescriptor},
                                  {"host_only_pool", kHostOnlyPool},
                                  {"descriptor_buffer", kDescriptorBuffer},
                                  {"embedded_immutable_samplers", kEmbeddedImmutableSamplers},
-                                 {"per_stage", kPerStage}};
+                                 {"per_stage", kPerStage},
+                                 {"indirect_bindable", kIndirectBindable}};
 constexpr Name kBindingFlags[] = {{"update_after_bind", kUpdateAfterBind},
                                   {"update_unused_while_pending", kUpdateUnusedWhilePending},
                                   {"partially_bound", kPartiallyBound},
@@ -47,7 +48,9 @@ constexpr Name kStages[] = {{"all", kAllStages},
                             {"closest_hit", 0x400},
                             {"miss", 0x800},
                             {"intersection", 0x1000},
-                            {"callable", 0x2000}};
+                            {"callable", 0x2000},
+                            {"subpass_shading", kSubpassShadingStage},
+                            {"cluster_culling", kClusterCullingStage}};
 
 // These follow the order of their enumerations.
 constexpr Name kSamplers[] = {{"none", 0},         {"plain", 1}, {"ycbcr", 2}, {"mixed", 3}, {"custom_border", 4},
@@ -86,7 +89,7 @@ std::optional<uint32_t> Vocabulary::find(std::string_view word) const {
   word = withoutPrefix(trim(word), prefix);
   if (const std::optional<uint32_t> value = exact()) return value;
   if (prefix.empty()) return std::nullopt;
-  for (const std::string_view suffix : {"_ext", "_khr", "_valve", "_nv", "_qcom", "_arm", "_bit"})
+  for (const std::string_view suffix : {"_ext", "_khr", "_valve", "_nv", "_qcom", "_arm", "_huawei", "_bit"})
     if (word.size() > suffix.size() && equalIgnoringCase(word.substr(word.size() - suffix.size()), suffix))
       word.remove_suffix(suffix.size());
   return exact();

@@ -1,5 +1,8 @@
 #include "device/negotiation.hpp"
 
+#include <algorithm>
+#include <string_view>
+
 namespace descry {
 namespace {
 
@@ -18,6 +21,7 @@ class Negotiation {
       addExtensions();
       if (api_ >= 2) addExtensionsOf12();
       if (api_ >= 3) addExtensionsOf13();
+      addStages();
     }
     settle();
     return std::move(request_);
@@ -29,7 +33,8 @@ class Negotiation {
     const uint32_t layer = instance_.layerVersion();
     if (!offered_.contains(extension) || (layer != 0 && VK_API_VERSION_PATCH(layer) < since)) return false;
     if (standsFor != Feature::None && profile_.without.has(standsFor)) return false;
-    request_.extensions.push_back(extension);
+    if (std::ranges::find(request_.extensions, std::string_view(extension)) == request_.extensions.end())
+      request_.extensions.push_back(extension);
     return true;
   }
 
@@ -122,16 +127,21 @@ class Negotiation {
 #endif
   }
 
+  bool enableSynchronization2() { return api_ >= 3 || enable(VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME); }
+
   // What these depend on is core in Vulkan 1.2; they are not used on older versions.
   void addExtensionsOf12() {
-    if (offered_.contains(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME) &&
-        (api_ >= 3 || enable(VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME)) &&
+    if (offered_.contains(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME) && enableSynchronization2() &&
         enable(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME)) {
       auto& f = ADD(DescriptorBufferFeaturesEXT, DESCRIPTOR_BUFFER_FEATURES_EXT);
       FIELD(descriptorBuffer)
       FIELD(descriptorBufferPushDescriptors)
     }
-    if (enable(VK_EXT_MESH_SHADER_EXTENSION_NAME)) request_.capabilities.stages |= kMeshStages;
+    // Spelled out, since the oldest headers lack it.
+    constexpr const char* kIndirectCompute = "VK_NV_device_generated_commands_compute";
+    constexpr Feature kIndirect = Feature::VK_NV_device_generated_commands_compute_;
+    grant(kIndirect, offered_.contains(kIndirectCompute) && enable(VK_NV_DEVICE_GENERATED_COMMANDS_EXTENSION_NAME) &&
+                         enable(kIndirectCompute, kIndirect, 258));
     if (!offered_.contains(VK_KHR_ACCELERATION_STRUCTURE_EXTENSION_NAME) ||
         !enable(VK_KHR_DEFERRED_HOST_OPERATIONS_EXTENSION_NAME))
       return;
@@ -163,6 +173,18 @@ class Negotiation {
       FIELD(descriptorBindingStorageTensorUpdateAfterBind)
     }
 #endif
+  }
+
+  // A layout may name a stage once its extension is enabled, with or without the feature.
+  void addStages() {
+    uint32_t& stages = request_.capabilities.stages;
+    if ((api_ >= 2 && enable(VK_EXT_MESH_SHADER_EXTENSION_NAME)) || enable(VK_NV_MESH_SHADER_EXTENSION_NAME))
+      stages |= kMeshStages;
+    if (has(Feature::VK_NV_ray_tracing_)) stages |= kRayStages;
+    if (api_ >= 2 && offered_.contains(VK_HUAWEI_SUBPASS_SHADING_EXTENSION_NAME) && enableSynchronization2() &&
+        enable(VK_HUAWEI_SUBPASS_SHADING_EXTENSION_NAME))
+      stages |= kSubpassShadingStage;
+    if (enable(VK_HUAWEI_CLUSTER_CULLING_SHADER_EXTENSION_NAME)) stages |= kClusterCullingStage;
   }
 
   // Not every device can have robust buffers that are updated after binding.

@@ -40,6 +40,7 @@ std::vector<Source> sourcesFor(const Profile& profile, uint32_t api) {
       {{descriptorBuffer, descriptorBufferPushDescriptors}, std::clamp(api, 2U, 3U), api >= 3 ? std::vector<std::string>{"VK_EXT_descriptor_buffer"} : std::vector<std::string>{"VK_KHR_synchronization2", "VK_EXT_descriptor_buffer"}, "DescriptorBufferFeaturesEXT", "DESCRIPTOR_BUFFER_FEATURES_EXT"},
       {{accelerationStructure, descriptorBindingAccelerationStructureUpdateAfterBind}, 2, structures, "AccelerationStructureFeaturesKHR", "ACCELERATION_STRUCTURE_FEATURES_KHR"},
       {{VK_NV_ray_tracing_}, 1, {"VK_NV_ray_tracing"}},
+      {{VK_NV_device_generated_commands_compute_}, 2, {"VK_NV_device_generated_commands", "VK_NV_device_generated_commands_compute"}},
       {{textureSampleWeighted, textureBlockMatch}, 3, {"VK_QCOM_image_processing"}, "ImageProcessingFeaturesQCOM", "IMAGE_PROCESSING_FEATURES_QCOM"},
       {{partitionedAccelerationStructure}, 2, {structures[0], structures[1], "VK_NV_partitioned_acceleration_structure"}, "PartitionedAccelerationStructureFeaturesNV", "PARTITIONED_ACCELERATION_STRUCTURE_FEATURES_NV", true},
       {{tensors, descriptorBindingStorageTensorUpdateAfterBind}, 3, {"VK_ARM_tensors"}, "TensorFeaturesARM", "TENSOR_FEATURES_ARM", true},
@@ -139,8 +140,32 @@ class DeviceCode {
         members;
   }
 
+  void takeStages(const Capabilities& least) {
+    const uint32_t api = least.apiMinor;
+    if ((least.stages & kMeshStages) != 0) requireEither(api, {"VK_EXT_mesh_shader"}, "VK_NV_mesh_shader");
+    if ((least.stages & kRayStages) != 0)
+      requireEither(api,
+                    {"VK_KHR_deferred_host_operations", "VK_KHR_acceleration_structure", "VK_KHR_ray_tracing_pipeline"},
+                    "VK_NV_ray_tracing");
+    if ((least.stages & kSubpassShadingStage) != 0) {
+      if (api < 3) require(2, {"VK_KHR_synchronization2"});
+      require(std::min(api, 3U), {"VK_HUAWEI_subpass_shading"});
+    }
+    if ((least.stages & kClusterCullingStage) != 0) require(0, {"VK_HUAWEI_cluster_culling_shader"});
+  }
+
+  // The common extensions, which take Vulkan 1.2, where the device has the last of them; or else the vendor's.
+  void requireEither(uint32_t api, const std::vector<std::string>& common, const std::string& vendor) {
+    if (api < 2) return require(api, {vendor});
+    require(2, {});
+    choices += sprint("  if (offers(\"{}\")) {{\n", common.back());
+    for (const std::string& name : common) choices += sprint("    need_extension(\"{}\");\n", name);
+    choices += sprint("  }} else {{\n    need_extension(\"{}\");\n  }}\n", vendor);
+  }
+
   uint32_t apiMinor = 0;
   std::vector<std::string> extensions;
+  std::string choices;
   std::string features;
   std::string_view core = "NULL";
 };
@@ -163,17 +188,14 @@ void defineDevice(Pieces& pieces, const Capabilities& least, const Profile& prof
   for (const Source& source : sourcesFor(profile, least.apiMinor))
     if (source.apiMinor <= least.apiMinor) device.take(source, wanted);
   device.takeCore(wanted);
-  if ((least.stages & kMeshStages) != 0) device.require(2, {"VK_EXT_mesh_shader"});
-  if ((least.stages & kRayStages) != 0)
-    device.require(2,
-                   {"VK_KHR_deferred_host_operations", "VK_KHR_acceleration_structure", "VK_KHR_ray_tracing_pipeline"});
+  device.takeStages(least);
 
   std::string code = "static void open_device(void) {\n  void *chain = NULL;\n";
   if (device.apiMinor > 0) code += sprint("  need_version({});\n", device.apiMinor);
   for (const std::string& extension : device.extensions) code += sprint("  need_extension(\"{}\");\n", extension);
-  code += device.features + defineLimits(pieces, least);
+  code += device.choices + device.features + defineLimits(pieces, least);
   pieces.define("open_device", sprint("{}  create_device(chain, {});\n{}}}", code, device.core, afterwards));
-  pieces.option("extensions", !device.extensions.empty());
+  pieces.option("extensions", !device.extensions.empty() || !device.choices.empty());
   pieces.option("vulkan_1_0", least.apiMinor == 0);
 }
 

@@ -98,7 +98,7 @@ std::optional<Capabilities> leastDevice(const Finding& finding, const Case& subj
     device.features.set(feature, false);
     device.features.set(feature, !suffices());
   }
-  for (const uint32_t stages : {kMeshStages, kRayStages}) {
+  for (const uint32_t stages : {kMeshStages, kRayStages, kSubpassShadingStage, kClusterCullingStage}) {
     const uint32_t before = std::exchange(device.stages, device.stages & ~stages);
     if (!suffices()) device.stages = before;
   }

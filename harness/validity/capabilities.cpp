@@ -3,7 +3,7 @@
 namespace descry {
 
 Capabilities richestDevice(const Profile& profile) {
-  Capabilities device{.apiMinor = profile.apiMinor, .stages = kCoreStages | kMeshStages | kRayStages};
+  Capabilities device{.apiMinor = profile.apiMinor, .stages = kKnownStages};
   device.features.bits = ~profile.without.bits;
   device.limits.values.fill(1U << 20);
   // The two limits that valid usage depends on. There is room above them for "limit + N".

@@ -63,7 +63,7 @@ uint64_t usageOf(const TypeLimit& limit, const Layout& layout, uint32_t stage, c
 bool isWithin(const TypeLimit& limit, uint32_t value, const Layout& layout, const Capabilities& device) {
   if (usageOf(limit, layout, 0, device) <= value) return true;
   if (!limit.perStage) return false;
-  for (uint32_t stage = 1; stage <= kRayStages; stage <<= 1)
+  for (uint32_t stage = 1; stage <= kKnownStages; stage <<= 1)
     if (usageOf(limit, layout, stage, device) > value) return false;
   return true;
 }

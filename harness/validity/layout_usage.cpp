@@ -112,7 +112,7 @@ constexpr Row kRows[] = {
   {.vuid = ENTRY "flags-08005", .cause = "an embedded-sampler layout has another type", .layout = kEmbeddedImmutableSamplers, .type = kAnyType & ~maskOf(Type::Sampler)},
   {.vuid = ENTRY "flags-08006", .cause = "an embedded-sampler layout has an array", .layout = kEmbeddedImmutableSamplers, BINDING(b.count > 1)},
   {.vuid = ENTRY "flags-08007", .cause = "an embedded-sampler binding has no sampler", .layout = kEmbeddedImmutableSamplers, BINDING(b.count == 1 && b.samplers == Samplers::None)},
-  {.vuid = ENTRY "descriptorCount-09465", .cause = "the stages are not a valid combination", BINDING(b.count > 0 && b.stages != kAllStages && (b.stages & ~(kCoreStages | kMeshStages | kRayStages)) != 0)},
+  {.vuid = ENTRY "descriptorCount-09465", .cause = "the stages are not a valid combination", BINDING(b.count > 0 && b.stages != kAllStages && (b.stages & ~kKnownStages) != 0)},
   {.vuid = ENTRY "descriptorType-01510", .cause = "an input attachment is outside the fragment stage", .type = maskOf(Type::InputAttachment), BINDING(b.count > 0 && (b.stages & ~kFragmentStage) != 0)},
   {.vuid = ENTRY "flags-09466", .cause = "a per-stage layout names other than the six core stages", .layout = kPerStage, BINDING(b.count > 0 && (b.stages & ~kCoreStages) != 0)},
 
@@ -148,6 +148,7 @@ constexpr Row kRows[] = {
   {.vuid = "", .cause = "the layout flag host_only_pool", .layout = kHostOnlyPool, .without = Feature::VK_EXT_mutable_descriptor_type_},
   {.vuid = "", .cause = "a push layout", .layout = kPushDescriptor, .without = Feature::VK_KHR_push_descriptor_, WHOLE(l.has(kPushDescriptor) && device.apiMinor < 4)},
   {.vuid = "", .cause = "a per-stage layout", .layout = kPerStage, .without = Feature::VK_NV_per_stage_descriptor_set_},
+  {.vuid = "", .cause = "the layout flag indirect_bindable", .layout = kIndirectBindable, .without = Feature::VK_NV_device_generated_commands_compute_},
   {.vuid = "", .cause = "a descriptor-buffer layout", .layout = kDescriptorBuffer, .without = Feature::descriptorBuffer},
   {.vuid = "", .cause = "an embedded-sampler layout", .layout = kEmbeddedImmutableSamplers, .without = Feature::descriptorBuffer},
   {.vuid = "", .cause = "a descriptor-buffer push layout", .layout = kDescriptorBuffer | kPushDescriptor, .without = Feature::descriptorBufferPushDescriptors},
@@ -157,7 +158,7 @@ constexpr Row kRows[] = {
   {.vuid = "", .cause = "the KHR entry point", .without = Feature::VK_KHR_maintenance3_, WHOLE(l.encoding.khr)},
   {.vuid = "", .cause = "a YCbCr sampler", .type = kSamplerTypes, .samplers = true, .without = Feature::samplerYcbcrConversion, BINDING(b.samplers == Samplers::Ycbcr || b.samplers == Samplers::Mixed)},
   {.vuid = "", .cause = "a custom border colour", .type = kSamplerTypes, .samplers = true, .without = Feature::customBorderColors, BINDING(b.samplers == Samplers::CustomBorder)},
-  {.vuid = "", .cause = "a shader stage needs an extension that the device lacks", BINDING(b.count > 0 && b.stages != kAllStages && (b.stages & (kMeshStages | kRayStages) & ~device.stages) != 0)},
+  {.vuid = "", .cause = "a shader stage needs an extension that the device lacks", BINDING(b.count > 0 && b.stages != kAllStages && (b.stages & kKnownStages & ~device.stages) != 0)},
 };
 // clang-format on
 

@@ -40,13 +40,20 @@ static void need_version(uint32_t minor) {
 static const char* extensions[32];
 static uint32_t extension_count;
 
-//@ need_extension
-static void need_extension(const char* name) {
+//@ offers
+static bool offers(const char* name) {
   static VkExtensionProperties offered[1024];
   uint32_t count = 1024, i = 0;
   if (vkEnumerateDeviceExtensionProperties(physical, NULL, &count, offered) < 0) count = 0;
   while (i < count && strcmp(offered[i].extensionName, name) != 0) ++i;
-  need(i < count, name);
+  return i < count;
+}
+
+//@ need_extension
+static void need_extension(const char* name) {
+  need(offers(name), name);
+  for (uint32_t i = 0; i < extension_count; ++i)
+    if (strcmp(extensions[i], name) == 0) return;
   extensions[extension_count++] = name;
 }
 

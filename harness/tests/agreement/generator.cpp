@@ -64,7 +64,7 @@ void Generator::changeLayout(Layout& layout, const Capabilities& device) {
     case 0:
     case 1:
       layout.flags ^= oneOf({kPushDescriptor, kUpdateAfterBindPool, kHostOnlyPool, kDescriptorBuffer,
-                             kEmbeddedImmutableSamplers, kPerStage});
+                             kEmbeddedImmutableSamplers, kPerStage, kIndirectBindable});
       break;
     case 2:
       layout.bindings.push_back(plainBinding(layout.highestBindingNumber() + below(3)));

@@ -25,7 +25,8 @@ enum Capability : uint32_t {
   kPoolOverallocation = 1U << 12,
   kUniformBufferUpdateAfterBind = 1U << 13,
   kTensors = 1U << 14,
-  kEveryCapability = (1U << 15) - 1,
+  kVendorBits = 1U << 15,  // the stages and the layout flag that NV and HUAWEI extensions bring
+  kEveryCapability = (1U << 16) - 1,
 };
 
 struct Limits {

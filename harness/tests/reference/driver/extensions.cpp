@@ -15,6 +15,7 @@ struct Extension {
   VkExtensionProperties properties;
   uint32_t neededBy;  // capabilities
   uint32_t promotedIn;
+  uint32_t needsVersion = VK_API_VERSION_1_0;
 };
 
 #define EXTENSION(prefix) {prefix##_EXTENSION_NAME, prefix##_SPEC_VERSION}
@@ -36,6 +37,11 @@ constexpr Extension kExtensions[] = {
     {EXTENSION(VK_KHR_DEFERRED_HOST_OPERATIONS), kAccelerationStructure, kNever},
     {EXTENSION(VK_KHR_ACCELERATION_STRUCTURE), kAccelerationStructure, kNever},
     {EXTENSION(VK_EXT_CUSTOM_BORDER_COLOR), kCustomBorderColor, kNever},
+    {EXTENSION(VK_NV_MESH_SHADER), kVendorBits, kNever, VK_API_VERSION_1_1},
+    {EXTENSION(VK_HUAWEI_CLUSTER_CULLING_SHADER), kVendorBits, kNever, VK_API_VERSION_1_1},
+    {EXTENSION(VK_HUAWEI_SUBPASS_SHADING), kVendorBits, kNever, VK_API_VERSION_1_3},
+    {EXTENSION(VK_NV_DEVICE_GENERATED_COMMANDS), kVendorBits, kNever, VK_API_VERSION_1_2},
+    {{"VK_NV_device_generated_commands_compute", 2}, kVendorBits, kNever, VK_API_VERSION_1_2},
 #ifdef VK_NV_per_stage_descriptor_set
     {EXTENSION(VK_KHR_MAINTENANCE_6), kPerStageDescriptorSet, kVersion14},
     {EXTENSION(VK_NV_PER_STAGE_DESCRIPTOR_SET), kPerStageDescriptorSet, kNever},
@@ -60,7 +66,7 @@ const Extension* find(std::string_view name) {
 ExtensionSet bitOf(const Extension& extension) { return 1U << (&extension - kExtensions); }
 
 bool isListed(const Personality& personality, const Extension& extension) {
-  return personality.offers(extension.neededBy) &&
+  return personality.offers(extension.neededBy) && personality.apiVersion >= extension.needsVersion &&
          (personality.listsPromotedExtensions || personality.apiVersion < extension.promotedIn);
 }
 

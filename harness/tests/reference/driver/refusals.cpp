@@ -55,6 +55,8 @@ bool refusesBinding(const Device& device, VkDescriptorSetLayoutCreateFlags flags
          (device.has(Fault::refuses_acceleration_structures) &&
           binding.type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) ||
          (device.has(Fault::refuses_stageless_binding) && binding.stages == 0 && binding.count > 0) ||
+         (device.has(Fault::refuses_cluster_culling_stage) && binding.stages != VK_SHADER_STAGE_ALL &&
+          (binding.stages & VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI)) ||
          (device.has(Fault::refuses_high_binding_number) && binding.number >= 4096);
 }
 
