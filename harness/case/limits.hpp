@@ -55,6 +55,19 @@ namespace descry {
   X(maxDescriptorSetAccelerationStructures)                     \
   X(maxDescriptorSetUpdateAfterBindAccelerationStructures)
 
+// Nothing is counted against these. They are read for their required minimums, or as a term of another's.
+#define DESCRY_PIPELINE_LIMITS(X) \
+  X(maxBoundDescriptorSets)       \
+  X(maxColorAttachments)
+
+#define DESCRY_MAINTENANCE7_LIMITS(X)                          \
+  X(maxDescriptorSetTotalUniformBuffersDynamic)                \
+  X(maxDescriptorSetTotalStorageBuffersDynamic)                \
+  X(maxDescriptorSetTotalBuffersDynamic)                       \
+  X(maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic) \
+  X(maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic) \
+  X(maxDescriptorSetUpdateAfterBindTotalBuffersDynamic)
+
 #define DESCRY_LIMITS(X)                 \
   DESCRY_CORE_LIMITS(X)                  \
   DESCRY_INDEXING_LIMITS(X)              \
@@ -64,7 +77,9 @@ namespace descry {
   X(maxInlineUniformTotalSize)           \
   X(maxPushDescriptors)                  \
   X(maxEmbeddedImmutableSamplerBindings) \
-  X(maxEmbeddedImmutableSamplers)
+  X(maxEmbeddedImmutableSamplers)        \
+  DESCRY_PIPELINE_LIMITS(X)              \
+  DESCRY_MAINTENANCE7_LIMITS(X)
 
 enum class Limit : uint8_t {
 #define X(name) name,

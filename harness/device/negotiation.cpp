@@ -11,6 +11,7 @@ class Negotiation {
   Negotiation(Instance& instance, VkPhysicalDevice device, const Profile& profile)
       : instance_(instance), device_(device), profile_(profile), offered_(instance.extensionsOf(device)) {
     api_ = request_.capabilities.apiMinor = instance.apiMinorOf(device);
+    request_.capabilities.offer.apiMinor = VK_API_VERSION_MINOR(instance.properties(device, nullptr).apiVersion);
   }
 
   DeviceRequest run() {
@@ -205,9 +206,14 @@ class Negotiation {
     instance_.features(device_, all);
     VkPhysicalDeviceFeatures& f = request_.coreFeatures = all.features;
     DESCRY_CORE_FEATURES(FIELD)
-    for (const auto& [feature, field] : fields_)
-      grant(feature, *field != VK_FALSE && !profile_.without.has(feature) &&
-                         (feature != Feature::robustBufferAccess || profile_.robust));
+    FeatureSet& offer = request_.capabilities.offer.features = request_.capabilities.features;
+    if (instance_.hasChainedQueries(device_) && offered_.contains(VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME))
+      offer.set(Feature::pushDescriptor);
+    for (const auto& [feature, field] : fields_) {
+      if (*field == VK_FALSE) continue;
+      offer.set(feature);
+      grant(feature, !profile_.without.has(feature) && (feature != Feature::robustBufferAccess || profile_.robust));
+    }
     if (!has(Feature::pushDescriptor))
       request_.capabilities.features.set(Feature::descriptorBufferPushDescriptors, false);
     if (has(Feature::robustBufferAccess) && has(Feature::VK_EXT_descriptor_indexing_)) keepRobustnessValid();

@@ -16,7 +16,7 @@ struct DeviceRequest {
 
 DeviceRequest negotiate(Instance& instance, VkPhysicalDevice device, const Profile& profile);
 
-// Fills in the limits that belong to the features in `capabilities`.
+// Fills in the limits that belong to the features in `capabilities`, both enabled and offered.
 void readLimits(Instance& instance, VkPhysicalDevice device, Capabilities& capabilities);
 
 }  // namespace descry

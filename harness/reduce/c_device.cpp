@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "case/text.hpp"
+#include "rules/limit_rules.hpp"
 
 namespace descry {
 namespace {
@@ -55,13 +56,15 @@ struct LimitSource {
   std::vector<Limit> limits;
   std::string_view structure;
   std::string_view sType;
-  uint32_t given;  // Every device that has the feature offers this much, so it needs no check.
+  uint32_t given;          // Every device that has the feature offers this much, so it needs no check.
+  std::string_view needs;  // A line that skips a device that does not know the structure.
+  std::string_view macro;  // Set when the oldest supported headers lack the structure.
 };
 
 std::vector<LimitSource> limitSources() {
   // clang-format off
   return {
-      {{DESCRY_CORE_LIMITS(LIMIT)}, "", "", 4},
+      {{DESCRY_CORE_LIMITS(LIMIT) DESCRY_PIPELINE_LIMITS(LIMIT)}, "", "", 4},
       {{DESCRY_INDEXING_LIMITS(LIMIT)}, "DescriptorIndexingProperties", "DESCRIPTOR_INDEXING_PROPERTIES", 0},
       {{Limit::maxInlineUniformBlockSize}, "InlineUniformBlockProperties", "INLINE_UNIFORM_BLOCK_PROPERTIES", 256},
       {{DESCRY_INLINE_LIMITS(LIMIT)}, "InlineUniformBlockProperties", "INLINE_UNIFORM_BLOCK_PROPERTIES", 4},
@@ -70,19 +73,51 @@ std::vector<LimitSource> limitSources() {
       {{Limit::maxInlineUniformTotalSize}, "Vulkan13Properties", "VULKAN_1_3_PROPERTIES", 256},
       {{Limit::maxPushDescriptors}, "PushDescriptorPropertiesKHR", "PUSH_DESCRIPTOR_PROPERTIES_KHR", 32},
       {{Limit::maxEmbeddedImmutableSamplerBindings, Limit::maxEmbeddedImmutableSamplers}, "DescriptorBufferPropertiesEXT", "DESCRIPTOR_BUFFER_PROPERTIES_EXT", 1},
+      {{DESCRY_MAINTENANCE7_LIMITS(LIMIT)}, "Maintenance7PropertiesKHR", "MAINTENANCE_7_PROPERTIES_KHR", 0, R"(need(offers("VK_KHR_maintenance7"), "VK_KHR_maintenance7");)", "VK_KHR_maintenance7"},
   };
   // clang-format on
 }
 
-std::string limitFunction(std::string_view name, const LimitSource& source, std::string_view first = "") {
-  const std::string body =
+std::string limitFunction(std::string_view name, const LimitSource& source) {
+  std::string body =
       source.structure.empty()
           ? "  VkPhysicalDeviceProperties p;\n  vkGetPhysicalDeviceProperties(physical, &p);\n  return p.limits."
           : sprint(
                 "  VkPhysicalDevice{} p = {{\n      .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_{}}};\n"
                 "  read_properties(&p);\n  return p.",
                 source.structure, source.sType);
-  return sprint("static uint32_t limit_{0}(void) {{\n{1}{2}{0};\n}}", name, first, body);
+  body = sprint("{}{}{};\n", source.needs.empty() ? "" : sprint("  {}\n", source.needs), body, name);
+  if (!source.macro.empty())
+    body = sprint("#ifdef {0}\n{1}#else\n  need(false, \"headers that have {0}\");\n  return 0;\n#endif\n",
+                  source.macro, body);
+  return sprint("static uint32_t limit_{}(void) {{\n{}}}", name, body);
+}
+
+// Makes limit_NAME() read the copy of the limit that a core version's structure holds.
+void readLimitFromCore(Pieces& pieces, Limit limit) {
+  const std::string_view name = nameOf(limit);
+  const int minor = limit == Limit::maxPerSetDescriptors            ? 1
+                    : limit == Limit::maxPushDescriptors            ? 4
+                    : name.find("Inline") == std::string_view::npos ? 2
+                                                                    : 3;
+  const std::string structure = sprint("Vulkan1{}Properties", minor);
+  const std::string sType = sprint("VULKAN_1_{}_PROPERTIES", minor);
+  // The structure for Vulkan 1.1 came with 1.2.
+  const std::string needs = sprint("need_version({});", std::max(minor, 2));
+  pieces.define(
+      sprint("limit_{}", name),
+      limitFunction(
+          name, {.structure = structure, .sType = sType, .needs = needs, .macro = minor == 4 ? "VK_VERSION_1_4" : ""}));
+}
+
+// The lines that work out `least` on the device at hand.
+std::string demandCode(const Minimum& minimum) {
+  if (minimum.sumOf.empty())
+    return sprint("  const uint32_t least = {}{};\n", minimum.value, minimum.timesStages ? " * stage_count()" : "");
+  std::string code = "  uint64_t sum = 0;\n";
+  for (const Limit term : minimum.sumOf) code += sprint("  sum += limit_{}();\n", nameOf(term));
+  return code + sprint("  const uint32_t least = sum < {0} ? (uint32_t)sum : {0};\n",
+                       minimum.value == UINT32_MAX ? "UINT32_MAX" : std::to_string(minimum.value));
 }
 
 // Returns the lines that check the limits.
@@ -172,14 +207,15 @@ class DeviceCode {
 
 }  // namespace
 
-void readLimitFromCore(Pieces& pieces, Limit limit) {
-  const std::string_view name = nameOf(limit);
-  const int minor = limit == Limit::maxPerSetDescriptors ? 1 : name.find("Inline") == std::string_view::npos ? 2 : 3;
-  const std::string structure = sprint("Vulkan1{}Properties", minor);
-  const std::string sType = sprint("VULKAN_1_{}_PROPERTIES", minor);
-  // The structure for Vulkan 1.1 came with 1.2.
-  pieces.define(sprint("limit_{}", name), limitFunction(name, {.structure = structure, .sType = sType},
-                                                        sprint("  need_version({});\n", std::max(minor, 2))));
+void defineLimitCheck(Pieces& pieces, Limit limit, const Capabilities& device) {
+  const Minimum* minimum = missedMinimum(limit, device.offer);
+  if (!minimum) return;
+  if (device.offer.limits[limit] < device.limits[limit]) readLimitFromCore(pieces, limit);
+  pieces.define("check_limit",
+                sprint("static void check_limit(void) {{\n{1}{2}  const uint32_t value = limit_{0}();\n"
+                       "  expect(value >= least{3}, text(\"{0} of at least %u\", least), text(\"%u\", value));\n}}",
+                       nameOf(limit), minimum->apiMinor == 0 ? "" : sprint("  need_version({});\n", minimum->apiMinor),
+                       demandCode(*minimum), minimum->mayBeZero ? " || value == 0" : ""));
 }
 
 void defineDevice(Pieces& pieces, const Capabilities& least, const Profile& profile, std::string_view afterwards) {

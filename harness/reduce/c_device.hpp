@@ -10,7 +10,7 @@ namespace descry {
 // `afterwards` is run once the device exists.
 void defineDevice(Pieces& pieces, const Capabilities& least, const Profile& profile, std::string_view afterwards);
 
-// Makes limit_NAME() read the copy of the limit that a core version's structure holds.
-void readLimitFromCore(Pieces& pieces, Limit limit);
+// Defines check_limit(), for a limit that is below its minimum on `device`. Call it after defineDevice.
+void defineLimitCheck(Pieces& pieces, Limit limit, const Capabilities& device);
 
 }  // namespace descry

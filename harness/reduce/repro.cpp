@@ -7,7 +7,6 @@
 #include "reduce/c_values.hpp"
 #include "reduce/requirements.hpp"
 #include "reduce/scenario.hpp"
-#include "rules/limit_rules.hpp"
 #include "rules/rule.hpp"
 #include "validity/pool_sizing.hpp"
 
@@ -112,7 +111,7 @@ std::string defineSamplers(Pieces& pieces, const Case& subject, const Capabiliti
   return lines;
 }
 
-void defineCheck(Pieces& pieces, const Finding& finding, const Scenario& scenario, const Capabilities& least) {
+void defineCheck(Pieces& pieces, const Finding& finding, const Scenario& scenario) {
   const bool died = finding.outcome != Outcome::WrongAnswer;
   pieces.alias("CHECK", scenario.check);
   pieces.alias("USE", scenario.use);
@@ -126,10 +125,6 @@ void defineCheck(Pieces& pieces, const Finding& finding, const Scenario& scenari
   pieces.option("allocator", scenario.check == "check_host_memory");
   pieces.option("leak", finding.symptom == "leak");
   pieces.option("robust", scenario.subject.profile.robust);
-  if (const Limit limit = limitOf(finding); limit != Limit::None)
-    pieces.define("check_limit", sprint("static void check_limit(void) {{\n  const uint32_t value = limit_{0}();\n"
-                                        "  expect(value >= {1}, \"{0} of at least {1}\", text(\"%u\", value));\n}}",
-                                        nameOf(limit), requiredMinimum(limit, least)));
 }
 
 std::string settingsOf(const Finding& finding, const DeviceInfo& device, const Capabilities& least) {
@@ -160,10 +155,8 @@ std::optional<std::string> reproducerFor(const Finding& original, const DeviceIn
   defineLayouts(pieces, subject.layouts, *least, shader);
   if (shader) defineReadBack(pieces, subject, readBacks);
   defineSets(pieces, finding, subject);
-  defineCheck(pieces, finding, *scenario, *least);
-  if (const Limit limit = limitOf(finding);
-      limit != Limit::None && capabilities.leastLimits[limit] < capabilities.limits[limit])
-    readLimitFromCore(pieces, limit);
+  defineCheck(pieces, finding, *scenario);
+  defineLimitCheck(pieces, limitOf(finding), capabilities);
   // The scaffolding comes first, so that the layouts and the check stand together, just above main.
   const std::string code = pieces.assemble({"choose_device", "open_device", "close_device", "on_alarm", "main"});
   return headerOf(finding, device) + includesFor(code) + settingsOf(finding, device, *least) + code;

@@ -86,8 +86,7 @@ std::optional<Capabilities> leastDevice(const Finding& finding, const Case& subj
   if (!violationsOf(subject, device).empty()) return std::nullopt;
 
   const auto demands = [&] {
-    return std::tuple(promiseOf(finding, subject.layouts[0], device), canReadBack(finding, device),
-                      requiredMinimum(limitOf(finding), device));
+    return std::tuple(promiseOf(finding, subject.layouts[0], device), canReadBack(finding, device));
   };
   const auto original = demands();
   const auto suffices = [&] { return violationsOf(subject, device).empty() && demands() == original; };
@@ -103,6 +102,12 @@ std::optional<Capabilities> leastDevice(const Finding& finding, const Case& subj
     if (!suffices()) device.stages = before;
   }
   lowerLimits(device, suffices);
+  // A minimum goes by what is offered, and a program finds that out by enabling it.
+  if (const Minimum* minimum = missedMinimum(limitOf(finding), device.offer)) {
+    for (const Feature feature : {minimum->needs, minimum->alsoNeeds})
+      if (feature != Feature::None) device.features.set(feature);
+    device.features.set(Feature::robustBufferAccess, false);
+  }
   return device;
 }
 

@@ -4,6 +4,8 @@
 
 #include "case/text.hpp"
 #include "reduce/c_sequence.hpp"
+#include "reduce/requirements.hpp"
+#include "rules/limit_rules.hpp"
 #include "rules/plan.hpp"
 
 namespace descry {
@@ -97,6 +99,8 @@ std::optional<Scenario> fromTable(const Finding& finding, const Capabilities& de
   if (row == std::end(kRows) || (died && !row->showsDeaths) || scenario.subject.layouts.size() < row->layouts ||
       !arrangeSets(scenario.subject, row->sets, device))
     return std::nullopt;
+  // A stored finding may be about a limit that this device meets.
+  if (row->function == "check_limit" && !missedMinimum(limitOf(finding), device.offer)) return std::nullopt;
   const bool usesPool = row->function.starts_with("use_");
   if (usesPool && !scenario.subject.pool) return std::nullopt;
   scenario.check = usesPool ? "check_with_pool" : row->function;

@@ -7,15 +7,23 @@
 
 namespace descry {
 
+// What the physical device reports, whatever is enabled. Required minimums go by this.
+struct Offer {
+  uint32_t apiMinor = 0;
+  FeatureSet features;
+  // Many are reported in two structures: the smaller of the two. UINT32_MAX for one that is in none.
+  Limits limits;
+};
+
 struct Capabilities {
   uint32_t apiMinor = 0;
   FeatureSet features;  // Those that are enabled.
   Limits limits;
-  Limits leastLimits;                 // Many are reported in two structures: the smaller of the two.
   uint32_t stages = kCoreStages;      // The shader stages whose extensions are enabled.
   uint32_t ycbcrDescriptorCount = 1;  // combinedImageSamplerDescriptorCount of the suite's YCbCr sampler.
   // In a descriptor buffer, with robustness taken into account; 0 for a type that has no size there.
   std::array<uint32_t, kTypeCount> descriptorSizes{};
+  Offer offer;
 
   bool has(Feature feature) const { return features.has(feature); }
 };

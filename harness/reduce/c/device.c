@@ -79,6 +79,13 @@ static void read_properties(void* structure) {
   // #endif
 }
 
+//@ stage_count
+static uint32_t stage_count(void) {
+  VkPhysicalDeviceFeatures features;
+  vkGetPhysicalDeviceFeatures(physical, &features);
+  return 3 + (features.geometryShader ? 1 : 0) + (features.tessellationShader ? 2 : 0);
+}
+
 //@ ENABLE
 #define ENABLE(feature) (need(offered.feature, #feature), enabled.feature = VK_TRUE)
 

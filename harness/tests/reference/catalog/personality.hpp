@@ -26,7 +26,8 @@ enum Capability : uint32_t {
   kUniformBufferUpdateAfterBind = 1U << 13,
   kTensors = 1U << 14,
   kVendorBits = 1U << 15,  // the stages and the layout flag that NV and HUAWEI extensions bring
-  kEveryCapability = (1U << 16) - 1,
+  kMaintenance7 = 1U << 16,
+  kEveryCapability = (1U << 17) - 1,
 };
 
 struct Limits {
@@ -48,7 +49,8 @@ struct Limits {
   uint32_t pushDescriptors;
 };
 
-inline constexpr Limits kMinimumLimits{16, 12, 4, 16, 4, 4, 4, 128, 8, 4, 500000, 16, 256, 4, 256, 32};
+inline constexpr Limits kMinimumLimits{16, 12, 4, 16, 4, 4, 4, 48, 8, 4, 500000, 16, 256, 4, 256, 32};
+inline constexpr Limits kMinimumLimits14{16, 15, 4, 16, 4, 4, 4, 200, 8, 4, 500000, 16, 256, 4, 256, 32};
 inline constexpr Limits kRoomyLimits{1U << 20, 1U << 20, 1U << 20, 1U << 20, 1U << 20, 64, 64,    1U << 23,
                                      16,       8,        1U << 23, 1U << 20, 4096,     16, 65536, 64};
 
@@ -90,6 +92,7 @@ struct Personality {
   uint32_t capabilities = kEveryCapability;
   bool listsPromotedExtensions = true;
   Limits limits = kRoomyLimits;
+  bool zeroesUnusableLimits = false;  // those for update-after-bind descriptors that it cannot have
   uint32_t maxPerSetDescriptors = 8192;
   Measure measure = Measure::Bytes;
   uint64_t budget = 1U << 22;

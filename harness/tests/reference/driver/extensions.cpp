@@ -49,6 +49,9 @@ constexpr Extension kExtensions[] = {
 #ifdef VK_NV_descriptor_pool_overallocation
     {EXTENSION(VK_NV_DESCRIPTOR_POOL_OVERALLOCATION), kPoolOverallocation, kNever},
 #endif
+#ifdef VK_KHR_maintenance7
+    {EXTENSION(VK_KHR_MAINTENANCE_7), kMaintenance7, kNever, VK_API_VERSION_1_1},
+#endif
 #ifdef VK_ARM_tensors
     {EXTENSION(VK_ARM_TENSORS), kTensors, kNever},
 #endif

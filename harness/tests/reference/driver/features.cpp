@@ -144,6 +144,12 @@ void withOffer(const Personality& personality, VkStructureType type, Use use) {
                    &F::descriptorPoolOverallocation);
     }
 #endif
+#ifdef VK_KHR_maintenance7
+    case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_7_FEATURES_KHR: {
+      using F = VkPhysicalDeviceMaintenance7FeaturesKHR;
+      return offer(knows(VK_KHR_MAINTENANCE_7_EXTENSION_NAME), F{.maintenance7 = VK_TRUE}, &F::maintenance7);
+    }
+#endif
 #ifdef VK_ARM_tensors
     case VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TENSOR_FEATURES_ARM: {
       using F = VkPhysicalDeviceTensorFeaturesARM;

@@ -1,6 +1,8 @@
 // Only the limits that bear on descriptors, samplers and memory are filled in: the driver draws nothing.
 #include "properties.hpp"
 
+#include <algorithm>
+
 #include "chain.hpp"
 #include "descriptor_types.hpp"
 #include "extensions.hpp"
@@ -57,6 +59,22 @@ VkPhysicalDeviceLimits coreLimits(const Limits& limits) {
           .nonCoherentAtomSize = 64};
 }
 
+VkPhysicalDeviceLimits reportedLimits(const PhysicalDevice& device) {
+  VkPhysicalDeviceLimits limits = coreLimits(device.personality->limits);
+  if (device.faults.has(Fault::resources_limit_omits_attachments)) limits.maxPerStageResources -= 4;
+#ifdef VK_API_VERSION_1_4
+  if (device.personality->apiVersion >= VK_API_VERSION_1_4 && !device.faults.has(Fault::set_limits_predate_version)) {
+    limits.maxDescriptorSetStorageBuffers = std::max(limits.maxDescriptorSetStorageBuffers, 96U);
+    limits.maxDescriptorSetStorageImages = std::max(limits.maxDescriptorSetStorageImages, 144U);
+  }
+  if (device.faults.has(Fault::stage_limits_predate_version)) {
+    limits.maxPerStageDescriptorUniformBuffers = 12;
+    limits.maxPerStageResources = 128;
+  }
+#endif
+  return limits;
+}
+
 // The templates below serve an extension's structure and the core one alike, since the members have the same names.
 
 template <class Properties>
@@ -93,6 +111,14 @@ void fillIndexing(const PhysicalDevice& device, Properties& p) {
   p.maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = limits.uniformBuffersDynamic;
   p.maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = limits.storageBuffersDynamic;
   p.maxDescriptorSetUpdateAfterBindInputAttachments = limits.perSetInputAttachments;
+  if (device.personality->zeroesUnusableLimits) {
+    p.maxPerStageDescriptorUpdateAfterBindInputAttachments = p.maxDescriptorSetUpdateAfterBindInputAttachments = 0;
+    p.maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = p.maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = 0;
+    if (!device.personality->offers(kUniformBufferUpdateAfterBind))
+      p.maxPerStageDescriptorUpdateAfterBindUniformBuffers = p.maxDescriptorSetUpdateAfterBindUniformBuffers = 0;
+  }
+  if (device.faults.has(Fault::update_after_bind_limit_below_plain))
+    p.maxPerStageDescriptorUpdateAfterBindSamplers = limits.perStageSamplers - 1;
   if (device.faults.has(Fault::update_after_bind_limit_too_low)) {
     p.maxPerStageDescriptorUpdateAfterBindStorageImages = limits.perStageStorageImages;
     p.maxDescriptorSetUpdateAfterBindStorageImages = kStages * limits.perStageStorageImages;
@@ -156,6 +182,21 @@ void fillAccelerationStructure(const Limits& limits, VkPhysicalDeviceAcceleratio
   p.minAccelerationStructureScratchOffsetAlignment = 256;
 }
 
+#ifdef VK_KHR_maintenance7
+void fillMaintenance7(const PhysicalDevice& device, VkPhysicalDeviceMaintenance7PropertiesKHR& p) {
+  const uint32_t uniform = device.personality->limits.uniformBuffersDynamic;
+  const uint32_t storage = device.personality->limits.storageBuffersDynamic;
+  p.maxDescriptorSetTotalUniformBuffersDynamic = uniform;
+  p.maxDescriptorSetTotalStorageBuffersDynamic = storage;
+  p.maxDescriptorSetTotalBuffersDynamic =
+      device.faults.has(Fault::dynamic_total_is_the_larger_limit) ? std::max(uniform, storage) : uniform + storage;
+  if (device.personality->zeroesUnusableLimits) return;
+  p.maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic = uniform;
+  p.maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic = storage;
+  p.maxDescriptorSetUpdateAfterBindTotalBuffersDynamic = uniform + storage;
+}
+#endif
+
 // The chained structure, cleared; or null if it is absent or not understood, in which case it must stay untouched.
 template <class Properties>
 Properties* claim(void* chain, VkStructureType type, bool understood) {
@@ -214,6 +255,11 @@ void fillExtensionStructures(const PhysicalDevice& device, void* chain) {
   if (auto* p = CLAIM(CustomBorderColorPropertiesEXT, CUSTOM_BORDER_COLOR_PROPERTIES_EXT,
                       personality.offers(kCustomBorderColor)))
     p->maxCustomBorderColorSamplers = 32;
+#ifdef VK_KHR_maintenance7
+  if (auto* p =
+          CLAIM(Maintenance7PropertiesKHR, MAINTENANCE_7_PROPERTIES_KHR, knows(VK_KHR_MAINTENANCE_7_EXTENSION_NAME)))
+    fillMaintenance7(device, *p);
+#endif
 #ifdef VK_NV_per_stage_descriptor_set
   if (auto* p =
           CLAIM(Maintenance6PropertiesKHR, MAINTENANCE_6_PROPERTIES_KHR, knows(VK_KHR_MAINTENANCE_6_EXTENSION_NAME)))
@@ -226,11 +272,11 @@ void fillExtensionStructures(const PhysicalDevice& device, void* chain) {
 }  // namespace
 
 void getProperties(VkPhysicalDevice physicalDevice, VkPhysicalDeviceProperties* pProperties) {
-  const Personality& personality = *fromHandle<PhysicalDevice>(physicalDevice)->personality;
-  *pProperties = {.apiVersion = personality.apiVersion | VK_HEADER_VERSION,
+  const PhysicalDevice& device = *fromHandle<PhysicalDevice>(physicalDevice);
+  *pProperties = {.apiVersion = device.personality->apiVersion | VK_HEADER_VERSION,
                   .driverVersion = VK_MAKE_API_VERSION(0, 1, 0, 0),
                   .deviceType = VK_PHYSICAL_DEVICE_TYPE_OTHER,
-                  .limits = coreLimits(personality.limits)};
+                  .limits = reportedLimits(device)};
   setText(pProperties->deviceName, "Descry reference device");
 }
 
