@@ -59,8 +59,11 @@ void FilledSets::forEach(Probe& probe, const Case& c, bool (*wanted)(const Layou
   if (!wantsReadBack(c, probe.settings()) || std::ranges::none_of(c.layouts, wanted)) return;
   if (!probe.settings().noShaders.empty())
     throw RuleStop{Verdict::NotApplicable, "the device cannot run shaders: " + probe.settings().noShaders};
-  const std::optional<Case> plan = detailedPlanFor(probe, c);
+  std::optional<Case> plan = detailedPlanFor(probe, c);
   for (uint32_t i = 0; plan && i < plan->layouts.size(); ++i) {
+    // What a shader should read is worked out from immutableSamplerOf, element by element.
+    for (Binding& b : plan->layouts[i].bindings)
+      if (b.samplers == Samplers::Equal) b.samplers = Samplers::Plain;
     Layout readable = plan->layouts[i];
     readable.flags &= ~kHostOnlyPool;
     if (!wanted(readable) || readable.has(kPerStage) || std::ranges::none_of(readable.bindings, isReadable)) continue;
