@@ -43,7 +43,7 @@ void Generator::changeBinding(Binding& b, const Capabilities& device) {
       b.binding = below(6);
       break;
     case 3:
-      b.stages = oneOf({0, 1, kFragmentStage, kComputeStage, kCoreStages, kAllStages, 0x80000001});
+      b.stages = oneOf({0, 1, kFragmentStage, kComputeStage, kCoreStages, kAllStages, kKnownStages, 0x80000001});
       break;
     case 4:
       b.samplers = static_cast<Samplers>(below(7));

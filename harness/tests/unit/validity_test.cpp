@@ -1,6 +1,7 @@
 #include "case/case_writer.hpp"
 #include "device/answer.hpp"
 #include "helpers.hpp"
+#include "rules/limit_rules.hpp"
 #include "validity/counting.hpp"
 #include "validity/pool_sizing.hpp"
 #include "validity/usage.hpp"
@@ -71,6 +72,44 @@ TEST(Usage, KnowsAVuidUnderItsOlderName) {
   EXPECT_TRUE(breaks(found, "VUID-VkDescriptorSetLayoutBinding-descriptorType-02210"));
   EXPECT_TRUE(breaks(found, "VUID-VkDescriptorSetLayoutBinding-descriptorType-08004"));
   EXPECT_FALSE(breaks(found, "VUID-VkDescriptorSetLayoutBinding-descriptorType-02209"));
+}
+
+TEST(Counting, GoesByVendorStagesToo) {
+  EXPECT_FALSE(standing(R"({ type = "sampled_image", count = 17, stages = "cluster_culling" })").withinTypeLimits);
+}
+
+std::string verdictOn(Limit limit, uint32_t value, uint32_t apiMinor, std::initializer_list<Feature> features = {}) {
+  Offer offer{.apiMinor = apiMinor};
+  for (const Feature feature : features) offer.features.set(feature);
+  offer.limits.values.fill(100);
+  offer.limits[limit] = value;
+  const Minimum* missed = missedMinimum(limit, offer);
+  return !missed ? "pass" : missed->disputed ? "warn" : "fail";
+}
+
+TEST(Minimums, ScaleWithTheStagesOnlyWhereTheTableSaysSo) {
+  constexpr Limit kUniform = Limit::maxDescriptorSetUniformBuffers;
+  EXPECT_EQ(verdictOn(kUniform, 36, 3), "pass");
+  EXPECT_EQ(verdictOn(kUniform, 47, 3, {Feature::geometryShader}), "fail");
+  EXPECT_EQ(verdictOn(kUniform, 44, 4), "fail");
+  EXPECT_EQ(verdictOn(kUniform, 45, 4), "warn");
+  EXPECT_EQ(verdictOn(kUniform, 89, 4, {Feature::geometryShader, Feature::tessellationShader}), "fail");
+  EXPECT_EQ(verdictOn(kUniform, 90, 4), "pass");
+  EXPECT_EQ(verdictOn(Limit::maxDescriptorSetStorageBuffers, 95, 4), "fail");
+}
+
+TEST(Minimums, FollowTheFootnotes) {
+  EXPECT_EQ(verdictOn(Limit::maxPerStageResources, 127, 3), "fail");
+  EXPECT_EQ(verdictOn(Limit::maxPerStageResources, 128, 3), "pass");
+  constexpr Limit kImages = Limit::maxDescriptorSetUpdateAfterBindStorageImages;
+  constexpr Feature kOwn = Feature::descriptorBindingStorageImageUpdateAfterBind;
+  EXPECT_EQ(verdictOn(kImages, 0, 2, {Feature::descriptorIndexing}), "pass");
+  EXPECT_EQ(verdictOn(kImages, 99, 2, {kOwn}), "fail");
+  EXPECT_EQ(verdictOn(kImages, 100, 2, {kOwn}), "pass");
+  EXPECT_EQ(verdictOn(kImages, 100, 2, {kOwn, Feature::descriptorIndexing}), "fail");
+  constexpr Limit kDynamic = Limit::maxDescriptorSetUpdateAfterBindUniformBuffersDynamic;
+  EXPECT_EQ(verdictOn(kDynamic, 0, 2, {Feature::descriptorIndexing}), "pass");
+  EXPECT_EQ(verdictOn(kDynamic, 7, 2, {Feature::descriptorIndexing}), "fail");
 }
 
 TEST(Answer, HoldsNoMaximumAfterARefusal) {
