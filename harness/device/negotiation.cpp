@@ -1,5 +1,8 @@
 #include "device/negotiation.hpp"
 
+#include <algorithm>
+#include <string_view>
+
 namespace descry {
 namespace {
 
@@ -8,6 +11,7 @@ class Negotiation {
   Negotiation(Instance& instance, VkPhysicalDevice device, const Profile& profile)
       : instance_(instance), device_(device), profile_(profile), offered_(instance.extensionsOf(device)) {
     api_ = request_.capabilities.apiMinor = instance.apiMinorOf(device);
+    request_.capabilities.offer.apiMinor = VK_API_VERSION_MINOR(instance.properties(device, nullptr).apiVersion);
   }
 
   DeviceRequest run() {
@@ -18,6 +22,7 @@ class Negotiation {
       addExtensions();
       if (api_ >= 2) addExtensionsOf12();
       if (api_ >= 3) addExtensionsOf13();
+      addStages();
     }
     settle();
     return std::move(request_);
@@ -29,7 +34,8 @@ class Negotiation {
     const uint32_t layer = instance_.layerVersion();
     if (!offered_.contains(extension) || (layer != 0 && VK_API_VERSION_PATCH(layer) < since)) return false;
     if (standsFor != Feature::None && profile_.without.has(standsFor)) return false;
-    request_.extensions.push_back(extension);
+    if (std::ranges::find(request_.extensions, std::string_view(extension)) == request_.extensions.end())
+      request_.extensions.push_back(extension);
     return true;
   }
 
@@ -122,16 +128,21 @@ class Negotiation {
 #endif
   }
 
+  bool enableSynchronization2() { return api_ >= 3 || enable(VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME); }
+
   // What these depend on is core in Vulkan 1.2; they are not used on older versions.
   void addExtensionsOf12() {
-    if (offered_.contains(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME) &&
-        (api_ >= 3 || enable(VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME)) &&
+    if (offered_.contains(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME) && enableSynchronization2() &&
         enable(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME)) {
       auto& f = ADD(DescriptorBufferFeaturesEXT, DESCRIPTOR_BUFFER_FEATURES_EXT);
       FIELD(descriptorBuffer)
       FIELD(descriptorBufferPushDescriptors)
     }
-    if (enable(VK_EXT_MESH_SHADER_EXTENSION_NAME)) request_.capabilities.stages |= kMeshStages;
+    // Spelled out, since the oldest headers lack it.
+    constexpr const char* kIndirectCompute = "VK_NV_device_generated_commands_compute";
+    constexpr Feature kIndirect = Feature::VK_NV_device_generated_commands_compute_;
+    grant(kIndirect, offered_.contains(kIndirectCompute) && enable(VK_NV_DEVICE_GENERATED_COMMANDS_EXTENSION_NAME) &&
+                         enable(kIndirectCompute, kIndirect, 258));
     if (!offered_.contains(VK_KHR_ACCELERATION_STRUCTURE_EXTENSION_NAME) ||
         !enable(VK_KHR_DEFERRED_HOST_OPERATIONS_EXTENSION_NAME))
       return;
@@ -165,6 +176,18 @@ class Negotiation {
 #endif
   }
 
+  // A layout may name a stage once its extension is enabled, with or without the feature.
+  void addStages() {
+    uint32_t& stages = request_.capabilities.stages;
+    if ((api_ >= 2 && enable(VK_EXT_MESH_SHADER_EXTENSION_NAME)) || enable(VK_NV_MESH_SHADER_EXTENSION_NAME))
+      stages |= kMeshStages;
+    if (has(Feature::VK_NV_ray_tracing_)) stages |= kRayStages;
+    if (api_ >= 2 && offered_.contains(VK_HUAWEI_SUBPASS_SHADING_EXTENSION_NAME) && enableSynchronization2() &&
+        enable(VK_HUAWEI_SUBPASS_SHADING_EXTENSION_NAME))
+      stages |= kSubpassShadingStage;
+    if (enable(VK_HUAWEI_CLUSTER_CULLING_SHADER_EXTENSION_NAME)) stages |= kClusterCullingStage;
+  }
+
   // Not every device can have robust buffers that are updated after binding.
   void keepRobustnessValid() {
     VkPhysicalDeviceDescriptorIndexingProperties indexing{
@@ -183,9 +206,14 @@ class Negotiation {
     instance_.features(device_, all);
     VkPhysicalDeviceFeatures& f = request_.coreFeatures = all.features;
     DESCRY_CORE_FEATURES(FIELD)
-    for (const auto& [feature, field] : fields_)
-      grant(feature, *field != VK_FALSE && !profile_.without.has(feature) &&
-                         (feature != Feature::robustBufferAccess || profile_.robust));
+    FeatureSet& offer = request_.capabilities.offer.features = request_.capabilities.features;
+    if (instance_.hasChainedQueries(device_) && offered_.contains(VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME))
+      offer.set(Feature::pushDescriptor);
+    for (const auto& [feature, field] : fields_) {
+      if (*field == VK_FALSE) continue;
+      offer.set(feature);
+      grant(feature, !profile_.without.has(feature) && (feature != Feature::robustBufferAccess || profile_.robust));
+    }
     if (!has(Feature::pushDescriptor))
       request_.capabilities.features.set(Feature::descriptorBufferPushDescriptors, false);
     if (has(Feature::robustBufferAccess) && has(Feature::VK_EXT_descriptor_indexing_)) keepRobustnessValid();

@@ -86,8 +86,7 @@ std::optional<Capabilities> leastDevice(const Finding& finding, const Case& subj
   if (!violationsOf(subject, device).empty()) return std::nullopt;
 
   const auto demands = [&] {
-    return std::tuple(promiseOf(finding, subject.layouts[0], device), canReadBack(finding, device),
-                      requiredMinimum(limitOf(finding), device));
+    return std::tuple(promiseOf(finding, subject.layouts[0], device), canReadBack(finding, device));
   };
   const auto original = demands();
   const auto suffices = [&] { return violationsOf(subject, device).empty() && demands() == original; };
@@ -98,11 +97,17 @@ std::optional<Capabilities> leastDevice(const Finding& finding, const Case& subj
     device.features.set(feature, false);
     device.features.set(feature, !suffices());
   }
-  for (const uint32_t stages : {kMeshStages, kRayStages}) {
+  for (const uint32_t stages : {kMeshStages, kRayStages, kSubpassShadingStage, kClusterCullingStage}) {
     const uint32_t before = std::exchange(device.stages, device.stages & ~stages);
     if (!suffices()) device.stages = before;
   }
   lowerLimits(device, suffices);
+  // A minimum goes by what is offered, and a program finds that out by enabling it.
+  if (const Minimum* minimum = missedMinimum(limitOf(finding), device.offer)) {
+    for (const Feature feature : {minimum->needs, minimum->alsoNeeds})
+      if (feature != Feature::None) device.features.set(feature);
+    device.features.set(Feature::robustBufferAccess, false);
+  }
   return device;
 }
 

@@ -43,10 +43,10 @@ void Generator::changeBinding(Binding& b, const Capabilities& device) {
       b.binding = below(6);
       break;
     case 3:
-      b.stages = oneOf({0, 1, kFragmentStage, kComputeStage, kCoreStages, kAllStages, 0x80000001});
+      b.stages = oneOf({0, 1, kFragmentStage, kComputeStage, kCoreStages, kAllStages, kKnownStages, 0x80000001});
       break;
     case 4:
-      b.samplers = static_cast<Samplers>(below(6));
+      b.samplers = static_cast<Samplers>(below(7));
       break;
     case 5:
       if (oneIn(3) || b.mutableTypes.size() > 8)
@@ -64,7 +64,7 @@ void Generator::changeLayout(Layout& layout, const Capabilities& device) {
     case 0:
     case 1:
       layout.flags ^= oneOf({kPushDescriptor, kUpdateAfterBindPool, kHostOnlyPool, kDescriptorBuffer,
-                             kEmbeddedImmutableSamplers, kPerStage});
+                             kEmbeddedImmutableSamplers, kPerStage, kIndirectBindable});
       break;
     case 2:
       layout.bindings.push_back(plainBinding(layout.highestBindingNumber() + below(3)));

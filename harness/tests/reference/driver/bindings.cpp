@@ -97,6 +97,7 @@ class Reader {
     if (binding.count == 0) return;
     if (has(Fault::reads_past_samplers)) strayRead(samplers + binding.count);
     binding.immutable = true;
+    binding.equalSamplers = std::equal(samplers + 1, samplers + binding.count, samplers);
     for (VkSampler sampler : std::span(samplers, binding.count))
       if (sampler) binding.planes = std::max(binding.planes, fromHandle<Sampler>(sampler)->planes);
   }
@@ -132,6 +133,13 @@ uint64_t countOf(Bindings bindings, TypeSet types) {
   for (const Binding& binding : bindings)
     if (typeBit(binding.type) & types) total += binding.count;
   return total;
+}
+
+uint64_t hashOf(Bindings bindings) {
+  uint64_t hash = 1;
+  for (const Binding& b : bindings)
+    for (const uint32_t word : {b.number, b.count, b.flags, b.types}) hash = (hash ^ word) * 0x100000001b3;
+  return hash;
 }
 
 const VkDescriptorSetLayoutBindingFlagsCreateInfo* findBindingFlags(const void* chain) {
