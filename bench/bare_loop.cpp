@@ -1,8 +1,17 @@
 #include "bare_loop.hpp"
+
 #include <algorithm>
 #include <chrono>
+#include <cstddef>
+#include <cstdint>
 #include <deque>
+#include <map>
+#include <memory>
+#include <span>
+#include <string_view>
 #include <utility>
+#include <vector>
+
 #include "bench.hpp"
 #include "catalog/catalog.hpp"
 #include "device/device.hpp"

@@ -2,6 +2,11 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "runner/environment.hpp"
 
 namespace descry::bench {

@@ -1,5 +1,8 @@
 // What every probe pays for, and the bare loop, under Google Benchmark.
 #include <benchmark/benchmark.h>
+
+#include <cstdint>
+
 #include "bare_loop.hpp"
 #include "bench.hpp"
 #include "mutator/mutator.hpp"

@@ -1,10 +1,20 @@
 // Each measure runs the real programs, as a user would.
 #include <sched.h>
 #include <unistd.h>
+
 #include <algorithm>
 #include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <fstream>
+#include <span>
+#include <string>
+#include <string_view>
 #include <unordered_set>
+#include <utility>
+#include <vector>
+
 #include "bench.hpp"
 #include "campaign/fleet.hpp"
 #include "case/errors.hpp"

@@ -1,8 +1,20 @@
 #include "campaign/campaign.hpp"
 
 #include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <future>
+#include <map>
+#include <mutex>
+#include <optional>
 #include <random>
+#include <stop_token>
+#include <string>
+#include <thread>
+#include <utility>
+#include <vector>
 
 #include "campaign/corpus.hpp"
 #include "campaign/fleet.hpp"

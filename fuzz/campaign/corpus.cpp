@@ -1,6 +1,15 @@
 #include "campaign/corpus.hpp"
 
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
 #include <set>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "case/files.hpp"

@@ -1,7 +1,10 @@
 // The folders of inputs that libFuzzer keeps.
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
+#include <string_view>
+#include <vector>
 
 #include "mutator/knowledge.hpp"
 

@@ -1,9 +1,18 @@
 // The libFuzzer processes of one device. They share corpus folders, which libFuzzer reloads as they grow.
 #pragma once
 
+#include <atomic>
 #include <chrono>
+#include <cstdint>
+#include <exception>
+#include <filesystem>
+#include <functional>
+#include <memory>
 #include <mutex>
+#include <optional>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "campaign/campaign.hpp"
 #include "engine/protocol.hpp"

@@ -1,6 +1,10 @@
 #include "campaign/reproducer.hpp"
 
 #include <cstdlib>
+#include <filesystem>
+#include <mutex>
+#include <shared_mutex>
+#include <string>
 
 #include "runner/child.hpp"
 #include "runner/interrupts.hpp"

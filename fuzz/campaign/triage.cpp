@@ -1,6 +1,14 @@
 #include "campaign/triage.hpp"
 
-#include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "campaign/reproducer.hpp"
 #include "case/case_writer.hpp"

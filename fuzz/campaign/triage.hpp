@@ -1,7 +1,12 @@
 // Turns what the targets hand in into one record for each distinct bug: run again, reduced, and with a reproducer.
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <map>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "campaign/campaign.hpp"
 #include "engine/protocol.hpp"

@@ -1,9 +1,16 @@
 #include "engine/engine.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <iterator>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "rules/probe.hpp"

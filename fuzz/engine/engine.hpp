@@ -1,6 +1,13 @@
 // Runs the rules on one fuzz input after another, in this process. It knows nothing of libFuzzer.
 #pragma once
 
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "engine/feedback.hpp"
 #include "engine/protocol.hpp"
 #include "engine/steering.hpp"

@@ -1,5 +1,11 @@
 #include "engine/liaison.hpp"
 
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <utility>
+#include <vector>
+
 #include "case/files.hpp"
 #include "case/text.hpp"
 

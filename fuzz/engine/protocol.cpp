@@ -1,6 +1,11 @@
 #include "engine/protocol.hpp"
 
+#include <cstdint>
 #include <cstdlib>
+#include <limits>
+#include <optional>
+#include <string>
+#include <type_traits>
 
 #include "case/document.hpp"
 #include "case/errors.hpp"

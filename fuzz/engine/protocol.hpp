@@ -3,7 +3,10 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 #include <filesystem>
+#include <string>
+#include <string_view>
 
 #include "mutator/input.hpp"
 #include "runner/environment.hpp"

@@ -1,6 +1,13 @@
 #include "engine/record.hpp"
 
-#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"

@@ -1,7 +1,13 @@
 // A finding in a file: as a target reports it, and as the campaign keeps it after triage.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <filesystem>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "rules/rule.hpp"
 

@@ -1,7 +1,14 @@
 #include "engine/steering.hpp"
-#include "case/text.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "case/text.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -1,6 +1,11 @@
 // Keeps a target away from known bugs, as narrowly as it can, so that a shallow one hides nothing behind it.
 #pragma once
 
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "engine/record.hpp"
 #include "expectations/expectations.hpp"
 

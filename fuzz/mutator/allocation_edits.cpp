@@ -1,3 +1,8 @@
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
 #include "mutator/edits.hpp"
 
 namespace descry::fuzz {

@@ -1,6 +1,9 @@
 // Single changes to a case. They aim at what drivers get wrong, and leave validity to repair().
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+
 #include "mutator/knowledge.hpp"
 #include "mutator/random.hpp"
 

@@ -1,6 +1,7 @@
 // A case as the bytes of a corpus file. The format is versioned, and later releases read every earlier version.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <string_view>

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "mutator/edits.hpp"
 #include "validity/pool_sizing.hpp"
 

@@ -1,5 +1,8 @@
 #include "mutator/knowledge.hpp"
 
+#include <cstdint>
+#include <vector>
+
 #include "case/text.hpp"
 
 namespace descry::fuzz {

@@ -1,6 +1,8 @@
 #include "mutator/mutator.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 
 #include "mutator/edits.hpp"
 #include "validity/usage.hpp"

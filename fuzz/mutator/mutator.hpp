@@ -1,6 +1,9 @@
 // Structure-aware mutation and crossover. The same arguments and knowledge give the same case.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+
 #include "mutator/input.hpp"
 #include "mutator/knowledge.hpp"
 

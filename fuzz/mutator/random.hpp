@@ -1,6 +1,7 @@
 // SplitMix64: free to seed, and unlike the standard distributions the same with every library.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <initializer_list>
 #include <iterator>

@@ -1,6 +1,11 @@
 // Beyond the commonest slips it asks the model what is wrong, so that valid usage is written down only once.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <unordered_set>
+#include <utility>
+#include <vector>
 
 #include "mutator/edits.hpp"
 #include "validity/usage.hpp"

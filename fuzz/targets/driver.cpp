@@ -3,11 +3,21 @@
 
 #include <fcntl.h>
 #include <unistd.h>
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <exception>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "case/case_writer.hpp"
 #include "case/errors.hpp"

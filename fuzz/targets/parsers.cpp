@@ -1,6 +1,12 @@
 // The project's own file formats. Every parser gets every input, and may only answer it or throw InputError.
+#include <cstddef>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
 
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"

@@ -1,6 +1,8 @@
 #include "case/case.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <optional>
 
 #include "case/text.hpp"
 

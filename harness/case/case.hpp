@@ -1,6 +1,9 @@
 // The one input type: tables, users' files, importers and the fuzzer all make Cases. It holds no Vulkan handle.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 

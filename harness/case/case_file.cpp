@@ -1,7 +1,13 @@
 #include "case/case_file.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <memory>
 #include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/case_reader.hpp"
 #include "case/text.hpp"

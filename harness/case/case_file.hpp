@@ -1,9 +1,13 @@
 // A case file: [[case]] entries, each of which may cross axes into many cases. Cases are built on demand.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "case/case.hpp"

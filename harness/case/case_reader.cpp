@@ -1,7 +1,12 @@
 #include "case/case_reader.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <stdexcept>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/text.hpp"
 

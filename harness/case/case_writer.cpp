@@ -1,5 +1,12 @@
 #include "case/case_writer.hpp"
 
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/case_file.hpp"
 #include "case/names.hpp"
 #include "case/text.hpp"

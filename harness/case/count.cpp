@@ -1,6 +1,13 @@
 #include "case/count.hpp"
 
+#include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/document.hpp"
 #include "case/text.hpp"

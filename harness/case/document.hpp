@@ -1,6 +1,7 @@
 // A TOML or JSON file as a small tree that keeps order and line numbers.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <initializer_list>
 #include <memory>

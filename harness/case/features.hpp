@@ -1,8 +1,8 @@
 // The device features and extensions that decide what a layout may hold.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
-#include <span>
 #include <string_view>
 
 namespace descry {

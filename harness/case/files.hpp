@@ -1,6 +1,7 @@
 // Reading and writing whole files, with errors that name the file and the cause.
 #pragma once
 
+#include <cstddef>
 #include <cstdio>
 #include <string>
 #include <string_view>

@@ -1,5 +1,16 @@
 #include "case/json_document.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <memory>
 #include <nlohmann/json.hpp>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "case/text.hpp"
 

@@ -1,8 +1,12 @@
 // JSON as the same tree that TOML gives, so that its errors name a line too.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <span>
+#include <string>
+#include <string_view>
+
 #include "case/document.hpp"
 
 namespace descry {

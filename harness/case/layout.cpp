@@ -1,6 +1,10 @@
 #include "case/layout.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <utility>
 
 #include "case/text.hpp"
 

@@ -1,6 +1,7 @@
 // A descriptor set layout as a plain value.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <vector>

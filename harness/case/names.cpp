@@ -1,5 +1,14 @@
 #include "case/names.hpp"
 
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "case/document.hpp"
 #include "case/flags.hpp"
 #include "case/text.hpp"

@@ -1,6 +1,7 @@
 // How flags and choices are spelled in files.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>

@@ -1,5 +1,13 @@
 #include "case/scope.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/layout.hpp"
 #include "case/text.hpp"
 

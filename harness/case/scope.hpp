@@ -1,7 +1,11 @@
 // Reads the values of a case file, replacing each `$name` with what it stands for.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "case/document.hpp"

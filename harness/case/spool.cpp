@@ -1,8 +1,18 @@
 #include "case/spool.hpp"
+
 #include <fcntl.h>
 #include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstddef>
 #include <cstdint>
+#include <cstdio>
 #include <cstring>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <system_error>
 
 namespace descry {

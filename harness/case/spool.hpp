@@ -1,6 +1,7 @@
 // A list of byte strings that moves to a temporary file as it grows, so that a long run takes no more memory.
 #pragma once
 
+#include <cstddef>
 #include <cstdio>
 #include <functional>
 #include <memory>

@@ -1,8 +1,8 @@
 // Descriptor types, and the facts about each that the specification fixes.
 #pragma once
 
-#include <algorithm>
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <initializer_list>
 #include <string_view>

@@ -1,7 +1,13 @@
 #include "case/version.hpp"
 
 #include <charconv>
+#include <cstddef>
 #include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <vector>
 
 #include "case/text.hpp"
 

@@ -1,8 +1,12 @@
 // The cases of a run: loaded, checked, selected and cut into blocks.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "case/case_file.hpp"

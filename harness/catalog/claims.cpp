@@ -1,6 +1,11 @@
 #include "catalog/claims.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "case/text.hpp"
 #include "validity/resolve.hpp"

@@ -1,7 +1,8 @@
 // The subcommands. Each returns the exit status, or throws InputError or SetupError.
 #pragma once
 
-#include <optional>
+#include <string>
+#include <vector>
 
 #include "cli/reports.hpp"
 #include "report/json_writer.hpp"

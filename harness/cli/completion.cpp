@@ -1,4 +1,9 @@
 #include "cli/completion.hpp"
+
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "case/text.hpp"
 

@@ -1,3 +1,7 @@
+#include <cstddef>
+#include <string>
+#include <vector>
+
 #include "case/names.hpp"
 #include "case/text.hpp"
 #include "cli/commands.hpp"

@@ -2,6 +2,15 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cstddef>
+#include <cstdint>
+#include <cstdio>
+#include <filesystem>
+#include <iterator>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
 
 #include "campaign/corpus.hpp"
 #include "case/case_writer.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "campaign/campaign.hpp"
 #include "cli/commands.hpp"
 

@@ -1,4 +1,7 @@
 #include <filesystem>
+#include <string>
+#include <system_error>
+
 #include "case/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"

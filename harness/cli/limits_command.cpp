@@ -1,5 +1,13 @@
 // descry limits: what a device really supports, or how much room it leaves the layouts of a case file.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "report/console.hpp"

@@ -1,4 +1,10 @@
 // `descry list` and `descry explain`: what the suite holds. Neither touches Vulkan.
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/case_writer.hpp"
 #include "case/errors.hpp"
 #include "case/text.hpp"

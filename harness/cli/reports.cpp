@@ -1,7 +1,14 @@
 #include "cli/reports.hpp"
+
 #include <algorithm>
+#include <cstdio>
 #include <filesystem>
 #include <set>
+#include <span>
+#include <string>
+#include <system_error>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "case/files.hpp"
 #include "cli/output.hpp"

@@ -2,7 +2,12 @@
 #pragma once
 
 #include <cstdio>
+#include <functional>
+#include <optional>
 #include <span>
+#include <string>
+#include <vector>
+
 #include "report/campaign_report.hpp"
 
 namespace descry {

@@ -1,5 +1,9 @@
 #include <algorithm>
+#include <cstddef>
+#include <cstdio>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "cli/commands.hpp"

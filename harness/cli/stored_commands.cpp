@@ -1,5 +1,9 @@
 // descry merge, report and diff: these read stored results, and never touch Vulkan.
-#include <algorithm>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"

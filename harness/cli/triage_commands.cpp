@@ -1,5 +1,9 @@
 // descry reduce and descry repro: both find a file's first finding and shrink it.
-#include <algorithm>
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "case/case_writer.hpp"
 #include "case/errors.hpp"

@@ -1,5 +1,12 @@
 #include "cli/values.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "case/text.hpp"
 

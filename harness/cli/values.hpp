@@ -1,6 +1,9 @@
 // Values of command-line options. Each throws InputError.
 #pragma once
 
+#include <cstdint>
+#include <string>
+
 #include "catalog/catalog.hpp"
 
 namespace descry {

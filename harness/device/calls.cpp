@@ -1,9 +1,18 @@
 // The descriptor calls that are under test.
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <bit>
+#include <cstddef>
+#include <cstdint>
 #include <cstring>
+#include <functional>
 #include <latch>
+#include <optional>
+#include <span>
 #include <thread>
+#include <utility>
+#include <vector>
 
 #include "device/device.hpp"
 

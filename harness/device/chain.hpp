@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cstddef>
 #include <cstring>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "device/vulkan.hpp"

@@ -1,5 +1,8 @@
 #include "device/commands.hpp"
 
+#include <cstdint>
+#include <functional>
+
 namespace descry {
 
 Commands::Commands(Device& device) : device_(device) {

@@ -2,6 +2,9 @@
 #include "device/device.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"

@@ -1,10 +1,15 @@
 // A Vulkan device made for a profile, and the calls that rules are built from.
 #pragma once
 
+#include <cstdint>
 #include <memory>
+#include <optional>
+#include <span>
 #include <stdexcept>
+#include <string>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "device/answer.hpp"
 #include "device/encoder.hpp"

@@ -1,6 +1,11 @@
 #include "device/encoder.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
 
 namespace descry {
 namespace {

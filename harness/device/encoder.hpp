@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <span>
 
 #include "case/case.hpp"
 #include "device/input_memory.hpp"

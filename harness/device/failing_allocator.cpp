@@ -1,9 +1,14 @@
 #include "device/failing_allocator.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <mutex>
+#include <string>
+#include <thread>
 #include <utility>
 
 namespace descry {

@@ -1,10 +1,13 @@
 // VkAllocationCallbacks that keep count, and fail on request.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <mutex>
 #include <string>
 #include <thread>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "device/vulkan.hpp"

@@ -1,5 +1,8 @@
 // Reads a device's limits and descriptor sizes.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
 
 #include "device/negotiation.hpp"
 

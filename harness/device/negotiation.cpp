@@ -1,7 +1,12 @@
 #include "device/negotiation.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <set>
+#include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 namespace descry {
 namespace {

@@ -1,6 +1,8 @@
 // Chooses the extensions and features for a profile, through whichever structures the device offers them.
 #pragma once
 
+#include <vector>
+
 #include "device/chain.hpp"
 #include "device/instance.hpp"
 #include "validity/capabilities.hpp"

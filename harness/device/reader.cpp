@@ -1,5 +1,14 @@
 #include "device/reader.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <tuple>
+#include <utility>
+#include <vector>
+
 #include "device/shader_code.hpp"
 #include "validity/pool_sizing.hpp"
 

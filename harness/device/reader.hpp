@@ -1,7 +1,12 @@
 // Reads descriptors back with a compute shader.
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <map>
+#include <memory>
+#include <span>
+#include <vector>
 
 #include "device/resources.hpp"
 

@@ -1,5 +1,10 @@
 #include "device/resources.hpp"
 
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
 namespace descry {
 namespace {
 

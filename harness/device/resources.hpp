@@ -1,6 +1,10 @@
 // Buffers, views and images that each hold a recognisable value, and the writes that point descriptors at them.
 #pragma once
 
+#include <cstdint>
+#include <span>
+#include <vector>
+
 #include "device/commands.hpp"
 #include "device/device.hpp"
 

@@ -1,6 +1,10 @@
 #include "device/shader_code.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <span>
+#include <vector>
 
 namespace descry {
 namespace {

@@ -1,6 +1,7 @@
 // The read-back shaders, made to fit a binding.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "validity/capabilities.hpp"

@@ -2,6 +2,9 @@
 
 #include <dlfcn.h>
 
+#include <string>
+#include <utility>
+
 #include "case/errors.hpp"
 #include "case/text.hpp"
 

@@ -1,4 +1,10 @@
 #include "expectations/expectation_writer.hpp"
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "case/document.hpp"
 #include "case/errors.hpp"
 #include "case/text.hpp"

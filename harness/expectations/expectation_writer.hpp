@@ -1,6 +1,10 @@
 // Edits to the text of an expectation file, which leave the rest of it as its author wrote it.
 #pragma once
 
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "expectations/expectations.hpp"
 
 namespace descry {

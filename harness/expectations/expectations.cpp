@@ -1,6 +1,13 @@
 #include "expectations/expectations.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <iterator>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/document.hpp"
 #include "case/files.hpp"

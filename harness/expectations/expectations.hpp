@@ -1,8 +1,11 @@
 // Known defects. This is the only place where a vendor, driver or layer version is named.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "case/version.hpp"

@@ -1,5 +1,13 @@
 #include "expectations/sightings.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <tuple>
+#include <utility>
+#include <vector>
+
 #include "case/text.hpp"
 
 namespace descry {

@@ -1,8 +1,13 @@
 // What a run has seen of findings that no entry covers, and the narrowest entries that would cover them.
 #pragma once
 
+#include <cstdint>
 #include <map>
+#include <string>
+#include <tuple>
 #include <unordered_map>
+#include <vector>
+
 #include "expectations/expectations.hpp"
 
 namespace descry {

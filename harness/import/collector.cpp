@@ -1,6 +1,17 @@
 #include "import/collector.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <iterator>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
 #include "case/errors.hpp"

@@ -1,8 +1,15 @@
 // What both capture formats share: a layout in their JSON becomes a case, once.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <map>
+#include <string>
+#include <string_view>
 #include <unordered_set>
+#include <utility>
+
 #include "case/case.hpp"
 #include "case/document.hpp"
 #include "import/import.hpp"

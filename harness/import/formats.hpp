@@ -1,6 +1,8 @@
 // The readers of each kind of capture.
 #pragma once
 
+#include <string_view>
+
 #include "import/collector.hpp"
 #include "import/source.hpp"
 

@@ -1,6 +1,16 @@
 // A stream archive: a header, and then entries of a tag, a hash, four numbers and a payload.
 #include <zlib.h>
+
+#include <algorithm>
 #include <charconv>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <unordered_set>
+#include <utility>
+
 #include "case/errors.hpp"
 #include "case/json_document.hpp"
 #include "case/text.hpp"

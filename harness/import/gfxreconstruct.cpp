@@ -1,4 +1,9 @@
 // The JSON Lines of gfxrecon-convert: one call to a line.
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
 #include "case/errors.hpp"
 #include "case/json_document.hpp"
 #include "case/text.hpp"

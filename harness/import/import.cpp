@@ -1,5 +1,11 @@
 #include "import/import.hpp"
+
+#include <cstddef>
 #include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+
 #include "case/errors.hpp"
 #include "case/text.hpp"
 #include "import/formats.hpp"

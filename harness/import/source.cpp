@@ -1,7 +1,14 @@
 #include "import/source.hpp"
+
 #include <cerrno>
+#include <cstddef>
+#include <cstdint>
+#include <cstdio>
 #include <cstring>
+#include <string>
+#include <string_view>
 #include <utility>
+
 #include "case/errors.hpp"
 #include "case/text.hpp"
 

@@ -1,10 +1,13 @@
 // A capture, read once from its start. It may be a pipe.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <cstdio>
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace descry {
 

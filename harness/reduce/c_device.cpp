@@ -1,6 +1,11 @@
 #include "reduce/c_device.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "case/text.hpp"
 #include "rules/limit_rules.hpp"

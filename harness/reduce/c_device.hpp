@@ -1,6 +1,8 @@
 // The C that checks what a device offers and creates it.
 #pragma once
 
+#include <string_view>
+
 #include "reduce/pieces.hpp"
 #include "validity/capabilities.hpp"
 

@@ -1,6 +1,11 @@
 #include "reduce/c_read_back.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "case/text.hpp"
 #include "device/shader_code.hpp"
@@ -37,8 +42,7 @@ std::string shaderOf(const std::string& name, const Binding& binding, uint32_t s
       "/* SPIR-V that reads one element of set 0, binding {1}, as {2}, and stores it in set 1, binding 0. */\n"
       "static const uint32_t {0}_code[] = {{{3}\n}};\n"
       "static const Shader {0} = {{{0}_code, sizeof {0}_code, {{{4}, {5}}}}};",
-      name, binding.binding, nameOf(read.type), words, size,
-      read.dynamic ? 0 : read.spot.element);
+      name, binding.binding, nameOf(read.type), words, size, read.dynamic ? 0 : read.spot.element);
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 // The writes and copies behind a finding of a shader, and the read that showed it, as C.
 #pragma once
 
+#include <vector>
+
 #include "reduce/pieces.hpp"
 #include "rules/finding.hpp"
 

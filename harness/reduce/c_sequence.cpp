@@ -1,7 +1,12 @@
 #include "reduce/c_sequence.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <map>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "case/text.hpp"
 #include "validity/pool_sizing.hpp"

@@ -1,6 +1,8 @@
 // A case's steps of allocating, freeing and resetting as straight-line C.
 #pragma once
 
+#include <optional>
+
 #include "reduce/scenario.hpp"
 
 namespace descry {

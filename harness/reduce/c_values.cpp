@@ -1,7 +1,13 @@
 #include "reduce/c_values.hpp"
 
-#include <algorithm>
 #include <cctype>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/names.hpp"
 #include "case/text.hpp"

@@ -1,7 +1,9 @@
 // Layouts, pools and sets as C functions and arrays, spelled as the suite itself passes them to Vulkan.
 #pragma once
 
+#include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "case/case.hpp"
 

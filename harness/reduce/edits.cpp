@@ -1,7 +1,9 @@
 #include "reduce/edits.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <numeric>
+#include <vector>
 
 namespace descry {
 

@@ -1,6 +1,9 @@
 // Changes to a case that keep the indices between its parts right.
 #pragma once
 
+#include <cstdint>
+#include <vector>
+
 #include "case/case.hpp"
 
 namespace descry {

@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cstddef>
+#include <string>
+#include <string_view>
 #include <utility>
+#include <vector>
 
 #include "case/text.hpp"
 #include "catalog/embedded.hpp"

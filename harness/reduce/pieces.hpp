@@ -4,6 +4,8 @@
 // (or `!OPTION`), `// #else` and `// #endif` depend on an option.
 #pragma once
 
+#include <cstddef>
+#include <functional>
 #include <map>
 #include <set>
 #include <string>

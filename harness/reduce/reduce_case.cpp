@@ -1,6 +1,10 @@
 // Every edit moves a case one way only, towards fewer parts, plainer choices or lower numbers, so the search ends.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <unordered_set>
+#include <utility>
 
 #include "reduce/edits.hpp"
 #include "reduce/reduce.hpp"

@@ -1,6 +1,9 @@
 // The reducer's predicate on a device: the same finding comes back.
 #include <algorithm>
 #include <chrono>
+#include <optional>
+#include <utility>
+#include <vector>
 
 #include "reduce/reduce.hpp"
 

@@ -1,5 +1,12 @@
 #include "reduce/repro.hpp"
 
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/case_writer.hpp"
 #include "case/text.hpp"
 #include "reduce/c_device.hpp"

@@ -1,7 +1,12 @@
 #include "reduce/requirements.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <optional>
+#include <string_view>
 #include <tuple>
 #include <utility>
 

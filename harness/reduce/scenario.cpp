@@ -1,6 +1,13 @@
 #include "reduce/scenario.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
 
 #include "case/text.hpp"
 #include "reduce/c_sequence.hpp"
@@ -118,6 +125,9 @@ std::optional<Scenario> choose(const Finding& finding, const Capabilities& devic
   if (died && finding.call.starts_with("vkGetDescriptorSetLayoutSupport"))
     return Scenario{.check = "check_query_returns",
                     .subject = {.name = subject.name, .profile = subject.profile, .layouts = {subject.layouts[0]}}};
+  if (!died && finding.call == "vkCreateDescriptorSetLayout" && rule != "host.out_of_memory")
+    return Scenario{.check = "check_creatable",
+                    .subject = {.name = subject.name, .profile = subject.profile, .layouts = {subject.layouts[0]}}};
   if (finding.readBack) {
     // No shader reads a host-only set directly.
     if (subject.layouts[0].has(kHostOnlyPool)) return std::nullopt;
@@ -130,6 +140,8 @@ std::optional<Scenario> choose(const Finding& finding, const Capabilities& devic
   }
   // After a death the subject holds the sets of one step, to which the steps no longer refer.
   if (rule == "allocate.sequence" && !died && !subject.steps.empty()) return sequenceScenario(subject, device);
+  if (finding.symptom == kCallFailed && finding.call == "vkAllocateDescriptorSets" && subject.pool)
+    return Scenario{.check = "check_with_pool", .use = "use_once", .subject = std::move(subject)};
   if (std::optional<Scenario> scenario = fromTable(finding, device)) return scenario;
   constexpr std::string_view kPlainCalls[] = {"vkCreateDescriptorSetLayout", "vkDestroyDescriptorSetLayout",
                                               "vkAllocateDescriptorSets", "vkResetDescriptorPool",

@@ -1,6 +1,13 @@
 #include "report/audit.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <set>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace descry {
 

@@ -1,6 +1,9 @@
 // Keeps expectations true: an entry that no finding needs any more is stale.
 #pragma once
 
+#include <functional>
+#include <vector>
+
 #include "expectations/expectations.hpp"
 #include "report/results.hpp"
 

@@ -1,6 +1,10 @@
 // A fuzzing campaign, as reports see it.
 #pragma once
 
+#include <cstdint>
+#include <string>
+#include <vector>
+
 #include "report/results.hpp"
 
 namespace descry {

@@ -1,6 +1,13 @@
 // Results as text for a terminal or a log.
 #pragma once
 
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "report/results.hpp"
 
 namespace descry {

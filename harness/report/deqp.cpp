@@ -1,6 +1,16 @@
 #include "report/deqp.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
 #include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "report/console.hpp"
 #include "report/tests.hpp"

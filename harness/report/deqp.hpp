@@ -1,6 +1,9 @@
 // The files of deqp-runner, which runs Mesa's CI.
 #pragma once
 
+#include <cstddef>
+#include <string>
+
 #include "report/results.hpp"
 
 namespace descry {

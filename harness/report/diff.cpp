@@ -1,7 +1,19 @@
 #include "report/diff.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
 #include <set>
+#include <span>
+#include <string>
+#include <string_view>
+#include <tuple>
 #include <unordered_map>
+#include <utility>
+#include <vector>
+
 #include "report/console.hpp"
 #include "report/json.hpp"
 

@@ -1,6 +1,11 @@
 // What broke and what was fixed between two runs.
 #pragma once
 
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "report/json_writer.hpp"
 #include "report/results.hpp"
 

@@ -1,6 +1,17 @@
 #include "report/html.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
 #include <set>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "catalog/embedded.hpp"
 #include "report/console.hpp"
 #include "report/html_charts.hpp"

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <span>
+#include <string>
+
 #include "report/campaign_report.hpp"
 
 namespace descry {

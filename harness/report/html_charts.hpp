@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "report/campaign_report.hpp"
 
 namespace descry {

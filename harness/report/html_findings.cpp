@@ -1,4 +1,13 @@
 #include "report/html_findings.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
 #include "case/errors.hpp"

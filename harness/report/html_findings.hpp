@@ -1,6 +1,11 @@
 // The page's cards: one for each group of findings, and each stale entry.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
 #include "report/results.hpp"
 
 namespace descry {

@@ -1,5 +1,10 @@
 #include "report/json.hpp"
 
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
 namespace descry {
 namespace {
 

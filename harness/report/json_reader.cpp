@@ -1,7 +1,20 @@
 #include "report/json_reader.hpp"
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <utility>
+#include <variant>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "case/files.hpp"
 #include "case/json_document.hpp"

@@ -1,7 +1,10 @@
 // Stored results, of this release or an earlier one.
 #pragma once
 
+#include <string>
+#include <string_view>
 #include <variant>
+
 #include "report/campaign_report.hpp"
 
 namespace descry {

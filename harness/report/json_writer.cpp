@@ -1,7 +1,9 @@
 #include "report/json_writer.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <nlohmann/json.hpp>
+#include <string_view>
 #include <utility>
 
 namespace descry {

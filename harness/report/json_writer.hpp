@@ -1,11 +1,12 @@
 // Writes JSON as it goes, so that a large run never sits in memory twice.
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <string>
 #include <string_view>
 #include <type_traits>
-#include <vector>
+#include <utility>
 
 namespace descry {
 

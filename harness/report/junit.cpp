@@ -1,4 +1,11 @@
 #include "report/junit.hpp"
+
+#include <array>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "report/console.hpp"
 #include "report/tests.hpp"
 

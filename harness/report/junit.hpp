@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "report/results.hpp"
 
 namespace descry {

@@ -1,6 +1,13 @@
 #include "report/ledger.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <iterator>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+
 #include "case/errors.hpp"
 #include "case/files.hpp"
 #include "case/json_document.hpp"

@@ -1,8 +1,8 @@
 // Accounts for every explicit VUID of the calls and structures that the suite is about.
 #pragma once
 
-#include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace descry {

@@ -1,5 +1,14 @@
 #include "report/merge.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "report/audit.hpp"
 

@@ -1,8 +1,11 @@
 // Folds the results of cases into those of a device: counts them, applies expectations and groups the findings.
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <string>
 #include <unordered_map>
+#include <vector>
 
 #include "expectations/expectations.hpp"
 #include "report/audit.hpp"

@@ -1,5 +1,12 @@
 #include "report/tests.hpp"
+
 #include <algorithm>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace descry {
 

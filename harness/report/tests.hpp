@@ -1,6 +1,10 @@
 // Results as test runners count them: a test is one rule on one table.
 #pragma once
 
+#include <cstdint>
+#include <string>
+#include <vector>
+
 #include "report/results.hpp"
 
 namespace descry {

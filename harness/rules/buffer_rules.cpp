@@ -1,5 +1,10 @@
 // Where the bindings of a descriptor-buffer layout lie.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
 
 #include "rules/derive.hpp"
 

@@ -1,5 +1,13 @@
 // The answer depends on the layout and on nothing else.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "rules/derive.hpp"
 

@@ -1,5 +1,11 @@
 // What a shader finds in descriptors after writes and copies.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <tuple>
+#include <vector>
 
 #include "rules/filled_sets.hpp"
 

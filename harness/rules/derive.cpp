@@ -1,7 +1,12 @@
 #include "rules/derive.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <numeric>
+#include <optional>
+#include <string_view>
+#include <vector>
 
 namespace descry {
 

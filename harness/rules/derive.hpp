@@ -1,6 +1,12 @@
 // Helpers that several families of rules use to derive probes.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
 #include "rules/probe.hpp"
 
 namespace descry {

@@ -1,6 +1,13 @@
 #include "rules/filled_sets.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "device/reader.hpp"
 #include "device/shader_code.hpp"

@@ -1,7 +1,13 @@
 // Allocated sets, beside a model of what each descriptor should hold. A shader compares the two.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <set>
+#include <string_view>
+#include <tuple>
+#include <vector>
 
 #include "device/resources.hpp"
 #include "rules/plan.hpp"

@@ -1,6 +1,10 @@
 #include "rules/finding.hpp"
+
 #include <algorithm>
 #include <bit>
+#include <cstdint>
+#include <string>
+
 #include "case/case_writer.hpp"
 #include "case/text.hpp"
 

@@ -1,6 +1,14 @@
 // What a driver must do when the application's allocator fails.
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <optional>
+#include <span>
+#include <string>
 #include <type_traits>
+#include <utility>
+#include <vector>
 
 #include "device/failing_allocator.hpp"
 #include "rules/plan.hpp"

@@ -1,5 +1,10 @@
 // The validation layer and the suite's model of valid usage, held against each other.
 #include <algorithm>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "rules/plan.hpp"
 #include "validity/layer_coverage.hpp"

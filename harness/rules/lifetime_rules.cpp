@@ -1,5 +1,12 @@
 // What a pool must do after sets are freed, and when it runs out.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "rules/plan.hpp"
 

@@ -1,5 +1,11 @@
 // What maxVariableDescriptorCount promises.
-#include <algorithm>
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
 
 #include "rules/derive.hpp"
 

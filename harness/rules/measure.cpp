@@ -1,4 +1,9 @@
 #include "rules/measure.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
 #include "rules/derive.hpp"
 
 namespace descry {

@@ -1,5 +1,9 @@
 // Which lists of mutable types a driver must accept.
 #include <algorithm>
+#include <cstddef>
+#include <span>
+#include <string_view>
+#include <vector>
 
 #include "rules/derive.hpp"
 

@@ -1,6 +1,14 @@
 // What the allocation rules share: the sets to allocate for a case, and pools to allocate them from.
 #pragma once
 
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "rules/derive.hpp"
 #include "validity/pool_sizing.hpp"
 

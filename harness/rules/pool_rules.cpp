@@ -1,5 +1,10 @@
 // What a pool must serve.
 #include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <utility>
 
 #include "rules/plan.hpp"
 

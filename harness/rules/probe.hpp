@@ -1,6 +1,16 @@
 // A rule's only way to the device. It sends nothing that the model finds invalid, and it collects the findings.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "case/text.hpp"
 #include "device/device.hpp"
 #include "rules/settings.hpp"

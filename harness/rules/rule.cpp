@@ -1,6 +1,12 @@
 #include "rules/rule.hpp"
 
-#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"

@@ -1,6 +1,8 @@
 // A rule is a small function from a case and a device to findings. Each family's file ends with its table.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>

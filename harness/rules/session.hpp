@@ -1,8 +1,12 @@
 // Runs rules on cases, on one physical device, in this process.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <memory>
+#include <span>
+#include <string>
+#include <vector>
 
 #include "device/device_info.hpp"
 #include "rules/settings.hpp"

@@ -1,6 +1,11 @@
 // What a run tells the rules, and what they tell whoever watches over them.
 #pragma once
 
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "device/answer.hpp"
 #include "device/vulkan.hpp"
 #include "rules/rule.hpp"

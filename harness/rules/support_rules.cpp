@@ -1,4 +1,12 @@
 // When a layout must be supported, and what that promises.
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "rules/derive.hpp"
 #include "validity/pool_sizing.hpp"
 

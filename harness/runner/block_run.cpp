@@ -1,7 +1,14 @@
 #include "runner/block_run.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <optional>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"

@@ -1,6 +1,10 @@
 // Runs one block of cases to its end, whatever happens to the workers, and finds out who is to blame when one dies.
 #pragma once
 
+#include <atomic>
+#include <cstdint>
+#include <vector>
+
 #include "runner/worker.hpp"
 
 namespace descry {

@@ -1,6 +1,7 @@
 // Other programs, run to their end: fuzz targets, the C compiler and reproducers.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>

@@ -1,5 +1,7 @@
 #include "runner/crash_deadline.hpp"
+
 #include <unistd.h>
+
 #include <csignal>
 #include <ctime>
 #include <initializer_list>

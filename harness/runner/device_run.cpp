@@ -1,9 +1,18 @@
 #include "runner/device_run.hpp"
+
 #include <algorithm>
 #include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <map>
 #include <mutex>
+#include <optional>
+#include <string>
 #include <thread>
 #include <utility>
+#include <vector>
+
 #include "case/text.hpp"
 #include "report/tally.hpp"
 #include "rules/session.hpp"

@@ -1,6 +1,9 @@
 // The blocks of a run on one device.
 #pragma once
 
+#include <functional>
+#include <vector>
+
 #include "runner/run.hpp"
 
 namespace descry {

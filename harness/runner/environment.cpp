@@ -2,8 +2,14 @@
 
 #include <sched.h>
 
+#include <cstddef>
 #include <cstdlib>
 #include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "case/files.hpp"

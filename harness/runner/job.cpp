@@ -1,5 +1,7 @@
 #include "runner/job.hpp"
 
+#include <functional>
+
 #include "case/errors.hpp"
 #include "rules/session.hpp"
 

@@ -1,8 +1,11 @@
 // What is asked of a worker, and what comes back.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "device/device_info.hpp"
 #include "rules/settings.hpp"

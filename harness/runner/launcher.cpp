@@ -4,6 +4,8 @@
 
 #include <filesystem>
 #include <mutex>
+#include <string>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"

@@ -2,8 +2,12 @@
 
 #include <elf.h>
 
-#include <algorithm>
+#include <cstddef>
+#include <filesystem>
 #include <fstream>
+#include <ios>
+#include <optional>
+#include <string>
 #include <string_view>
 #include <system_error>
 #include <utility>

@@ -3,6 +3,14 @@
 
 #include <sys/types.h>
 
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "runner/channel.hpp"
 #include "runner/worker.hpp"
 

@@ -1,6 +1,7 @@
 #include "runner/program.hpp"
 
 #include <cstdio>
+#include <exception>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"

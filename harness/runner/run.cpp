@@ -1,7 +1,14 @@
 #include "runner/run.hpp"
+
 #include <algorithm>
 #include <chrono>
+#include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "case/text.hpp"
 #include "report/audit.hpp"
 #include "runner/device_run.hpp"

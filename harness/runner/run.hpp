@@ -1,7 +1,11 @@
 // A whole run: every selected case on every chosen device.
 #pragma once
 
+#include <cstddef>
 #include <functional>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "catalog/catalog.hpp"
 #include "expectations/expectations.hpp"

@@ -1,5 +1,8 @@
 #include "runner/shader_trial.hpp"
 
+#include <optional>
+#include <string>
+
 #include "case/errors.hpp"
 #include "device/reader.hpp"
 

@@ -1,6 +1,8 @@
 // Finding out whether a device runs shaders, which takes a worker of its own.
 #pragma once
 
+#include <string>
+
 #include "runner/target.hpp"
 
 namespace descry {

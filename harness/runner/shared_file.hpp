@@ -1,6 +1,9 @@
 // Files through which processes keep out of each other's way, or watch each other. All throw InputError.
 #pragma once
 
+#include <cstddef>
+#include <memory>
+#include <optional>
 #include <string>
 
 #include "runner/process.hpp"

@@ -1,5 +1,15 @@
 #include "runner/survey.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "validity/counting.hpp"
 

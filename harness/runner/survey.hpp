@@ -1,6 +1,8 @@
 // Measuring what a device really supports.
 #pragma once
 
+#include <vector>
+
 #include "report/survey.hpp"
 #include "runner/target.hpp"
 

@@ -1,7 +1,15 @@
 #include "runner/target.hpp"
 
 #include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
 #include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "case/document.hpp"
 #include "case/errors.hpp"

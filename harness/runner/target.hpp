@@ -1,6 +1,13 @@
 // Finding the devices of each driver, and making sure that they can be tested.
 #pragma once
 
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
 #include "runner/block_run.hpp"
 
 namespace descry {

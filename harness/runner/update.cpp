@@ -1,8 +1,14 @@
 #include "runner/update.hpp"
+
 #include <algorithm>
+#include <cstddef>
 #include <filesystem>
 #include <set>
+#include <string>
+#include <system_error>
 #include <utility>
+#include <vector>
+
 #include "case/document.hpp"
 #include "case/errors.hpp"
 #include "case/files.hpp"

@@ -1,6 +1,9 @@
 // --update-expectations.
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "runner/run.hpp"
 
 namespace descry {

@@ -1,6 +1,14 @@
 #include "runner/worker.hpp"
 
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
 #include <cstdlib>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/text.hpp"
 #include "rules/session.hpp"

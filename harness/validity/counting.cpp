@@ -1,6 +1,9 @@
 #include "validity/counting.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
 
 namespace descry {
 namespace {

@@ -1,6 +1,10 @@
 // How a layout counts against a device's limits, which decides what the device has promised.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
 #include "validity/capabilities.hpp"
 
 namespace descry {

@@ -1,6 +1,8 @@
 #include "validity/layer_coverage.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <string_view>
 
 namespace descry {
 namespace {

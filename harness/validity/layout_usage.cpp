@@ -1,6 +1,11 @@
 // Valid usage of VkDescriptorSetLayoutCreateInfo and the structures chained to it: one row for each VUID.
 #include <algorithm>
 #include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "validity/usage.hpp"
 

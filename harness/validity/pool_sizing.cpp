@@ -1,6 +1,11 @@
 #include "validity/pool_sizing.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <vector>
 
 namespace descry {
 namespace {

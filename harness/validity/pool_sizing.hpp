@@ -1,7 +1,10 @@
 // How much of a pool a batch of sets is entitled to.
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "validity/capabilities.hpp"
 

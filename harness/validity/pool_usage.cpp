@@ -1,5 +1,9 @@
 // Valid usage of pool creation and of allocation: one row for each VUID.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <vector>
 
 #include "validity/pool_sizing.hpp"
 #include "validity/usage.hpp"

@@ -1,6 +1,12 @@
 #include "validity/resolve.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "case/text.hpp"
 #include "validity/counting.hpp"

@@ -1,7 +1,10 @@
 // Turns a case's symbolic counts into numbers for one device.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "validity/capabilities.hpp"

@@ -1,6 +1,10 @@
 #include "validity/usage.hpp"
 
 #include <algorithm>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/text.hpp"
 #include "validity/pool_sizing.hpp"

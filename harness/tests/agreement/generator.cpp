@@ -1,5 +1,10 @@
 #include "generator.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
 #include "validity/pool_sizing.hpp"
 
 namespace descry {

@@ -1,6 +1,9 @@
 // Seeded random cases on both sides of the line between valid and invalid.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
 #include <random>
 
 #include "validity/capabilities.hpp"

@@ -3,8 +3,16 @@
 // Holds the model of valid usage against the layer on seeded random cases. They must agree, but for the layer's
 // recorded defects.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <cstdio>
+#include <optional>
 #include <set>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"

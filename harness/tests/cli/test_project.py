@@ -4,6 +4,7 @@ import json
 import re
 import unittest
 
+from standard_headers import missing_headers
 from support import SOURCE, Test, reference
 
 
@@ -32,6 +33,12 @@ class Project(Test):
         samples = SOURCE / "harness/tests/samples"
         now = self.run_json(samples / "cases-1.toml", *reference("max_never_written"), "--rule", "max.written", "--driver", "absent.json", status=3)
         self.assertEqual(fields(json.loads((samples / "results-1.json").read_text())) - fields(now), set())
+
+    def test_each_file_includes_the_standard_headers_that_it_uses(self):
+        self.assertEqual(missing_headers("#include <vector>\nstd::vector<uint32_t> v; // std::string"), ["cstdint"])
+        files = [file for folder in ("harness", "fuzz", "bench") for file in (SOURCE / folder).rglob("*.?pp")]
+        self.assertGreater(len(files), 200)
+        self.assertEqual({str(file): missing for file in files if (missing := missing_headers(file.read_text()))}, {})
 
     def test_includes_point_one_way(self):
         order = re.findall(r"^\| `(\w+)/`", (SOURCE / "docs/architecture.md").read_text(), re.MULTILINE)

@@ -1,5 +1,7 @@
 #include <unistd.h>
+
 #include <filesystem>
+
 #include "campaign/campaign.hpp"
 #include "case/text.hpp"
 #include "matrix.hpp"

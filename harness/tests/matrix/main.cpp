@@ -3,11 +3,15 @@
 // Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
 // --short runs only the rule that ought to catch a fault, up to its first finding, and each personality on a sample.
 // --fuzz runs a campaign in place of the tables, and takes in the faults that only the fuzzer is meant to find.
-#include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cstddef>
+#include <cstdint>
 #include <cstdio>
+#include <span>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "case/text.hpp"

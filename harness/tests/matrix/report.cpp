@@ -1,5 +1,9 @@
 #include <algorithm>
+#include <cstddef>
 #include <cstdio>
+#include <set>
+#include <string>
+#include <vector>
 
 #include "case/text.hpp"
 #include "matrix.hpp"

@@ -1,3 +1,9 @@
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "case/case_writer.hpp"
 #include "case/files.hpp"
 #include "case/names.hpp"

@@ -1,5 +1,11 @@
 #include "expectations/expectations.hpp"
 
+#include <algorithm>
+#include <cstdint>
+#include <initializer_list>
+#include <string>
+#include <vector>
+
 #include "case/files.hpp"
 #include "helpers.hpp"
 

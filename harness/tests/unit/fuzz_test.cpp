@@ -2,7 +2,14 @@
 #include <rapidcheck.h>
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
 #include <set>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"

@@ -4,6 +4,11 @@
 #include <rapidcheck.h>
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"

@@ -1,4 +1,10 @@
 // The readers of JSON, and what writes expectations.
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "case/files.hpp"
 #include "case/spool.hpp"
 #include "catalog/catalog.hpp"

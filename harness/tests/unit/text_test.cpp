@@ -1,5 +1,8 @@
 #include "case/text.hpp"
 
+#include <string>
+#include <vector>
+
 #include "helpers.hpp"
 #include "runner/launcher.hpp"
 

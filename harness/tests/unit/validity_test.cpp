@@ -1,3 +1,8 @@
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
+#include <string>
+
 #include "case/case_writer.hpp"
 #include "device/answer.hpp"
 #include "helpers.hpp"

@@ -1,9 +1,13 @@
 #include "catalog.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdio>
 #include <cstdlib>
+#include <optional>
+#include <span>
 #include <string>
+#include <string_view>
 
 namespace descry::reference {
 namespace {

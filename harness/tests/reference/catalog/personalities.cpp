@@ -1,3 +1,6 @@
+#include <cstdint>
+#include <span>
+
 #include "catalog.hpp"
 
 namespace descry::reference {

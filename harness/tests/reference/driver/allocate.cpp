@@ -1,5 +1,10 @@
 #include "allocate.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
 #include "chain.hpp"
 #include "deep_faults.hpp"
 #include "misbehave.hpp"

@@ -1,6 +1,8 @@
 #include "bindings.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <span>
 #include <tuple>
 
 #include "chain.hpp"

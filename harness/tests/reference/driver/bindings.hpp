@@ -1,6 +1,7 @@
 // A create info's parallel arrays, gathered into one sorted table.
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 #include "descriptor_types.hpp"

@@ -1,6 +1,9 @@
 #include "capacity.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <cstdlib>
+#include <thread>
 #include <vector>
 
 #include "misbehave.hpp"

@@ -1,6 +1,8 @@
 // Whether a layout fits the personality's budget, and how far its variable binding could grow.
 #pragma once
 
+#include <cstdint>
+
 #include "bindings.hpp"
 
 namespace descry::reference {

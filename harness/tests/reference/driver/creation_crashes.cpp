@@ -1,6 +1,9 @@
 #include "creation_crashes.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
 
 #include "deep_faults.hpp"
 #include "misbehave.hpp"

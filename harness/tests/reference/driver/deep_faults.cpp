@@ -1,4 +1,5 @@
 #include "deep_faults.hpp"
+
 #include <algorithm>
 
 namespace descry::reference {

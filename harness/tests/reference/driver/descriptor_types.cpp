@@ -1,6 +1,7 @@
 #include "descriptor_types.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <span>
 
 namespace descry::reference {

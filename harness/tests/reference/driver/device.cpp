@@ -1,5 +1,9 @@
 #include "device.hpp"
 
+#include <cstdint>
+#include <optional>
+#include <span>
+
 #include "chain.hpp"
 #include "formats.hpp"
 

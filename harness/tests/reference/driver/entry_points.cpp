@@ -1,4 +1,7 @@
 // What the loader sees: two exported functions, and the commands by name.
+#include <algorithm>
+#include <cstdint>
+#include <span>
 #include <string_view>
 
 #include "allocate.hpp"

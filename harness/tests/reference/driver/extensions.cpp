@@ -1,6 +1,9 @@
 #include "extensions.hpp"
 
 #include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
 
 #include "chain.hpp"
 #include "instance.hpp"

@@ -1,7 +1,9 @@
 #include "features.hpp"
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
+#include <optional>
 
 #include "chain.hpp"
 #include "extensions.hpp"

@@ -1,5 +1,7 @@
 #include "formats.hpp"
 
+#include <cstdint>
+
 #include "chain.hpp"
 #include "instance.hpp"
 

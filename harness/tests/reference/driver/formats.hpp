@@ -3,6 +3,8 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <cstdint>
+
 namespace descry::reference {
 
 constexpr bool isMultiPlanar(VkFormat format) {

@@ -1,5 +1,6 @@
 #include "host_memory.hpp"
 
+#include <cstddef>
 #include <cstdlib>
 
 namespace descry::reference {

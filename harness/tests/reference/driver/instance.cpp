@@ -1,7 +1,11 @@
 #include "instance.hpp"
 
+#include <algorithm>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <optional>
+#include <span>
 #include <string_view>
 
 #include "chain.hpp"

@@ -3,6 +3,8 @@
 
 #include <vulkan/vk_icd.h>
 
+#include <cstdint>
+
 #include "catalog.hpp"
 #include "host_memory.hpp"
 

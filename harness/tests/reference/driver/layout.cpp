@@ -1,5 +1,11 @@
 #include "layout.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <span>
+
 #include "capacity.hpp"
 #include "chain.hpp"
 #include "creation_crashes.hpp"

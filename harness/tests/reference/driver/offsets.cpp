@@ -1,5 +1,10 @@
 #include "offsets.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
 #include "chain.hpp"
 
 namespace descry::reference {

@@ -1,6 +1,8 @@
 // Where the bindings of a layout lie in a descriptor buffer.
 #pragma once
 
+#include <cstdint>
+
 #include "layout.hpp"
 
 namespace descry::reference {

@@ -1,5 +1,7 @@
 #include "pool.hpp"
 
+#include <algorithm>
+#include <cstdint>
 #include <functional>
 #include <utility>
 

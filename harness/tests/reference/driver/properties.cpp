@@ -2,6 +2,9 @@
 #include "properties.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
 
 #include "chain.hpp"
 #include "descriptor_types.hpp"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 
 #include "descriptor_types.hpp"
 #include "personality.hpp"

@@ -1,7 +1,10 @@
 // vkGetDescriptorSetLayoutSupport: puts the answer together and writes it out.
 #include "support.hpp"
 
+#include <algorithm>
+#include <cstdint>
 #include <cstring>
+#include <span>
 #include <vector>
 
 #include "capacity.hpp"

@@ -1,3 +1,5 @@
+#include <cstdint>
+
 #include "updates.hpp"
 
 namespace descry::reference::wrapper {

@@ -2,10 +2,15 @@
 // Handles are the real driver's own, and with no fault so is every device command.
 #include <dlfcn.h>
 
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <mutex>
+#include <optional>
+#include <span>
 #include <string_view>
+#include <unordered_map>
+#include <vector>
 
 #include "queue.hpp"
 #include "updates.hpp"

@@ -1,6 +1,7 @@
 // What the wrapper does to pipelines, submissions and the life of the device.
 #pragma once
 
+#include <cstddef>
 #include <string_view>
 
 #include "catalog.hpp"

@@ -1,5 +1,10 @@
 #include "tracking.hpp"
 
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
 #include "../driver/chain.hpp"
 
 namespace descry::reference::wrapper {

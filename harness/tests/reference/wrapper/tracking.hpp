@@ -1,6 +1,7 @@
 // What the wrapper remembers of the real driver's objects, to know where a write or a copy lands.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <memory>
 #include <unordered_map>

@@ -1,3 +1,5 @@
+#include <cstdint>
+
 #include "../driver/chain.hpp"
 #include "updates.hpp"
 
