@@ -29,6 +29,11 @@ foreach(driver IN LISTS drivers)
   list(FILTER launcher INCLUDE REGEX "^--launcher=")
   list(FILTER settings EXCLUDE REGEX "^--launcher=")
   list(TRANSFORM launcher REPLACE "^--launcher=" "")
+  # cli/real_drivers runs all of them anyway. One that needs a launcher and one that does not stand for the rest.
+  set(length "")
+  if(DESCRY_BUILD_TESTS AND NOT name MATCHES "^(honeykrisp|swiftshader)$")
+    set(length long)
+  endif()
   descry_add_tests(NAME "driver/${name}" DRIVER "${manifest}" ENVIRONMENT ${settings} LAUNCHER ${launcher}
-                   LABELS driver "${name}" OPTIONS --strict-layer ${leniency})
+                   LABELS driver "${name}" ${length} OPTIONS --strict-layer ${leniency})
 endforeach()
