@@ -45,7 +45,7 @@ std::string headerOf(const Finding& finding, const DeviceInfo& device, const Dri
       commentLines("Expected:", finding.expected) + commentLines("Seen:", finding.seen);
   return text + " *\n *   cc -std=c99 repro.c -o repro -lvulkan\n *   " + commandFor(driver) + R"(
  *
- * An argument chooses a device by its index.
+ * It runs on that driver alone, unless its argument is the index of another device.
  * Exit status: 0 the rule holds; 1, or a signal, it is broken; 77 the device lacks what it takes to tell.
  */
 #define _DEFAULT_SOURCE
@@ -154,8 +154,9 @@ std::string settingsOf(const Finding& finding, const DeviceInfo& device, const C
   const int seconds = finding.outcome == Outcome::Timeout ? 10 : 120;
   return sprint(
       "\n#define API_VERSION VK_MAKE_API_VERSION(0, 1, {}, 0)\n#define VENDOR_ID {:#x}\n#define DEVICE_ID {:#x}\n"
+      "#define DRIVER_ID {}\n"
       "#ifndef TIME_LIMIT\n#define TIME_LIMIT {} /* Seconds. */\n#endif\n",
-      least.apiMinor, device.vendorId, device.deviceId, seconds);
+      least.apiMinor, device.vendorId, device.deviceId, device.driverId, seconds);
 }
 
 }  // namespace

@@ -5,8 +5,31 @@ static VkInstance instance;
 static VkPhysicalDevice physical;
 static VkDevice device;
 
+//@ offers
+static bool offers(const char* name) {
+  static VkExtensionProperties offered[1024];
+  uint32_t count = 1024, i = 0;
+  if (vkEnumerateDeviceExtensionProperties(physical, NULL, &count, offered) < 0) count = 0;
+  while (i < count && strcmp(offered[i].extensionName, name) != 0) ++i;
+  return i < count;
+}
+
+//@ is_same_driver
+/* By its ids and not by its version, since a fixed driver has to pass. */
+static bool is_same_driver(void) {
+  VkPhysicalDeviceDriverProperties driver = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+  VkPhysicalDeviceProperties2 all = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2};
+  if (DRIVER_ID != 0 && offers("VK_KHR_driver_properties")) all.pNext = &driver;
+  // #if vulkan_1_0
+  ((PFN_vkGetPhysicalDeviceProperties2)vkGetInstanceProcAddr(instance, "vkGetPhysicalDeviceProperties2KHR"))(physical, &all);
+  // #else
+  vkGetPhysicalDeviceProperties2(physical, &all);
+  // #endif
+  return all.properties.vendorID == VENDOR_ID && (!all.pNext || driver.driverID == DRIVER_ID);
+}
+
 //@ choose_device
-/* The device with this index; or else the one that showed the finding, or the first. */
+/* The device with this index; or else one of the driver that showed the finding, and the very one if it is there. */
 static void choose_device(int index) {
   const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = API_VERSION};
   VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application};
@@ -20,11 +43,14 @@ static void choose_device(int index) {
   VkPhysicalDeviceProperties properties;
   uint32_t count = 64;
   need(vkEnumeratePhysicalDevices(instance, &count, all) >= 0 && count > 0 && index < (int)count, "a device");
-  for (uint32_t i = 0; index < 0 && i < count; ++i) {
-    vkGetPhysicalDeviceProperties(all[i], &properties);
-    if (properties.vendorID == VENDOR_ID && properties.deviceID == DEVICE_ID) index = (int)i;
+  for (int i = index < 0 ? (int)count : 0, exact = 0; i-- > 0;) {
+    vkGetPhysicalDeviceProperties(physical = all[i], &properties);
+    if (!is_same_driver() || (exact && properties.deviceID != DEVICE_ID)) continue;
+    exact = properties.deviceID == DEVICE_ID;
+    index = i;
   }
-  physical = all[index < 0 ? 0 : index];
+  need(index >= 0, "the driver that showed the finding, or a device's index as its argument");
+  physical = all[index];
   vkGetPhysicalDeviceProperties(physical, &properties);
   printf("device:   %s\n", properties.deviceName);
 }
@@ -39,15 +65,6 @@ static void need_version(uint32_t minor) {
 //@ extensions extension_count
 static const char* extensions[32];
 static uint32_t extension_count;
-
-//@ offers
-static bool offers(const char* name) {
-  static VkExtensionProperties offered[1024];
-  uint32_t count = 1024, i = 0;
-  if (vkEnumerateDeviceExtensionProperties(physical, NULL, &count, offered) < 0) count = 0;
-  while (i < count && strcmp(offered[i].extensionName, name) != 0) ++i;
-  return i < count;
-}
 
 //@ need_extension
 static void need_extension(const char* name) {

@@ -147,6 +147,12 @@ class Repro(Triage):
         self.assertEqual(done.returncode, 77)
         self.assertIn("maxPerStageDescriptorSamplers of at least 500", done.stdout)
 
+    def test_another_driver_is_skipped_unless_it_is_named(self):
+        self.build("refuses_everything", "support.guaranteed")
+        other = {"VK_DRIVER_FILES": real_drivers()["swiftshader"][1], "NODEVICE_SELECT": "1"}
+        self.assertIn("the driver that showed", self.descry(program=self.folder / "repro", env=other, status=77).stdout)
+        self.assertIn("PASS", self.descry("0", program=self.folder / "repro", env=other).stdout)
+
     def test_only_what_the_case_needs_is_enabled(self):
         program = self.build("accepts_one_above_max", "max.at_least_requested")
         self.assertEqual(re.findall(r"ENABLE\((\w+)\);", program), ["descriptorBindingVariableDescriptorCount"])

@@ -50,8 +50,12 @@ void writeMax(const Device& device, Bindings bindings, Fit fit, uint32_t& out) {
   if (device.has(Fault::max_never_written)) return;
   if (device.has(Fault::max_unwritten_for_empty_layout) && bindings.empty()) return;
   if (device.has(Fault::max_written_only_if_variable) && (bindings.empty() || !bindings.back().isVariable())) return;
+  // With this, a test has two drivers that differ in nothing but what they write after a refusal.
+  static const char* const noise = std::getenv("DESCRY_REFERENCE_NOISE");
   if (fit.fits)
     out = fit.maxVariableCount;
+  else if (noise)
+    out = static_cast<uint32_t>(std::strtoul(noise, nullptr, 10));
   else if (device.personality->maxAfterRefusal == MaxAfterRefusal::Zero)
     out = 0;
   else if (device.personality->maxAfterRefusal == MaxAfterRefusal::Noise)
