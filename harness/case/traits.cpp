@@ -8,6 +8,10 @@
 namespace descry {
 namespace {
 
+constexpr uint64_t kManyDynamicBuffers = 64;
+// From here on, a set of large descriptors comes near what 32 bits can measure.
+constexpr uint64_t kHugeSet = uint64_t{1} << 23;
+
 template <typename Predicate>
 bool anyBinding(const Layout& layout, Predicate predicate) {
   return std::ranges::any_of(layout.bindings, predicate);
@@ -24,6 +28,35 @@ bool mutableIsMisplaced(const Layout& layout) {
   return !std::ranges::equal(layout.bindings, layout.sorted().bindings, {}, &Binding::mutableTypes,
                              &Binding::mutableTypes);
 }
+
+bool samplersAreMisplaced(const Layout& layout) {
+  if (layout.isSorted() || !layout.hasImmutableSamplers()) return false;
+  const Layout sorted = layout.sorted();
+  for (size_t i = 0; i < sorted.bindings.size(); ++i)
+    if (sorted.bindings[i].hasImmutableSamplers() && sorted.bindings[i].count < layout.bindings[i].count) return true;
+  return false;
+}
+
+bool inlineBlockIsNotFirst(const Layout& layout) {
+  uint32_t first = UINT32_MAX;
+  for (const Binding& b : layout.bindings)
+    if (b.count > 0) first = std::min(first, b.binding);
+  return anyBinding(layout, [&](const Binding& b) { return b.type == Type::InlineUniformBlock && b.binding > first; });
+}
+
+bool isDynamic(Type type) { return isIn(type, kDynamicTypes); }
+
+uint64_t dynamicBuffers(const Layout& layout) {
+  uint64_t total = 0;
+  for (const Binding& b : layout.bindings) total += isDynamic(b.type) ? b.count : 0;
+  return total;
+}
+
+bool isEmpty(const Pool& pool) {
+  return pool.inlineBindings == 0 && std::ranges::all_of(pool.sizes, isDynamic, &PoolSize::type);
+}
+
+uint32_t poolFlags(const Case& c) { return c.pool ? c.pool->flags : c.poolStyle.flags; }
 
 template <typename Subject>
 struct Row {
@@ -50,7 +83,11 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"zero_count", "a binding with a count of 0", BINDING(b.count == 0)},
     {"array", "a binding of more than one unit", BINDING(b.count > b.unit())},
     {"large_count", "a count above 65535", BINDING(b.count > kLargeRequest)},
+    {"huge_set", "the counts add up to 2^23 or more", LAYOUT(totalCount(l) >= kHugeSet)},
     {"above_max_per_set", "the counts add up to more than maxPerSetDescriptors", LAYOUT(totalCount(l) > device.maxPerSetDescriptors)},
+    {"many_dynamic_buffers", "more than 64 dynamic buffers", LAYOUT(dynamicBuffers(l) > kManyDynamicBuffers)},
+    {"dynamic_buffers_wrap", "more than 255 dynamic buffers, which come to 64 or fewer when counted in 8 bits", LAYOUT(dynamicBuffers(l) > UINT8_MAX && static_cast<uint8_t>(dynamicBuffers(l)) <= kManyDynamicBuffers)},
+    {"inline_block_not_first", "an inline block has a higher number than a binding that is not empty", LAYOUT(inlineBlockIsNotFirst(l))},
     {"variable", "a variable binding", LAYOUT(l.variable())},
     {"variable_zero", "a variable binding with a count of 0", BINDING(b.isVariable() && b.count == 0)},
     {"variable_samplers", "the variable binding has immutable samplers", BINDING(b.isVariable() && b.hasImmutableSamplers())},
@@ -59,6 +96,8 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"mutable_misplaced", "sorting pBindings would move a mutable list", LAYOUT(mutableIsMisplaced(l))},
     {"optional_mutable_type", "a mutable list holds a type outside the required six", BINDING((b.mutableTypes.mask() & ~kRequiredMutableTypes) != 0)},
     {"immutable_samplers", "a binding with immutable samplers", BINDING(b.hasImmutableSamplers())},
+    {"zero_samplers", "immutable samplers on a binding with a count of 0", BINDING(b.hasImmutableSamplers() && b.count == 0)},
+    {"samplers_misplaced", "sorting pBindings would move immutable samplers to the place of a larger count", LAYOUT(samplersAreMisplaced(l))},
     {"ycbcr", "immutable samplers with a YCbCr conversion", BINDING(b.hasImmutableSamplers() && b.samplers == Samplers::Ycbcr)},
     {"ignored_samplers", "pImmutableSamplers on a type that ignores it", BINDING(b.samplers != Samplers::None && !b.hasImmutableSamplers())},
     {"some_stages", "a binding that is not visible to every stage it could be", BINDING(b.stages != defaultStages(b.type, l.flags))},
@@ -85,7 +124,9 @@ constexpr Row<Case> kCaseTraits[] = {
     {"ignored_count", "a count other than 0 for a set with no variable binding", SET(!variable && count != 0)},
     {"no_counts", "a batch with no count structure, or an empty one", CASE(!c.batch.sets.empty() && c.batch.counts != Batch::Counts::Given)},
     {"large_pool", "a pool entry above 65535", CASE(c.pool && std::ranges::any_of(c.pool->sizes, [](const PoolSize& s) { return s.count > kLargeRequest; }))},
-    {"pool_frees", "a pool that allows freeing", CASE(((c.pool ? c.pool->flags : c.poolStyle.flags) & kPoolFreeSet) != 0)},
+    {"empty_pool", "a pool with room for no descriptors but dynamic buffers", CASE(c.pool && isEmpty(*c.pool))},
+    {"pool_frees", "a pool that allows freeing", CASE((poolFlags(c) & kPoolFreeSet) != 0)},
+    {"pool_host_only", "a host-only pool", CASE((poolFlags(c) & kPoolHostOnly) != 0)},
 };
 // clang-format on
 
@@ -164,6 +205,12 @@ TraitSet withoutImplied(TraitSet traits) {
       {"last_binding_number", "large_binding_number"},
       {"large_binding_number", "sparse"},
       {"large_count", "array"},
+      {"dynamic_buffers_wrap", "many_dynamic_buffers"},
+      {"inline_block_not_first", "type:inline_uniform_block"},
+      {"zero_samplers", "immutable_samplers"},
+      {"zero_samplers", "zero_count"},
+      {"samplers_misplaced", "immutable_samplers"},
+      {"samplers_misplaced", "unsorted"},
       {"empty", "no_descriptors"}};
   for (const std::string& name : traitNames(traits)) {
     for (const auto& [cause, effect] : kImplications)
