@@ -93,8 +93,9 @@ TEST(Mutator, ReachesEveryTraitTheLimitsAndHundredsOfBindings) {
     }
   }
   // A dynamic buffer cannot be variable, and it is the rules that size the pools.
-  EXPECT_EQ(traitNames(~reached), (std::vector<std::string>{"variable_type:uniform_buffer_dynamic",
-                                                            "variable_type:storage_buffer_dynamic", "large_pool"}));
+  EXPECT_EQ(traitNames(~reached),
+            (std::vector<std::string>{"variable_type:uniform_buffer_dynamic", "variable_type:storage_buffer_dynamic",
+                                      "large_pool", "empty_pool"}));
   EXPECT_GE(longest, 256U);
   for (const uint32_t count : {kReportedMax, kReportedMax + 1, 1024U, 1025U, UINT32_MAX})
     EXPECT_TRUE(counts.contains(count)) << count;
