@@ -3,6 +3,14 @@
 #include "mutator/input.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/names.hpp"
 
@@ -135,7 +143,7 @@ void transferLayout(auto& io, auto& layout) {
     io.number(b.count);
     io.stages(b.stages);
     io.flags(b.flags, kBindingFlagNames);
-    io.number(b.samplers, Samplers::NullHandles);
+    io.number(b.samplers, Samplers::Equal);
     io.types(b.mutableTypes);
   });
 }

@@ -1,6 +1,7 @@
 // A descriptor set layout as a plain value.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -14,8 +15,9 @@ namespace descry {
 constexpr uint32_t kLargeRequest = 65535;
 constexpr size_t kMaxBindings = 65536;
 
-// What pImmutableSamplers points at. The last three exist to break valid usage.
-enum class Samplers : uint8_t { None, Plain, Ycbcr, Mixed, CustomBorder, NullHandles };
+// What pImmutableSamplers points at. Plain ones may differ within a binding, and Equal repeats the first of them.
+// Mixed, CustomBorder and NullHandles exist to break valid usage.
+enum class Samplers : uint8_t { None, Plain, Ycbcr, Mixed, CustomBorder, NullHandles, Equal };
 
 struct Binding {
   uint32_t binding = 0;

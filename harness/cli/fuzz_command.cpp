@@ -2,6 +2,15 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cstddef>
+#include <cstdint>
+#include <cstdio>
+#include <filesystem>
+#include <iterator>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
 
 #include "campaign/corpus.hpp"
 #include "case/case_writer.hpp"
@@ -205,7 +214,9 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   if (results.waiting > 0)
     print(sprint("Not yet triaged: {}. Run again with the same --out.\n", counted(results.waiting, "report")), text);
   requireNone(problems);
-  return !results.untestable.empty() ? 3 : unexpected > 0 ? 1 : isInterrupted() ? kInterruptedStatus : 0;
+  // Ctrl-C is the way to end a campaign early. Any other signal has cut it short.
+  const bool cutShort = isInterrupted() && !isInterruptedByUser();
+  return !results.untestable.empty() ? 3 : unexpected > 0 ? 1 : cutShort ? kInterruptedStatus : 0;
 }
 
 int seedsCommand(const std::string& folder) {

@@ -1,5 +1,9 @@
 #include <algorithm>
+#include <cstddef>
+#include <cstdio>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "case/errors.hpp"
 #include "cli/commands.hpp"
@@ -46,7 +50,7 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   options.survey = reports.html || reports.json;
   if (options.survey) {
     events.reproducer = [](const Finding& finding, const Target& target) {
-      return reproducerFor(finding, target.info, target.capabilities).value_or("");
+      return reproducerFor(finding, target.info, target.capabilities, target.driver).value_or("");
     };
   }
   const Update outcome = update ? runAndUpdate(options, events) : Update{run(options, events)};

@@ -1,6 +1,8 @@
 // Chooses the extensions and features for a profile, through whichever structures the device offers them.
 #pragma once
 
+#include <vector>
+
 #include "device/chain.hpp"
 #include "device/instance.hpp"
 #include "validity/capabilities.hpp"
@@ -16,7 +18,7 @@ struct DeviceRequest {
 
 DeviceRequest negotiate(Instance& instance, VkPhysicalDevice device, const Profile& profile);
 
-// Fills in the limits that belong to the features in `capabilities`.
+// Fills in the limits that belong to the features in `capabilities`, both enabled and offered.
 void readLimits(Instance& instance, VkPhysicalDevice device, Capabilities& capabilities);
 
 }  // namespace descry

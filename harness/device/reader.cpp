@@ -1,5 +1,14 @@
 #include "device/reader.hpp"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <tuple>
+#include <utility>
+#include <vector>
+
 #include "device/shader_code.hpp"
 #include "validity/pool_sizing.hpp"
 
@@ -116,6 +125,7 @@ Case trivialRead() {
   return {.name = "trivial_dispatch",
           .layouts = {{.bindings = {{.type = Type::StorageBuffer}}}},
           .batch = {.sets = {{}, {}}},
+          .pool = Pool{.maxSets = 2, .sizes = {{Type::StorageBuffer, 2}}},
           .readBack = true};
 }
 

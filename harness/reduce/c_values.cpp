@@ -1,7 +1,13 @@
 #include "reduce/c_values.hpp"
 
-#include <algorithm>
 #include <cctype>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/names.hpp"
 #include "case/text.hpp"
@@ -27,12 +33,15 @@ constexpr std::pair<std::string_view, std::string_view> kSuffixes[] = {
     {"miss", "_bit_khr"},
     {"intersection", "_bit_khr"},
     {"callable", "_bit_khr"},
+    {"subpass_shading", "_bit_huawei"},
+    {"cluster_culling", "_bit_huawei"},
     {"push_descriptor", "_bit_khr"},
     {"host_only_pool", "_bit_ext"},
     {"host_only", "_bit_ext"},
     {"descriptor_buffer", "_bit_ext"},
     {"embedded_immutable_samplers", "_bit_ext"},
     {"per_stage", kNumber},
+    {"indirect_bindable", kNumber},
     {"allow_overallocation_sets", kNumber},
     {"allow_overallocation_pools", kNumber},
     {"acceleration_structure", "_khr"},

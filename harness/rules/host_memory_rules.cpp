@@ -1,5 +1,14 @@
 // What a driver must do when the application's allocator fails.
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
 
 #include "device/failing_allocator.hpp"
 #include "rules/plan.hpp"
@@ -20,6 +29,9 @@ class Starvation {
     std::vector<Created<VkDescriptorSetLayout>> layouts;
     std::vector<VkDescriptorSetLayout> handles;
     for (const Layout& layout : subject_.layouts) {
+      // Another device's answer does not make creation valid on this one (VUID 09582).
+      if (!device_.query(layout).answer.supported())
+        throw RuleStop{Verdict::Inconclusive, "a second device refused a layout that the first supports"};
       if (!starve("vkCreateDescriptorSetLayout", layouts.emplace_back(),
                   [&] { return device_.createLayout(layout, Placement::Plain, callbacks); }))
         return false;
@@ -59,6 +71,10 @@ class Starvation {
                     "it wrote to a freed block, and returned " + nameOf(attempt.result));
       if (allocator_.liveCommandBlocks() > before)
         return fail("command_scope_leak", "free its command-scope memory", "it kept some");
+      // Such a pool may meet fragmentation whatever becomes of its host memory.
+      if constexpr (std::is_same_v<Result, Created<VkDescriptorPool>>)
+        if (attempt.result == VK_ERROR_FRAGMENTATION && (subject_.pool->flags & kPoolUpdateAfterBind) != 0)
+          return false;
       if (refused && !probe_.holds(attempt.result == VK_SUCCESS || attempt.result == VK_ERROR_OUT_OF_HOST_MEMORY))
         return fail("wrong_code", "succeed or return VK_ERROR_OUT_OF_HOST_MEMORY", nameOf(attempt.result));
       if (!refused) return static_cast<bool>(made = std::move(attempt));

@@ -3,6 +3,14 @@
 
 #include <sys/types.h>
 
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "runner/channel.hpp"
 #include "runner/worker.hpp"
 
@@ -52,6 +60,7 @@ class Process {
   enum class Ending { Replied, Exited, Timeout, Memory };
 
   pid_t workerId() const;
+  double patience() const;
   Ending watch(uint64_t memoryBudget, const std::atomic<bool>* cancel);
   void readOutput();
   // Gives the process some time to end by itself, kills its group, and returns its wait status.

@@ -1,5 +1,15 @@
 #include "runner/survey.hpp"
+
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "case/errors.hpp"
 #include "validity/counting.hpp"
 
@@ -96,8 +106,7 @@ std::vector<CaseResult> measure(Target& target, const std::vector<Case>& cases) 
     std::ranges::move(outcome.cases, std::back_inserter(results));
     if (!outcome.death || results.size() == cases.size()) continue;
     cost += costOf({.outcome = outcome.death->outcome});
-    results.push_back({.name = cases[results.size()].name,
-                       .skip = describe(*outcome.death, target.crew.valid.options(), target.settings)});
+    results.push_back({.name = cases[results.size()].name, .skip = describe(*outcome.death, target.settings)});
   }
   while (results.size() < cases.size())
     results.push_back({.name = cases[results.size()].name, .skip = "not measured, after crashes or a time-out"});

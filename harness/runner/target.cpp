@@ -1,7 +1,15 @@
 #include "runner/target.hpp"
 
 #include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
 #include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "case/document.hpp"
 #include "case/errors.hpp"
@@ -13,8 +21,7 @@ namespace {
 Reply ask(Worker& worker, Job::Kind kind, const Settings& settings) {
   const JobResult result = worker.run({.kind = kind, .settings = settings});
   if (const std::optional<Death>& death = result.death)
-    throw SetupError(sprint("{}{}{}", describe(*death, worker.options(), settings), death->output.empty() ? "" : "\n",
-                            death->output));
+    throw SetupError(sprint("{}{}{}", describe(*death, settings), death->output.empty() ? "" : "\n", death->output));
   if (!result.reply.error.empty()) throw SetupError(result.reply.error);
   return result.reply;
 }

@@ -1,5 +1,11 @@
 #include "expectations/expectations.hpp"
 
+#include <algorithm>
+#include <cstdint>
+#include <initializer_list>
+#include <string>
+#include <vector>
+
 #include "case/files.hpp"
 #include "helpers.hpp"
 
@@ -54,6 +60,23 @@ TEST(Expectations, PickTheirDriverAndVersion) {
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "version 26.0.1 is outside the range", sampleFor("26.0.1").notices().at(0));
   EXPECT_EQ(versionIn("Mesa 25.0.7-2~bpo12+1 (LLVM 15.0.6)"), "25.0.7");
   EXPECT_EQ(versionIn("unknown (LLVM 15.0.6)"), "");
+}
+
+TEST(Expectations, BuiltInFilesApplyToLaterVersionsAndSaySo) {
+  const std::vector<ExpectationFile> files = loadExpectations("");
+  for (const ExpectationFile& file : files) {
+    EXPECT_FALSE(file.tried.empty()) << file.path;
+    EXPECT_TRUE(file.aboutLayer || file.versions.contains("99.0.0")) << file.path;
+  }
+  const Expectations later(files,
+                           {.driverVersion = "99.0.0", .layerVersion = "1.4.363", .vendorId = 0x1002, .driverId = 3});
+  EXPECT_FALSE(later.skips().empty());
+  EXPECT_TRUE(std::ranges::any_of(later.entries(), &Entry::aboutLayer));
+  ASSERT_EQ(later.notices().size(), 2U);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "driver version 99.0.0, which is untried", later.notices()[0]);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "layer version 1.4.363, which is untried", later.notices()[1]);
+  const DeviceInfo tried{.driverVersion = "26.1.6", .layerVersion = "1.4.309", .vendorId = 0x1002, .driverId = 3};
+  EXPECT_TRUE(Expectations(files, tried).notices().empty());
 }
 
 TEST(Expectations, NameTheLineOfAMistake) {

@@ -1,3 +1,6 @@
+#include <cstdint>
+#include <span>
+
 #include "catalog.hpp"
 
 namespace descry::reference {
@@ -32,6 +35,14 @@ constexpr Personality kPersonalities[] = {
      .budget = 1U << 19,
      .ycbcrDescriptorCount = 2,
      .mutableTypes = MutableTypes::NoSamplers},
+    {.name = "newest_minimum_limits",
+     .description = "Vulkan 1.4 where the headers have it, with its lowest limits, and 0 for those that may be",
+     .apiVersion = kNewestVersion,
+     .capabilities = kEveryCapability & ~kUniformBufferUpdateAfterBind,
+     .limits = kMinimumLimits14,
+     .zeroesUnusableLimits = true,
+     .maxPerSetDescriptors = 1024,
+     .budget = 1U << 19},
     {.name = "strict",
      .description = "Refuses everything above maxPerSetDescriptors",
      .maxPerSetDescriptors = 1024,
@@ -96,10 +107,22 @@ constexpr Personality kPersonalities[] = {
      .description = "A pool is one range of bytes: types borrow from each other, and freeing fragments it",
      .pool = PoolModel::Arena},
     {.name = "generous_pools", .description = "A pool never runs out", .pool = PoolModel::Unbounded},
+    {.name = "shared_samplers",
+     .description = "Stores equal immutable samplers once, so that more of them fit a set than of different ones",
+     .maxPerSetDescriptors = 1024,
+     .budget = 1U << 19,
+     .sharesEqualSamplers = true},
+    {.name = "must_be_asked",
+     .description = "A device creates a layout beyond its low limits only after a query for it",
+     .limits = kMinimumLimits,
+     .mustBeAsked = true},
     {.name = "frugal",
      .description = "Supports large layouts, but runs out of memory on huge binding numbers and pools",
      .budget = 1U << 28,
      .frugal = true},
+    {.name = "fragmented",
+     .description = "Meets fragmentation wherever the specification allows it, so it earns warnings",
+     .fragments = true},
     {.name = "disputed",
      .description = "Takes the narrow reading wherever the specification is disputed, so it earns warnings",
      .maxPerSetDescriptors = 2048,

@@ -25,7 +25,9 @@ enum Capability : uint32_t {
   kPoolOverallocation = 1U << 12,
   kUniformBufferUpdateAfterBind = 1U << 13,
   kTensors = 1U << 14,
-  kEveryCapability = (1U << 15) - 1,
+  kVendorBits = 1U << 15,  // the stages and the layout flag that NV and HUAWEI extensions bring
+  kMaintenance7 = 1U << 16,
+  kEveryCapability = (1U << 17) - 1,
 };
 
 struct Limits {
@@ -47,7 +49,8 @@ struct Limits {
   uint32_t pushDescriptors;
 };
 
-inline constexpr Limits kMinimumLimits{16, 12, 4, 16, 4, 4, 4, 128, 8, 4, 500000, 16, 256, 4, 256, 32};
+inline constexpr Limits kMinimumLimits{16, 12, 4, 16, 4, 4, 4, 48, 8, 4, 500000, 16, 256, 4, 256, 32};
+inline constexpr Limits kMinimumLimits14{16, 15, 4, 16, 4, 4, 4, 200, 8, 4, 500000, 16, 256, 4, 256, 32};
 inline constexpr Limits kRoomyLimits{1U << 20, 1U << 20, 1U << 20, 1U << 20, 1U << 20, 64, 64,    1U << 23,
                                      16,       8,        1U << 23, 1U << 20, 4096,     16, 65536, 64};
 
@@ -89,6 +92,7 @@ struct Personality {
   uint32_t capabilities = kEveryCapability;
   bool listsPromotedExtensions = true;
   Limits limits = kRoomyLimits;
+  bool zeroesUnusableLimits = false;  // those for update-after-bind descriptors that it cannot have
   uint32_t maxPerSetDescriptors = 8192;
   Measure measure = Measure::Bytes;
   uint64_t budget = 1U << 22;
@@ -97,8 +101,15 @@ struct Personality {
   MutableTypes mutableTypes = MutableTypes::Any;
   PoolModel pool = PoolModel::PerType;
   BufferPlacement placement = {};
+  // A binding whose immutable samplers are all one keeps it in the layout, and so needs half the bytes.
+  bool sharesEqualSamplers = false;
+  // Aborts on creating a layout beyond its limits that the same device was not asked about, which is invalid usage.
+  bool mustBeAsked = false;
   // Runs out of memory on huge binding numbers and pools, which makes those results inconclusive.
   bool frugal = false;
+  // Has no room for an update-after-bind pool, and where a pool allows freeing, undoing sets unlike those that it holds
+  // leaves holes. Both earn warnings.
+  bool fragments = false;
   // Refuses huge binding numbers and too many dynamic buffers, which earns warnings but no failure.
   bool disputed = false;
 

@@ -1,6 +1,7 @@
 // A create info's parallel arrays, gathered into one sorted table.
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 #include "descriptor_types.hpp"
@@ -18,6 +19,7 @@ struct Binding {
   TypeSet types;    // the list of a mutable binding, and otherwise its own type
   uint32_t planes;  // descriptors that one element takes
   bool immutable;
+  bool equalSamplers;
   bool listAscends;
   VkDeviceSize offset;  // in a descriptor buffer
 
@@ -45,6 +47,8 @@ void readBindings(const Device& device, const VkDescriptorSetLayoutCreateInfo& i
 
 // The sum of the counts of the bindings whose own type is one of these.
 uint64_t countOf(Bindings bindings, TypeSet types);
+
+uint64_t hashOf(Bindings bindings);
 
 const VkDescriptorSetLayoutBindingFlagsCreateInfo* findBindingFlags(const void* chain);
 const VkMutableDescriptorTypeCreateInfoEXT* findMutableLists(const void* chain);

@@ -1,7 +1,8 @@
-// The per-stage limits and the types that count against each. Only faults hold a layout to them.
+// The per-stage limits and the types that count against each. Only faults refuse a layout over them.
 #pragma once
 
 #include <array>
+#include <cstdint>
 
 #include "descriptor_types.hpp"
 #include "personality.hpp"
