@@ -1,6 +1,14 @@
 #include "case/traits.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "case/names.hpp"
 #include "case/text.hpp"

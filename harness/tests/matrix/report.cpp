@@ -21,7 +21,9 @@ std::set<std::string> rulesOf(const Trial& trial) {
 }
 
 // A campaign stops at the first failure of any rule.
-bool failsBy(const Trial& trial) { return trial.fuzzed ? !trial.caughtBy.empty() : trial.caughtBy.contains(trial.rule); }
+bool failsBy(const Trial& trial) {
+  return trial.fuzzed ? !trial.caughtBy.empty() : trial.caughtBy.contains(trial.rule);
+}
 
 void printTrial(const Trial& trial) {
   std::vector<std::string> rules;
@@ -64,12 +66,13 @@ bool report(const std::vector<Trial>& trials, bool everyRule, bool everyFault) {
   for (const Rule& rule : allRules())
     if (everyFault && rule.blames == Blame::Driver) full &= printRule(rule, trials, everyRule);
   const auto count = [&](auto predicate) { return std::ranges::count_if(trials, predicate); };
-  line(sprint("\n{} of {} faults caught, {} by a failure and {} only by a warning ({} are subtle); {} of {} personalities pass",
-              count([](const Trial& t) { return t.isFault() && t.passed(); }), count(&Trial::isFault),
-              count([](const Trial& t) { return t.isFault() && t.passed() && failsBy(t); }),
-              count([](const Trial& t) { return t.isFault() && t.passed() && !failsBy(t); }),
-              count(&Trial::subtle), count([](const Trial& t) { return !t.isFault() && t.passed(); }),
-              count([](const Trial& t) { return !t.isFault(); })));
+  line(sprint(
+      "\n{} of {} faults caught, {} by a failure and {} only by a warning ({} are subtle); {} of {} personalities pass",
+      count([](const Trial& t) { return t.isFault() && t.passed(); }), count(&Trial::isFault),
+      count([](const Trial& t) { return t.isFault() && t.passed() && failsBy(t); }),
+      count([](const Trial& t) { return t.isFault() && t.passed() && !failsBy(t); }), count(&Trial::subtle),
+      count([](const Trial& t) { return !t.isFault() && t.passed(); }),
+      count([](const Trial& t) { return !t.isFault(); })));
   return full;
 }
 
