@@ -42,7 +42,9 @@ if(DESCRY_FUZZ_ENGINE)
   add_dependencies(descry-fuzzers descry-fuzz-parsers)
 elseif(NOT DESCRY_SANITIZERS)
   # Clang compiles the parsers again. Their objects come first in the link, and so replace the libraries' own.
-  set(flags -std=c++20 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+  # The stack's depth and the cache of the vptr check vary with random addresses, and would keep a run from repeating.
+  set(flags -std=c++20 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+      -fno-sanitize-coverage=stack-depth -fno-sanitize=vptr)
   set(includes "$<TARGET_PROPERTY:descry-fuzzing,INCLUDE_DIRECTORIES>")
   set(includes "$<FILTER:$<REMOVE_DUPLICATES:${includes}>,EXCLUDE,^/usr/include$>")
   set(objects "")

@@ -170,9 +170,10 @@ std::string markupEscaped(std::string_view text) {
 std::string shellQuoted(std::string_view word) {
   constexpr std::string_view kPlain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./=:,@";
   if (!word.empty() && word.find_first_not_of(kPlain) == std::string_view::npos) return std::string(word);
-  std::string quoted = "'";
-  for (const char c : word) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
-  return quoted + "'";
+  // With no empty pair of quotes inside a word, which wordexp would take for a word of its own.
+  std::vector<std::string> parts;
+  for (const std::string_view part : split(word, '\'')) parts.push_back(part.empty() ? "" : sprint("'{}'", part));
+  return word.empty() ? "''" : join(parts, "\\'");
 }
 
 std::string tomlQuoted(std::string_view text) {

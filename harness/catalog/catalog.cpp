@@ -144,18 +144,16 @@ std::vector<Case> Block::cases() const {
 
 std::vector<Block> selectBlocks(const Catalog& catalog, const Selection& selection) {
   std::vector<Block> blocks;
-  std::vector<double> loads(selection.shard.count);
+  std::vector<size_t> loads(selection.shard.count);
   bool anySelected = false;
   for (const Table& table : catalog.tables) {
     if (!selection.table.empty() && table.name != selection.table) continue;
     for (const Matrix& matrix : table.matrices) {
       const bool candidate = mayMatch(selection.filters, matrix.stem());
-      const double kept =
-          static_cast<double>(matrix.declaredCases().value_or(matrix.size())) / static_cast<double>(matrix.size());
       for (size_t begin = 0; begin < matrix.size(); begin += kBlockSize) {
         const size_t end = std::min(begin + kBlockSize, matrix.size());
         const auto lightest = std::ranges::min_element(loads);
-        *lightest += kept * static_cast<double>(end - begin);
+        for (size_t i = begin; loads.size() > 1 && i < end; ++i) *lightest += matrix.excludes(i) ? 0 : 1;
         Block block{&table, &matrix, {}};
         for (size_t i = begin; candidate && i < end; ++i)
           if (selection.filters.empty() || anyGlobMatches(selection.filters, matrix.name(i)))

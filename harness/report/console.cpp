@@ -207,7 +207,9 @@ std::string summaryOf(const Results& results) {
     text += sprint("; {} could not be tested", counted(results.untestable.size(), "driver"));
   std::vector<std::string> unread;
   for (const DeviceResults& device : results.devices)
-    if (!device.noReadBack.empty()) unread.push_back(printable(device.info.driver));
+    if (const std::string name = printable(device.info.driver);
+        !device.noReadBack.empty() && std::ranges::count(unread, name) == 0)
+      unread.push_back(name);
   if (!unread.empty())
     text += sprint("; read-back did not run on {}{}", join(unread, ", "),
                    results.strictness.readBack ? ", and is required" : "");

@@ -21,15 +21,15 @@
 namespace descry {
 namespace {
 
-// A trivially copyable value, or a vector of them, as one run of bytes.
+// A plain value, or a vector of them, as one run of bytes. It has no padding, which valgrind would report.
 template <typename T>
 struct Raw {
   template <typename Archive>
   void serialize(Archive& archive) {
-    if constexpr (std::is_trivially_copyable_v<T>) {
+    if constexpr (std::has_unique_object_representations_v<T>) {
       archive(cereal::binary_data(reinterpret_cast<char*>(&value), sizeof value));
     } else {
-      static_assert(std::is_trivially_copyable_v<typename T::value_type>);
+      static_assert(std::has_unique_object_representations_v<typename T::value_type>);
       uint64_t size = value.size();
       archive(size);
       value.resize(size);
@@ -54,11 +54,19 @@ Raw<T> raw(T& value) {
   }
 
 FIELDS(Layout, v.flags, raw(v.bindings), raw(v.encoding))
-FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, raw(v.sizes), v.shortLists)
+FIELDS(Profile, raw(v.without), v.apiMinor, v.valve, v.robust)
+FIELDS(PoolStyle, v.flags, v.split, v.lists)
+FIELDS(PoolSize, v.type, v.count, raw(v.mutableTypes))
+FIELDS(Symbol, v.layout, v.index, v.count.base, v.count.limit, v.count.operation, v.count.operand)
+FIELDS(Offer, v.apiMinor, raw(v.features), raw(v.limits))
+FIELDS(Capabilities, v.apiMinor, raw(v.features), raw(v.limits), v.stages, v.ycbcrDescriptorCount,
+       raw(v.descriptorSizes), v.offer)
+FIELDS(ReadBack::Update, raw(v.to), v.count, v.type, v.isCopy, raw(v.from))
+FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, v.sizes, v.shortLists)
 FIELDS(Step, v.kind, v.pool, v.sets)
-FIELDS(Case, v.name, raw(v.profile), v.layouts, raw(v.batch.sets), v.batch.counts, raw(v.poolStyle), v.pool, v.steps,
-       raw(v.symbols), v.invalid, v.costly, v.readBack)
-FIELDS(ReadBack, raw(v.updates), raw(v.spot), v.type, v.dynamic)
+FIELDS(Case, v.name, v.profile, v.layouts, raw(v.batch.sets), v.batch.counts, v.poolStyle, v.pool, v.steps, v.symbols,
+       v.invalid, v.costly, v.readBack)
+FIELDS(ReadBack, v.updates, raw(v.spot), v.type, v.dynamic)
 FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
        v.note, v.output, v.backtrace, v.readBack, v.unsteady)
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
@@ -67,10 +75,10 @@ FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason, v.call)
 FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.witness, v.memoryBudget, v.noShaders,
        v.fatalDispatch, v.avoid)
 FIELDS(Task, v.c, v.rules, v.fatal)
-FIELDS(Job, v.kind, v.settings, v.tasks, raw(v.profile), v.trace)
+FIELDS(Job, v.kind, v.settings, v.tasks, v.profile, v.trace)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
        v.deviceId, v.driverId)
-FIELDS(Reply, v.error, v.noShaders, v.devices, raw(v.capabilities))
+FIELDS(Reply, v.error, v.noShaders, v.devices, v.capabilities)
 
 // Nearly all reasons are empty, and there is a result for every rule of every case.
 template <typename Archive>

@@ -10,7 +10,7 @@ class Valgrind(Test):
         arguments = ["--launcher", "valgrind -q --error-exitcode=9 --exit-on-first-error=yes", "--no-layer", "--timeout=300",
                      "--filter=counts/fixed/plain/sampler/unit", "--rule=max.written"]
         self.assertEqual(self.run_device(*reference(), *arguments)["results"][0]["status"], "pass")
-        crashing = ["--filter=empty/no_bindings/plain/bare", "--rule=support.creatable", *reference("creation_crashes_on_empty")]
+        crashing = [arguments[4], "--rule=support.memory_untouched", *reference("reads_past_bindings")]
         (group,) = self.run_device(*crashing, *arguments[:4], status=1)["groups"]
         self.assertRegex(group["example"]["stderr"], r"==\d+==")
 

@@ -18,10 +18,10 @@ class Noise(Test):
 
     def test_results_reports_and_reproducers(self):
         def outcome(env):
-            self.descry("run", "--filter=counts/variable/plain/*", *reference(FAULT), "--json=r.json", "--html=r.html", env=env, status=1)
-            self.descry("repro", "--filter=counts/variable/plain/inline*", *reference(FAULT), "-o", "r.c", env=env)
+            self.descry("run", "--filter=counts/*/plain/*", *reference(FAULT), "--json=r.json", "--html=r.html", env=env, status=1)
+            self.descry("repro", "--filter=counts/fixed/plain/inline*", *reference(FAULT), "-o", "r.c", env=env)
             texts = [(self.folder / name).read_text() for name in ("r.json", "r.html", "r.c")]
-            return [re.sub(r'"seconds": ?[\d.e-]+|[\d.]+ s\b', "", text) for text in texts]
+            return [re.sub(r'"seconds": ?[\d.e-]+|[\d.]+ s\b|handle = 0x\w+', "", text) for text in texts]
 
         self.assertIn("refused", self.assert_alike(outcome)[0])
 
