@@ -11,10 +11,10 @@
 #include <string_view>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/json_writer.hpp"
 #include "bench.hpp"
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "report/json_writer.hpp"
 #include "runner/launcher.hpp"
 #include "runner/program.hpp"
 

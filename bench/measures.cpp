@@ -15,14 +15,14 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/json_document.hpp"
 #include "bench.hpp"
-#include "campaign/fleet.hpp"
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/json_document.hpp"
-#include "report/json_reader.hpp"
+#include "campaign/target_processes.hpp"
 #include "runner/child.hpp"
 #include "runner/launcher.hpp"
+#include "store/json_reader.hpp"
 
 namespace descry::bench {
 namespace {

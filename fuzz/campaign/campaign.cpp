@@ -16,11 +16,11 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "campaign/corpus.hpp"
-#include "campaign/fleet.hpp"
+#include "campaign/target_processes.hpp"
 #include "campaign/triage.hpp"
-#include "case/errors.hpp"
-#include "case/text.hpp"
 #include "reduce/reduce.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/run.hpp"
@@ -101,8 +101,8 @@ class Campaign {
     return folder;
   }
 
-  void showStatus(const Target& target, const DeviceFolder& folder, const Fleet& fleet) {
-    CampaignStatus status{target.info.name, secondsSince(start_), results_.executions + fleet.executions()};
+  void showStatus(const Target& target, const DeviceFolder& folder, const TargetProcesses& processes) {
+    CampaignStatus status{target.info.name, secondsSince(start_), results_.executions + processes.executions()};
     for (const Kind kind : options_.kinds) status.corpus += filesIn(folder.corpus(nameOf(kind))).size();
     status.waiting = filesIn(folder.inbox()).size();
     const std::lock_guard lock(eventMutex_);
@@ -117,22 +117,23 @@ class Campaign {
     hasEnough_ |= options_.failFast && discovery.changesExitStatus(options_.strictness);
   }
 
-  void supervise(Target& target, const DeviceFolder& folder, Fleet& fleet, Triage& triage, double patience) {
+  void supervise(Target& target, const DeviceFolder& folder, TargetProcesses& processes, Triage& triage,
+                 double patience) {
     const std::jthread status([&](const std::stop_token& stop) {
       for (unsigned tick = 0; !stop.stop_requested(); ++tick, std::this_thread::sleep_for(50ms))
-        if (tick % 20 == 0) showStatus(target, folder, fleet);
+        if (tick % 20 == 0) showStatus(target, folder, processes);
     });
-    while (fleet.isRunning() && !hasEnough_) {
+    while (processes.isRunning() && !hasEnough_) {
       requireRoom(folder.root);
       if (!triage.takeOne(patience)) std::this_thread::sleep_for(50ms);
     }
-    fleet.stop();
+    processes.stop();
     const Clock::time_point closing = Clock::now();
     while (!hasEnough_ && !isInterrupted() && secondsSince(closing) < patience && triage.takeOne(patience)) {
     }
     std::vector<std::future<void>> merges;
     for (const Kind kind : hasEnough_ || isInterrupted() ? std::vector<Kind>() : options_.kinds)
-      merges.push_back(std::async(std::launch::async, [&, kind] { fleet.minimise(kind, patience); }));
+      merges.push_back(std::async(std::launch::async, [&, kind] { processes.minimise(kind, patience); }));
     for (std::future<void>& merge : merges) merge.get();
   }
 
@@ -150,14 +151,14 @@ class Campaign {
     Triage triage(target, expectations, folder, [this](const Discovery& discovery) { announce(discovery); });
     findings_ += triage.discoveries().size();
     if (target.settings.fatalDispatch) triage.takeFatalDispatch(patienceFor(seconds));
-    Fleet fleet(options_,
-                {.device = target.info.index,
-                 .layer = options_.target.layer,
-                 .shaders = noReadBack.empty(),
-                 .warnings = options_.strictness.warnings,
-                 .expectations = options_.expectations,
-                 .folder = folder.root.string()},
-                target.crew.valid.options());
+    TargetProcesses processes(options_,
+                              {.device = target.info.index,
+                               .layer = options_.target.layer,
+                               .shaders = noReadBack.empty(),
+                               .warnings = options_.strictness.warnings,
+                               .expectations = options_.expectations,
+                               .folder = folder.root.string()},
+                              target.workers.valid.options());
     const auto collect = [&] {
       for (Discovery& discovery : triage.discoveries()) {
         discovery.rerun = rerunCommand({.target = options_.target, .files = {discovery.caseFile.string()}}, target,
@@ -167,12 +168,12 @@ class Campaign {
       if (triage.strayLosses() > 0)
         note(sprint("the device was lost {}, but not again with nothing else running, so nobody is blamed",
                     counted(triage.strayLosses(), "time")));
-      results_.executions += fleet.executions();
+      results_.executions += processes.executions();
       results_.waiting += reportsIn(folder).size();
     };
     try {
-      fleet.start(seconds);
-      supervise(target, folder, fleet, triage, patienceFor(seconds));
+      processes.start(seconds);
+      supervise(target, folder, processes, triage, patienceFor(seconds));
     } catch (...) {
       // What was found before an interrupt, or before the driver stopped starting, is still reported.
       collect();

@@ -11,9 +11,9 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "catalog/catalog.hpp"
 #include "catalog/embedded.hpp"
 #include "mutator/input.hpp"

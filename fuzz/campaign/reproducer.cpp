@@ -25,12 +25,12 @@ std::string tryReproducer(const std::filesystem::path& source, const std::filesy
   if (!compiled.succeeded()) return "does not compile here";
   if (finding.outcome == Outcome::Memory) return "not run: nothing would bound its memory";
 
-  const WorkerOptions& workers = target.crew.valid.options();
+  const WorkerOptions& options = target.workers.valid.options();
   std::unique_lock<std::shared_mutex> alone;
-  if (finding.symptom == kDeviceLost) alone = workers.traffic->clear();
+  if (finding.symptom == kDeviceLost) alone = options.traffic->clear();
   const bool hangs = finding.outcome == Outcome::Timeout;
-  const ChildResult ran = runChild(launched(workers.launcher, {program}), workers.variables,
-                                   hangs ? workers.timeout : kPatientSeconds, [] { return !isInterrupted(); });
+  const ChildResult ran = runChild(launched(options.launcher, {program}), options.variables,
+                                   hangs ? options.timeout : kPatientSeconds, [] { return !isInterrupted(); });
   if (isInterrupted()) throw Cancelled();
   using enum ChildResult::Ending;
   if (ran.ending == Exited && (ran.status == kSkipped || ran.status == kNotFound)) return "cannot run here";

@@ -10,12 +10,12 @@
 #include <utility>
 #include <vector>
 
+#include "base/document.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "campaign/reproducer.hpp"
 #include "case/case_writer.hpp"
-#include "case/document.hpp"
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
 #include "reduce/reduce.hpp"
 #include "reduce/repro.hpp"
 
@@ -85,16 +85,16 @@ void Triage::takeFatalDispatch(double seconds) {
 }
 
 std::optional<Finding> Triage::afresh(const Case& c, const Finding& like) {
-  target_.crew.valid.retire();
-  target_.crew.invalid.retire();
+  target_.workers.valid.retire();
+  target_.workers.invalid.retire();
   return findAgain(target_, c, like);
 }
 
 // Only a watched worker can say how a process ends, in which call, and whether the layer is to blame.
 std::optional<Finding> Triage::diesAgain(const Record& report, bool& excused) {
-  target_.crew.valid.retire();
+  target_.workers.valid.retire();
   const uint32_t rule = report.finding.rule;
-  CaseResult result = runBlock(target_.crew, target_.settings, {report.input}, ruleBit(rule)).cases.at(0);
+  CaseResult result = runBlock(target_.workers, target_.settings, {report.input}, ruleBit(rule)).cases.at(0);
   excused = result.rules[rule].verdict == Verdict::Inconclusive && report.finding.outcome != Outcome::Crash;
   for (Finding& finding : result.findings)
     if (finding.outcome != Outcome::WrongAnswer || !report.input.invalid.empty()) return std::move(finding);

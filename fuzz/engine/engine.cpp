@@ -12,7 +12,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
 #include "rules/probe.hpp"
 #include "validity/layer_coverage.hpp"
 #include "validity/usage.hpp"
@@ -45,11 +45,11 @@ RuleMask rulesOf(Kind kind) {
 
 std::string nameFor(const Case& c) { return sprint("fuzz_{:016x}", hashOf(c)); }
 
-Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCounters> counters, Pulse& pulse)
+Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCounters> counters, TargetStatus& status)
     : kind_(kind),
       shaders_(options.shaders),
       warnings_(options.warnings),
-      pulse_(pulse),
+      status_(status),
       feedback_(counters),
       settings_{.device = options.device, .layer = options.layer, .memoryBudget = kPlanningBudget},
       session_(settings_, *this),
@@ -97,8 +97,8 @@ bool Engine::admit(Case& c) const {
 }
 
 std::vector<Finding> Engine::run(const Case& c, bool thorough) {
-  ++pulse_.executions;
-  pulse_.invalid[c.invalid.copy(pulse_.invalid, sizeof pulse_.invalid - 1)] = 0;
+  ++status_.executions;
+  status_.invalid[c.invalid.copy(status_.invalid, sizeof status_.invalid - 1)] = 0;
   holdBackQueries_ = !c.invalid.empty() && !layerIsKnownToCheck(c.invalid, true, layerRelease_) &&
                      std::ranges::any_of(c.layouts, [&](const Layout& layout) {
                        return !violationsOf(layout, *knowledge_.find(c.profile)).empty();
@@ -123,7 +123,7 @@ std::vector<Finding> Engine::run(const Case& c, bool thorough) {
 }
 
 void Engine::enter(const char* call) {
-  if (call != lastCall_) std::strncpy(pulse_.call, lastCall_ = call, sizeof pulse_.call - 1);
+  if (call != lastCall_) std::strncpy(status_.call, lastCall_ = call, sizeof status_.call - 1);
   if (!fatalCalls_.empty() && std::ranges::count(fatalCalls_, call) != 0)
     throw RuleStop{Verdict::NotRun, "known to end the process"};
   if (holdBackQueries_ && std::string_view(call).starts_with("vkGetDescriptorSetLayoutSupport"))
@@ -137,19 +137,19 @@ void Engine::lost(const char* call) {
 }
 
 void Engine::beginRule(uint32_t rule) {
-  pulse_.rule = rule;
+  status_.rule = rule;
   fatalCalls_.clear();
 }
 
 void Engine::beginSubject(const Subject& subject, const Capabilities& device) {
-  steering_->findFatalCalls(pulse_.rule, subject, device, fatalCalls_);
+  steering_->findFatalCalls(status_.rule, subject, device, fatalCalls_);
 }
 
 void Engine::answered(const Layout& layout, const Answer& answer) {
   if (!listening_) return;
-  feedback_.noteAnswer(pulse_.rule, layout, answer);
+  feedback_.noteAnswer(status_.rule, layout, answer);
   // Other rules ask about layouts that they derive, which mutations never start from.
-  if (answer.max() && (pulse_.rule == plainQueryRule_ || kind_ != Kind::Query))
+  if (answer.max() && (status_.rule == plainQueryRule_ || kind_ != Kind::Query))
     knowledge_.noteMax(layout, *answer.max());
 }
 

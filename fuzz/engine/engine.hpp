@@ -19,7 +19,7 @@ namespace descry::fuzz {
 class Engine final : Monitor {
  public:
   // Starts the device. Throws SetupError and InputError.
-  Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCounters> counters, Pulse& pulse);
+  Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCounters> counters, TargetStatus& status);
 
   // Names the case after its contents, and says which VUID it breaks. False for one that this target must not run.
   bool admit(Case& c) const;
@@ -42,7 +42,7 @@ class Engine final : Monitor {
   const Kind kind_;
   const bool shaders_;
   const bool warnings_;
-  Pulse& pulse_;
+  TargetStatus& status_;
   Feedback feedback_;
   Knowledge knowledge_;
   Settings settings_;

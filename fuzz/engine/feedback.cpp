@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -7,9 +7,9 @@
 #include <string>
 #include <type_traits>
 
-#include "case/document.hpp"
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/document.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -22,7 +22,7 @@ void eachOption(auto& options, auto visit) {
   visit("DESCRY_FUZZ_BINDINGS", options.bindings);
   visit("DESCRY_FUZZ_EXPECTATIONS", options.expectations);
   visit("DESCRY_FUZZ_FOLDER", options.folder);
-  visit("DESCRY_FUZZ_PULSE", options.pulse);
+  visit("DESCRY_FUZZ_PULSE", options.status);
   visit("DESCRY_FUZZ_STEER_SECONDS", options.steerSeconds);
   visit("DESCRY_FUZZ_MERGE_LAUNCHER", options.mergeLauncher);
 }

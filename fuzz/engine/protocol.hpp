@@ -21,7 +21,7 @@ struct EngineOptions {
   uint32_t bindings = UINT32_MAX;  // The most that a mutated layout has.
   std::string expectations;
   std::string folder;                  // The device's folder in a campaign. Without one, a finding ends the process.
-  std::string pulse;                   // A file that holds a Pulse.
+  std::string status;                  // A file that holds a TargetStatus.
   uint32_t steerSeconds = UINT32_MAX;  // After this, crashes that the campaign has found are risked again.
   std::string mergeLauncher;           // For the processes that libFuzzer starts by itself when it merges.
 
@@ -31,7 +31,7 @@ struct EngineOptions {
 };
 
 // What a target is doing. It is mapped by both, so it outlives a crash.
-struct Pulse {
+struct TargetStatus {
   std::atomic<uint64_t> executions;
   std::atomic<bool> mutating;  // The corpus has been loaded.
   uint32_t rule;

@@ -9,11 +9,11 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
 
 namespace descry::fuzz {
 namespace {

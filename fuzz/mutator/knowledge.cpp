@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 
 namespace descry::fuzz {
 namespace {

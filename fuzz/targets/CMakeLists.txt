@@ -48,9 +48,9 @@ elseif(NOT DESCRY_SANITIZERS)
   set(includes "$<TARGET_PROPERTY:descry-fuzzing,INCLUDE_DIRECTORIES>")
   set(includes "$<FILTER:$<REMOVE_DUPLICATES:${includes}>,EXCLUDE,^/usr/include$>")
   set(objects "")
-  foreach(source harness/case/case_file harness/case/case_reader harness/case/count harness/case/document
-          harness/case/json_document harness/import/collector harness/import/fossilize harness/import/gfxreconstruct
-          harness/report/json_reader harness/case/names harness/case/scope harness/case/version harness/expectations/expectation_reader
+  foreach(source harness/case/case_file harness/case/case_reader harness/case/count harness/base/document
+          harness/base/json_document harness/import/collector harness/import/fossilize harness/import/gfxreconstruct
+          harness/store/json_reader harness/case/names harness/case/scope harness/base/version harness/expectations/expectation_reader
           fuzz/engine/record fuzz/mutator/input fuzz/targets/parsers)
     cmake_path(GET source FILENAME name)
     set(object "${CMAKE_CURRENT_BINARY_DIR}/${name}.o")

@@ -19,10 +19,10 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
-#include "case/text.hpp"
-#include "engine/liaison.hpp"
+#include "engine/campaign_link.hpp"
 #include "mutator/input.hpp"
 #include "mutator/mutator.hpp"
 #include "runner/crash_deadline.hpp"
@@ -57,18 +57,19 @@ void relaunchIfMerging(EngineOptions options, const std::vector<std::string>& ar
 
 struct State {
   explicit State(const EngineOptions& options)
-      : pulse(options.pulse.empty() ? std::make_shared<Pulse>()
-                                    : std::static_pointer_cast<Pulse>(mapShared(options.pulse, sizeof(Pulse)))),
-        engine(kThisTarget, options, counters, *pulse),
+      : status(options.status.empty()
+                   ? std::make_shared<TargetStatus>()
+                   : std::static_pointer_cast<TargetStatus>(mapShared(options.status, sizeof(TargetStatus)))),
+        engine(kThisTarget, options, counters, *status),
         maxBindings(options.bindings) {
-    if (!options.folder.empty()) liaison.emplace(options, engine);
+    if (!options.folder.empty()) link.emplace(options, engine);
   }
 
-  std::shared_ptr<Pulse> pulse;
+  std::shared_ptr<TargetStatus> status;
   Engine engine;
   size_t maxBindings;
   bool guarded = false;
-  std::optional<Liaison> liaison;
+  std::optional<CampaignLink> link;
 };
 
 // Never destroyed: libFuzzer leaves through exit(), when the driver's own exit handlers may have run.
@@ -81,7 +82,7 @@ auto orQuit(Body body) {
     return body();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "descry: %s\n", printable(error.what(), true).c_str());
-    if (state) state->pulse->inputSize = 0;
+    if (state) state->status->inputSize = 0;
     std::_Exit(dynamic_cast<const InputError*>(&error) ? 2 : 3);
   }
 }
@@ -95,7 +96,7 @@ Mutator mutatorFor(size_t room) {
 }
 
 size_t store(const Case& c, uint8_t* data, size_t room) {
-  state->pulse->mutating = true;
+  state->status->mutating = true;
   std::string bytes = encode(c);
   // libFuzzer wants at least one byte. What is cut short does not decode, and so is passed over.
   bytes.resize(std::min(bytes.size(), room));
@@ -107,7 +108,7 @@ size_t store(const Case& c, uint8_t* data, size_t room) {
 void saveInput() {
   constexpr std::string_view kNote = "descry: libFuzzer's crash handler is stuck. The input is in ./crash-last-input\n";
   const int file = open("crash-last-input", O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-  if (write(file, state->pulse->input, state->pulse->inputSize) >= 0)
+  if (write(file, state->status->input, state->status->inputSize) >= 0)
     std::ignore = write(STDERR_FILENO, kNote.data(), kNote.size());
 }
 
@@ -115,21 +116,20 @@ int test(const uint8_t* data, size_t size) {
   constexpr int kRejected = -1;
   std::optional<Case> c = caseIn(data, size);
   if (!c || !state->engine.admit(*c)) return kRejected;
-  std::optional<Liaison>& liaison = state->liaison;
-  if (liaison) liaison->keepUp();
+  std::optional<CampaignLink>& link = state->link;
+  if (link) link->keepUp();
   // Not before, since libFuzzer sets its handlers up after LLVMFuzzerInitialize.
-  if (!std::exchange(state->guarded, true))
-    boundCrashHandlers(state->liaison ? 3 : 20, state->liaison ? nullptr : saveInput);
-  Pulse& pulse = *state->pulse;
+  if (!std::exchange(state->guarded, true)) boundCrashHandlers(state->link ? 3 : 20, state->link ? nullptr : saveInput);
+  TargetStatus& status = *state->status;
   // libFuzzer saves no input after a stack overflow or the kernel's out-of-memory killer.
-  std::copy_n(data, size, pulse.input);
-  pulse.inputSize = static_cast<uint32_t>(size);
+  std::copy_n(data, size, status.input);
+  status.inputSize = static_cast<uint32_t>(size);
   // What is in a campaign's corpus had every rule when it went in.
-  const std::vector<Finding> findings = state->engine.run(*c, !liaison || pulse.mutating);
-  pulse.inputSize = 0;
+  const std::vector<Finding> findings = state->engine.run(*c, !link || status.mutating);
+  status.inputSize = 0;
   for (const Finding& finding : findings) {
-    if (liaison) {
-      liaison->report(*c, finding);
+    if (link) {
+      link->report(*c, finding);
     } else if (finding.blame == Blame::Driver || kThisTarget == Kind::Layer) {
       const std::string text =
           sprint("descry: {}: {}\n\n{}", allRules()[finding.rule].id, messageOf(finding), toCaseFile(*c));

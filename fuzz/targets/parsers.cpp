@@ -8,16 +8,16 @@
 #include <string_view>
 #include <variant>
 
+#include "base/errors.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
 #include "engine/record.hpp"
 #include "expectations/expectations.hpp"
 #include "import/import.hpp"
 #include "mutator/input.hpp"
 #include "report/html.hpp"
-#include "report/json_reader.hpp"
 #include "report/junit.hpp"
+#include "store/json_reader.hpp"
 
 namespace descry::fuzz {
 namespace {

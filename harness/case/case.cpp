@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/text.hpp"
 #include "case/case_reader.hpp"
-#include "case/text.hpp"
 
 namespace descry {
 namespace {

@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
+#include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/names.hpp"
-#include "case/text.hpp"
 
 namespace descry {
 namespace {

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "case/document.hpp"
-#include "case/text.hpp"
+#include "base/document.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 namespace {

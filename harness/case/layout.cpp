@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 

@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "case/document.hpp"
+#include "base/document.hpp"
+#include "base/text.hpp"
 #include "case/flags.hpp"
-#include "case/text.hpp"
 
 namespace descry {
 namespace {

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/text.hpp"
 #include "case/layout.hpp"
-#include "case/text.hpp"
 
 namespace descry {
 namespace {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/document.hpp"
+#include "base/document.hpp"
 #include "case/names.hpp"
 
 namespace descry {

@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/text.hpp"
 #include "case/names.hpp"
-#include "case/text.hpp"
 
 namespace descry {
 namespace {

@@ -13,9 +13,9 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "catalog/claims.hpp"
 #include "catalog/embedded.hpp"
 

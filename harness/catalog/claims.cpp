@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "validity/resolve.hpp"
 #include "validity/usage.hpp"
 

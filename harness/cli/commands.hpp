@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "base/json_writer.hpp"
 #include "cli/reports.hpp"
-#include "report/json_writer.hpp"
 #include "runner/run.hpp"
 
 namespace descry {

@@ -2,12 +2,12 @@
 #include <string>
 #include <vector>
 
+#include "base/text.hpp"
 #include "case/names.hpp"
-#include "case/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "report/console.hpp"
-#include "report/json.hpp"
+#include "store/json.hpp"
 
 namespace descry {
 namespace {

@@ -12,17 +12,17 @@
 #include <tuple>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "campaign/corpus.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
 #include "cli/output.hpp"
+#include "judge/tally.hpp"
 #include "report/console.hpp"
 #include "report/html.hpp"
-#include "report/json.hpp"
-#include "report/tally.hpp"
 #include "runner/interrupts.hpp"
+#include "store/json.hpp"
 
 namespace descry {
 namespace {

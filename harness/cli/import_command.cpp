@@ -2,7 +2,7 @@
 #include <string>
 #include <system_error>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "import/import.hpp"

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "report/console.hpp"
@@ -59,7 +59,7 @@ int ledgerCommand(const TargetOptions& options, const std::string& registry, con
     if (!c.invalid.empty()) cases.push_back(c);
   });
   const std::vector<Untestable> untestable = forEachTarget(options, [&](Target& target) {
-    const BlockResult block = runBlock(target.crew, target.settings, cases, rulesMatching(kReportsInvalid));
+    const BlockResult block = runBlock(target.workers, target.settings, cases, rulesMatching(kReportsInvalid));
     for (size_t i = 0; i < cases.size(); ++i) enter(ledger, cases[i], block.cases[i]);
   });
   for (const Case& c : cases) ledger.raise(c.invalid, State::NotRun, c.name + ": no device");

@@ -11,8 +11,8 @@
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "report/console.hpp"
-#include "report/json.hpp"
 #include "runner/survey.hpp"
+#include "store/json.hpp"
 #include "validity/counting.hpp"
 
 namespace descry {
@@ -70,7 +70,7 @@ std::vector<Headroom> headroomOf(Target& target, const std::vector<Block>& block
       row.answered = !result.rules.empty();
       if (result.measurements.empty()) continue;
       row.measured = std::move(result.measurements[0]);
-      row.guaranteed = standingOf(row.measured.layout, target.capabilities).guaranteed();
+      row.guaranteed = limitFitOf(row.measured.layout, target.capabilities).guaranteed();
       row.fitsAPipeline = fitsAPipelineLayout(row.measured.layout, target.capabilities);
     }
   }

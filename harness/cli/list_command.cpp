@@ -5,9 +5,9 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
-#include "case/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/completion.hpp"
 #include "cli/fuzz_command.hpp"

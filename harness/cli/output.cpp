@@ -16,9 +16,9 @@
 #include <string_view>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 namespace {

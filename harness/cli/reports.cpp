@@ -9,15 +9,15 @@
 #include <system_error>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/files.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
 #include "cli/output.hpp"
 #include "report/console.hpp"
 #include "report/deqp.hpp"
 #include "report/html.hpp"
-#include "report/json.hpp"
 #include "report/junit.hpp"
 #include "runner/interrupts.hpp"
+#include "store/json.hpp"
 
 namespace descry {
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "report/campaign_report.hpp"
+#include "results/campaign_report.hpp"
 
 namespace descry {
 

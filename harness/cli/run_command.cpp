@@ -5,14 +5,14 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
+#include "baseline/update.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "reduce/repro.hpp"
 #include "report/console.hpp"
 #include "report/deqp.hpp"
 #include "runner/interrupts.hpp"
-#include "runner/update.hpp"
 
 namespace descry {
 namespace {

@@ -4,13 +4,13 @@
 #include <variant>
 #include <vector>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "report/console.hpp"
 #include "report/diff.hpp"
-#include "report/json_reader.hpp"
-#include "report/merge.hpp"
+#include "store/json_reader.hpp"
+#include "store/merge.hpp"
 
 namespace descry {
 namespace {

@@ -5,10 +5,10 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "reduce/reduce.hpp"
@@ -31,7 +31,7 @@ std::optional<Sighting> firstFinding(Target& target, const std::vector<Block>& b
   std::optional<Sighting> best;
   for (const Block& block : blocks) {
     for (const Case& c : block.cases()) {
-      const CaseResult result = runBlock(target.crew, target.settings, {c}, rules).cases.at(0);
+      const CaseResult result = runBlock(target.workers, target.settings, {c}, rules).cases.at(0);
       for (const Finding& finding : result.findings)
         if (!best || rankOf(finding) < rankOf(best->finding)) best = {c, finding};
       if (best && rankOf(best->finding) == rankOf({})) return best;

@@ -6,8 +6,8 @@
 #include <memory>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "device/negotiation.hpp"
 #include "device/reader.hpp"
 

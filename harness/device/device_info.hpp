@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 

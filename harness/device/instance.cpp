@@ -14,9 +14,9 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
-#include "case/version.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
+#include "base/version.hpp"
 #include "device/layer_names.hpp"
 
 namespace descry {

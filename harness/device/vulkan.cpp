@@ -5,8 +5,8 @@
 #include <string>
 #include <utility>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 

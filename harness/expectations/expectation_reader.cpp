@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "case/document.hpp"
-#include "case/text.hpp"
+#include "base/document.hpp"
+#include "base/text.hpp"
 #include "expectations/expectations.hpp"
 
 namespace descry {
@@ -93,7 +93,7 @@ Entry entryOf(const Node& table, bool aboutLayer) {
   if (entry.isSkip() && (!entry.symptoms.empty() || !entry.calls.empty()))
     table.fail("a skip is decided before the call is made, so it takes neither 'symptom' nor 'call'");
   entry.versions = rangeOf(table.find("versions"));
-  if (const Node* witness = table.find("case")) entry.witness = trim(witness->string());
+  if (const Node* exampleCase = table.find("case")) entry.exampleCase = trim(exampleCase->string());
   if (const Node* thorough = table.find("thorough")) entry.thorough = thorough->boolean();
   if (const Node* flaky = table.find("flaky")) entry.flaky = flaky->boolean();
   entry.reason = trim(table.require("reason").string());

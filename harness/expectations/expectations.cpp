@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
-#include "case/document.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
+#include "base/document.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "catalog/embedded.hpp"
 
 namespace descry {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "case/version.hpp"
+#include "base/version.hpp"
 #include "device/device_info.hpp"
 #include "rules/settings.hpp"
 
@@ -40,8 +40,8 @@ struct Entry {
   std::vector<std::string> symptoms;
   std::vector<std::string> calls;
   VersionRange versions;
-  std::string witness;    // The name of a case that shows it.
-  bool thorough = false;  // Only a run with --thorough shows it.
+  std::string exampleCase;  // The name of a case that shows it.
+  bool thorough = false;    // Only a run with --thorough shows it.
   bool flaky = false;
   bool aboutLayer = false;
   bool builtIn = false;

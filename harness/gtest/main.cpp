@@ -12,8 +12,8 @@
 #include <string_view>
 #include <utility>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "expectations/expectations.hpp"
 #include "report/console.hpp"
 #include "runner/launcher.hpp"

@@ -12,11 +12,11 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/json_document.hpp"
+#include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
-#include "case/json_document.hpp"
-#include "case/text.hpp"
 #include "catalog/claims.hpp"
 #include "validity/usage.hpp"
 

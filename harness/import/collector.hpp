@@ -10,8 +10,8 @@
 #include <unordered_set>
 #include <utility>
 
+#include "base/document.hpp"
 #include "case/case.hpp"
-#include "case/document.hpp"
 #include "import/import.hpp"
 
 namespace descry {

@@ -11,9 +11,9 @@
 #include <unordered_set>
 #include <utility>
 
-#include "case/errors.hpp"
-#include "case/json_document.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/json_document.hpp"
+#include "base/text.hpp"
 #include "import/formats.hpp"
 
 namespace descry {

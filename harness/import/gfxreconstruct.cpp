@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-#include "case/errors.hpp"
-#include "case/json_document.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/json_document.hpp"
+#include "base/text.hpp"
 #include "import/formats.hpp"
 
 namespace descry {

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "import/formats.hpp"
 
 namespace descry {

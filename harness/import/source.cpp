@@ -9,8 +9,8 @@
 #include <string_view>
 #include <utility>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 

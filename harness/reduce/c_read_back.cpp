@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "device/shader_code.hpp"
 #include "reduce/c_values.hpp"
 #include "rules/filled_sets.hpp"

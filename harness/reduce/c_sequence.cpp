@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "validity/pool_sizing.hpp"
 
 namespace descry {

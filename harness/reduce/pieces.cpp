@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "catalog/embedded.hpp"
 
 namespace descry {

@@ -27,7 +27,7 @@ std::optional<Finding> findAgain(Target& target, const Case& c, const Finding& l
   settings.deep = true;
   // The layer may have spoken on any rule's call.
   const RuleMask rules = allRules()[like.rule].id == kSilentOnValid ? selectRules({}) : ruleBit(like.rule);
-  std::vector<Finding> findings = std::move(runBlock(target.crew, settings, {c}, rules).cases.at(0).findings);
+  std::vector<Finding> findings = std::move(runBlock(target.workers, settings, {c}, rules).cases.at(0).findings);
   const auto found = std::ranges::find_if(findings, [&](const Finding& finding) { return isLike(finding, like); });
   return found == findings.end() ? std::nullopt : std::optional(std::move(*found));
 }

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/text.hpp"
 #include "case/case_writer.hpp"
-#include "case/text.hpp"
 #include "reduce/c_device.hpp"
 #include "reduce/c_read_back.hpp"
 #include "reduce/c_values.hpp"

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "device/device_info.hpp"
-#include "report/results.hpp"
+#include "results/results.hpp"
 #include "rules/finding.hpp"
 #include "validity/capabilities.hpp"
 

@@ -44,7 +44,7 @@ FeatureSet featuresOfRule(const Finding& finding, const Case& subject) {
 // What a refusal is held against.
 auto promiseOf(const Finding& finding, const Layout& layout, const Capabilities& device) {
   const std::string_view rule = allRules()[finding.rule].id;
-  const Standing s = standingOf(layout, device);
+  const LimitFit s = limitFitOf(layout, device);
   const bool guarantee = rule == "support.guaranteed" || rule == "mutable.required_types";
   const bool perSet = rule == "support.ignores_other_limits";
   return std::array{guarantee && s.guaranteed(), perSet && s.onlyRequiredTypes, perSet && s.withinPerSet,
@@ -59,8 +59,8 @@ bool canReadBack(const Finding& finding, const Capabilities& device) {
   for (const Type type : read.type == Type::Mutable ? read.mutableTypes : TypeList{read.type})
     if (finding.readBack->dynamic && !indexesDynamically(type, device)) return false;
   for (const Binding& helper : Reader::helperLayout().bindings) layout.bindings.push_back(helper);
-  const Standing standing = standingOf(layout, device);
-  return standing.withinTypeLimits && standing.withinDisputedLimits;
+  const LimitFit fit = limitFitOf(layout, device);
+  return fit.withinTypeLimits && fit.withinDisputedLimits;
 }
 
 void lowerLimits(Capabilities& device, const std::function<bool()>& suffices) {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <utility>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "reduce/c_sequence.hpp"
 #include "reduce/requirements.hpp"
 #include "rules/limit_rules.hpp"

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 namespace {
@@ -169,7 +169,7 @@ std::string staleEntriesOf(const Results& results, bool colour) {
   std::set<std::string> shown;
   for (const DeviceResults& device : results.devices) {
     for (const EntryTally& entry : device.entries) {
-      const bool doubtful = entry.witnessPassed && entry.findings == 0 && !entry.builtIn && results.shard.count == 1;
+      const bool doubtful = entry.examplePassed && entry.findings == 0 && !entry.builtIn && results.shard.count == 1;
       if (!(entry.stale || doubtful) || !shown.insert(entry.where).second) continue;
       if (results.strictness.counts(entry))
         text += textOf(entry, colour) + "\n";

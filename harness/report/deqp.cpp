@@ -11,9 +11,9 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
 #include "report/console.hpp"
-#include "report/tests.hpp"
+#include "results/tests.hpp"
 
 namespace descry {
 namespace {

@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "report/console.hpp"
-#include "report/json.hpp"
+#include "store/json.hpp"
 
 namespace descry {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "report/json_writer.hpp"
-#include "report/results.hpp"
+#include "base/json_writer.hpp"
+#include "results/results.hpp"
 
 namespace descry {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "report/campaign_report.hpp"
+#include "results/campaign_report.hpp"
 
 namespace descry {
 

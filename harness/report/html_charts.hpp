@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "report/campaign_report.hpp"
+#include "results/campaign_report.hpp"
 
 namespace descry {
 

@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
 #include "report/console.hpp"
 
 namespace descry {

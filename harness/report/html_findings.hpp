@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "report/results.hpp"
+#include "results/results.hpp"
 
 namespace descry {
 

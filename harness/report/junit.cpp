@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "report/console.hpp"
-#include "report/tests.hpp"
+#include "results/tests.hpp"
 
 namespace descry {
 namespace {

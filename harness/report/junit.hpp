@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "report/results.hpp"
+#include "results/results.hpp"
 
 namespace descry {
 

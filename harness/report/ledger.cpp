@@ -8,10 +8,10 @@
 #include <string_view>
 #include <utility>
 
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/json_document.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/json_document.hpp"
+#include "base/text.hpp"
 #include "validity/usage.hpp"
 
 namespace descry {

@@ -41,12 +41,12 @@ Case planForLayout(const Case& plan, uint32_t layout) {
 }
 
 // A pool with room to spare: whether an exact one serves is for other rules to say.
-std::vector<VkDescriptorSet> allocateRoomily(Bench& bench) {
-  const Batch batch = bench.plan().batch;
+std::vector<VkDescriptorSet> allocateRoomily(Allocations& allocations) {
+  const Batch batch = allocations.plan().batch;
   Batch roomy = repeated(batch, 2);
-  if (const Binding* variable = bench.plan().layouts[0].variable()) roomy.sets.back().count = variable->count;
-  bench.open(bench.poolFor(roomy));
-  return bench.mustAllocate(batch);
+  if (const Binding* variable = allocations.plan().layouts[0].variable()) roomy.sets.back().count = variable->count;
+  allocations.open(allocations.poolFor(roomy));
+  return allocations.mustAllocate(batch);
 }
 
 ReadBack::Spot recorded(FilledSets::Spot spot) {
@@ -95,8 +95,8 @@ FilledSets::FilledSets(Probe& probe, const Case& plan, const Layout& readable)
     : probe_(probe),
       readable_(readable),
       sorted_(readable.sorted()),
-      bench_(probe, plan),
-      sets_(allocateRoomily(bench_)) {
+      allocations_(probe, plan),
+      sets_(allocateRoomily(allocations_)) {
   if (plan.layouts[0] != readable) {
     Case copy = plan;
     copy.layouts[0] = readable;
@@ -166,13 +166,13 @@ void FilledSets::write(Spot first, uint32_t count, Type type) {
   }
   markEdge(first);
   markEdge(spot);
-  bench_.device().reader().resources().write(placeOf(first), written);
+  allocations_.device().reader().resources().write(placeOf(first), written);
 }
 
 void FilledSets::copy(Spot from, Spot to, uint32_t count) {
   if (count == 0) return;
   updates_.push_back({.to = recorded(to), .count = count, .isCopy = true, .from = recorded(from)});
-  bench_.device().reader().resources().copy(placeOf(from), placeOf(to), count, bindings()[to.binding].unit());
+  allocations_.device().reader().resources().copy(placeOf(from), placeOf(to), count, bindings()[to.binding].unit());
   markEdge(to);
   // Only a place whose value changes can show that the copy reached it.
   Spot lastChanged = to;
@@ -191,8 +191,8 @@ const std::vector<VkDescriptorSet>& FilledSets::setsForShader() {
     for (const size_t index : watched_) {
       const Binding& b = bindings()[index];
       if (size(set, index) > 0 && !writableTypes(b).empty())
-        bench_.device().reader().resources().copy(placeOf({set, index}), {copies_->served()[set], b.binding, 0},
-                                                  size(set, index), b.unit());
+        allocations_.device().reader().resources().copy(placeOf({set, index}), {copies_->served()[set], b.binding, 0},
+                                                        size(set, index), b.unit());
     }
   }
   return copies_->served();
@@ -222,16 +222,16 @@ bool FilledSets::verify(std::string_view symptom, std::string_view after) {
     }
   }
   edges_.clear();
-  const std::vector<uint32_t> values = bench_.device().reader().read(readable_, readings);
+  const std::vector<uint32_t> values = allocations_.device().reader().read(readable_, readings);
   for (size_t i = 0; i < values.size(); ++i) {
     const Content& content = contents_[spots[i].set][spots[i].binding][spots[i].element];
     if (probe_.holds(values[i] == content.value())) continue;
-    Finding& finding =
-        bench_.fail(std::string(symptom),
-                    sprint("{:#x} in set {}, binding {}, {} {} ({}), after {}", content.value(), spots[i].set,
-                           readings[i].place.binding, content.type == Type::InlineUniformBlock ? "word" : "element",
-                           spots[i].element, nameOf(content.type), after),
-                    sprint("{:#x}", values[i]));
+    Finding& finding = allocations_.fail(
+        std::string(symptom),
+        sprint("{:#x} in set {}, binding {}, {} {} ({}), after {}", content.value(), spots[i].set,
+               readings[i].place.binding, content.type == Type::InlineUniformBlock ? "word" : "element",
+               spots[i].element, nameOf(content.type), after),
+        sprint("{:#x}", values[i]));
     finding.readBack = {updates_, recorded(spots[i]), content.type, readings[i].dynamic};
     return false;
   }

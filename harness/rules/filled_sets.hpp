@@ -58,8 +58,8 @@ class FilledSets {
   Probe& probe_;
   const Layout readable_;  // The layout itself, or for a host-only one the layout that it is copied into.
   const Layout sorted_;
-  Bench bench_;
-  std::optional<Bench> copies_;
+  Allocations allocations_;
+  std::optional<Allocations> copies_;
   std::vector<VkDescriptorSet> sets_;
   std::vector<std::vector<std::vector<Content>>> contents_;
   std::vector<size_t> watched_;

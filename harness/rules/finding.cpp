@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <string>
 
+#include "base/text.hpp"
 #include "case/case_writer.hpp"
-#include "case/text.hpp"
 
 namespace descry {
 

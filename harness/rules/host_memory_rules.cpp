@@ -104,7 +104,7 @@ std::optional<Case> subjectFor(Probe& probe, const Case& c) {
   if (std::optional<Case> plan = detailedPlanFor(probe, c)) {
     if (isLarge(*plan)) return std::nullopt;
     plan->batch.sets.resize(std::min<size_t>(plan->batch.sets.size(), 3));
-    plan->pool = Bench(probe, *plan).poolFor(plan->batch);
+    plan->pool = Allocations(probe, *plan).poolFor(plan->batch);
     return plan;
   }
   const Layout& layout = c.layouts[0];

@@ -15,15 +15,15 @@ namespace {
 
 // The probe reports the layer's messages on every call of every rule. This adds the case's own calls, as they stand.
 void silentOnValid(Probe& probe, const Case& c) {
-  if (!probe.settings().layer && !probe.settings().witness) throw RuleStop{Verdict::NotRun, kLayerIsOff};
+  if (!probe.settings().layer && !probe.settings().layerRulesAlone) throw RuleStop{Verdict::NotRun, kLayerIsOff};
   // Old layers check next to nothing on a query, so a silent one proves little.
   for (const Layout& layout : c.layouts)
     if (mayCreate(probe, layout) && layout.highestBindingNumber() <= kLargeRequest) probe.create(layout);
   if (const std::optional<Case> plan = c.batch.sets.empty() ? std::nullopt : detailedPlanFor(probe, c);
       plan && !isLarge(*plan)) {
-    Bench bench(probe, *plan);
-    bench.open(plan->pool ? *plan->pool : bench.poolFor(plan->batch));
-    bench.allocate(plan->batch);
+    Allocations allocations(probe, *plan);
+    allocations.open(plan->pool ? *plan->pool : allocations.poolFor(plan->batch));
+    allocations.allocate(plan->batch);
   } else if (c.pool && !isLarge(*c.pool)) {
     probe.deviceFor(c, false).createPool(*c.pool);
   }

@@ -29,21 +29,21 @@ std::vector<SetRequest> kindsOfSet(Probe& probe, const Case& plan, size_t copies
   return kinds;
 }
 
-bool reusesSpace(Bench& bench, const SetRequest& set, PoolStyle style) {
+bool reusesSpace(Allocations& allocations, const SetRequest& set, PoolStyle style) {
   style.flags |= kPoolFreeSet;
-  bench.replacePool(bench.poolFor(equalSets(set, kSets), style));
-  std::vector<VkDescriptorSet> sets = bench.mustAllocate(equalSets(set, kSets));
+  allocations.replacePool(allocations.poolFor(equalSets(set, kSets), style));
+  std::vector<VkDescriptorSet> sets = allocations.mustAllocate(equalSets(set, kSets));
   // The middle, each end, two apart, and all of them.
   const std::vector<size_t> rounds[] = {{1}, {0}, {3}, {2, 0}, {1, 3, 0, 2}};
   for (const std::vector<size_t>& round : rounds) {
     // A null handle among them is to be passed over.
     std::vector<VkDescriptorSet> freed(round.size() > 1 ? 1 : 0);
     for (const size_t index : round) freed.push_back(sets[index]);
-    bench.free(freed);
-    if (!bench.expectServed(equalSets(set, round.size()), "not_reused",
-                            "in the place of as many equal sets that were freed"))
+    allocations.free(freed);
+    if (!allocations.expectServed(equalSets(set, round.size()), "not_reused",
+                                  "in the place of as many equal sets that were freed"))
       return false;
-    for (size_t i = 0; i < round.size(); ++i) sets[round[i]] = bench.served()[i];
+    for (size_t i = 0; i < round.size(); ++i) sets[round[i]] = allocations.served()[i];
   }
   return true;
 }
@@ -51,13 +51,13 @@ bool reusesSpace(Bench& bench, const SetRequest& set, PoolStyle style) {
 void reuse(Probe& probe, const Case& c) {
   const std::optional<Case> plan = detailedPlanFor(probe, c);
   if (!plan) return;
-  Bench bench(probe, *plan);
+  Allocations allocations(probe, *plan);
   for (const SetRequest& set : kindsOfSet(probe, *plan, kSets))
-    if (!reusesSpace(bench, set, plan->poolStyle)) return;
+    if (!reusesSpace(allocations, set, plan->poolStyle)) return;
 }
 
 struct Overdraft {
-  Bench& bench;
+  Allocations& allocations;
   Allocated failed;
   Batch room;   // What the pool still has to serve.
   bool larger;  // The sets that failed were larger than those.
@@ -68,15 +68,15 @@ void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft
   constexpr size_t kFarTooMany = 4 * kSets;
   const std::optional<Case> plan = detailedPlanFor(probe, c);
   if (!plan) return;
-  Bench bench(probe, *plan);
+  Allocations allocations(probe, *plan);
   for (const SetRequest& set : kindsOfSet(probe, *plan, kFarTooMany)) {
     for (const uint32_t frees : {kPoolFreeSet, 0U}) {
       PoolStyle style = plan->poolStyle;
       style.flags = (style.flags & ~kPoolFreeSet) | frees;
-      const Pool exact = bench.poolFor(equalSets(set, kSets), style);
+      const Pool exact = allocations.poolFor(equalSets(set, kSets), style);
       // Only a pool that serves its own size has promised anything.
-      bench.replacePool(exact);
-      bench.mustAllocate(equalSets(set, kSets));
+      allocations.replacePool(exact);
+      allocations.mustAllocate(equalSets(set, kSets));
       // Too many sets, too many descriptors, and sets so large that the very first may fail.
       std::vector<std::pair<size_t, Batch>> attempts = {{kSets, equalSets(set, kSets)},
                                                         {kFarTooMany + 1, equalSets(set, kFarTooMany)}};
@@ -85,12 +85,12 @@ void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft
       for (const auto& [maxSets, tooMuch] : attempts) {
         Pool pool = exact;
         pool.maxSets = static_cast<uint32_t>(maxSets);
-        bench.replacePool(pool);
-        bench.mustAllocate(equalSets(set, 1));
-        Allocated allocated = bench.allocate(tooMuch);
+        allocations.replacePool(pool);
+        allocations.mustAllocate(equalSets(set, 1));
+        Allocated allocated = allocations.allocate(tooMuch);
         // A pool may give more than it was sized for.
         if (!allocated &&
-            !check(probe, {bench, std::move(allocated), equalSets(set, kSets - 1), tooMuch.sets[0] != set}))
+            !check(probe, {allocations, std::move(allocated), equalSets(set, kSets - 1), tooMuch.sets[0] != set}))
           return;
       }
     }
@@ -101,7 +101,7 @@ bool failureIsClean(Probe& probe, const Overdraft& overdraft) {
   const std::vector<VkDescriptorSet>& sets = overdraft.failed.sets;
   const auto left = std::ranges::find_if(sets, [](VkDescriptorSet set) { return set != VK_NULL_HANDLE; });
   if (probe.holds(left == sets.end())) return true;
-  overdraft.bench.fail(
+  overdraft.allocations.fail(
       "handle_left",
       sprint("only null handles after {}, with one set already in the pool", nameOf(overdraft.failed.result)),
       sprint("handle {} of {} is not null", left - sets.begin(), sets.size()));
@@ -109,10 +109,10 @@ bool failureIsClean(Probe& probe, const Overdraft& overdraft) {
 }
 
 bool rollback(Probe& probe, const Overdraft& overdraft) {
-  const bool frees = (overdraft.bench.plan().pool->flags & kPoolFreeSet) != 0;
-  const Allocated again = overdraft.bench.allocate(overdraft.room);
+  const bool frees = (overdraft.allocations.plan().pool->flags & kPoolFreeSet) != 0;
+  const Allocated again = overdraft.allocations.allocate(overdraft.room);
   if (probe.holds(static_cast<bool>(again))) return true;
-  Finding& finding = overdraft.bench.fail(
+  Finding& finding = overdraft.allocations.fail(
       overdraft.larger ? "space_lost_after_larger_sets"
       : frees          ? "space_lost"
                        : "space_lost_without_freeing",
@@ -128,7 +128,7 @@ bool rollback(Probe& probe, const Overdraft& overdraft) {
 bool errorCode(Probe& probe, const Overdraft& overdraft) {
   const VkResult result = overdraft.failed.result;
   if (probe.holds(result == VK_ERROR_OUT_OF_POOL_MEMORY)) return true;
-  Finding& finding = overdraft.bench.fail(
+  Finding& finding = overdraft.allocations.fail(
       nameOf(result), "VK_ERROR_OUT_OF_POOL_MEMORY from a pool that holds one set and has freed none", nameOf(result));
   if (isOutOfMemory(result)) finding.level = Level::Warn;
   return false;
@@ -145,17 +145,17 @@ void sequence(Probe& probe, const Case& c) {
   plan->steps = c.steps;
   const uint32_t pools = std::ranges::max(c.steps, {}, &Step::pool).pool + 1;
   if (!canAfford(probe, plan->layouts, repeated(plan->batch, pools))) return;
-  Bench bench(probe, *plan);
+  Allocations allocations(probe, *plan);
   PoolStyle style = plan->poolStyle;
   if (std::ranges::find(c.steps, Step::Kind::Free, &Step::kind) != c.steps.end()) style.flags |= kPoolFreeSet;
-  for (uint32_t i = 0; i < pools; ++i) bench.open(bench.poolFor(plan->batch, style));
+  for (uint32_t i = 0; i < pools; ++i) allocations.open(allocations.poolFor(plan->batch, style));
 
   std::vector<PoolHistory> histories(pools);
   std::vector<std::pair<uint32_t, VkDescriptorSet>> live(plan->batch.sets.size());
   for (const Step& step : c.steps) {
-    bench.select(step.pool);
+    allocations.select(step.pool);
     if (step.kind == Step::Kind::Reset) {
-      bench.reset();
+      allocations.reset();
       histories[step.pool] = {};
       for (auto& [pool, set] : live) set = pool == step.pool ? VK_NULL_HANDLE : set;
       continue;
@@ -167,8 +167,8 @@ void sequence(Probe& probe, const Case& c) {
     for (const uint32_t index : step.sets) {
       auto& [pool, set] = live[index];
       if (step.kind == Step::Kind::Free && set) {
-        bench.select(pool);
-        bench.free({&set, 1});
+        allocations.select(pool);
+        allocations.free({&set, 1});
         set = VK_NULL_HANDLE;
         histories[pool].freed();
       } else if (step.kind == Step::Kind::Allocate && !set && std::ranges::find(wanted, index) == wanted.end()) {
@@ -177,7 +177,7 @@ void sequence(Probe& probe, const Case& c) {
       }
     }
     if (wanted.empty()) continue;
-    const Allocated allocated = bench.allocate(batch);
+    const Allocated allocated = allocations.allocate(batch);
     for (size_t i = 0; allocated && i < wanted.size(); ++i) live[wanted[i]] = {step.pool, allocated.sets[i]};
     if (history.mayBeFragmented() || probe.holds(static_cast<bool>(allocated))) continue;
     if (isOutOfMemory(allocated.result))

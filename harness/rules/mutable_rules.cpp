@@ -25,7 +25,7 @@ Layout withList(Layout layout, size_t index, const TypeList& list) {
 }
 
 bool acceptsIfRequired(Probe& probe, const Layout& layout) {
-  return !probe.standing(layout).guaranteed() || !probe.canSend(layout) ||
+  return !probe.fit(layout).guaranteed() || !probe.canSend(layout) ||
          !expectSupport(probe, layout, "its lists hold only required types, at guaranteed counts");
 }
 

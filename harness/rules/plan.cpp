@@ -142,7 +142,8 @@ std::optional<Case> detailedPlanFor(Probe& probe, const Case& c) {
   return planFor(probe, c);
 }
 
-Bench::Bench(Probe& probe, Case plan) : probe_(probe), subject_(std::move(plan)), style_(subject_.poolStyle) {
+Allocations::Allocations(Probe& probe, Case plan)
+    : probe_(probe), subject_(std::move(plan)), style_(subject_.poolStyle) {
   subject_.pool.reset();
   for (const Layout& layout : subject_.layouts) {
     if (!probe.ask(layout).supported()) throw RuleStop{Verdict::NotApplicable, ""};
@@ -151,7 +152,7 @@ Bench::Bench(Probe& probe, Case plan) : probe_(probe), subject_(std::move(plan))
   }
 }
 
-Pool Bench::poolFor(const Batch& batch, PoolStyle style) const {
+Pool Allocations::poolFor(const Batch& batch, PoolStyle style) const {
   const Needs needs = needsOf(subject_.layouts, batch, probe_.capabilities());
   // A list that was widened, or merged from several, may only name what the driver supports together.
   const auto isSupported = [&](const PoolSize& size) {
@@ -167,9 +168,9 @@ Pool Bench::poolFor(const Batch& batch, PoolStyle style) const {
   return exactPool(needs, style);
 }
 
-Device& Bench::device() { return probe_.deviceFor(subject_, isLarge(subject_)); }
+Device& Allocations::device() { return probe_.deviceFor(subject_, isLarge(subject_)); }
 
-size_t Bench::open(const Pool& pool) {
+size_t Allocations::open(const Pool& pool) {
   if (const Violations broken = violationsOf(pool, probe_.capabilities()); !broken.empty())
     throw std::logic_error(broken[0].text());
   subject_.pool = pool;
@@ -182,17 +183,17 @@ size_t Bench::open(const Pool& pool) {
   return pools_.size() - 1;
 }
 
-void Bench::select(size_t pool) {
+void Allocations::select(size_t pool) {
   subject_.pool = pools_[pool].first;
   pool_ = pools_[pool].second.handle;
 }
 
-void Bench::replacePool(const Pool& pool) {
+void Allocations::replacePool(const Pool& pool) {
   pools_.clear();
   open(pool);
 }
 
-Allocated Bench::allocate(const Batch& batch, bool forceCounts) {
+Allocated Allocations::allocate(const Batch& batch, bool forceCounts) {
   const Violations broken = violationsOf(subject_.layouts, batch, *subject_.pool, probe_.capabilities());
   if (!broken.empty()) throw std::logic_error(broken[0].text());
   // Steps refer to the sets of the whole batch.
@@ -202,7 +203,8 @@ Allocated Bench::allocate(const Batch& batch, bool forceCounts) {
   return allocated;
 }
 
-bool Bench::expectServed(const Batch& batch, std::string_view symptom, std::string_view situation, bool forceCounts) {
+bool Allocations::expectServed(const Batch& batch, std::string_view symptom, std::string_view situation,
+                               bool forceCounts) {
   const Allocated allocated = allocate(batch, forceCounts);
   if (isOutOfMemory(allocated.result))
     probe_.failCall(subject_, isLarge(subject_), "vkAllocateDescriptorSets", allocated.result);
@@ -211,24 +213,24 @@ bool Bench::expectServed(const Batch& batch, std::string_view symptom, std::stri
   return static_cast<bool>(allocated);
 }
 
-std::vector<VkDescriptorSet> Bench::mustAllocate(const Batch& batch) {
+std::vector<VkDescriptorSet> Allocations::mustAllocate(const Batch& batch) {
   expectSuccess(allocate(batch).result, "vkAllocateDescriptorSets", isLarge(subject_));
   return served_;
 }
 
-void Bench::expectSuccess(VkResult result, const char* call, bool large) {
+void Allocations::expectSuccess(VkResult result, const char* call, bool large) {
   if (result == VK_SUCCESS) return;
   probe_.failCall(subject_, large, call, result);
   throw RuleStop{Verdict::NotApplicable, ""};
 }
 
-void Bench::free(std::span<const VkDescriptorSet> sets) {
+void Allocations::free(std::span<const VkDescriptorSet> sets) {
   expectSuccess(device().free(pool_, sets), "vkFreeDescriptorSets");
 }
 
-void Bench::reset() { expectSuccess(device().reset(pool_), "vkResetDescriptorPool"); }
+void Allocations::reset() { expectSuccess(device().reset(pool_), "vkResetDescriptorPool"); }
 
-Finding& Bench::fail(std::string symptom, std::string expected, std::string seen) {
+Finding& Allocations::fail(std::string symptom, std::string expected, std::string seen) {
   return probe_.fail(subject_, std::move(symptom), std::move(expected), std::move(seen));
 }
 

@@ -27,10 +27,10 @@ bool isLarge(const Case& plan);
 Batch repeated(const Batch& batch, size_t times);
 
 // The created layouts of a plan, and the pool in use. Its calls are tied to a subject that can be run again.
-class Bench {
+class Allocations {
  public:
   // Reports a failure and ends the rule when a layout cannot be created.
-  Bench(Probe& probe, Case plan);
+  Allocations(Probe& probe, Case plan);
 
   const Case& plan() const { return subject_; }
   Pool poolFor(const Batch& batch, PoolStyle style) const;

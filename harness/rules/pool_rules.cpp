@@ -11,15 +11,17 @@
 namespace descry {
 namespace {
 
-bool servesOneByOne(Bench& bench, const Batch& batch, std::string_view symptom, std::string_view situation) {
-  return std::ranges::all_of(
-      batch.sets, [&](const SetRequest& set) { return bench.expectServed({{set}, batch.counts}, symptom, situation); });
+bool servesOneByOne(Allocations& allocations, const Batch& batch, std::string_view symptom,
+                    std::string_view situation) {
+  return std::ranges::all_of(batch.sets, [&](const SetRequest& set) {
+    return allocations.expectServed({{set}, batch.counts}, symptom, situation);
+  });
 }
 
-bool servesFresh(Bench& bench, const Pool& pool, const Batch& batch, std::string_view symptom,
+bool servesFresh(Allocations& allocations, const Pool& pool, const Batch& batch, std::string_view symptom,
                  std::string_view situation) {
-  bench.replacePool(pool);
-  return bench.expectServed(batch, symptom, situation);
+  allocations.replacePool(pool);
+  return allocations.expectServed(batch, symptom, situation);
 }
 
 Pool reversed(Pool pool) {
@@ -40,28 +42,30 @@ void exactPool(Probe& probe, const Case& c) {
   const std::optional<Case> plan = planFor(probe, c);
   if (!plan) return;
   const Batch batch = plainBatch(*plan);
-  Bench bench(probe, *plan);
-  if (!servesFresh(bench, bench.poolFor(batch), batch, "fresh", "from a fresh pool of exactly their size")) return;
-  bench.reset();
-  if (!servesOneByOne(bench, batch, "after_reset", "one by one from a pool of exactly the batch's size that was reset"))
+  Allocations allocations(probe, *plan);
+  if (!servesFresh(allocations, allocations.poolFor(batch), batch, "fresh", "from a fresh pool of exactly their size"))
+    return;
+  allocations.reset();
+  if (!servesOneByOne(allocations, batch, "after_reset",
+                      "one by one from a pool of exactly the batch's size that was reset"))
     return;
   if (plan->pool && (probe.costly() || !isLarge(*plan->pool)) &&
       serves(*plan->pool, needsOf(plan->layouts, plan->batch, probe.capabilities())) &&
-      !servesFresh(bench, *plan->pool, plan->batch, "fresh", "from a fresh pool that is large enough"))
+      !servesFresh(allocations, *plan->pool, plan->batch, "fresh", "from a fresh pool that is large enough"))
     return;
   if ((c.batch.sets.empty() && !probe.deep()) || isLarge(*plan)) return;
 
   PoolStyle other = plan->poolStyle;
   other.split = !other.split;
   other.flags ^= kPoolFreeSet;
-  if (!servesFresh(bench, reversed(bench.poolFor(batch, other)), batch, "fresh",
+  if (!servesFresh(allocations, reversed(allocations.poolFor(batch, other)), batch, "fresh",
                    "from a fresh pool of exactly their size"))
     return;
-  bench.reset();
-  if (!bench.expectServed(batch, "after_reset", "from a pool of exactly their size that was reset")) return;
+  allocations.reset();
+  if (!allocations.expectServed(batch, "after_reset", "from a pool of exactly their size that was reset")) return;
   // Padding that the pool does not budget for adds up over many sets.
   if (const Batch many = repeated(batch, 9); canAfford(probe, plan->layouts, many))
-    servesFresh(bench, bench.poolFor(many), many, "fresh", "from a fresh pool of exactly their size");
+    servesFresh(allocations, allocations.poolFor(many), many, "fresh", "from a fresh pool of exactly their size");
 }
 
 bool hasVariable(const Case& plan) {
@@ -74,30 +78,30 @@ void variableCount(Probe& probe, const Case& c) {
   Batch batch = plainBatch(*plan);
   if (const Binding* variable = plan->layouts[0].variable(); variable && c.batch.sets.empty() && !isLarge(*plan))
     batch.sets.insert(batch.sets.end(), {{0, 0}, {0, variable->count / variable->unit() / 2 * variable->unit()}});
-  Bench bench(probe, *plan);
-  const Pool pool = bench.poolFor(batch);
+  Allocations allocations(probe, *plan);
+  const Pool pool = allocations.poolFor(batch);
   constexpr std::string_view kSituation = "from a pool sized for their variable counts";
-  if (!servesFresh(bench, pool, batch, "charged_more", kSituation) || isLarge(*plan)) return;
+  if (!servesFresh(allocations, pool, batch, "charged_more", kSituation) || isLarge(*plan)) return;
   std::ranges::stable_sort(batch.sets, {}, &SetRequest::count);
-  if (!servesFresh(bench, pool, batch, "charged_more", kSituation)) return;
+  if (!servesFresh(allocations, pool, batch, "charged_more", kSituation)) return;
   std::ranges::reverse(batch.sets);
-  if (!servesFresh(bench, pool, batch, "charged_more", kSituation) ||
+  if (!servesFresh(allocations, pool, batch, "charged_more", kSituation) ||
       std::ranges::all_of(plan->layouts, &Layout::variable))
     return;
   // A set that took the count of a fixed neighbour would ask for too much.
   batch = plainBatch(*plan);
   for (SetRequest& set : batch.sets)
     if (!plan->layouts[set.layout].variable()) set.count = kLargeRequest;
-  servesFresh(bench, bench.poolFor(batch), batch, "charged_more", kSituation);
+  servesFresh(allocations, allocations.poolFor(batch), batch, "charged_more", kSituation);
 }
 
 void absentMeansZero(Probe& probe, const Case& c) {
   const std::optional<Case> plan = detailedPlanFor(probe, c);
   if (!plan || !hasVariable(*plan)) return;
-  Bench bench(probe, *plan);
+  Allocations allocations(probe, *plan);
   for (const Batch::Counts form : {Batch::Counts::Absent, Batch::Counts::Empty}) {
     const Batch batch{plainBatch(*plan).sets, form};
-    if (!servesFresh(bench, bench.poolFor(batch), batch, form == Batch::Counts::Absent ? "absent" : "empty",
+    if (!servesFresh(allocations, allocations.poolFor(batch), batch, form == Batch::Counts::Absent ? "absent" : "empty",
                      "with a variable count of 0, since no count is given"))
       return;
   }
@@ -109,20 +113,21 @@ void countIgnored(Probe& probe, const Case& c) {
   // Old layers crash on a count for an empty layout, and each crash costs a process: only cases that name sets try it.
   if (c.batch.sets.empty() && std::ranges::any_of(c.layouts, [](const Layout& l) { return l.bindings.empty(); }))
     return;
-  Bench bench(probe, *plan);
+  Allocations allocations(probe, *plan);
   const Batch plain = plainBatch(*plan);
-  const Pool pool = bench.poolFor(plain);
+  const Pool pool = allocations.poolFor(plain);
   // If the pool does not serve the sets even without such counts, the fault lies elsewhere.
   if (!hasVariable(*plan)) {
-    bench.replacePool(pool);
-    bench.mustAllocate(plain);
+    allocations.replacePool(pool);
+    allocations.mustAllocate(plain);
   }
   for (const std::optional<uint32_t> ignored : {std::optional(kLargeRequest + 1), {UINT32_MAX}, {0U}, {}}) {
     Batch batch{plan->batch.sets};
     for (SetRequest& set : batch.sets)
       if (!plan->layouts[set.layout].variable()) set.count = ignored.value_or(set.count);
-    bench.replacePool(pool);
-    if (!bench.expectServed(batch, "count_used", "whatever the count for a layout with no variable binding is", true))
+    allocations.replacePool(pool);
+    if (!allocations.expectServed(batch, "count_used", "whatever the count for a layout with no variable binding is",
+                                  true))
       return;
   }
 }
@@ -133,19 +138,19 @@ void mutablePool(Probe& probe, const Case& c) {
   const std::optional<Case> plan = detailedPlanFor(probe, c);
   if (!plan || std::ranges::none_of(plan->layouts, isMutable)) return;
   const Batch batch = plainBatch(*plan);
-  Bench bench(probe, *plan);
+  Allocations allocations(probe, *plan);
   constexpr std::pair<PoolStyle::Lists, std::string_view> kForms[] = {{PoolStyle::Lists::Same, "same_list"},
                                                                       {PoolStyle::Lists::Superset, "superset"},
                                                                       {PoolStyle::Lists::Absent, "no_list"}};
   for (const auto& [lists, symptom] : kForms) {
     PoolStyle style = plan->poolStyle;
     style.lists = lists;
-    const Pool pool = bench.poolFor(batch, style);
+    const Pool pool = allocations.poolFor(batch, style);
     // Reversed, the lists end before the entries do; and an entry past their end has no list.
     Pool cutShort = pool;
     cutShort.shortLists = lists == PoolStyle::Lists::Absent;
     for (const Pool& form : {reversed(pool), cutShort})
-      if (!servesFresh(bench, form, batch, symptom, "from a pool whose mutable entries cover their lists") ||
+      if (!servesFresh(allocations, form, batch, symptom, "from a pool whose mutable entries cover their lists") ||
           isLarge(*plan))
         return;
   }

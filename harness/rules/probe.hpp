@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "device/device.hpp"
 #include "rules/settings.hpp"
 #include "validity/counting.hpp"
@@ -70,7 +70,7 @@ class Probe {
   QueryResult askAfresh(const Layout& layout, Placement placement = Placement::Plain, Prefill prefill = {});
   // The largest count that the driver accepts for one binding, by bisection; nothing when it refuses 0.
   std::optional<uint32_t> largestAccepted(const Layout& layout, size_t index);
-  Standing standing(const Layout& layout) const { return standingOf(layout, capabilities()); }
+  LimitFit fit(const Layout& layout) const { return limitFitOf(layout, capabilities()); }
 
   // Only for a layout that the driver supports.
   Created<VkDescriptorSetLayout> create(const Layout& layout, Placement placement = Placement::Plain);

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
 #include "device/reader.hpp"
 #include "rules/measure.hpp"
 #include "rules/probe.hpp"

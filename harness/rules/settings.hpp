@@ -27,7 +27,8 @@ struct Settings {
   bool costly = false;    // Every case may create and allocate what takes seconds and gigabytes.
   bool deep = false;      // Every case gets the slow probes, and not only a fixed share.
   bool readBack = false;  // Every case is read back by a shader, and not only those that ask for it.
-  bool witness = false;   // The rules about the layer make their calls even without it, to show whose a crash is.
+  bool layerRulesAlone =
+      false;  // The rules about the layer make their calls even without it, to show whose a crash is.
   uint64_t memoryBudget = uint64_t{2} << 30;
   std::string noShaders;  // Why the device cannot run shaders; empty when it can.
   // What became of a trivial dispatch that ended its worker. Every read-back gets this finding without trying again.

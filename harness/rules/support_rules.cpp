@@ -63,19 +63,19 @@ void hereAndAtLimits(Probe& probe, const Layout& layout) {
 }
 
 bool guaranteed(Probe& probe, const Layout& layout) {
-  return !probe.standing(layout).guaranteed() ||
+  return !probe.fit(layout).guaranteed() ||
          !expectSupport(probe, layout, "it is within maxPerSetDescriptors and every other limit");
 }
 
 bool ignoresOtherLimits(Probe& probe, const Layout& layout) {
-  const Standing standing = probe.standing(layout);
-  if (standing.withinAllLimits() || !standing.onlyRequiredTypes || layout.has(kHostOnlyPool)) return true;
-  if (!standing.withinPerSet && !standing.withinPerSetByBlocks) return true;
+  const LimitFit fit = probe.fit(layout);
+  if (fit.withinAllLimits() || !fit.onlyRequiredTypes || layout.has(kHostOnlyPool)) return true;
+  if (!fit.withinPerSet && !fit.withinPerSetByBlocks) return true;
   Finding* finding =
       expectSupport(probe, layout,
-                    standing.withinPerSet ? "it is within maxPerSetDescriptors, and the query considers no other limit"
-                                          : "it is within maxPerSetDescriptors if an inline block is one descriptor");
-  if (finding && (!standing.withinPerSet || !standing.withinDisputedLimits)) {
+                    fit.withinPerSet ? "it is within maxPerSetDescriptors, and the query considers no other limit"
+                                     : "it is within maxPerSetDescriptors if an inline block is one descriptor");
+  if (finding && (!fit.withinPerSet || !fit.withinDisputedLimits)) {
     finding->level = Level::Warn;
     finding->symptom = "refused_disputed";
   }

@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "rules/session.hpp"
 
 namespace descry {
@@ -35,8 +35,8 @@ Company companyFor(const Death& death) { return death.mayBeOthersDoing() ? Compa
 
 class BlockRun {
  public:
-  BlockRun(Crew& crew, Settings settings, RuleMask rules)
-      : crew_(crew), settings_(std::move(settings)), rules_(rules) {}
+  BlockRun(Workers& workers, Settings settings, RuleMask rules)
+      : workers_(workers), settings_(std::move(settings)), rules_(rules) {}
 
   BlockResult run(std::vector<Case> cases) {
     result_.cases.resize(cases.size());
@@ -52,9 +52,9 @@ class BlockRun {
     for (auto next = valid.begin(); next != valid.end();) {
       for (Task& task : job.tasks) task.rules &= ~stopped_;
       // A layer that keeps crashing must not cost the driver its verdicts.
-      if (layerDeaths_ >= kDeathsOfOneRule && std::exchange(settings_.layer, false)) crew_.valid.retire();
+      if (layerDeaths_ >= kDeathsOfOneRule && std::exchange(settings_.layer, false)) workers_.valid.retire();
       job.settings.layer = settings_.layer;
-      JobResult outcome = attempt(crew_.valid, job);
+      JobResult outcome = attempt(workers_.valid, job);
       // A worker that dies after its last case is still examined on that case.
       if (outcome.death && outcome.cases.size() >= job.tasks.size()) outcome.cases.resize(job.tasks.size() - 1);
       size_t done = outcome.cases.size();
@@ -63,7 +63,7 @@ class BlockRun {
       job.tasks.erase(job.tasks.begin(), job.tasks.begin() + static_cast<std::ptrdiff_t>(done));
     }
     // What crashed one worker may have quietly damaged its successor.
-    if (!result_.incidents.empty()) crew_.valid.retire();
+    if (!result_.incidents.empty()) workers_.valid.retire();
     return std::move(result_);
   }
 
@@ -77,9 +77,9 @@ class BlockRun {
   JobResult alone(const Task& task, RuleMask rules, bool layer, Company company = Company::Any) const {
     Job job{.settings = settings_, .tasks = {task}, .trace = true};
     job.settings.layer = layer;
-    job.settings.witness = true;
+    job.settings.layerRulesAlone = true;
     job.tasks[0].rules = rules;
-    Worker fresh(crew_.valid.options(), crew_.valid.cancel());
+    Worker fresh(workers_.valid.options(), workers_.valid.cancel());
     JobResult outcome = attempt(fresh, job, company);
     const bool doubtful = company == Company::Any && outcome.death && outcome.death->mayBeOthersDoing();
     return doubtful ? attempt(fresh, job, Company::None) : outcome;
@@ -115,7 +115,7 @@ class BlockRun {
 
   // Repeats everything that the dead worker had done, without the layer.
   bool diesInReplay(std::vector<Job> history, Company company) const {
-    Worker fresh(crew_.valid.options(), crew_.valid.cancel());
+    Worker fresh(workers_.valid.options(), workers_.valid.cancel());
     return std::ranges::any_of(history, [&](Job& job) {
       job.settings.layer = false;
       const std::optional<Death> death = attempt(fresh, job, company).death;
@@ -127,7 +127,7 @@ class BlockRun {
     // Memory that piled up over many cases says nothing about this one.
     if (death.outcome == Outcome::Memory) return;
     const bool doubtful = death.mayBeOthersDoing();
-    const bool repeats = (!settings_.layer && !doubtful) || diesInReplay(crew_.valid.history(), companyFor(death));
+    const bool repeats = (!settings_.layer && !doubtful) || diesInReplay(workers_.valid.history(), companyFor(death));
     if (doubtful && !repeats) {
       ++result_.strayLosses;
       return;
@@ -193,7 +193,7 @@ class BlockRun {
       if (++deaths_ >= kDeathsInOneBlock || cost_ >= kCostOfOneBlock) stopped_ = rules_;
       task.rules &= ~stopped_;
       if (task.rules == 0) break;
-      JobResult outcome = layer == settings_.layer ? attempt(crew_.valid, {.settings = settings_, .tasks = {task}})
+      JobResult outcome = layer == settings_.layer ? attempt(workers_.valid, {.settings = settings_, .tasks = {task}})
                                                    : alone(task, task.rules, false);
       if (!outcome.death) {
         merge(result, std::move(outcome.cases.at(0)), task.rules);
@@ -208,12 +208,12 @@ class BlockRun {
     CaseResult result = blankResult(c.name, rules_, Verdict::NotApplicable);
     Task task{c, rules_ & rulesMatching(kReportsInvalid)};
     if (!settings_.layer) result.skip = "an invalid case needs the validation layer";
-    if (crew_.invalid.options().inProcess)
+    if (workers_.invalid.options().inProcess)
       result.skip = "an invalid case needs a worker process, where a crash costs nothing";
     while (task.rules != 0 && result.skip.empty()) {
-      JobResult outcome = attempt(crew_.invalid, {.settings = settings_, .tasks = {task}, .trace = true});
+      JobResult outcome = attempt(workers_.invalid, {.settings = settings_, .tasks = {task}, .trace = true});
       // An earlier invalid call may have done the damage.
-      if (outcome.death && crew_.invalid.history().size() > 1) continue;
+      if (outcome.death && workers_.invalid.history().size() > 1) continue;
       if (!outcome.death) {
         merge(result, std::move(outcome.cases.at(0)), task.rules);
         break;
@@ -231,7 +231,7 @@ class BlockRun {
     return result;
   }
 
-  Crew& crew_;
+  Workers& workers_;
   Settings settings_;
   const RuleMask rules_;
   RuleMask stopped_ = 0;
@@ -248,8 +248,8 @@ uint32_t costOf(const Finding& incident) {
   return incident.outcome == Outcome::Timeout ? 60 : incident.outcome == Outcome::Memory ? 10 : 1;
 }
 
-BlockResult runBlock(Crew& crew, const Settings& settings, std::vector<Case> cases, RuleMask rules) {
-  return BlockRun(crew, settings, rules).run(std::move(cases));
+BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, RuleMask rules) {
+  return BlockRun(workers, settings, rules).run(std::move(cases));
 }
 
 }  // namespace descry

@@ -10,8 +10,8 @@
 namespace descry {
 
 // The workers of one thread.
-struct Crew {
-  Crew(const WorkerOptions& options, const std::atomic<bool>* cancel)
+struct Workers {
+  Workers(const WorkerOptions& options, const std::atomic<bool>* cancel)
       : valid(options, cancel), invalid(options, cancel) {}
 
   Worker valid;
@@ -34,6 +34,6 @@ constexpr const char* kKeepsBeingLost = "the device keeps being lost, for no cau
 uint32_t costOf(const Finding& incident);
 
 // Throws SetupError when a worker cannot start the driver, and Cancelled.
-BlockResult runBlock(Crew& crew, const Settings& settings, std::vector<Case> cases, RuleMask rules);
+BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, RuleMask rules);
 
 }  // namespace descry

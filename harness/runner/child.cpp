@@ -16,8 +16,8 @@
 #include <string>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "runner/process.hpp"
 
 namespace descry {

@@ -13,8 +13,8 @@
 #include <utility>
 #include <vector>
 
-#include "case/text.hpp"
-#include "report/tally.hpp"
+#include "base/text.hpp"
+#include "judge/tally.hpp"
 #include "rules/session.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/shader_trial.hpp"
@@ -53,11 +53,11 @@ class DeviceRun {
       std::vector<std::jthread> threads;
       for (size_t i = 1; i < jobs; ++i) {
         threads.emplace_back([this] {
-          Crew crew(target_.crew.valid.options(), &target_.cancel);
-          work(crew);
+          Workers workers(target_.workers.valid.options(), &target_.cancel);
+          work(workers);
         });
       }
-      work(target_.crew);
+      work(target_.workers);
     }
     if (isInterrupted()) results_.stoppedBecause = "interrupted";
     for (; tallied_ < blocks_.size(); ++tallied_) {
@@ -105,14 +105,14 @@ class DeviceRun {
     return Turn{next_++, target_.settings};
   }
 
-  void work(Crew& crew) {
+  void work(Workers& workers) {
     using Clock = std::chrono::steady_clock;
     try {
       while (const std::optional<Turn> turn = nextTurn()) {
         const Clock::time_point start = Clock::now();
         std::vector<Case> cases = blocks_[turn->block].cases();
         const Settings settings = settingsFor(cases, turn->settings);
-        BlockResult result = runBlock(crew, settings, std::move(cases), rules_);
+        BlockResult result = runBlock(workers, settings, std::move(cases), rules_);
         result.seconds = std::chrono::duration<double>(Clock::now() - start).count();
         finish(*turn, std::move(result));
       }

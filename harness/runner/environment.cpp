@@ -11,9 +11,9 @@
 #include <system_error>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "device/layer_names.hpp"
 #include "runner/layer_files.hpp"
 

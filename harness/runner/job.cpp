@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
 #include "rules/session.hpp"
 
 namespace descry {

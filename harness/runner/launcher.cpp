@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 namespace {

@@ -13,10 +13,10 @@
 #include <utility>
 #include <vector>
 
-#include "case/document.hpp"
-#include "case/errors.hpp"
-#include "case/files.hpp"
-#include "case/text.hpp"
+#include "base/document.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "base/text.hpp"
 #include "device/layer_names.hpp"
 
 namespace descry {

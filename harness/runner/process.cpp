@@ -24,8 +24,8 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/launcher.hpp"
 #include "runner/wire.hpp"

@@ -3,8 +3,8 @@
 #include <cstdio>
 #include <exception>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "runner/channel.hpp"
 
 namespace descry {

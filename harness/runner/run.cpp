@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
-#include "case/text.hpp"
-#include "report/audit.hpp"
+#include "base/text.hpp"
+#include "judge/audit.hpp"
 #include "runner/device_run.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/survey.hpp"
@@ -34,8 +34,9 @@ std::function<bool(const Entry&)> judgeFor(const RunOptions& options, const Cata
   return [&options, &catalog, rules](const Entry& entry) {
     if ((entry.rules & ~rules) != 0 || (entry.thorough && !options.thorough)) return false;
     // What a layer shows depends on the device's features, in ways that traits do not tell.
-    if (entry.witness.empty()) return catalog.builtIn && !entry.aboutLayer;
-    return holdsCase(catalog, entry.witness) && (catalog.builtIn || !holdsCase(builtInCatalog(), entry.witness));
+    if (entry.exampleCase.empty()) return catalog.builtIn && !entry.aboutLayer;
+    return holdsCase(catalog, entry.exampleCase) &&
+           (catalog.builtIn || !holdsCase(builtInCatalog(), entry.exampleCase));
   };
 }
 
@@ -106,11 +107,11 @@ Results auditExpectations(const RunOptions& given) {
   const Catalog catalog = builtInCatalog();
   for (const ExpectationFile& file : loadExpectations(given.expectations)) {
     for (const Entry& entry : file.entries) {
-      const bool foreign = !entry.witness.empty() && !holdsCase(catalog, entry.witness);
+      const bool foreign = !entry.exampleCase.empty() && !holdsCase(catalog, entry.exampleCase);
       if (file.builtIn || entry.isSkip() || entry.flaky || foreign) continue;
       rules |= entry.rules;
-      allNamed &= !entry.witness.empty();
-      named.filters.push_back(entry.witness);
+      allNamed &= !entry.exampleCase.empty();
+      named.filters.push_back(entry.exampleCase);
     }
   }
   if (rules == 0) return {};

@@ -9,7 +9,7 @@
 
 #include "catalog/catalog.hpp"
 #include "expectations/expectations.hpp"
-#include "report/results.hpp"
+#include "results/results.hpp"
 #include "runner/target.hpp"
 
 namespace descry {

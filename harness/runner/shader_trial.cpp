@@ -3,13 +3,13 @@
 #include <optional>
 #include <string>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
 #include "device/reader.hpp"
 
 namespace descry {
 
 void tryShaders(const Target& target, Settings& settings) {
-  WorkerOptions options = target.crew.valid.options();
+  WorkerOptions options = target.workers.valid.options();
   options.inProcess = false;
   Worker worker(options, &target.cancel);
   Job job{.settings = settings};

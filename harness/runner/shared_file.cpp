@@ -16,8 +16,8 @@
 #include <string_view>
 #include <system_error>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 namespace {

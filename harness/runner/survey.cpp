@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
+#include "base/errors.hpp"
 #include "validity/counting.hpp"
 
 namespace descry {
@@ -101,7 +101,7 @@ std::vector<CaseResult> measure(Target& target, const std::vector<Case>& cases) 
     // What would hang the machine in one rule's query would do so here too.
     for (Avoidance& avoidance : job.settings.avoid) avoidance.rules = ~RuleMask{0};
     for (size_t i = results.size(); i < cases.size(); ++i) job.tasks.push_back({cases[i]});
-    JobResult outcome = target.crew.valid.run(job);
+    JobResult outcome = target.workers.valid.run(job);
     if (!outcome.reply.error.empty()) throw SetupError(outcome.reply.error);
     std::ranges::move(outcome.cases, std::back_inserter(results));
     if (!outcome.death || results.size() == cases.size()) continue;

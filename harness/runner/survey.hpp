@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "report/survey.hpp"
+#include "results/survey.hpp"
 #include "runner/target.hpp"
 
 namespace descry {

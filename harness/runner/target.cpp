@@ -11,9 +11,9 @@
 #include <string>
 #include <vector>
 
-#include "case/document.hpp"
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/document.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 
 namespace descry {
 namespace {
@@ -49,12 +49,12 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
     throw InputError("--in-process cannot go with --launcher, which starts workers; start descry itself through it");
   for (const DriverChoice& driver : drivers) {
     try {
-      const WorkerOptions workers{variablesFor(driver, options.layerPath, options.layer), options.timeout,
-                                  options.keepCore, options.inProcess, driver.launcher};
+      const WorkerOptions workerOptions{variablesFor(driver, options.layerPath, options.layer), options.timeout,
+                                        options.keepCore, options.inProcess, driver.launcher};
       std::atomic<bool> cancel = false;
-      Crew crew(workers, &cancel);
+      Workers workers(workerOptions, &cancel);
       Settings settings{.layer = options.layer, .memoryBudget = options.memoryBudget};
-      const std::vector<DeviceInfo> devices = ask(crew.valid, Job::Kind::ListDevices, settings).devices;
+      const std::vector<DeviceInfo> devices = ask(workers.valid, Job::Kind::ListDevices, settings).devices;
       for (const DeviceInfo& info : devices) {
         if (!isWanted(info, options.device)) {
           passedOver.push_back(sprint("{} ({})", info.index, info.name));
@@ -64,8 +64,9 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
         cancel = false;
         settings.device = info.index;
         try {
-          Target target{driver, info,   settings,           ask(crew.valid, Job::Kind::Start, settings).capabilities,
-                        crew,   cancel, devices.size() == 1};
+          Target target{
+              driver,  info,   settings,           ask(workers.valid, Job::Kind::Start, settings).capabilities,
+              workers, cancel, devices.size() == 1};
           visit(target);
         } catch (const SetupError& error) {
           untestable.push_back({driver, sprint("{}: {}", info.name, error.what())});

@@ -25,13 +25,13 @@ struct TargetOptions {
   bool keepCore = false;
 };
 
-// A device that has been started in `crew`.
+// A device that has been started in `workers`.
 struct Target {
   const DriverChoice& driver;
   const DeviceInfo& info;
   Settings settings;
   Capabilities capabilities;
-  Crew& crew;
+  Workers& workers;
   std::atomic<bool>& cancel;
   bool onlyDevice;  // Of its driver.
 };

@@ -72,7 +72,7 @@ FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subjec
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
 FIELDS(FatalCall, v.key, v.finding)
 FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason, v.call)
-FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.witness, v.memoryBudget, v.noShaders,
+FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAlone, v.memoryBudget, v.noShaders,
        v.fatalDispatch, v.avoid)
 FIELDS(Task, v.c, v.rules, v.fatal)
 FIELDS(Job, v.kind, v.settings, v.tasks, v.profile, v.trace)

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "case/spool.hpp"
+#include "base/spool.hpp"
 #include "runner/job.hpp"
 
 namespace descry {

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "rules/session.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/process.hpp"

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "case/spool.hpp"
+#include "base/spool.hpp"
 #include "runner/environment.hpp"
 #include "runner/job.hpp"
 #include "runner/traffic.hpp"

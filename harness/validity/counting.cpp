@@ -77,8 +77,8 @@ uint32_t weightOf(const Binding& binding, const Capabilities& device) {
   return binding.hasImmutableSamplers() && binding.samplers == Samplers::Ycbcr ? device.ycbcrDescriptorCount : 1;
 }
 
-Standing standingOf(const Layout& layout, const Capabilities& device) {
-  Standing standing;
+LimitFit limitFitOf(const Layout& layout, const Capabilities& device) {
+  LimitFit fit;
   uint64_t inlineBytes = 0;
   uint64_t inlineBlocks = 0;
   TypeMask types = 0;
@@ -86,34 +86,34 @@ Standing standingOf(const Layout& layout, const Capabilities& device) {
     types |= typesOf(b);
     if (b.type == Type::InlineUniformBlock) {
       // Even an empty block may take a descriptor.
-      standing.descriptors += std::max(b.requested(), 1U);
+      fit.descriptors += std::max(b.requested(), 1U);
       inlineBytes += b.requested();
       inlineBlocks += b.requested() > 0 ? 1 : 0;
     } else {
-      standing.descriptors += uint64_t{b.requested()} * weightOf(b, device);
+      fit.descriptors += uint64_t{b.requested()} * weightOf(b, device);
     }
-    if ((b.mutableTypes.mask() & ~requiredMutableTypes(b.flags, device)) != 0) standing.onlyRequiredTypes = false;
+    if ((b.mutableTypes.mask() & ~requiredMutableTypes(b.flags, device)) != 0) fit.onlyRequiredTypes = false;
   }
   const uint32_t perSet = device.limits[Limit::maxPerSetDescriptors];
-  standing.withinPerSet = standing.descriptors <= perSet;
-  standing.withinPerSetByBlocks = standing.descriptors - inlineBytes + inlineBlocks <= perSet;
+  fit.withinPerSet = fit.descriptors <= perSet;
+  fit.withinPerSetByBlocks = fit.descriptors - inlineBytes + inlineBlocks <= perSet;
   for (const TypeLimit& limit : kTypeLimits)
     if ((types & limit.types) != 0 && !isWithin(limit, valueOf(limit, layout.flags, device), layout, device))
-      (limit.disputed ? standing.withinDisputedLimits : standing.withinTypeLimits) = false;
+      (limit.disputed ? fit.withinDisputedLimits : fit.withinTypeLimits) = false;
   // The suite does not read the limits on tensors, so it cannot tell that a layout is within them.
-  if (isIn(Type::Tensor, types)) standing.withinTypeLimits = false;
-  if (inlineBytes > device.limits[Limit::maxInlineUniformTotalSize]) standing.withinDisputedLimits = false;
+  if (isIn(Type::Tensor, types)) fit.withinTypeLimits = false;
+  if (inlineBytes > device.limits[Limit::maxInlineUniformTotalSize]) fit.withinDisputedLimits = false;
   if (layout.has(kEmbeddedImmutableSamplers) &&
       (layout.bindings.size() > device.limits[Limit::maxEmbeddedImmutableSamplerBindings] ||
-       standing.descriptors > device.limits[Limit::maxEmbeddedImmutableSamplers]))
-    standing.withinDisputedLimits = false;
-  return standing;
+       fit.descriptors > device.limits[Limit::maxEmbeddedImmutableSamplers]))
+    fit.withinDisputedLimits = false;
+  return fit;
 }
 
 bool fitsAPipelineLayout(const Layout& layout, const Capabilities& device) {
-  const Standing standing = standingOf(layout, device);
+  const LimitFit fit = limitFitOf(layout, device);
   // An update-after-bind limit counts the descriptors of every set, and some devices report it as the smaller one.
-  return standing.withinTypeLimits && standing.withinDisputedLimits &&
+  return fit.withinTypeLimits && fit.withinDisputedLimits &&
          std::ranges::all_of(kTypeLimits, [&](const TypeLimit& limit) {
            const uint32_t value = device.limits[limit.updateAfterBind];
            return value == 0 || isWithin(limit, value, layout, device);
@@ -122,7 +122,7 @@ bool fitsAPipelineLayout(const Layout& layout, const Capabilities& device) {
 
 std::optional<uint32_t> restOfSet(const Layout& layout, size_t index, const Capabilities& device) {
   const Binding& binding = layout.bindings[index];
-  const uint64_t others = standingOf(layout.withoutBinding(index), device).descriptors;
+  const uint64_t others = limitFitOf(layout.withoutBinding(index), device).descriptors;
   const uint32_t limit = device.limits[Limit::maxPerSetDescriptors];
   if (others > limit) return std::nullopt;
   return static_cast<uint32_t>(limit - others) / weightOf(binding, device) / binding.unit() * binding.unit();

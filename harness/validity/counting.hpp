@@ -9,7 +9,7 @@
 
 namespace descry {
 
-struct Standing {
+struct LimitFit {
   uint64_t descriptors = 0;          // Against maxPerSetDescriptors, counted in the least generous way.
   bool withinPerSet = true;          // By that count.
   bool withinPerSetByBlocks = true;  // If an inline block counts as one descriptor.
@@ -21,7 +21,7 @@ struct Standing {
   bool guaranteed() const { return withinAllLimits() && onlyRequiredTypes; }
 };
 
-Standing standingOf(const Layout& layout, const Capabilities& device);
+LimitFit limitFitOf(const Layout& layout, const Capabilities& device);
 bool fitsAPipelineLayout(const Layout& layout, const Capabilities& device);
 
 // How many descriptors one element of the binding counts as.

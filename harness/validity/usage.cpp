@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "validity/pool_sizing.hpp"
 
 namespace descry {

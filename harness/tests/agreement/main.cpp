@@ -14,12 +14,12 @@
 #include <utility>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "catalog/catalog.hpp"
 #include "generator.hpp"
+#include "judge/tally.hpp"
 #include "report/console.hpp"
-#include "report/tally.hpp"
 #include "runner/program.hpp"
 #include "runner/target.hpp"
 #include "validity/resolve.hpp"
@@ -41,7 +41,7 @@ std::vector<Family> familiesOf(Target& target) {
     auto family = std::ranges::find(families, c.profile, [](const Family& f) { return f.seeds[0].profile; });
     if (family == families.end()) {
       const Job job{.kind = Job::Kind::Start, .settings = target.settings, .profile = c.profile};
-      family = families.insert(family, {target.crew.valid.run(job).reply.capabilities, {}});
+      family = families.insert(family, {target.workers.valid.run(job).reply.capabilities, {}});
     }
     if (const std::optional<std::string> failure = resolveCounts(c, family->device, {}))
       throw std::logic_error(*failure);
@@ -88,7 +88,7 @@ class Agreement {
       c.invalid = violations.empty() ? "" : violations[generator_.below(violations.size())].vuid;
       if (violations.empty() || canRun(violations, c.invalid)) cases.push_back(std::move(c));
     }
-    const BlockResult block = runBlock(target_.crew, target_.settings, cases, rules_);
+    const BlockResult block = runBlock(target_.workers, target_.settings, cases, rules_);
     for (size_t i = 0; i < cases.size(); ++i) {
       const uint64_t skipped = results_.cases.count(Status::Skip);
       tally_.add("random", block.cases[i]);

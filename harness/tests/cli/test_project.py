@@ -42,7 +42,7 @@ class Project(Test):
 
     def test_includes_point_one_way(self):
         order = re.findall(r"^\| `(\w+)/`", (SOURCE / "docs/architecture.md").read_text(), re.MULTILINE)
-        self.assertEqual(order[0], "case")
+        self.assertEqual(order[0], "base")
         for rank, folder in enumerate(order[: order.index("cli")]):
             for file in (SOURCE / "harness" / folder).glob("*.?pp"):
                 for included in re.findall(r'#include "(\w+)/\w+\.hpp"', file.read_text()):

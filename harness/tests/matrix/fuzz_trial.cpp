@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
+#include "base/text.hpp"
 #include "campaign/campaign.hpp"
-#include "case/text.hpp"
 #include "matrix.hpp"
 
 namespace descry {

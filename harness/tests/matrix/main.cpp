@@ -13,8 +13,8 @@
 #include <thread>
 #include <vector>
 
-#include "case/errors.hpp"
-#include "case/text.hpp"
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "catalog.hpp"
 #include "matrix.hpp"
 #include "runner/program.hpp"

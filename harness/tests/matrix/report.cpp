@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "case/text.hpp"
+#include "base/text.hpp"
 #include "matrix.hpp"
 #include "rules/rule.hpp"
 

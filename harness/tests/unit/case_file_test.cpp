@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/files.hpp"
 #include "case/case_writer.hpp"
-#include "case/files.hpp"
 #include "case/names.hpp"
 #include "helpers.hpp"
 

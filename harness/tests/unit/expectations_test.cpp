@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "case/files.hpp"
+#include "base/files.hpp"
 #include "helpers.hpp"
 
 namespace descry {

@@ -11,10 +11,10 @@
 #include <string_view>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/files.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
-#include "case/errors.hpp"
-#include "case/files.hpp"
 #include "engine/feedback.hpp"
 #include "engine/steering.hpp"
 #include "mutator/mutator.hpp"

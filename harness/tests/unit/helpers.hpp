@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "base/errors.hpp"
 #include "case/case_file.hpp"
-#include "case/errors.hpp"
 
 namespace descry {
 

@@ -10,9 +10,9 @@
 #include <string_view>
 #include <vector>
 
+#include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
-#include "case/text.hpp"
 #include "reduce/pieces.hpp"
 #include "reduce/repro.hpp"
 #include "rules/rule.hpp"

@@ -5,19 +5,19 @@
 #include <string_view>
 #include <vector>
 
-#include "case/files.hpp"
-#include "case/spool.hpp"
+#include "base/files.hpp"
+#include "base/spool.hpp"
+#include "baseline/expectation_writer.hpp"
+#include "baseline/sightings.hpp"
 #include "catalog/catalog.hpp"
 #include "engine/record.hpp"
-#include "expectations/expectation_writer.hpp"
-#include "expectations/sightings.hpp"
 #include "helpers.hpp"
 #include "import/import.hpp"
-#include "report/audit.hpp"
+#include "judge/audit.hpp"
 #include "report/console.hpp"
 #include "report/html.hpp"
-#include "report/json_reader.hpp"
 #include "rules/session.hpp"
+#include "store/json_reader.hpp"
 
 namespace descry {
 namespace {

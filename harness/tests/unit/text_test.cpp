@@ -1,4 +1,4 @@
-#include "case/text.hpp"
+#include "base/text.hpp"
 
 #include <string>
 #include <vector>

@@ -25,33 +25,29 @@ Capabilities smallDevice() {
   return device;
 }
 
-Standing standing(const std::string& bindings) { return standingOf(layoutOf(bindings), smallDevice()); }
+LimitFit fit(const std::string& bindings) { return limitFitOf(layoutOf(bindings), smallDevice()); }
 
 TEST(Counting, IsAsUngenerousAsTheSpecificationAllows) {
-  EXPECT_EQ(standing(R"({ type = "sampler", count = 0, flags = "variable_descriptor_count" })").descriptors, 1U);
-  EXPECT_EQ(
-      standing(R"({ type = "inline_uniform_block", count = 0, flags = "variable_descriptor_count" })").descriptors, 4U);
-  EXPECT_EQ(standing(R"({ type = "combined_image_sampler", count = 5, immutable_samplers = "ycbcr" })").descriptors,
-            15U);
-  const Standing block = standing(R"({ type = "inline_uniform_block", count = 104 })");
+  EXPECT_EQ(fit(R"({ type = "sampler", count = 0, flags = "variable_descriptor_count" })").descriptors, 1U);
+  EXPECT_EQ(fit(R"({ type = "inline_uniform_block", count = 0, flags = "variable_descriptor_count" })").descriptors,
+            4U);
+  EXPECT_EQ(fit(R"({ type = "combined_image_sampler", count = 5, immutable_samplers = "ycbcr" })").descriptors, 15U);
+  const LimitFit block = fit(R"({ type = "inline_uniform_block", count = 104 })");
   EXPECT_FALSE(block.withinPerSet);
   EXPECT_TRUE(block.withinPerSetByBlocks);
-  EXPECT_FALSE(standing(R"({ type = "sampler", count = "2^31", repeat = 2 })").withinPerSet);
+  EXPECT_FALSE(fit(R"({ type = "sampler", count = "2^31", repeat = 2 })").withinPerSet);
 }
 
 TEST(Counting, GoesByStageAndByEveryListedType) {
   EXPECT_TRUE(
-      standing(
-          R"({ type = "sampled_image", count = 16, stages = "vertex" }, { type = "sampled_image", count = 16, stages = "compute" })")
+      fit(R"({ type = "sampled_image", count = 16, stages = "vertex" }, { type = "sampled_image", count = 16, stages = "compute" })")
           .guaranteed());
+  EXPECT_FALSE(fit(R"({ type = "sampled_image", count = 16, stages = "vertex" }, { type = "uniform_texel_buffer" })")
+                   .withinTypeLimits);
   EXPECT_FALSE(
-      standing(R"({ type = "sampled_image", count = 16, stages = "vertex" }, { type = "uniform_texel_buffer" })")
+      fit(R"({ type = "storage_buffer", count = 16 }, { type = "mutable", mutable = "sampled_image|storage_buffer" })")
           .withinTypeLimits);
-  EXPECT_FALSE(
-      standing(
-          R"({ type = "storage_buffer", count = 16 }, { type = "mutable", mutable = "sampled_image|storage_buffer" })")
-          .withinTypeLimits);
-  EXPECT_FALSE(standing(R"({ type = "mutable", mutable = "sampler" })").guaranteed());
+  EXPECT_FALSE(fit(R"({ type = "mutable", mutable = "sampler" })").guaranteed());
 }
 
 TEST(PoolSizing, IsExact) {
@@ -80,7 +76,7 @@ TEST(Usage, KnowsAVuidUnderItsOlderName) {
 }
 
 TEST(Counting, GoesByVendorStagesToo) {
-  EXPECT_FALSE(standing(R"({ type = "sampled_image", count = 17, stages = "cluster_culling" })").withinTypeLimits);
+  EXPECT_FALSE(fit(R"({ type = "sampled_image", count = 17, stages = "cluster_culling" })").withinTypeLimits);
 }
 
 std::string verdictOn(Limit limit, uint32_t value, uint32_t apiMinor, std::initializer_list<Feature> features = {}) {

@@ -1,0 +1,213 @@
+#include "baseline/update.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <filesystem>
+#include <set>
+#include <string>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+#include "base/document.hpp"
+#include "base/errors.hpp"
+#include "base/files.hpp"
+#include "baseline/expectation_writer.hpp"
+#include "baseline/sightings.hpp"
+#include "runner/shared_file.hpp"
+
+namespace descry {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kMostRounds = 10;
+
+// One file: what its author wrote, less what is stale, and then new entries for all that the rounds have seen.
+struct Draft {
+  Draft(std::string name, std::string contents, bool exists)
+      : path(std::move(name)),
+        onDisk(exists ? contents : ""),
+        kept(std::move(contents)),
+        text(kept),
+        parsed(parseExpectationFile(kept, path)) {}
+
+  std::string path;
+  std::string onDisk;
+  std::string kept;
+  std::string text;
+  ExpectationFile parsed;  // Of `kept`.
+  Sightings sightings;
+  std::vector<Entry> added;
+  std::set<std::string> unsteady;  // The cases of added entries that a later round did not show.
+  std::vector<std::string> removed;
+};
+
+// A run takes seconds, in which a person or another update may have written the file.
+void replace(const Draft& draft) {
+  std::error_code absent;
+  const Descriptor lock = lockFolderOf(draft.path);
+  if ((fs::exists(draft.path, absent) ? readFile(draft.path, kMaxDocumentBytes) : "") != draft.onDisk)
+    throw InputError(
+        sprint("{}: the file changed during the run, so it was left as it is. Update it again.", draft.path));
+  writeFile(draft.path, draft.text);
+}
+
+class Updater {
+ public:
+  explicit Updater(const RunOptions& options) : options_(options), path_(options.expectations) {
+    if (path_.empty() || path_ == "none")
+      throw InputError("--update-expectations needs --expectations with the path of a file or folder");
+    std::error_code error;
+    isFolder_ = fs::is_directory(path_, error) || path_.ends_with('/');
+    if (fs::exists(path_, error))
+      for (const std::string& file : filesAt(path_, ".toml"))
+        drafts_.emplace_back(file, readFile(file, kMaxDocumentBytes), true);
+    const fs::path folder = isFolder_ ? fs::path(path_) : fs::path(path_).parent_path();
+    if (!folder.empty()) fs::create_directories(folder, error);
+    requireWritable(isFolder_ ? (folder / "new.toml").string() : path_);
+    forEachTarget(options.target, [&](Target& target) { provideFor(target.info); });
+  }
+
+  std::vector<ExpectationFile> files() const {
+    std::vector<ExpectationFile> own;
+    own.reserve(drafts_.size());
+    for (const Draft& draft : drafts_) own.push_back(parseExpectationFile(draft.text, draft.path));
+    return withBuiltIn(std::move(own), false);
+  }
+
+  void note(const DeviceInfo& device, const CaseResult& result) {
+    for (const bool layer : {false, true}) {
+      Draft* home = draftFor(device, layer);
+      if (!home) continue;
+      std::vector<const Finding*> fresh;
+      for (const Finding& finding : result.findings)
+        if (finding.blame == (layer ? Blame::Layer : Blame::Driver) && !isKept(device, finding))
+          fresh.push_back(&finding);
+      home->sightings.add(result, fresh);
+    }
+  }
+
+  // Returns whether another round is needed.
+  bool revise(const Results& results) {
+    bool settled = true;
+    for (const DeviceResults& device : results.devices) {
+      for (const Group& group : device.groups)
+        settled &= group.expected || group.blame == Blame::Suite || !draftFor(device.info, group.blame == Blame::Layer);
+      for (const EntryTally& entry : device.entries) settled &= !entry.stale || entry.builtIn;
+    }
+    bool changed = false;
+    for (Draft& draft : drafts_) changed |= !settled && revise(draft, results);
+    return changed;
+  }
+
+  void save(Update& update) const {
+    for (const Draft& draft : drafts_) {
+      if (draft.text == draft.onDisk) continue;
+      try {
+        replace(draft);
+      } catch (const InputError& error) {
+        update.problems.emplace_back(error.what());
+        continue;
+      }
+      std::vector<std::string>& changes = update.changes;
+      if (draft.onDisk.empty()) changes.push_back(sprint("Created {}", draft.path));
+      for (const std::string& summary : draft.removed)
+        changes.push_back(sprint("Removed from {}: {}", draft.path, summary));
+      for (const Entry& entry : draft.added) changes.push_back(sprint("Added to {}: {}", draft.path, entry.summary()));
+    }
+  }
+
+ private:
+  Draft* draftFor(const DeviceInfo& device, bool layer) {
+    const auto found = std::ranges::find_if(drafts_, [&](const Draft& draft) {
+      return draft.parsed.aboutLayer == layer && draft.parsed.appliesTo(device);
+    });
+    return found == drafts_.end() ? nullptr : &*found;
+  }
+
+  void provideFor(const DeviceInfo& device) {
+    if (draftFor(device, false) || (!isFolder_ && draftFor(device, true))) return;
+    if (!isFolder_ && !drafts_.empty()) {
+      const ExpectationFile& file = drafts_[0].parsed;
+      throw InputError(
+          file.isAbout(device)
+              ? sprint("{}: version {} is outside the file's range, {}. Widen 'versions', or name another file.", path_,
+                       file.versionOf(device), file.versions.text)
+              : sprint("{}: the file is not about {}. Name another file, or a folder.", path_, device.name));
+    }
+    std::string path = path_;
+    for (int attempt = 0; isFolder_ && (attempt == 0 || std::ranges::count(drafts_, path, &Draft::path) != 0);
+         ++attempt)
+      path = (fs::path(path_) / sprint("{}{}.toml", identifierFrom(lowercase(device.driver)),
+                                       attempt == 0 ? "" : sprint("-{}", attempt + 1)))
+                 .string();
+    // What is known to hang a machine or corrupt memory would make any other entry a matter of luck.
+    std::vector<Entry> skips = Expectations(loadExpectations(""), device).entries();
+    std::erase_if(skips, [](const Entry& entry) { return !entry.isSkip() || entry.aboutLayer; });
+    drafts_.emplace_back(path, withEntries(headerFor(device), path, skips), false);
+  }
+
+  bool isKept(const DeviceInfo& device, const Finding& finding) const {
+    return std::ranges::any_of(drafts_, [&](const Draft& draft) {
+      const ExpectationFile& file = draft.parsed;
+      return file.appliesTo(device) && std::ranges::any_of(file.entries, [&](const Entry& entry) {
+               return entry.covers(finding) && entry.versions.contains(file.versionOf(device));
+             });
+    });
+  }
+
+  bool revise(Draft& draft, const Results& results) const {
+    std::set<std::string> stale;
+    for (const DeviceResults& device : results.devices)
+      for (const EntryTally& entry : device.entries)
+        if (entry.stale) stale.insert(entry.where);
+    const std::vector<Entry> entries = parseExpectationFile(draft.text, draft.path).entries;
+    // From the end, so that the lines of the others stay where they are.
+    for (size_t i = entries.size(); i-- > 0;) {
+      if (!stale.contains(entries[i].where)) continue;
+      if (i >= draft.parsed.entries.size()) {
+        draft.unsteady.insert(entries[i].exampleCase);
+        continue;
+      }
+      draft.kept = withoutEntry(draft.kept, entries[i]);
+      draft.removed.push_back(entries[i].summary());
+    }
+    draft.parsed = parseExpectationFile(draft.kept, draft.path);
+    draft.added = draft.sightings.entries();
+    for (Entry& entry : draft.added) {
+      entry.flaky |= draft.unsteady.contains(entry.exampleCase);
+      entry.thorough = options_.thorough && options_.files.empty();
+    }
+    const std::string before = std::exchange(draft.text, withEntries(draft.kept, draft.path, draft.added));
+    return draft.text != before;
+  }
+
+  const RunOptions& options_;
+  const std::string path_;
+  bool isFolder_ = false;
+  std::vector<Draft> drafts_;
+};
+
+}  // namespace
+
+Update runAndUpdate(RunOptions options, const RunEvents& events) {
+  options.failFast = false;
+  // A bad selection must not leave a folder behind.
+  selectRules(options.rules);
+  Updater updater(options);
+  RunEvents quiet = events;
+  quiet.finished = [](auto&&) {};
+  quiet.caseDone = [&](const DeviceInfo& device, const CaseResult& result) { updater.note(device, result); };
+  Update update;
+  for (int round = 1;; ++round) {
+    options.expectationFiles = updater.files();
+    update.results = run(options, quiet);
+    if (update.results.interrupted || round == kMostRounds || !updater.revise(update.results)) break;
+  }
+  for (const DeviceResults& device : update.results.devices) events.finished(device);
+  if (!update.results.interrupted) updater.save(update);
+  return update;
+}
+
+}  // namespace descry

@@ -1,0 +1,80 @@
+#include "results/results.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace descry {
+
+void CaseLog::add(const CaseRecord& record) {
+  ++statuses_[static_cast<size_t>(record.status)];
+  if (record.status == Status::Skip) ++skipReasons_[record.reason];
+  std::string bytes;
+  const auto number = [&](uint64_t value) { bytes.append(reinterpret_cast<const char*>(&value), sizeof value); };
+  for (const std::string* text : {&record.name, &record.table, &record.reason}) appendMessage(bytes, *text);
+  for (const uint64_t value : {static_cast<uint64_t>(record.status), uint64_t{record.expected}, record.open})
+    number(value);
+  for (const FindingRecord& finding : record.findings) {
+    appendMessage(bytes, finding.rule);
+    appendMessage(bytes, finding.message);
+    number(finding.group);
+  }
+  spool_.add(bytes);
+}
+
+void CaseLog::forEach(const std::function<void(const CaseRecord&)>& visit) const {
+  CaseRecord record;
+  spool_.forEach([&](std::string_view bytes) {
+    const auto number = [&] {
+      uint64_t value = 0;
+      bytes.remove_prefix(bytes.copy(reinterpret_cast<char*>(&value), sizeof value));
+      return value;
+    };
+    for (std::string* text : {&record.name, &record.table, &record.reason}) *text = takeMessage(bytes).value();
+    record.status = static_cast<Status>(number());
+    record.expected = number() != 0;
+    record.open = number();
+    for (record.findings.clear(); !bytes.empty();) {
+      FindingRecord& finding = record.findings.emplace_back();
+      finding.rule = takeMessage(bytes).value();
+      finding.message = takeMessage(bytes).value();
+      finding.group = static_cast<uint32_t>(number());
+    }
+    visit(record);
+  });
+}
+
+TableTally& DeviceResults::table(const std::string& name) {
+  // From the back, since cases come table by table.
+  const auto found = std::ranges::find(tables.rbegin(), tables.rend(), name, &TableTally::table);
+  return found != tables.rend() ? *found : tables.emplace_back(TableTally{.table = name});
+}
+
+int Results::exitStatus() const {
+  if (interrupted) return kInterruptedStatus;
+  if (!untestable.empty() || devices.empty()) return 3;
+  const auto unexpected = [&](const Group& group) { return !group.expected && strictness.counts(group); };
+  return std::ranges::any_of(devices, [&](const DeviceResults& device) {
+    return !device.stoppedBecause.empty() || strictness.missesReadBack(device) ||
+           std::ranges::any_of(device.groups, unexpected) ||
+           std::ranges::any_of(device.entries, [&](const EntryTally& entry) { return strictness.counts(entry); });
+  });
+}
+
+std::vector<std::string> Results::labels() const {
+  std::vector<std::string> labels;
+  std::map<std::string, int> uses;
+  for (const DeviceResults& device : devices) {
+    const std::string name = device.info.name.empty() ? "device" : device.info.shortName();
+    const int use = ++uses[name];
+    labels.push_back(use == 1 ? name : sprint("{}__{}", name, use));
+  }
+  return labels;
+}
+
+}  // namespace descry

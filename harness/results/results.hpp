@@ -1,0 +1,191 @@
+// The results of a run, as every report sees them.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/spool.hpp"
+#include "catalog/catalog.hpp"
+#include "device/device_info.hpp"
+#include "results/survey.hpp"
+#include "rules/finding.hpp"
+#include "rules/rule.hpp"
+
+namespace descry {
+
+constexpr uint32_t kResultsFormat = 1;
+// As a shell gives it for SIGINT.
+constexpr int kInterruptedStatus = 130;
+
+// In rising order of severity.
+enum class Status : uint8_t { Skip, Pass, Warn, Fail, Timeout, Crash };
+inline constexpr std::string_view kStatusNames[] = {"skip", "pass", "warn", "fail", "timeout", "crash"};
+constexpr std::string_view nameOf(Status status) { return kStatusNames[static_cast<size_t>(status)]; }
+
+// A driver as the user named it. With no manifest, it is whatever the loader finds.
+struct DriverChoice {
+  std::string manifest;
+  std::vector<std::string> environment;  // NAME=VALUE
+  std::string launcher;                  // A command, quoted for a shell, that starts its workers.
+};
+
+struct RuleTally {
+  std::string rule;
+  uint64_t checked = 0;
+  uint64_t notApplicable = 0;
+  uint64_t inconclusive = 0;
+  uint64_t notRun = 0;
+  std::map<std::string, uint64_t> reasons;
+};
+
+// The smallest finding of a group, in full.
+struct Example {
+  std::string caseName;
+  std::string rule;
+  std::string layout;    // One line.
+  std::string caseFile;  // The same as a case file.
+  std::string expected;
+  std::string seen;
+  std::string note;
+  std::string output;
+  std::string backtrace;
+  std::string rerun;
+  std::string reproducer;  // A C program, where the rule has one.
+  uint64_t size = 0;
+};
+
+// Findings that look like one cause.
+struct Group {
+  std::string key;  // The same for the same group in another shard or run.
+  std::vector<std::string> rules;
+  Level level = Level::Fail;
+  Blame blame = Blame::Driver;
+  Outcome outcome = Outcome::WrongAnswer;
+  std::string symptom;
+  std::string call;
+  bool expected = false;
+  std::string expectation;  // file:line
+  std::string reason;
+  std::string bug;
+  bool flaky = false;
+  uint64_t cases = 0;
+  std::vector<std::string> traits;  // That all of its findings share.
+  std::string link;
+  Example example;
+};
+
+struct FindingRecord {
+  std::string rule;
+  uint32_t group = 0;
+  std::string message;
+};
+
+struct CaseRecord {
+  std::string name;
+  std::string table;
+  Status status = Status::Pass;
+  bool expected = true;
+  std::string reason;  // For a skip.
+  std::vector<FindingRecord> findings;
+  RuleMask open = 0;  // The rules that were inconclusive or not run.
+};
+
+// The cases of one device, in order. They wait on disk, so that memory does not grow with their number.
+class CaseLog {
+ public:
+  void add(const CaseRecord& record);
+  void forEach(const std::function<void(const CaseRecord&)>& visit) const;
+  size_t size() const { return spool_.size(); }
+  uint64_t count(Status status) const { return statuses_[static_cast<size_t>(status)]; }
+  const std::map<std::string, uint64_t>& skipReasons() const { return skipReasons_; }
+
+ private:
+  Spool spool_;
+  std::array<uint64_t, std::size(kStatusNames)> statuses_{};
+  std::map<std::string, uint64_t> skipReasons_;
+};
+
+// A table's share of a run. One rule on one table is a test of descry-gtest, and of a JUnit report.
+struct TableTally {
+  std::string table;
+  uint64_t cases = 0;
+  double seconds = 0;     // Of all workers together.
+  RuleMask checked = 0;   // On at least one case.
+  RuleMask skipped = 0;   // Held back from a call by an expectation's `skip`.
+  RuleMask cutShort = 0;  // Left out of some cases after too many crashes.
+};
+
+// What a run has shown of one entry of an expectation file.
+struct EntryTally {
+  std::string where;  // file:line
+  std::string summary;
+  std::vector<std::string> rules;
+  std::string reason;
+  std::string bug;
+  bool builtIn = false;
+  bool aboutLayer = false;
+  bool judged = false;         // The run, with all of its shards, selects every case that would tell.
+  uint64_t findings = 0;       // That it covers.
+  uint64_t tried = 0;          // Cases of its kind that its rules checked,
+  uint64_t untried = 0;        // and that they had to leave out.
+  bool examplePassed = false;  // The case that it names was checked.
+  bool stale = false;
+};
+
+struct DeviceResults {
+  DeviceInfo info;
+  DriverChoice driver;
+  std::vector<RuleTally> rules;
+  std::vector<Group> groups;
+  CaseLog cases;
+  std::vector<TableTally> tables;
+  std::vector<EntryTally> entries;
+  std::optional<Survey> survey;
+  std::vector<std::string> notices;
+  std::string stoppedBecause;  // Why cases were left out, if they were.
+  std::string noReadBack;      // Why no shader read anything back, if one should have.
+  double seconds = 0;
+
+  TableTally& table(const std::string& name);
+};
+
+struct Untestable {
+  DriverChoice driver;
+  std::string error;
+};
+
+// Which findings change the exit status.
+struct Strictness {
+  bool layer = false;
+  bool warnings = false;
+  bool readBack = false;
+
+  bool counts(const Group& group) const {
+    return (group.level == Level::Fail || warnings) && (group.blame == Blame::Driver || layer);
+  }
+  // A built-in entry is not the user's to mend.
+  bool counts(const EntryTally& entry) const { return entry.stale && !entry.builtIn && (!entry.aboutLayer || layer); }
+  bool missesReadBack(const DeviceResults& device) const { return readBack && !device.noReadBack.empty(); }
+};
+
+struct Results {
+  Strictness strictness;
+  bool interrupted = false;
+  Shard shard;
+  std::string selection;  // The same for all shards of one run.
+  std::vector<DeviceResults> devices;
+  std::vector<Untestable> untestable;
+
+  int exitStatus() const;
+  // For each device, a short name of letters, digits and underscores that no other has.
+  std::vector<std::string> labels() const;
+};
+
+}  // namespace descry

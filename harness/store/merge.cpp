@@ -1,0 +1,200 @@
+#include "store/merge.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "base/errors.hpp"
+#include "judge/audit.hpp"
+
+namespace descry {
+namespace {
+
+void requireEveryShard(const std::vector<Part>& parts) {
+  const Part& first = parts.front();
+  const size_t count = first.results.shard.count;
+  std::vector<std::vector<std::string>> files(count);
+  for (const Part& part : parts) {
+    const Results& results = part.results;
+    if (results.shard.count != count)
+      throw InputError(sprint("{} is one of {}, but {} is one of {}", first.file, counted(count, "shard"), part.file,
+                              results.shard.count));
+    if (results.selection != first.results.selection)
+      throw InputError(
+          sprint("{} and {} are not of one run: their cases, rules or options differ", first.file, part.file));
+    files[results.shard.index - 1].push_back(part.file);
+  }
+  std::vector<std::string> faults;
+  for (size_t i = 0; i < count; ++i) {
+    if (files[i].empty()) faults.push_back(sprint("shard {}/{} is missing", i + 1, count));
+    if (files[i].size() > 1)
+      faults.push_back(sprint("shard {}/{} is repeated, in {}", i + 1, count, join(files[i], " and ")));
+  }
+  const std::string whose = first.results.devices.empty() ? "" : first.results.devices[0].info.name + ": ";
+  if (!faults.empty()) throw InputError(whose + join(faults, "; "));
+}
+
+void addNew(std::vector<std::string>& into, const std::vector<std::string>& more) {
+  for (const std::string& text : more)
+    if (std::ranges::find(into, text) == into.end()) into.push_back(text);
+}
+
+void mergeRules(DeviceResults& into, const DeviceResults& from) {
+  for (const RuleTally& rule : from.rules) {
+    auto sum = std::ranges::find(into.rules, rule.rule, &RuleTally::rule);
+    if (sum == into.rules.end()) sum = into.rules.insert(sum, {.rule = rule.rule});
+    sum->checked += rule.checked;
+    sum->notApplicable += rule.notApplicable;
+    sum->inconclusive += rule.inconclusive;
+    sum->notRun += rule.notRun;
+    for (const auto& [reason, count] : rule.reasons) sum->reasons[reason] += count;
+  }
+  for (const TableTally& table : from.tables) {
+    TableTally& sum = into.table(table.table);
+    sum.cases += table.cases;
+    sum.seconds += table.seconds;
+    sum.checked |= table.checked;
+    sum.skipped |= table.skipped;
+    sum.cutShort |= table.cutShort;
+  }
+}
+
+void mergeEntries(DeviceResults& into, DeviceResults& from, const std::string& file) {
+  if (!std::ranges::equal(into.entries, from.entries, {}, &EntryTally::summary, &EntryTally::summary))
+    throw InputError(sprint("{}: this shard ran with other expectations than the first", file));
+  for (size_t i = 0; i < into.entries.size(); ++i) {
+    EntryTally& sum = into.entries[i];
+    const EntryTally& entry = from.entries[i];
+    sum.findings += entry.findings;
+    sum.tried += entry.tried;
+    sum.untried += entry.untried;
+    sum.examplePassed |= entry.examplePassed;
+    // Each machine may keep the file under another path.
+    for (Group& group : from.groups) {
+      if (group.expectation != entry.where || !group.key.ends_with(entry.where)) continue;
+      group.key.replace(group.key.size() - entry.where.size(), entry.where.size(), sum.where);
+      group.expectation = sum.where;
+    }
+  }
+}
+
+uint32_t mergeGroup(std::vector<Group>& groups, Group group) {
+  const auto found = std::ranges::find(groups, group.key, &Group::key);
+  const auto index = static_cast<uint32_t>(found - groups.begin());
+  if (found == groups.end()) {
+    groups.push_back(std::move(group));
+    return index;
+  }
+  if (std::tie(group.example.size, group.example.caseName) < std::tie(found->example.size, found->example.caseName))
+    std::swap(*found, group);
+  found->cases += group.cases;
+  addNew(found->rules, group.rules);
+  std::erase_if(found->traits, [&](const std::string& trait) { return std::ranges::count(group.traits, trait) == 0; });
+  return index;
+}
+
+void mergeDevice(DeviceResults& into, DeviceResults& from, const std::string& file) {
+  mergeRules(into, from);
+  mergeEntries(into, from, file);
+  std::vector<uint32_t> positions;
+  positions.reserve(from.groups.size());
+  for (Group& group : from.groups) positions.push_back(mergeGroup(into.groups, std::move(group)));
+  from.cases.forEach([&](CaseRecord record) {
+    for (FindingRecord& finding : record.findings) finding.group = positions[finding.group];
+    into.cases.add(record);
+  });
+  addNew(into.notices, from.notices);
+  if (into.stoppedBecause.empty()) into.stoppedBecause = from.stoppedBecause;
+  if (into.noReadBack.empty()) into.noReadBack = from.noReadBack;
+  into.seconds += from.seconds;
+}
+
+bool isSameDevice(const DeviceInfo& a, const DeviceInfo& b) {
+  // A full name may hold what differs between machines, such as the width of their vectors.
+  return a.shortName() == b.shortName() && std::tie(a.vendorId, a.driverId, a.driverVersion, a.layerVersion) ==
+                                               std::tie(b.vendorId, b.driverId, b.driverVersion, b.layerVersion);
+}
+
+}  // namespace
+
+std::vector<std::vector<Part>> runsAmong(std::vector<Part> parts) {
+  std::vector<std::vector<Part>> runs;
+  for (Part& part : parts) {
+    const auto sharesADevice = [&](const Part& other) {
+      const std::vector<DeviceResults>& ours = part.results.devices;
+      const std::vector<DeviceResults>& theirs = other.results.devices;
+      // A shard whose driver did not start has no device to go by.
+      if (ours.empty() || theirs.empty()) return part.results.shard.count > 1 && other.results.shard.count > 1;
+      return std::ranges::find_first_of(ours, theirs, isSameDevice, &DeviceResults::info, &DeviceResults::info) !=
+             ours.end();
+    };
+    auto run =
+        std::ranges::find_if(runs, [&](const auto& others) { return std::ranges::any_of(others, sharesADevice); });
+    (run == runs.end() ? runs.emplace_back() : *run).push_back(std::move(part));
+  }
+  return runs;
+}
+
+Results sideBySide(std::vector<Results> runs) {
+  if (runs.size() == 1) return std::move(runs[0]);
+  Results combined;
+  for (Results& results : runs) {
+    combined.strictness.layer |= results.strictness.layer;
+    combined.strictness.warnings |= results.strictness.warnings;
+    combined.strictness.readBack |= results.strictness.readBack;
+    combined.interrupted |= results.interrupted;
+    for (DeviceResults& device : results.devices) {
+      if (results.shard.count > 1)
+        device.notices.push_back(sprint("only shard {}/{}", results.shard.index, results.shard.count));
+      combined.devices.push_back(std::move(device));
+    }
+    std::ranges::move(results.untestable, std::back_inserter(combined.untestable));
+  }
+  return combined;
+}
+
+Results merge(std::vector<Part> parts) {
+  requireEveryShard(parts);
+  if (parts.size() == 1) return std::move(parts[0].results);
+  std::ranges::sort(parts, {}, [](const Part& part) { return part.results.shard.index; });
+  Results merged{.strictness = parts[0].results.strictness, .selection = parts[0].results.selection};
+  std::vector<std::vector<bool>> seenIn;
+  for (size_t shard = 0; shard < parts.size(); ++shard) {
+    Results& results = parts[shard].results;
+    merged.interrupted |= results.interrupted;
+    merged.strictness.readBack |= results.strictness.readBack;
+    for (const Untestable& driver : results.untestable)
+      if (std::ranges::count(merged.untestable, driver.error, &Untestable::error) == 0)
+        merged.untestable.push_back(driver);
+    for (DeviceResults& device : results.devices) {
+      size_t i = 0;
+      while (i < merged.devices.size() && (seenIn[i][shard] || !isSameDevice(merged.devices[i].info, device.info))) ++i;
+      if (i < merged.devices.size()) {
+        mergeDevice(merged.devices[i], device, parts[shard].file);
+      } else {
+        merged.devices.push_back(std::move(device));
+        seenIn.emplace_back(parts.size());
+      }
+      seenIn[i][shard] = true;
+    }
+  }
+  for (size_t i = 0; i < merged.devices.size(); ++i) {
+    DeviceResults& device = merged.devices[i];
+    for (size_t shard = 0; shard < parts.size(); ++shard) {
+      if (seenIn[i][shard]) continue;
+      device.stoppedBecause = sprint("shard {}/{} has no results for this device", shard + 1, parts.size());
+      if (merged.untestable.empty() && !merged.interrupted)
+        throw InputError(sprint("{}: there are no results for {} {}, which another shard tested", parts[shard].file,
+                                device.info.name, device.info.driverVersion));
+    }
+  }
+  markStaleEntries(merged);
+  return merged;
+}
+
+}  // namespace descry
