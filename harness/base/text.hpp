@@ -15,7 +15,11 @@ std::string vsprint(fmt::string_view pattern, fmt::format_args arguments);
 // fmt::format, with fmt's implementation compiled once and linked in statically.
 template <typename... Args>
 std::string sprint(fmt::format_string<const Args&...> pattern, const Args&... arguments) {
+#if FMT_VERSION >= 100000
+  return vsprint(pattern.get(), fmt::make_format_args(arguments...));
+#else
   return vsprint(pattern, fmt::make_format_args(arguments...));
+#endif
 }
 
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
