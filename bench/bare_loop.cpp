@@ -8,7 +8,6 @@
 #include <map>
 #include <memory>
 #include <span>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -17,6 +16,7 @@
 #include "device/device.hpp"
 #include "expectations/expectations.hpp"
 #include "rules/session.hpp"
+#include "validity/operation_usage.hpp"
 #include "validity/pool_sizing.hpp"
 
 namespace descry::bench {
@@ -34,10 +34,11 @@ class Recorder final : public Monitor {
  public:
   void beginRule(uint32_t) override { answers_.clear(); }
 
-  void beginSubject(const Subject& subject, const Capabilities&) override {
-    subject_ = subject.toCase();
-    alone_ = subject.layout != nullptr;
-    fresh_ = true;
+  void beginOperation(const Operation& operation, const Subject& subject, const Capabilities&) override {
+    if (operation.as<op::Query>() && *subject.call != 0) calls.push_back({Call::Kind::Query, subject.toCase()});
+    if (operation.as<op::QueryInThreads>()) calls.push_back({Call::Kind::Threads, subject.toCase(), answers_});
+    if (operation.as<op::CreateLayout>()) calls.push_back({Call::Kind::Create, subject.toCase()});
+    if (operation.as<op::CreatePool>()) calls.push_back({Call::Kind::Allocate, subject.toCase()});
   }
 
   void answered(const Layout& layout, const Answer& answer) override {
@@ -45,22 +46,9 @@ class Recorder final : public Monitor {
       answers_.emplace_back(layout, answer);
   }
 
-  // A subject's first call tells what follows it.
-  void enter(const char* call) override {
-    if (!std::exchange(fresh_, false)) return;
-    const std::string_view name = call;
-    if (name.starts_with("vkGetDescriptorSetLayoutSupport"))
-      calls.push_back(alone_ ? Call{Call::Kind::Query, subject_} : Call{Call::Kind::Threads, subject_, answers_});
-    if (name == "vkCreateDescriptorSetLayout" && alone_) calls.push_back({Call::Kind::Create, subject_});
-    if (name == "vkCreateDescriptorPool") calls.push_back({Call::Kind::Allocate, subject_});
-  }
-
   std::vector<Call> calls;
 
  private:
-  Case subject_;
-  bool alone_ = false;
-  bool fresh_ = false;
   std::vector<std::pair<Layout, Answer>> answers_;
 };
 
@@ -115,7 +103,7 @@ class Replay {
     if (call.kind == Call::Kind::Allocate)
       return {
           .call = &call, .device = &device, .pool = encode(poolOf(call.subject, device.capabilities()), memory_[slot])};
-    return {&call, &device, device.queryFunction(layout), device.chainsMax(layout),
+    return {&call, &device, device.queryFunction(layout), chainsMax(layout, device.capabilities()),
             encode(layout, device.samplers(), memory_[slot])};
   }
 
@@ -168,11 +156,11 @@ BareLoop replayQueryRules() {
   const Expectations expectations(loadExpectations(""), session.devices().at(0));
   for (const Entry& entry : expectations.entries())
     if (entry.outcomes != 1U << static_cast<unsigned>(Outcome::WrongAnswer) && !entry.aboutLayer)
-      settings.avoid.push_back({entry.rules, entry.traits});
+      settings.crashes.push_back(entry.asCrash(Verdict::CutShort, {}));
   session.use(settings);
 
   Replay replay;
-  const RuleMask rules = selectRules(queryRules());
+  const RuleSet rules = selectRules(queryRules());
   forEachCase(builtInCatalog(), [&](const Table&, const Case& c) {
     if (!c.invalid.empty()) return;
     recorder.calls.clear();

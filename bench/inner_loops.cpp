@@ -2,9 +2,11 @@
 #include <benchmark/benchmark.h>
 
 #include <cstdint>
+#include <vector>
 
 #include "bare_loop.hpp"
 #include "bench.hpp"
+#include "device/device.hpp"
 #include "mutator/mutator.hpp"
 #include "rules/probe.hpp"
 #include "validity/usage.hpp"
@@ -44,13 +46,13 @@ void query(benchmark::State& state) {
   VkDescriptorSetLayoutSupport support{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT};
   const Settings settings;
   const Case c;
-  CaseResult result;
+  CaseResult result{.rules = std::vector<RuleResult>(1)};
   Probe probe(device, settings, monitor, c, {}, result);
   while (state.KeepRunning()) {
     if constexpr (Bare)
       device.queryFunction(layout)(device.handle(), info, &support);
     else
-      benchmark::DoNotOptimize(probe.tryAsk(layout));
+      probe.runAs(0, [&] { benchmark::DoNotOptimize(probe.tryAsk(layout)); });
   }
 }
 

@@ -1,6 +1,6 @@
 file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      "${PROJECT_SOURCE_DIR}/cases/*.toml" "${PROJECT_SOURCE_DIR}/corpus/*.toml"
-     "${PROJECT_SOURCE_DIR}/expectations/*.toml" "${PROJECT_SOURCE_DIR}/harness/reduce/c/*.c"
+     "${PROJECT_SOURCE_DIR}/expectations/*.toml" "${PROJECT_SOURCE_DIR}/harness/repro/helpers/*.c"
      "${PROJECT_SOURCE_DIR}/harness/report/page/*")
 list(JOIN embedded "|" joined)
 list(TRANSFORM embedded PREPEND "${PROJECT_SOURCE_DIR}/")
@@ -34,9 +34,9 @@ file(CONFIGURE OUTPUT shaders/all.h CONTENT "#include \"${includes}\"
 
 # Each folder may include those before it, and none after.
 file(GLOB sources CONFIGURE_DEPENDS
-     base/*.cpp case/*.cpp validity/*.cpp catalog/*.cpp device/*.cpp rules/*.cpp expectations/*.cpp results/*.cpp
-     judge/*.cpp store/*.cpp report/*.cpp runner/*.cpp
-     baseline/*.cpp reduce/*.cpp import/*.cpp)
+     base/*.cpp case/*.cpp program/*.cpp validity/*.cpp catalog/*.cpp import/*.cpp device/*.cpp rules/*.cpp
+     expectations/*.cpp results/*.cpp judge/*.cpp store/*.cpp report/*.cpp runner/*.cpp baseline/*.cpp reduce/*.cpp
+     repro/*.cpp)
 add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
 target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}

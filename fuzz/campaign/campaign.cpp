@@ -147,7 +147,7 @@ class Campaign {
     if (!noReadBack.empty()) note("read-back did not run: " + noReadBack);
     for (const std::string& notice : expectations.notices()) note(notice);
     target.settings.deep = target.settings.readBack = true;
-    target.settings.avoid = expectations.skips();
+    target.settings.crashes = expectations.skips();
     Triage triage(target, expectations, folder, [this](const Discovery& discovery) { announce(discovery); });
     findings_ += triage.discoveries().size();
     if (target.settings.fatalDispatch) triage.takeFatalDispatch(patienceFor(seconds));

@@ -14,10 +14,10 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "campaign/reproducer.hpp"
 #include "case/case_writer.hpp"
 #include "reduce/reduce.hpp"
-#include "reduce/repro.hpp"
+#include "repro/repro.hpp"
+#include "repro/verify.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -56,8 +56,11 @@ Triage::Triage(Target& target, const Expectations& expectations, DeviceFolder fo
                std::function<void(const Discovery&)> found)
     : target_(target), expectations_(expectations), folder_(std::move(folder)), found_(std::move(found)) {
   for (auto& [path, record] : loadRecords(folder_.findings())) {
+    // The driver may have been built again, which moves its frames.
+    Finding like = record.finding;
+    like.backtrace.clear();
     if (record.state == State::Confirmed || record.state == State::Gone)
-      record.state = findAgain(target_, record.input, record.finding) ? State::Confirmed : State::Gone;
+      record.state = findAgain(target_, record.input, like) ? State::Confirmed : State::Gone;
     save(path.stem().string(), record);
   }
 }
@@ -94,7 +97,7 @@ std::optional<Finding> Triage::afresh(const Case& c, const Finding& like) {
 std::optional<Finding> Triage::diesAgain(const Record& report, bool& excused) {
   target_.workers.valid.retire();
   const uint32_t rule = report.finding.rule;
-  CaseResult result = runBlock(target_.workers, target_.settings, {report.input}, ruleBit(rule)).cases.at(0);
+  CaseResult result = runBlock(target_.workers, target_.settings, {report.input}, {rule}).cases.at(0);
   excused = result.rules[rule].verdict == Verdict::Inconclusive && report.finding.outcome != Outcome::Crash;
   for (Finding& finding : result.findings)
     if (finding.outcome != Outcome::WrongAnswer || !report.input.invalid.empty()) return std::move(finding);
@@ -104,8 +107,8 @@ std::optional<Finding> Triage::diesAgain(const Record& report, bool& excused) {
 bool Triage::recognise(const Finding& finding) {
   for (auto& [id, record] : records_) {
     if (!record.covers(finding)) continue;
-    if ((record.rules & ruleBit(finding.rule)) == 0) {
-      record.rules |= ruleBit(finding.rule);
+    if (!record.rules.has(finding.rule)) {
+      record.rules.add(finding.rule);
       save(id, record);
     }
     return true;
@@ -152,33 +155,25 @@ void Triage::keepUnrepeated(Record report, bool excused) {
   report.state = State::Flaky;
   report.core = finding.traits;
   finding.note = "It did not come back in a fresh process: an earlier input may have done the damage.";
+  if (finding.outcome == Outcome::Crash && finding.blame == Blame::Driver && report.input.invalid.empty()) {
+    JobResult traced = target_.workers.valid.run(
+        {.settings = target_.settings, .tasks = {{report.input, {finding.rule}}}, .trace = true});
+    finding.program = std::move((traced.death ? traced.death->trace : traced.trace).program);
+  }
   keep(std::move(report), {});
 }
 
 Record Triage::reduced(const Case& input, const Finding& finding, double seconds) {
   const bool expected = expectations_.find(finding) != nullptr;
-  const auto isSameBug = [&](const Finding& other) {
-    return (finding.outcome == Outcome::WrongAnswer || other.call == finding.call) &&
-           (expectations_.find(other) != nullptr) == expected;
-  };
-  if (const Reduction free = reduce(target_, input, finding, seconds); isSameBug(free.finding))
-    return {.finding = free.finding, .input = free.c};
-  // It has slipped into a known bug, which must not hide this one.
-  Record best{.finding = finding, .input = input};
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
-  reduceCase(input, [&](const Case& candidate) {
-    if (std::chrono::steady_clock::now() > deadline) return false;
-    const std::optional<Finding> again = findAgain(target_, candidate, finding);
-    if (!again || !isSameBug(*again)) return false;
-    best = {.finding = *again, .input = candidate};
-    return true;
-  });
-  return best;
+  // A known bug must not hide this one.
+  const auto keeps = [&](const Finding& other) { return (expectations_.find(other) != nullptr) == expected; };
+  Reduction reduction = reduce(target_, input, finding, {seconds, keeps});
+  return {.finding = std::move(reduction.finding), .input = std::move(reduction.c)};
 }
 
 void Triage::keep(Record record, const TraitSet& identity) {
   const std::string id = idOf(record.finding, identity);
-  record.rules = ruleBit(record.finding.rule);
+  record.rules = {record.finding.rule};
   if (const auto known = records_.find(id); known != records_.end() && known->second.state != State::Gone) {
     // The bug does not need what this sighting lacks, so the targets can pass over more.
     known->second.core &= record.core;
@@ -189,8 +184,7 @@ void Triage::keep(Record record, const TraitSet& identity) {
   if (!isListed(record)) return save(id, record);
   writeFile((folder_.findings() / (id + ".toml")).string(), toCaseFile(record.input));
   record.reproducer = "none";
-  if (const std::optional<std::string> program =
-          reproducerFor(record.finding, target_.info, target_.capabilities, target_.driver)) {
+  if (const std::optional<std::string> program = reproducerFor(record.finding, originOf(target_))) {
     const fs::path source = folder_.findings() / (id + ".c");
     writeFile(source.string(), *program);
     record.reproducer = tryReproducer(source, folder_.scratch(), record.finding, target_);

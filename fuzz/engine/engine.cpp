@@ -8,12 +8,12 @@
 #include <iterator>
 #include <span>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "base/errors.hpp"
-#include "rules/probe.hpp"
+#include "base/text.hpp"
+#include "program/calls.hpp"
 #include "validity/layer_coverage.hpp"
 #include "validity/usage.hpp"
 
@@ -25,20 +25,14 @@ constexpr uint64_t kPlanningBudget = uint64_t{64} << 20;
 // Inputs that only an instrumented driver's edges make new cannot be told from here, so a share of all stands in.
 constexpr uint64_t kThoroughShare = 4096;
 
-// These bisect, start threads, move guard pages or fill many pools, and so only run on a share of the inputs.
+// The slow rules run on one input in so many.
 constexpr uint64_t kSlowShare = 8;
-RuleMask slowRules() {
-  return selectRules({"support.minimum_limits", "support.creatable", "support.repeatable",
-                      "support.same_for_every_encoding", "support.memory_untouched", "support.monotonic",
-                      "max.zero_count", "mutable.required_types", "mutable.subset", "allocate.failure_is_clean",
-                      "allocate.rollback", "allocate.error_code", "host.*"});
-}
 
-RuleMask rulesOf(Kind kind) {
+RuleSet rulesOf(Kind kind) {
   if (kind == Kind::Layer) return rulesBlaming(Blame::Layer);
-  const RuleMask allocation = selectRules({"allocate.*", "mutable.pool", "mutable.round_trip", "host.*"});
+  const RuleSet allocation = rulesWith(Rule::kAllocates);
   // The layer's messages on any rule's calls only count when its own rule is selected.
-  return kind == Kind::Query ? selectRules({}) & ~allocation : allocation | rulesMatching(kSilentOnValid);
+  return kind == Kind::Query ? everyRule() - allocation : allocation | rulesMatching(kSilentOnValid);
 }
 
 }  // namespace
@@ -54,7 +48,7 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
       settings_{.device = options.device, .layer = options.layer, .memoryBudget = kPlanningBudget},
       session_(settings_, *this),
       rules_(rulesOf(kind)),
-      quickRules_(rules_ & ~slowRules()),
+      quickRules_(rules_ - rulesWith(Rule::kSlow)),
       plainQueryRule_(*findRule("support.written")) {
   if (kind == Kind::Layer && !options.layer) throw InputError("the layer target needs the validation layer");
   const std::vector<DeviceInfo> devices = session_.devices();
@@ -71,7 +65,7 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
 
 void Engine::learn(std::vector<Record> records, bool riskCrashes) {
   steering_->learn(std::move(records), riskCrashes);
-  settings_.avoid = steering_->avoidances();
+  settings_.crashes = steering_->crashes();
   setDepth(false);
 }
 
@@ -99,20 +93,26 @@ bool Engine::admit(Case& c) const {
 std::vector<Finding> Engine::run(const Case& c, bool thorough) {
   ++status_.executions;
   status_.invalid[c.invalid.copy(status_.invalid, sizeof status_.invalid - 1)] = 0;
-  holdBackQueries_ = !c.invalid.empty() && !layerIsKnownToCheck(c.invalid, true, layerRelease_) &&
-                     std::ranges::any_of(c.layouts, [&](const Layout& layout) {
-                       return !violationsOf(layout, *knowledge_.find(c.profile)).empty();
-                     });
+  const bool queryGetsThrough = !c.invalid.empty() && !layerIsKnownToCheck(c.invalid, true, layerRelease_) &&
+                                std::ranges::any_of(c.layouts, [&](const Layout& layout) {
+                                  return !violationsOf(layout, *knowledge_.find(c.profile)).empty();
+                                });
+  std::vector<KnownCrash> risks;
+  if (queryGetsThrough)
+    risks.push_back({.rules = rules_,
+                     .calls = callsLeadingTo({"vkGetDescriptorSetLayoutSupport*"}),
+                     .verdict = Verdict::NotApplicable,
+                     .reason = "this layer would let an invalid query through"});
   listening_ = true;
   const uint64_t lot = hashOf(c.name) >> 32;
-  CaseResult result = session_.run(c, lot % kSlowShare == 0 ? rules_ : quickRules_);
+  CaseResult result = session_.run(c, lot % kSlowShare == 0 ? rules_ : quickRules_, risks);
   listening_ = false;
   feedback_.noteResult(c, result);
   const bool kept = feedback_.takeNovelty() || lot % kThoroughShare == 0;
   // A driver that has met an invalid call is not judged, so the layer target keeps to its own rules.
   if (thorough && kept && kind_ != Kind::Layer) {
     setDepth(true);
-    std::ranges::move(session_.run(c, selectRules({})).findings, std::back_inserter(result.findings));
+    std::ranges::move(session_.run(c, everyRule()).findings, std::back_inserter(result.findings));
     setDepth(false);
   }
   std::erase_if(result.findings, [&](const Finding& finding) {
@@ -124,10 +124,6 @@ std::vector<Finding> Engine::run(const Case& c, bool thorough) {
 
 void Engine::enter(const char* call) {
   if (call != lastCall_) std::strncpy(status_.call, lastCall_ = call, sizeof status_.call - 1);
-  if (!fatalCalls_.empty() && std::ranges::count(fatalCalls_, call) != 0)
-    throw RuleStop{Verdict::NotRun, "known to end the process"};
-  if (holdBackQueries_ && std::string_view(call).starts_with("vkGetDescriptorSetLayoutSupport"))
-    throw RuleStop{Verdict::NotApplicable, "this layer would let an invalid query through"};
 }
 
 // Like a crash: libFuzzer keeps the input, and a campaign tries it again in a worker.
@@ -136,14 +132,7 @@ void Engine::lost(const char* call) {
   std::abort();
 }
 
-void Engine::beginRule(uint32_t rule) {
-  status_.rule = rule;
-  fatalCalls_.clear();
-}
-
-void Engine::beginSubject(const Subject& subject, const Capabilities& device) {
-  steering_->findFatalCalls(status_.rule, subject, device, fatalCalls_);
-}
+void Engine::beginRule(uint32_t rule) { status_.rule = rule; }
 
 void Engine::answered(const Layout& layout, const Answer& answer) {
   if (!listening_) return;

@@ -5,7 +5,6 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "engine/feedback.hpp"
@@ -34,7 +33,6 @@ class Engine final : Monitor {
   void enter(const char* call) override;
   void lost(const char* call) override;
   void beginRule(uint32_t rule) override;
-  void beginSubject(const Subject& subject, const Capabilities& device) override;
   void answered(const Layout& layout, const Answer& answer) override;
 
   void setDepth(bool thorough);
@@ -48,15 +46,13 @@ class Engine final : Monitor {
   Settings settings_;
   Session session_;
   std::optional<Steering> steering_;
-  const RuleMask rules_;
-  const RuleMask quickRules_;
+  const RuleSet rules_;
+  const RuleSet quickRules_;
   const uint32_t plainQueryRule_;
   uint32_t layerRelease_ = 0;
 
   bool listening_ = false;
-  bool holdBackQueries_ = false;
   const char* lastCall_ = nullptr;
-  std::vector<std::string_view> fatalCalls_;  // For the current subject.
 };
 
 // The name under which a fuzz input runs. It decides whether the input is among those that get the slow probes.

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <utility>
 
-#include "device/answer.hpp"
+#include "program/answer.hpp"
 #include "rules/finding.hpp"
 
 namespace descry::fuzz {

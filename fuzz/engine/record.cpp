@@ -14,6 +14,7 @@
 #include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
+#include "rules/signature.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -43,16 +44,12 @@ Case caseIn(const Node& node) { return parseCaseFile(node.string(), node.where()
 }  // namespace
 
 uint64_t kindOf(const Finding& finding) {
-  const bool died = finding.outcome != Outcome::WrongAnswer;
-  return hashOf(sprint("{} {} {} {}", died ? finding.call : allRules()[finding.rule].id, nameOf(finding.blame),
-                       nameOf(finding.outcome), finding.symptom));
+  const Signature signature = signatureOf(finding);
+  return hashOf(sprint("{} {} {}", nameOf(signature.blame), nameOf(signature.outcome), signature.text()));
 }
 
 bool Record::covers(const Finding& other) const {
-  return state != State::Gone && finding.symptom == other.symptom && (core & ~other.traits).none() &&
-         (finding.level == Level::Fail || other.level == Level::Warn) && finding.outcome == other.outcome &&
-         finding.blame == other.blame &&
-         (finding.outcome == Outcome::WrongAnswer ? finding.rule == other.rule : finding.call == other.call);
+  return state != State::Gone && (core & ~other.traits).none() && repeats(other, finding, Frames::Ignore);
 }
 
 std::string textOf(const Record& record) {
@@ -94,7 +91,7 @@ Record parseRecord(std::string_view text, const std::string& file) {
   record.state = choiceOf<Record::State>(root.require("state"), kStateNames);
   record.core = traitsIn(root.require("core"));
   for (const std::string_view id : split(root.require("rules").string(), ' '))
-    if (const std::optional<uint32_t> index = findRule(id)) record.rules |= ruleBit(*index);
+    if (const std::optional<uint32_t> index = findRule(id)) record.rules.add(*index);
   record.reproducer = root.require("reproducer").string();
   return record;
 }

@@ -31,7 +31,7 @@ struct Record {
   Case input;  // Shows the finding when it is run.
   State state = State::Reported;
   TraitSet core;           // The traits that every sighting has shared.
-  RuleMask rules = 0;      // In which a crash has been seen.
+  RuleSet rules;           // In which a crash has been seen.
   std::string reproducer;  // What became of the C program.
 
   // Whether `other` looks like another sighting of this.
@@ -41,7 +41,7 @@ struct Record {
 inline constexpr std::string_view kStateNames[] = {"reported", "confirmed", "flaky", "excused", "gone"};
 constexpr std::string_view nameOf(Record::State state) { return kStateNames[static_cast<size_t>(state)]; }
 
-// Equal for findings that differ only in their layouts. One crash shows in many rules, so its call stands for the rule.
+// A hash of its signature.
 uint64_t kindOf(const Finding& finding);
 
 std::string textOf(const Record& record);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
 #include <vector>
 
@@ -22,27 +21,13 @@ class Steering {
   bool knows(const Finding& finding) const;
   bool expectsLayerToMiss(std::string_view vuid, const Case& c) const;
 
-  // Rules to stop altogether on some layouts.
-  const std::vector<Avoidance>& avoidances() const { return avoidances_; }
-  // Only the one call that would end the process is left out, so other calls still see such layouts.
-  void findFatalCalls(uint32_t rule, const Subject& subject, const Capabilities& device,
-                      std::vector<std::string_view>& calls) const;
+  // Only the call that would end the process is left out, so other calls still see such layouts.
+  const std::vector<KnownCrash>& crashes() const { return crashes_; }
 
  private:
-  struct Hazard {
-    RuleMask rules;
-    TraitFilter traits;
-    std::string_view call;
-  };
-
-  void add(RuleMask rules, const TraitFilter& traits, const std::vector<std::string>& calls);
-
   Expectations expectations_;
   std::vector<Record> records_;
-  std::vector<Hazard> hazards_;
-  RuleMask hazardousRules_ = 0;
-  std::vector<TraitSet> hazardousTraits_;  // For each rule, all that its hazards mention.
-  std::vector<Avoidance> avoidances_;
+  std::vector<KnownCrash> crashes_;
 };
 
 }  // namespace descry::fuzz

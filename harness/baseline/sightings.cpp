@@ -120,22 +120,22 @@ void divide(const Points& points, const Passes& passes, int splits, std::vector<
 }  // namespace
 
 void Sightings::add(const CaseResult& result, const std::vector<const Finding*>& findings) {
-  RuleMask passed = 0;
+  RuleSet passed;
   for (size_t i = 0; i < result.rules.size(); ++i)
-    passed |= result.rules[i].verdict == Verdict::Checked ? ruleBit(i) : 0;
-  for (const Finding& finding : result.findings) passed &= ~ruleBit(finding.rule);
-  if (passed != 0) passes_[result.traits] |= passed;
+    if (result.rules[i].verdict == Verdict::Checked) passed.add(i);
+  for (const Finding& finding : result.findings) passed -= {finding.rule};
+  if (!passed.empty()) passes_[result.traits] |= passed;
 
   for (const Finding* finding : findings) {
-    // One crash takes down every rule that makes the call, and its signal may vary.
-    const bool died = finding->outcome != Outcome::WrongAnswer;
-    const Kind kind{died ? UINT32_MAX : finding->rule, finding->outcome, died ? "" : finding->symptom, finding->call};
+    Signature kind = signatureOf(*finding);
+    // An entry has to hold in later runs too, and a signal may vary.
+    if (kind.outcome != Outcome::WrongAnswer) kind.symptom.clear();
     // A case whose workers all died has no traits of its own.
     const TraitSet origin = result.traits.none() ? finding->traits : result.traits;
     Point& point = points_[kind][finding->traits][origin];
     point.finding = finding->traits;
     point.origin = origin;
-    point.rules |= ruleBit(finding->rule);
+    point.rules.add(finding->rule);
     point.steady |= !finding->unsteady;
     if (const uint64_t size = sizeOf(*finding); std::tie(size, result.name) < std::tie(point.size, point.caseName))
       std::tie(point.size, point.caseName, point.message) = std::tuple(size, result.name, messageOf(*finding));
@@ -145,14 +145,14 @@ void Sightings::add(const CaseResult& result, const std::vector<const Finding*>&
 std::vector<Entry> Sightings::entries() const {
   std::vector<Entry> entries;
   for (const auto& [kind, byTraits] : points_) {
-    const auto& [rule, outcome, symptom, call] = kind;
+    const auto& [rule, blame, outcome, symptom, call] = kind;
     Points points;
-    RuleMask rules = 0;
+    RuleSet rules;
     for (const auto& [traits, byOrigin] : byTraits)
       for (const auto& [origin, point] : byOrigin) rules |= points.emplace_back(&point)->rules;
     Passes passes;
     for (const auto& [traits, passed] : passes_)
-      if (outcome == Outcome::WrongAnswer ? (passed & rules) != 0 : (passed & rules) != 0 && !byTraits.contains(traits))
+      if (passed.overlaps(rules) && (outcome == Outcome::WrongAnswer || !byTraits.contains(traits)))
         passes.push_back(traits);
 
     std::vector<Points> parts;

@@ -4,11 +4,11 @@
 #include <cstdint>
 #include <map>
 #include <string>
-#include <tuple>
 #include <unordered_map>
 #include <vector>
 
 #include "expectations/expectations.hpp"
+#include "rules/signature.hpp"
 
 namespace descry {
 
@@ -23,7 +23,7 @@ class Sightings {
   struct Point {
     TraitSet finding;
     TraitSet origin;
-    RuleMask rules = 0;
+    RuleSet rules;
     bool steady = false;
     uint64_t size = UINT64_MAX;  // Of the smallest finding here, which the next two describe.
     std::string caseName;
@@ -31,11 +31,8 @@ class Sightings {
   };
 
  private:
-  // The rule (or for a death, none), outcome, symptom and call.
-  using Kind = std::tuple<uint32_t, Outcome, std::string, std::string>;
-
-  std::map<Kind, std::unordered_map<TraitSet, std::unordered_map<TraitSet, Point>>> points_;
-  std::unordered_map<TraitSet, RuleMask> passes_;
+  std::map<Signature, std::unordered_map<TraitSet, std::unordered_map<TraitSet, Point>>> points_;
+  std::unordered_map<TraitSet, RuleSet> passes_;
 };
 
 }  // namespace descry

@@ -23,43 +23,47 @@ constexpr std::array<Name, N> namesOfEnum() {
   return names;
 }
 
-constexpr auto kTypeList = namesOfEnum<Type, kTypeCount>();
+constexpr auto kTypeList = [] {
+  std::array<Name, kTypeCount> names = namesOfEnum<Type, kTypeCount>();
+  for (Name& name : names) name.suffix = kTypes[name.value].suffix;
+  return names;
+}();
 constexpr auto kFeatures = namesOfEnum<Feature, kFeatureCount>();
 
-constexpr Name kLayoutFlags[] = {{"push_descriptor", kPushDescriptor},
+constexpr Name kLayoutFlags[] = {{"push_descriptor", kPushDescriptor, "_bit_khr"},
                                  {"update_after_bind_pool", kUpdateAfterBindPool},
-                                 {"host_only_pool", kHostOnlyPool},
-                                 {"descriptor_buffer", kDescriptorBuffer},
-                                 {"embedded_immutable_samplers", kEmbeddedImmutableSamplers},
-                                 {"per_stage", kPerStage},
-                                 {"indirect_bindable", kIndirectBindable}};
+                                 {"host_only_pool", kHostOnlyPool, "_bit_ext"},
+                                 {"descriptor_buffer", kDescriptorBuffer, "_bit_ext"},
+                                 {"embedded_immutable_samplers", kEmbeddedImmutableSamplers, "_bit_ext"},
+                                 {"per_stage", kPerStage, kTooNew},
+                                 {"indirect_bindable", kIndirectBindable, kTooNew}};
 constexpr Name kBindingFlags[] = {{"update_after_bind", kUpdateAfterBind},
                                   {"update_unused_while_pending", kUpdateUnusedWhilePending},
                                   {"partially_bound", kPartiallyBound},
                                   {"variable_descriptor_count", kVariableCount}};
 constexpr Name kPoolFlags[] = {{"free_descriptor_set", kPoolFreeSet},
                                {"update_after_bind", kPoolUpdateAfterBind},
-                               {"host_only", kPoolHostOnly},
-                               {"allow_overallocation_sets", kPoolOverallocateSets},
-                               {"allow_overallocation_pools", kPoolOverallocatePools}};
-constexpr Name kStages[] = {{"all", kAllStages},
-                            {"all_graphics", 0x1f},
+                               {"host_only", kPoolHostOnly, "_bit_ext"},
+                               {"allow_overallocation_sets", kPoolOverallocateSets, kTooNew},
+                               {"allow_overallocation_pools", kPoolOverallocatePools, kTooNew}};
+constexpr Name kStages[] = {{"all", kAllStages, ""},
+                            {"all_graphics", 0x1f, ""},
                             {"vertex", 0x1},
                             {"tessellation_control", 0x2},
                             {"tessellation_evaluation", 0x4},
                             {"geometry", 0x8},
                             {"fragment", kFragmentStage},
                             {"compute", kComputeStage},
-                            {"task", 0x40},
-                            {"mesh", 0x80},
-                            {"raygen", 0x100},
-                            {"any_hit", 0x200},
-                            {"closest_hit", 0x400},
-                            {"miss", 0x800},
-                            {"intersection", 0x1000},
-                            {"callable", 0x2000},
-                            {"subpass_shading", kSubpassShadingStage},
-                            {"cluster_culling", kClusterCullingStage}};
+                            {"task", 0x40, "_bit_ext"},
+                            {"mesh", 0x80, "_bit_ext"},
+                            {"raygen", 0x100, "_bit_khr"},
+                            {"any_hit", 0x200, "_bit_khr"},
+                            {"closest_hit", 0x400, "_bit_khr"},
+                            {"miss", 0x800, "_bit_khr"},
+                            {"intersection", 0x1000, "_bit_khr"},
+                            {"callable", 0x2000, "_bit_khr"},
+                            {"subpass_shading", kSubpassShadingStage, "_bit_huawei"},
+                            {"cluster_culling", kClusterCullingStage, kTooNew}};
 
 // These follow the order of their enumerations.
 constexpr Name kSamplers[] = {{"none", 0},         {"plain", 1}, {"ycbcr", 2}, {"mixed", 3}, {"custom_border", 4},

@@ -17,6 +17,7 @@ struct Node;
 struct Name {
   std::string_view text;
   uint32_t value;
+  std::string_view suffix = "_bit";  // Of a flag or a type in C.
 };
 
 // A family of names. Each may also be written as in C, in any letter case.

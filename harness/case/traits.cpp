@@ -113,6 +113,9 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"khr_entry_point", "asked through the KHR entry point", LAYOUT(l.encoding.khr)},
     {"unchained", "asked with no variable count structure behind the output", LAYOUT(l.encoding.unchained)},
     {"lists_first", "the mutable lists come first in the pNext chain", LAYOUT(l.encoding.listsFirst)},
+    {"empty_flags", "a binding flags structure with bindingCount 0", LAYOUT(l.flagsLength() == 0U)},
+    {"zero_flags", "a binding flags structure in which no flag is set", LAYOUT(l.flagsLength() > 0U && l.bindingFlags() == 0)},
+    {"unused_lists", "a structure of mutable lists, but no mutable binding", LAYOUT(l.listsLength() && !isIn(Type::Mutable, l.types()))},
     {"short_lists", "fewer mutable lists than bindings", LAYOUT(l.listsLength().value_or(UINT32_MAX) < l.bindings.size())},
     {"stray_pointers", "arrays of length 0 point at inaccessible memory", LAYOUT(l.encoding.strayPointers)},
 };

@@ -34,12 +34,16 @@ enum class Type : uint8_t {
   PartitionedAccelerationStructure,
 };
 
+// In place of a suffix: the oldest supported headers lack the name.
+constexpr std::string_view kTooNew = "#";
+
 struct TypeFacts {
   Type type;
   std::string_view name;
   uint32_t value;           // VkDescriptorType; a number, because older headers lack some.
   Feature needs;            // What makes the enumerant usable at all.
   Feature updateAfterBind;  // None where no feature governs it.
+  std::string_view suffix;  // Of its name in C.
 };
 
 // clang-format off
@@ -56,13 +60,13 @@ inline constexpr TypeFacts kTypes[] = {
     {Type::StorageBufferDynamic, "storage_buffer_dynamic", 9, Feature::None, Feature::None},
     {Type::InputAttachment, "input_attachment", 10, Feature::None, Feature::None},
     {Type::InlineUniformBlock, "inline_uniform_block", 1000138000, Feature::VK_EXT_inline_uniform_block_, Feature::descriptorBindingInlineUniformBlockUpdateAfterBind},
-    {Type::AccelerationStructure, "acceleration_structure", 1000150000, Feature::accelerationStructure, Feature::descriptorBindingAccelerationStructureUpdateAfterBind},
-    {Type::Mutable, "mutable", 1000351000, Feature::VK_EXT_mutable_descriptor_type_, Feature::None},
+    {Type::AccelerationStructure, "acceleration_structure", 1000150000, Feature::accelerationStructure, Feature::descriptorBindingAccelerationStructureUpdateAfterBind, "_khr"},
+    {Type::Mutable, "mutable", 1000351000, Feature::VK_EXT_mutable_descriptor_type_, Feature::None, "_ext"},
     {Type::AccelerationStructureNv, "acceleration_structure_nv", 1000165000, Feature::VK_NV_ray_tracing_, Feature::descriptorBindingAccelerationStructureUpdateAfterBind},
-    {Type::SampleWeightImage, "sample_weight_image", 1000440000, Feature::textureSampleWeighted, Feature::None},
-    {Type::BlockMatchImage, "block_match_image", 1000440001, Feature::textureBlockMatch, Feature::None},
-    {Type::Tensor, "tensor", 1000460000, Feature::tensors, Feature::descriptorBindingStorageTensorUpdateAfterBind},
-    {Type::PartitionedAccelerationStructure, "partitioned_acceleration_structure", 1000570000, Feature::partitionedAccelerationStructure, Feature::None},
+    {Type::SampleWeightImage, "sample_weight_image", 1000440000, Feature::textureSampleWeighted, Feature::None, "_qcom"},
+    {Type::BlockMatchImage, "block_match_image", 1000440001, Feature::textureBlockMatch, Feature::None, "_qcom"},
+    {Type::Tensor, "tensor", 1000460000, Feature::tensors, Feature::descriptorBindingStorageTensorUpdateAfterBind, kTooNew},
+    {Type::PartitionedAccelerationStructure, "partitioned_acceleration_structure", 1000570000, Feature::partitionedAccelerationStructure, Feature::None, kTooNew},
 };
 // clang-format on
 

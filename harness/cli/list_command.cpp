@@ -107,9 +107,9 @@ int listCommand(const ListOptions& options) {
 
 int explainCommand(const std::string& glob, const JsonPath& json) {
   std::vector<Rule> rules;
-  const RuleMask mask = selectRules({glob});
+  const RuleSet mask = selectRules({glob});
   for (size_t i = 0; i < allRules().size(); ++i)
-    if ((mask & ruleBit(i)) != 0) rules.push_back(allRules()[i]);
+    if (mask.has(i)) rules.push_back(allRules()[i]);
   return show(json, "rules", rules, writeMembers, [](const Rule& rule) {
     const std::string needs = rule.needs == Feature::None ? "" : sprint("; needs {}", nameOf(rule.needs));
     return sprint("{} ({}; blames the {}{})\n{}  {}\n\n", rule.id, nameOf(rule.level), nameOf(rule.blames), needs,

@@ -9,16 +9,16 @@
 #include "baseline/update.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "reduce/repro.hpp"
 #include "report/console.hpp"
 #include "report/deqp.hpp"
+#include "repro/repro.hpp"
 #include "runner/interrupts.hpp"
 
 namespace descry {
 namespace {
 
 void refuseWhatCannotWork(const RunOptions& options, const ReportOptions& reports) {
-  if (!options.target.layer && (selectRules(options.rules) & ~rulesBlaming(Blame::Layer)) == 0)
+  if (!options.target.layer && (selectRules(options.rules) - rulesBlaming(Blame::Layer)).empty())
     throw InputError("--no-layer leaves nothing to check, since every selected rule is about the layer");
   // With no device at all, the run has a better reason to give.
   if (reports.fails || reports.skips || reports.flakes)
@@ -50,7 +50,7 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   options.survey = reports.html || reports.json;
   if (options.survey) {
     events.reproducer = [](const Finding& finding, const Target& target) {
-      return reproducerFor(finding, target.info, target.capabilities, target.driver).value_or("");
+      return reproducerFor(finding, originOf(target)).value_or("");
     };
   }
   const Update outcome = update ? runAndUpdate(options, events) : Update{run(options, events)};

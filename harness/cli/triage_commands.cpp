@@ -12,8 +12,8 @@
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "reduce/reduce.hpp"
-#include "reduce/repro.hpp"
 #include "report/console.hpp"
+#include "repro/repro.hpp"
 #include "runner/shader_trial.hpp"
 
 namespace descry {
@@ -27,7 +27,7 @@ struct Sighting {
 // The driver's findings come before the layer's, and failures before warnings.
 auto rankOf(const Finding& finding) { return std::pair(finding.blame, finding.level); }
 
-std::optional<Sighting> firstFinding(Target& target, const std::vector<Block>& blocks, RuleMask rules) {
+std::optional<Sighting> firstFinding(Target& target, const std::vector<Block>& blocks, const RuleSet& rules) {
   std::optional<Sighting> best;
   for (const Block& block : blocks) {
     for (const Case& c : block.cases()) {
@@ -41,18 +41,18 @@ std::optional<Sighting> firstFinding(Target& target, const std::vector<Block>& b
 }
 
 // As `descry run` treats a file.
-void prepare(Target& target, RuleMask rules) {
+void prepare(Target& target, const RuleSet& rules) {
   target.settings.costly = target.settings.deep = target.settings.readBack = true;
   // The layer may have spoken on a shader's calls.
-  if ((rules & (rulesWithShaders() | rulesMatching(kSilentOnValid))) != 0) tryShaders(target, target.settings);
+  if (rules.overlaps(rulesWith(Rule::kShaders) | rulesMatching(kSilentOnValid))) tryShaders(target, target.settings);
 }
 
-void tell(const Reduction& reduction, const Target& target) {
+void tell(const Reduction& reduction, const Case& origin, const Target& target) {
   const Finding& finding = reduction.finding;
-  print(sprint("{} on {}, in {}\n  expected {}\n  seen     {}\n", allRules()[finding.rule].id,
-               printable(target.info.name), printable(reduction.c.name), printable(finding.expected),
-               printable(finding.seen)),
-        stderr);
+  print(
+      sprint("{} on {}, in {}\n  expected {}\n  seen     {}\n", allRules()[finding.rule].id,
+             printable(target.info.name), printable(origin.name), printable(finding.expected), printable(finding.seen)),
+      stderr);
   if (!reduction.repeats)
     print("The finding did not come back when the case was run again, so the case is not reduced.\n", stderr);
   else if (!reduction.finished)
@@ -63,7 +63,7 @@ void tell(const Reduction& reduction, const Target& target) {
 using Writer = std::optional<std::string> (*)(const Reduction&, const Target&);
 
 int triage(const RunOptions& options, const TriageOptions& triage, Writer write) {
-  const RuleMask rules = selectRules(options.rules);
+  const RuleSet rules = selectRules(options.rules);
   if (options.files.empty() && options.selection.filters.empty())
     throw InputError("name a case file, or built-in cases with --filter");
   const Catalog catalog = loadCatalog(options.files);
@@ -76,9 +76,9 @@ int triage(const RunOptions& options, const TriageOptions& triage, Writer write)
     prepare(target, rules);
     const std::optional<Sighting> sighting = firstFinding(target, blocks, rules);
     if (!sighting) return;
-    const Reduction reduction = reduce(target, sighting->c, sighting->finding, triage.seconds);
+    const Reduction reduction = reduce(target, sighting->c, sighting->finding, {.seconds = triage.seconds});
     found = true;
-    tell(reduction, target);
+    tell(reduction, sighting->c, target);
     text = write(reduction, target);
   });
   for (const Untestable& driver : untestable) print(textOf(driver), stderr);
@@ -92,17 +92,17 @@ int triage(const RunOptions& options, const TriageOptions& triage, Writer write)
 
 int reduceCommand(const RunOptions& options, const TriageOptions& triageOptions) {
   return triage(options, triageOptions,
-                [](const Reduction& reduction, const Target&) { return std::optional(toCaseFile(reduction.c)); });
+                [](const Reduction& reduction, const Target&) { return std::optional(caseFileOf(reduction)); });
 }
 
 int reproCommand(const RunOptions& options, const TriageOptions& triageOptions) {
   return triage(options, triageOptions, [](const Reduction& reduction, const Target& target) {
     const Finding& finding = reduction.finding;
-    std::optional<std::string> program = reproducerFor(finding, target.info, target.capabilities, target.driver);
+    std::optional<std::string> program = reproducerFor(finding, originOf(target));
     if (!program)
-      print(sprint("There is no C reproducer for {}. 'descry reduce' gives the smallest case file.\n",
-                   finding.blame == Blame::Driver ? sprint("this finding of {}", allRules()[finding.rule].id)
-                                                  : sprint("a finding that blames the {}", nameOf(finding.blame))),
+      print(sprint("There is no C reproducer for a finding that blames the {}. 'descry reduce' gives the smallest case "
+                   "file.\n",
+                   nameOf(finding.blame)),
             stderr);
     return program;
   });

@@ -1,4 +1,6 @@
 // The descriptor calls that are under test.
+#include "program/calls.hpp"
+
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -15,6 +17,7 @@
 #include <vector>
 
 #include "device/device.hpp"
+#include "validity/operation_usage.hpp"
 
 namespace descry {
 namespace {
@@ -68,18 +71,9 @@ InputMemory& Device::memoryFor(Placement placement) {
   return placement == Placement::Plain ? plain_ : placement == Placement::Guarded ? guarded_ : revocable_;
 }
 
-bool Device::queriesByAlias(const Layout& layout) const { return layout.encoding.khr || capabilities_.apiMinor == 0; }
-
-const char* Device::queryCall(const Layout& layout) const {
-  return queriesByAlias(layout) ? "vkGetDescriptorSetLayoutSupportKHR" : "vkGetDescriptorSetLayoutSupport";
-}
-
 PFN_vkGetDescriptorSetLayoutSupport Device::queryFunction(const Layout& layout) const {
-  return queriesByAlias(layout) ? vk.vkGetDescriptorSetLayoutSupportKHR : vk.vkGetDescriptorSetLayoutSupport;
-}
-
-bool Device::chainsMax(const Layout& layout) const {
-  return !layout.encoding.unchained && capabilities_.has(Feature::VK_EXT_descriptor_indexing_);
+  return queriesByAlias(layout, capabilities_.apiMinor) ? vk.vkGetDescriptorSetLayoutSupportKHR
+                                                        : vk.vkGetDescriptorSetLayoutSupport;
 }
 
 QueryResult Device::query(const Layout& layout, Placement placement, Prefill prefill) {
@@ -87,9 +81,9 @@ QueryResult Device::query(const Layout& layout, Placement placement, Prefill pre
   const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
   const bool guarded = placement == Placement::Guarded;
   const std::vector<std::byte> before = guarded ? memory.snapshot() : std::vector<std::byte>();
-  Output output(chainsMax(layout), prefill);
+  Output output(chainsMax(layout, capabilities_), prefill);
   if (guarded) output.markMargins();
-  call(queryCall(layout), queryFunction(layout), handle(), info, output.get());
+  call(queryCall(layout, capabilities_.apiMinor), queryFunction(layout), handle(), info, output.get());
   if (!guarded) return {output.answer()};
   return {output.answer(), memory.snapshot() != before ? "the input structures were changed" : output.damage()};
 }
@@ -108,13 +102,13 @@ std::vector<std::optional<Answer>> Device::queryFromThreads(const std::vector<st
     const size_t share = std::max<size_t>(kBindingsEach / (layout.bindings.size() + 2), 4);
     start.arrive_and_wait();
     for (size_t round = 1; unfinished > 0 && round <= kMostShares * share; ++round) {
-      Output output(chainsMax(layout), {});
+      Output output(chainsMax(layout, capabilities_), {});
       queryFunction(layout)(handle(), info, output.get());
       if (!wrong[index] && !output.answer().agreesWith(answer)) wrong[index] = output.answer();
       if (round == share) --unfinished;
     }
   };
-  call(queryCall(expected[0].first), [&] {
+  call(queryCall(expected[0].first, capabilities_.apiMinor), [&] {
     std::vector<std::jthread> threads;
     for (size_t i = 1; i < expected.size(); ++i) threads.emplace_back(askRepeatedly, i);
     askRepeatedly(0);

@@ -1,37 +1,33 @@
+// Owns a pNext chain of zeroed structures.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
-#include <memory>
-#include <utility>
 #include <vector>
 
-#include "device/vulkan.hpp"
+#include "device/structure.hpp"
 
 namespace descry {
 
-// Owns a pNext chain of zeroed structures.
 class Chain {
  public:
-  template <typename Structure>
-  Structure& add(VkStructureType type) {
-    const auto added = std::make_shared<Structure>();
-    added->sType = type;
-    added->pNext = head();
-    links_.emplace_back(added, sizeof(Structure));
-    return *added;
+  void* add(const Structure& structure) {
+    const VkBaseOutStructure start{structure.type, static_cast<VkBaseOutStructure*>(head())};
+    return std::memcpy(links_.emplace_back(structure.size).data(), &start, sizeof start);
   }
 
-  void* head() const { return links_.empty() ? nullptr : links_.back().first.get(); }
+  void* head() { return links_.empty() ? nullptr : links_.back().data(); }
 
   // Zeroes every member but sType and pNext.
   void clear() {
-    for (const auto& [link, size] : links_)
-      std::memset(static_cast<char*>(link.get()) + sizeof(VkBaseOutStructure), 0, size - sizeof(VkBaseOutStructure));
+    for (std::vector<std::byte>& link : links_)
+      std::fill(link.begin() + sizeof(VkBaseOutStructure), link.end(), std::byte{});
   }
 
  private:
-  std::vector<std::pair<std::shared_ptr<void>, size_t>> links_;
+  std::vector<std::vector<std::byte>> links_;
 };
 
 }  // namespace descry

@@ -23,7 +23,7 @@ Device::Device(Instance& instance, uint32_t index, const Profile& profile, const
       profile_(profile),
       physical_(instance.physicalDevices().at(index)),
       owner_{*this, allocator} {
-  const DeviceRequest request = negotiate(instance, physical_, profile);
+  DeviceRequest request = negotiate(instance, physical_, profile);
   capabilities_ = request.capabilities;
   readLimits(instance, physical_, capabilities_);
 
@@ -82,7 +82,7 @@ void Device::createSamplers() {
                                  .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
                                  .addressModeW = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE};
   // Outside a 2x2 image, each of these lands on another texel.
-  for (uint32_t i = 0; i < SamplerSet::kPlain; ++i) {
+  for (uint32_t i = 0; i < kPlainSamplers; ++i) {
     VkSamplerCreateInfo info = base;
     if ((i & 1) == 0) info.addressModeU = VK_SAMPLER_ADDRESS_MODE_REPEAT;
     if ((i & 2) == 0) info.addressModeV = VK_SAMPLER_ADDRESS_MODE_REPEAT;

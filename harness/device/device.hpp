@@ -1,17 +1,14 @@
-// A Vulkan device made for a profile, and the calls that rules are built from.
+// A Vulkan device made for a profile, and the calls that operations are made of.
 #pragma once
 
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
-#include <stdexcept>
-#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "device/answer.hpp"
 #include "device/encoder.hpp"
 #include "device/instance.hpp"
 #include "validity/capabilities.hpp"
@@ -21,14 +18,6 @@ namespace descry {
 class Device;
 class Reader;
 
-// A valid call has failed, and what was to follow it cannot be done.
-struct CallFailed : std::runtime_error {
-  CallFailed(const char* name, VkResult code, const std::string& what)
-      : runtime_error(what), call(name), result(code) {}
-
-  const char* call;
-  VkResult result;
-};
 void requireSuccess(VkResult result, const char* call);
 #define DESCRY_REQUIRE(owner, function, ...) requireSuccess(DESCRY_CALL(owner, function, __VA_ARGS__), #function)
 
@@ -123,6 +112,8 @@ class Device {
   }
 
   VkDevice handle() const { return owner_.handle; }
+  uint32_t index() const { return index_; }
+  const Profile& profile() const { return profile_; }
   Instance& instance() const { return instance_; }
   VkPhysicalDevice physical() const { return physical_; }
   const Capabilities& capabilities() const { return capabilities_; }
@@ -134,9 +125,7 @@ class Device {
   // A device like this one whose host memory comes from the instance's failing allocator.
   Device& fallibleTwin();
 
-  const char* queryCall(const Layout& layout) const;
   PFN_vkGetDescriptorSetLayoutSupport queryFunction(const Layout& layout) const;
-  bool chainsMax(const Layout& layout) const;
   QueryResult query(const Layout& layout, Placement placement = Placement::Plain, Prefill prefill = {});
   // Each thread asks about its own layout, over and over. Returns the first answer of each that is not as expected.
   std::vector<std::optional<Answer>> queryFromThreads(const std::vector<std::pair<Layout, Answer>>& expected);
@@ -158,7 +147,6 @@ class Device {
   DeviceFunctions vk;
 
  private:
-  bool queriesByAlias(const Layout& layout) const;
   // A member, so that the device outlives the objects declared after it, also when the constructor throws.
   struct Owner {
     ~Owner();

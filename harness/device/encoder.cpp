@@ -138,7 +138,8 @@ const VkDescriptorSetAllocateInfo* encode(VkDescriptorPool pool, std::span<const
   auto* handles = array<VkDescriptorSetLayout>(memory, sets);
   info.descriptorPool = pool;
   info.pSetLayouts = handles;
-  for (const SetRequest& set : batch.sets) handles[info.descriptorSetCount++] = layouts[set.layout];
+  info.descriptorSetCount = static_cast<uint32_t>(sets);
+  std::ranges::copy(layouts, handles);
   return &info;
 }
 

@@ -6,13 +6,9 @@
 #include <span>
 #include <vector>
 
-namespace descry {
+#include "program/operation.hpp"
 
-enum class Placement : unsigned char {
-  Plain,      // Each array is followed by zeros: a read past its end is harmless, and the same every time.
-  Guarded,    // Each array ends at an inaccessible page.
-  Revocable,  // Plain, and made inaccessible once the call has returned.
-};
+namespace descry {
 
 class InputMemory {
  public:

@@ -14,12 +14,6 @@
 
 namespace descry {
 
-struct LayerMessage {
-  std::string id;
-  std::string text;
-  std::string call;  // That was in progress.
-};
-
 class Instance {
  public:
   Instance(uint32_t apiMinor, bool withLayer, CallObserver& observer);

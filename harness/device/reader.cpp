@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -16,31 +15,19 @@ namespace descry {
 namespace {
 
 constexpr size_t kLayoutsKept = 4;
-// No resource holds this, and it is not the 0 that a broken descriptor often reads as.
-constexpr uint32_t kNothingRead = 0xdeadbeef;
-
-// A pool that holds one set of the layout, with room to spare, and that set.
-std::pair<Created<VkDescriptorPool>, VkDescriptorSet> allocateOne(Device& device, const Layout& layout,
-                                                                  VkDescriptorSetLayout handle) {
-  const Pool roomy = exactPool(needsOf({layout}, {.sets = {{}, {}}}, device.capabilities()), {});
-  Created<VkDescriptorPool> pool = required(device.createPool(roomy), "vkCreateDescriptorPool");
-  const Allocated allocated = device.allocate(pool.handle, {&handle, 1}, {.sets = {{}}}, false);
-  requireSuccess(allocated.result, "vkAllocateDescriptorSets");
-  return {std::move(pool), allocated.sets[0]};
-}
 
 }  // namespace
-
-Layout Reader::helperLayout() {
-  return {.bindings = {{.binding = 0, .stages = kComputeStage, .type = Type::StorageBuffer},
-                       {.binding = 1, .stages = kComputeStage, .type = Type::SampledImage}}};
-}
 
 Reader::Reader(Device& device)
     : device_(device),
       resources_(device),
-      helperLayout_(required(device.createLayout(helperLayout()), "vkCreateDescriptorSetLayout")) {
-  std::tie(helperPool_, helperSet_) = allocateOne(device, helperLayout(), helperLayout_.handle);
+      helperLayout_(required(device.createLayout(readerLayout()), "vkCreateDescriptorSetLayout")) {
+  // With room to spare: whether an exact pool serves is for the rules to say.
+  const Pool roomy = exactPool(needsOf({readerLayout()}, {.sets = {{}, {}}}, device.capabilities()), {});
+  helperPool_ = required(device.createPool(roomy), "vkCreateDescriptorPool");
+  const Allocated allocated = device.allocate(helperPool_.handle, {&helperLayout_.handle, 1}, {.sets = {{}}}, false);
+  requireSuccess(allocated.result, "vkAllocateDescriptorSets");
+  helperSet_ = allocated.sets[0];
   resources_.writeHelpers(helperSet_);
 }
 
@@ -85,7 +72,8 @@ VkPipeline Reader::pipelineFor(Pipelines& pipelines, const Reading& reading) {
   return pipeline.handle;
 }
 
-std::vector<uint32_t> Reader::read(const Layout& layout, std::span<const Reading> readings) {
+std::vector<uint32_t> Reader::read(const Layout& layout, std::span<const Reading> readings,
+                                   std::span<const VkDescriptorSet> sets) {
   Pipelines& pipelines = pipelinesFor(layout);
   VkPipelineLayout pipelineLayout = pipelines.pipelineLayout.handle;
   std::vector<uint32_t> dynamicOffsets;
@@ -100,12 +88,12 @@ std::vector<uint32_t> Reader::read(const Layout& layout, std::span<const Reading
     std::ranges::fill(results, kNothingRead);
     resources_.commands().execute([&](VkCommandBuffer commands) {
       for (uint32_t slot = 0; slot < part.size(); ++slot) {
-        const VkDescriptorSet sets[] = {part[slot].place.set, helperSet_};
+        const VkDescriptorSet both[] = {sets[values.size() + slot], helperSet_};
         const uint32_t request[] = {part[slot].place.element, slot};
         DESCRY_CALL(device_, vkCmdBindPipeline, commands, VK_PIPELINE_BIND_POINT_COMPUTE,
                     pipelineFor(pipelines, part[slot]));
         DESCRY_CALL(device_, vkCmdBindDescriptorSets, commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipelineLayout, 0U, 2U,
-                    sets, static_cast<uint32_t>(dynamicOffsets.size()), dynamicOffsets.data());
+                    both, static_cast<uint32_t>(dynamicOffsets.size()), dynamicOffsets.data());
         DESCRY_CALL(device_, vkCmdPushConstants, commands, pipelineLayout, kComputeStage, 0U, uint32_t{sizeof request},
                     request);
         DESCRY_CALL(device_, vkCmdDispatch, commands, 1U, 1U, 1U);
@@ -119,26 +107,6 @@ std::vector<uint32_t> Reader::read(const Layout& layout, std::span<const Reading
 void recordTrivialCommands(Device& device) {
   Commands commands(device);
   commands.record([](VkCommandBuffer) {});
-}
-
-Case trivialRead() {
-  return {.name = "trivial_dispatch",
-          .layouts = {{.bindings = {{.type = Type::StorageBuffer}}}},
-          .batch = {.sets = {{}, {}}},
-          .pool = Pool{.maxSets = 2, .sizes = {{Type::StorageBuffer, 2}}},
-          .readBack = true};
-}
-
-bool runsTrivialDispatch(Device& device) {
-  Reader& reader = device.reader();
-  const Layout layout = trivialRead().layouts[0];
-  const auto handle = required(device.createLayout(layout), "vkCreateDescriptorSetLayout");
-  const auto [pool, set] = allocateOne(device, layout, handle.handle);
-  const Content content{.type = Type::StorageBuffer, .resource = 1};
-  const Reading reading{{set, 0, 0}, content.type, 1, false};
-  reader.resources().write(reading.place, {&content, 1});
-  // Any value will do, 0 too: whether it is the right one is for the rules to say.
-  return reader.read(layout, {&reading, 1}).at(0) != kNothingRead;
 }
 
 }  // namespace descry

@@ -12,24 +12,15 @@
 
 namespace descry {
 
-struct Reading {
-  Place place;
-  Type type;
-  uint32_t arraySize;  // Of the binding, as it was allocated.
-  bool dynamic;        // Indexed by a push constant, so that one pipeline serves every element.
-};
-
 class Reader {
  public:
-  // What the reader's own set adds to a pipeline layout.
-  static Layout helperLayout();
-
   // Throws CallFailed.
   explicit Reader(Device& device);
 
   Resources& resources() { return resources_; }
-  // The sets all have this layout.
-  std::vector<uint32_t> read(const Layout& layout, std::span<const Reading> readings);
+  // There is a set for each reading, and they all have this layout.
+  std::vector<uint32_t> read(const Layout& layout, std::span<const Reading> readings,
+                             std::span<const VkDescriptorSet> sets);
 
  private:
   // Compiling is the main cost, so the rules of one case share these.
@@ -51,12 +42,7 @@ class Reader {
   std::vector<std::unique_ptr<Pipelines>> recent_;
 };
 
-// These find out whether a device with a compute queue runs shaders. They throw CallFailed.
-// On a device that only pretends to have a GPU, recording may well crash.
+// On a device that only pretends to have a GPU, this may well crash. Throws CallFailed.
 void recordTrivialCommands(Device& device);
-// False when the dispatch completes and does nothing.
-bool runsTrivialDispatch(Device& device);
-// A case with which a rule makes such a dispatch.
-Case trivialRead();
 
 }  // namespace descry

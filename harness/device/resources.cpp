@@ -16,16 +16,7 @@ constexpr VkDeviceSize kResultsBytes = Resources::kResultSlots * sizeof(uint32_t
 constexpr VkFormat kFormat = VK_FORMAT_R32_UINT;
 constexpr VkImageSubresourceRange kWholeImage{VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
 
-// A resource is four words, or 2x2 texels. In hexadecimal the value reads: 0xd5, the resource, the texel.
-constexpr uint32_t valueAt(uint32_t resource, uint32_t texel) { return 0xd5000 | resource << 4 | texel; }
-
 }  // namespace
-
-uint32_t Content::value() const {
-  // An inline block is bytes, so each of a word's must tell.
-  if (type == Type::InlineUniformBlock) return 0x01010101U * (resource + 1U);
-  return valueAt(type == Type::Sampler ? 0 : resource, isIn(type, kSamplerTypes) ? sampler : 0);
-}
 
 Resources::Resources(Device& device) : device_(device), commands_(device) {
   createBuffer();
@@ -63,7 +54,8 @@ void Resources::createBuffer() {
   DESCRY_REQUIRE(device_, vkMapMemory, device_.handle(), memory, VkDeviceSize{0}, VK_WHOLE_SIZE, 0U, &mapped);
   words_ = static_cast<uint32_t*>(mapped);
   for (uint32_t i = 0; i < Content::kResources; ++i) {
-    for (uint32_t texel = 0; texel < 4; ++texel) words_[i * kStride / sizeof(uint32_t) + texel] = valueAt(i, texel);
+    for (uint32_t texel = 0; texel < 4; ++texel)
+      words_[i * kStride / sizeof(uint32_t) + texel] = Content::valueAt(i, texel);
     const VkBufferViewCreateInfo view{.sType = VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO,
                                       .buffer = buffer_.handle,
                                       .format = kFormat,
@@ -116,7 +108,8 @@ void Resources::fillImages(VkCommandBuffer commands) {
 
 std::span<uint32_t> Resources::results() const { return {words_ + kResultsOffset / sizeof(uint32_t), kResultSlots}; }
 
-void Resources::write(Place first, std::span<const Content> contents) {
+void Resources::write(VkDescriptorSet set, const op::Write& update) {
+  const auto& [first, contents] = update;
   const Type type = contents.front().type;
   std::vector<VkDescriptorImageInfo> images;
   std::vector<VkDescriptorBufferInfo> buffers;
@@ -139,7 +132,7 @@ void Resources::write(Place first, std::span<const Content> contents) {
       .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, .dataSize = count, .pData = words.data()};
   const VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
                                    .pNext = words.empty() ? nullptr : &block,
-                                   .dstSet = first.set,
+                                   .dstSet = set,
                                    .dstBinding = first.binding,
                                    .dstArrayElement = first.element * unitOf(type),
                                    .descriptorCount = count,
@@ -150,13 +143,14 @@ void Resources::write(Place first, std::span<const Content> contents) {
   DESCRY_CALL(device_, vkUpdateDescriptorSets, device_.handle(), 1U, &write, 0U, nullptr);
 }
 
-void Resources::copy(Place from, Place to, uint32_t count, uint32_t unit) {
+void Resources::copy(VkDescriptorSet source, VkDescriptorSet target, const op::Copy& update) {
+  const auto& [from, to, count, unit] = update;
   const VkCopyDescriptorSet copy{VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET,
                                  nullptr,
-                                 from.set,
+                                 source,
                                  from.binding,
                                  from.element * unit,
-                                 to.set,
+                                 target,
                                  to.binding,
                                  to.element * unit,
                                  count * unit};
@@ -171,8 +165,7 @@ void Resources::writeHelpers(VkDescriptorSet set) {
                                     .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
                                     .pBufferInfo = &results};
   DESCRY_CALL(device_, vkUpdateDescriptorSets, device_.handle(), 1U, &output, 0U, nullptr);
-  const Content image{.type = Type::SampledImage};
-  write({set, 1, 0}, {&image, 1});
+  write(set, {{.binding = 1}, {{.type = Type::SampledImage}}});
 }
 
 }  // namespace descry

@@ -27,7 +27,6 @@ struct Shader {
   TypeMask types;
   std::span<const uint32_t> constant;
   std::span<const uint32_t> dynamic;
-  Feature dynamicIndexing = Feature::None;
   uint32_t capability = 0;  // For dynamic indexing, where glslang does not declare it.
 };
 
@@ -36,16 +35,14 @@ struct Shader {
 const Shader& shaderFor(Type type) {
   using enum Type;
   static const Shader kShaders[] = {
-      {maskOf(Sampler), CODE(SAMPLER), Feature::shaderSampledImageArrayDynamicIndexing, 29},
-      {maskOf(CombinedImageSampler), CODE(COMBINED_IMAGE_SAMPLER), Feature::shaderSampledImageArrayDynamicIndexing, 29},
-      {maskOf(SampledImage), CODE(SAMPLED_IMAGE), Feature::shaderSampledImageArrayDynamicIndexing, 29},
-      {maskOf(StorageImage), CODE(STORAGE_IMAGE), Feature::shaderStorageImageArrayDynamicIndexing, 31},
-      {maskOf(UniformTexelBuffer), CODE(UNIFORM_TEXEL_BUFFER), Feature::shaderUniformTexelBufferArrayDynamicIndexing},
-      {maskOf(StorageTexelBuffer), CODE(STORAGE_TEXEL_BUFFER), Feature::shaderStorageTexelBufferArrayDynamicIndexing},
-      {maskOf(UniformBuffer, UniformBufferDynamic), CODE(UNIFORM_BUFFER),
-       Feature::shaderUniformBufferArrayDynamicIndexing, 28},
-      {maskOf(StorageBuffer, StorageBufferDynamic), CODE(STORAGE_BUFFER),
-       Feature::shaderStorageBufferArrayDynamicIndexing, 30},
+      {maskOf(Sampler), CODE(SAMPLER), 29},
+      {maskOf(CombinedImageSampler), CODE(COMBINED_IMAGE_SAMPLER), 29},
+      {maskOf(SampledImage), CODE(SAMPLED_IMAGE), 29},
+      {maskOf(StorageImage), CODE(STORAGE_IMAGE), 31},
+      {maskOf(UniformTexelBuffer), CODE(UNIFORM_TEXEL_BUFFER)},
+      {maskOf(StorageTexelBuffer), CODE(STORAGE_TEXEL_BUFFER)},
+      {maskOf(UniformBuffer, UniformBufferDynamic), CODE(UNIFORM_BUFFER), 28},
+      {maskOf(StorageBuffer, StorageBufferDynamic), CODE(STORAGE_BUFFER), 30},
       {kAnyType, CODE(INLINE_UNIFORM_BLOCK)},
   };
   return *std::ranges::find_if(kShaders, [&](const Shader& shader) { return isIn(type, shader.types); });
@@ -62,11 +59,6 @@ void dropDescriptorIndexing(std::vector<uint32_t>& code) {
 }
 
 }  // namespace
-
-bool indexesDynamically(Type type, const Capabilities& device) {
-  const Shader& shader = shaderFor(type);
-  return shader.dynamicIndexing != Feature::None && device.has(shader.dynamicIndexing);
-}
 
 std::vector<uint32_t> shaderCode(Type type, uint32_t binding, uint32_t word, bool dynamic) {
   const Shader& shader = shaderFor(type);

@@ -4,12 +4,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "validity/capabilities.hpp"
+#include "case/types.hpp"
 
 namespace descry {
-
-// Whether the device lets a shader index an array of this type with a value that is not a constant.
-bool indexesDynamically(Type type, const Capabilities& device);
 
 // SPIR-V that reads binding `binding` of set 0 as `type`. `word` is what it reads of an inline block.
 std::vector<uint32_t> shaderCode(Type type, uint32_t binding, uint32_t word, bool dynamic);

@@ -4,6 +4,7 @@
 #define VK_NO_PROTOTYPES
 #include <vulkan/vulkan_core.h>
 
+#include <stdexcept>
 #include <string>
 
 namespace descry {
@@ -96,6 +97,21 @@ struct DeviceFunctions {
 PFN_vkGetInstanceProcAddr loaderEntryPoint();
 
 std::string nameOf(VkResult result);
+
+// A valid call has failed, and what was to follow it cannot be done.
+struct CallFailed : std::runtime_error {
+  CallFailed(const char* name, VkResult code, const std::string& what)
+      : runtime_error(what), call(name), result(code) {}
+
+  const char* call;
+  VkResult result;
+};
+
+struct LayerMessage {
+  std::string id;
+  std::string text;
+  std::string call;  // That was in progress.
+};
 
 // Told of every call into Vulkan, so that a crash or a hang can be tied to it.
 class CallObserver {

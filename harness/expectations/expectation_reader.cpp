@@ -80,18 +80,18 @@ Entry entryOf(const Node& table, bool aboutLayer) {
       {"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "reason", "bug"});
   Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
   for (const Node* rule : table.require("rule").elements()) {
-    const RuleMask matching = rulesMatching(rule->string());
-    if (matching == 0) rule->fail(unknownName("rule", rule->text, ruleIds()));
+    const RuleSet matching = rulesMatching(rule->string());
+    if (matching.empty()) rule->fail(unknownName("rule", rule->text, ruleIds(everyRule())));
     entry.rules |= matching;
   }
-  if (entry.rules == 0) table.require("rule").fail("'rule' is empty");
+  if (entry.rules.empty()) table.require("rule").fail("'rule' is empty");
   if (const Node* traits = table.find("traits"))
     for (const Node* clause : traits->elements()) entry.traits.clauses.push_back(clauseOf(*clause));
   entry.outcomes = outcomesOf(table.require("outcome"));
   entry.symptoms = stringsOf(table, "symptom");
   entry.calls = stringsOf(table, "call");
-  if (entry.isSkip() && (!entry.symptoms.empty() || !entry.calls.empty()))
-    table.fail("a skip is decided before the call is made, so it takes neither 'symptom' nor 'call'");
+  if (entry.isSkip() && !entry.symptoms.empty())
+    table.fail("a skip is decided before the call is made, so it takes no 'symptom'");
   entry.versions = rangeOf(table.find("versions"));
   if (const Node* exampleCase = table.find("case")) entry.exampleCase = trim(exampleCase->string());
   if (const Node* thorough = table.find("thorough")) entry.thorough = thorough->boolean();

@@ -13,6 +13,7 @@
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "catalog/embedded.hpp"
+#include "program/calls.hpp"
 
 namespace descry {
 namespace {
@@ -42,10 +43,15 @@ bool VersionRange::contains(std::string_view version) const {
 }
 
 bool Entry::covers(const Finding& finding) const {
-  return (rules & ruleBit(finding.rule)) != 0 && (outcomes >> static_cast<unsigned>(finding.outcome) & 1) != 0 &&
+  return rules.has(finding.rule) && (outcomes >> static_cast<unsigned>(finding.outcome) & 1) != 0 &&
          finding.blame == (aboutLayer ? Blame::Layer : Blame::Driver) && traits.matches(finding.traits) &&
          (symptoms.empty() || anyGlobMatches(symptoms, finding.symptom)) &&
          (calls.empty() || anyGlobMatches(calls, finding.call));
+}
+
+KnownCrash Entry::asCrash(Verdict verdict, std::string why) const {
+  return {
+      .rules = rules, .calls = callsLeadingTo(calls), .traits = traits, .verdict = verdict, .reason = std::move(why)};
 }
 
 std::vector<std::string> clauseNames(const TraitFilter& filter) {
@@ -130,11 +136,11 @@ const Entry* Expectations::find(const Finding& finding) const {
   return found == entries_.end() ? nullptr : &*found;
 }
 
-std::vector<Avoidance> Expectations::skips() const {
-  std::vector<Avoidance> skips;
+std::vector<KnownCrash> Expectations::skips() const {
+  std::vector<KnownCrash> skips;
   for (const Entry& entry : entries_)
     if (entry.isSkip())
-      skips.push_back({entry.rules, entry.traits, sprint("skipped by {}: {}", entry.where, entry.reason)});
+      skips.push_back(entry.asCrash(Verdict::Skipped, sprint("skipped by {}: {}", entry.where, entry.reason)));
   return skips;
 }
 

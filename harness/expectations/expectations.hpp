@@ -34,7 +34,7 @@ struct Entry {
   std::string where;  // file:line
   uint32_t firstLine = 0;
   uint32_t lastLine = 0;
-  RuleMask rules = 0;
+  RuleSet rules;
   TraitFilter traits;
   uint32_t outcomes = 0;  // A bit for each Outcome; none for a skip.
   std::vector<std::string> symptoms;
@@ -50,6 +50,8 @@ struct Entry {
 
   bool isSkip() const { return outcomes == 0; }
   bool covers(const Finding& finding) const;
+  // To leave out the calls that it describes.
+  KnownCrash asCrash(Verdict verdict, std::string why) const;
   std::vector<std::string> outcomeNames() const;
   // One line: rules, outcomes and traits.
   std::string summary() const;
@@ -94,7 +96,7 @@ class Expectations {
   const std::vector<Entry>& entries() const { return entries_; }
   // The first entry that covers the finding.
   const Entry* find(const Finding& finding) const;
-  std::vector<Avoidance> skips() const;
+  std::vector<KnownCrash> skips() const;
   // Files that are about this driver or layer, but not about its version, or not tried on it.
   const std::vector<std::string>& notices() const { return notices_; }
 

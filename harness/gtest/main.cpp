@@ -94,7 +94,7 @@ class RuleOnTable : public testing::Test {
       const RuleTally& tally = *std::ranges::find(device.rules, rule_, &RuleTally::rule);
       checked += tally.checked;
       if (!device.stoppedBecause.empty()) ADD_FAILURE() << withoutBrackets("Stopped early: " + device.stoppedBecause);
-      if (results.strictness.missesReadBack(device) && (rulesMatching(rule_) & rulesWithShaders()) != 0)
+      if (results.strictness.missesReadBack(device) && rulesMatching(rule_).overlaps(rulesWith(Rule::kShaders)))
         ADD_FAILURE() << withoutBrackets("Read-back did not run: " + printable(device.noReadBack));
       for (const Group& group : device.groups)
         if (!group.expected && results.strictness.counts(group) &&

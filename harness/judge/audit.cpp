@@ -32,7 +32,7 @@ Audit::Audit(std::vector<EntryTally>& tallies, const Expectations& expectations,
   }
 }
 
-void Audit::add(const CaseResult& result, RuleMask checked, RuleMask leftOut) {
+void Audit::add(const CaseResult& result, const RuleSet& checked, const RuleSet& leftOut) {
   for (size_t i = 0; i < watched_.size(); ++i) {
     const Entry& entry = *watched_[i].entry;
     EntryTally& tally = tallies_[i];
@@ -40,14 +40,14 @@ void Audit::add(const CaseResult& result, RuleMask checked, RuleMask leftOut) {
     tally.findings += static_cast<uint64_t>(covered);
     // Another finding of the same rule may have ended it before it came to this defect.
     const bool masked = covered == 0 && std::ranges::any_of(result.findings, [&](const Finding& finding) {
-                          return (entry.rules & ruleBit(finding.rule)) != 0 && finding.blame == Blame::Driver;
+                          return entry.rules.has(finding.rule) && finding.blame == Blame::Driver;
                         });
-    const bool ran = (checked & entry.rules) != 0;
+    const bool ran = checked.overlaps(entry.rules);
     if (ran && !masked && covered == 0 && result.name == entry.exampleCase) tally.examplePassed = true;
     const bool ofItsKind = watched_[i].kind.matches(result.traits);
     if (ran && ofItsKind) ++tally.tried;
     // Nothing is known of a case that never started.
-    if ((leftOut & entry.rules) != 0 && (ofItsKind || result.traits.none())) ++tally.untried;
+    if (leftOut.overlaps(entry.rules) && (ofItsKind || result.traits.none())) ++tally.untried;
     if (masked && result.name == entry.exampleCase) ++tally.untried;
   }
 }

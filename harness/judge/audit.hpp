@@ -16,7 +16,7 @@ class Audit {
         const std::function<bool(const Entry&)>& judged);
 
   // `checked` are the rules that checked the case, and `leftOut` those that crashes kept from it.
-  void add(const CaseResult& result, RuleMask checked, RuleMask leftOut);
+  void add(const CaseResult& result, const RuleSet& checked, const RuleSet& leftOut);
 
  private:
   struct Watched {

@@ -1,7 +1,6 @@
 #include "judge/tally.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -11,6 +10,7 @@
 
 #include "base/text.hpp"
 #include "case/case_writer.hpp"
+#include "rules/signature.hpp"
 
 namespace descry {
 namespace {
@@ -50,39 +50,37 @@ void setExample(Group& group, const Finding& finding, const std::string& caseNam
                    .size = sizeOf(finding)};
 }
 
-Tally::Tally(DeviceResults& results, RuleMask rules, const Expectations& expectations, Strictness strictness,
+Tally::Tally(DeviceResults& results, const RuleSet& rules, const Expectations& expectations, Strictness strictness,
              Rerun rerun, const std::function<bool(const Entry&)>& judged)
     : results_(results),
-      rules_(rules),
+      rules_(rules.indices()),
       expectations_(expectations),
       strictness_(strictness),
       rerun_(std::move(rerun)),
-      audit_(results.entries, expectations, judged),
-      skips_(expectations.skips()) {
-  for (size_t i = 0; i < allRules().size(); ++i)
-    if ((rules & ruleBit(i)) != 0) results.rules.push_back({.rule = std::string(allRules()[i].id)});
+      audit_(results.entries, expectations, judged) {
+  for (const std::string& id : ruleIds(rules)) results.rules.push_back({.rule = id});
   results.notices = expectations.notices();
 }
 
 void Tally::count(const CaseResult& result, CaseRecord& record) {
   TableTally& table = results_.table(record.table);
-  RuleMask checked = 0;
-  RuleMask leftOut = 0;
-  auto tally = results_.rules.begin();
-  for (RuleMask left = rules_; left != 0; left &= left - 1, ++tally) {
-    const auto index = static_cast<size_t>(std::countr_zero(left));
+  RuleSet checked;
+  RuleSet leftOut;
+  auto next = results_.rules.begin();
+  for (const uint32_t index : rules_) {
+    const auto tally = next++;
     const RuleResult& rule = result.rules[index];
-    if (rule.verdict == Verdict::Checked) checked |= ruleBit(index);
-    if (rule.verdict > Verdict::Checked) record.open |= ruleBit(index);
-    if (rule.verdict == Verdict::NotRun && rule.reason != kLayerIsOff)
-      (std::ranges::count(skips_, rule.reason, &Avoidance::reason) != 0 ? table.skipped : leftOut) |= ruleBit(index);
+    if (rule.verdict == Verdict::Checked) checked.add(index);
+    if (rule.verdict > Verdict::Checked) record.open.add(index);
+    if (rule.verdict == Verdict::Skipped) table.skipped.add(index);
+    if (rule.verdict == Verdict::CutShort) leftOut.add(index);
     if (allRules()[index].id == kUndefinedWhenUnsupported && result.refusals > 0) {
       tally->checked += result.refusals;
       continue;
     }
     ++(rule.verdict == Verdict::Checked        ? tally->checked
        : rule.verdict == Verdict::Inconclusive ? tally->inconclusive
-       : rule.verdict == Verdict::NotRun       ? tally->notRun
+       : rule.verdict > Verdict::Inconclusive  ? tally->notRun
                                                : tally->notApplicable);
     if (!rule.reason.empty()) ++tally->reasons[rule.reason];
   }
@@ -94,15 +92,12 @@ void Tally::count(const CaseResult& result, CaseRecord& record) {
 
 uint32_t Tally::groupOf(const Finding& finding) {
   const Entry* entry = expectations_.find(finding);
-  // A call that crashes or fails takes down every rule that makes it, and one entry stands for one cause.
-  const bool acrossRules = entry || finding.outcome != Outcome::WrongAnswer || finding.symptom == kCallFailed ||
-                           finding.symptom == kOutOfMemory;
+  Signature signature = signatureOf(finding);
   // A layer that lacks the checks on one call would otherwise get a group for each VUID.
-  const bool acrossSymptoms = allRules()[finding.rule].id == kReportsInvalid && finding.symptom.starts_with("VUID");
-  const std::string key = sprint("{}/{}/{}/{}", nameOf(finding.blame), nameOf(finding.level), nameOf(finding.outcome),
-                                 entry ? entry->where
-                                       : sprint("{}/{}/{}", acrossRules ? "" : allRules()[finding.rule].id,
-                                                acrossSymptoms ? "" : finding.symptom, finding.call));
+  if (allRules()[finding.rule].id == kReportsInvalid && finding.symptom.starts_with("VUID")) signature.symptom.clear();
+  // One entry stands for one cause.
+  const std::string key = sprint("{}/{}/{}/{}", nameOf(signature.blame), nameOf(finding.level),
+                                 nameOf(signature.outcome), entry ? entry->where : signature.text());
   const auto [found, added] = groupByKey_.emplace(key, static_cast<uint32_t>(results_.groups.size()));
   if (!added) return found->second;
   Group& group = results_.groups.emplace_back(

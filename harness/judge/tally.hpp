@@ -18,8 +18,8 @@ class Tally {
   // Gives the command that runs one case again.
   using Rerun = std::function<std::string(const std::string& caseName, const Finding&)>;
 
-  Tally(DeviceResults& results, RuleMask rules, const Expectations& expectations, Strictness strictness, Rerun rerun,
-        const std::function<bool(const Entry&)>& judged);
+  Tally(DeviceResults& results, const RuleSet& rules, const Expectations& expectations, Strictness strictness,
+        Rerun rerun, const std::function<bool(const Entry&)>& judged);
 
   // Returns whether the case went as expected.
   bool add(const std::string& table, const CaseResult& result);
@@ -32,12 +32,11 @@ class Tally {
   void absorb(uint32_t group, const Finding& finding, const std::string& caseName);
 
   DeviceResults& results_;
-  RuleMask rules_;
+  std::vector<uint32_t> rules_;
   const Expectations& expectations_;
   Strictness strictness_;
   Rerun rerun_;
   Audit audit_;
-  std::vector<Avoidance> skips_;
   std::vector<Finding> examples_;
   std::unordered_map<std::string, uint32_t> groupByKey_;
   std::vector<TraitSet> sharedTraits_;

@@ -1,11 +1,23 @@
 #include "reduce/edits.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <numeric>
 #include <vector>
 
 namespace descry {
+
+void forEachChunk(size_t size, const std::function<bool(Chunk)>& drop) {
+  auto left = static_cast<uint32_t>(size);
+  for (uint32_t length = left; length > 0; length = std::min(length / 2, left)) {
+    for (uint32_t end = left; end > 0; end -= std::min(end, length)) {
+      const Chunk chunk{end - std::min(end, length), end};
+      if (drop(chunk)) left -= chunk.end - chunk.begin;
+    }
+  }
+}
 
 void dropSets(Case& c, Chunk chunk) {
   chunk.eraseFrom(c.batch.sets);

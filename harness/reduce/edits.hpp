@@ -1,7 +1,9 @@
 // Changes to a case that keep the indices between its parts right.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "case/case.hpp"
@@ -22,6 +24,13 @@ struct Chunk {
     all.erase(all.begin() + begin, all.begin() + end);
   }
 };
+
+// Offers all of `size` elements, then halves, and so on down to single ones; from the end, so that positions stay put.
+// `drop` says whether it has dropped the chunk.
+void forEachChunk(size_t size, const std::function<bool(Chunk)>& drop);
+
+// Plainest first. One cause then tends to end in one case, whatever it started from.
+constexpr Type kPlainTypes[] = {Type::SampledImage, Type::UniformBuffer, Type::StorageBuffer, Type::Sampler};
 
 // Along with their sets.
 void dropLayouts(Case& c, Chunk chunk);

@@ -1,8 +1,9 @@
-// Shrinks a case while something still holds of it.
+// Shrinks a case, or a program, while something still holds of it.
 #pragma once
 
 #include <functional>
 #include <optional>
+#include <string>
 
 #include "runner/target.hpp"
 
@@ -14,19 +15,28 @@ constexpr double kReductionSeconds = 60;
 // asks the same questions. Candidates are well formed, but may break valid usage.
 Case reduceCase(Case c, const std::function<bool(const Case&)>& stillHolds);
 
-// Runs the case in the target's workers. Gives its first finding with the rule, outcome, symptom and blame of `like`,
-// but no warning in place of a failure. Throws what runBlock throws.
-std::optional<Finding> findAgain(Target& target, const Case& c, const Finding& like);
+// The fewest operations of `whole` that it finds to hold, starting from those that its check needs.
+Program reduceProgram(const Program& whole, const std::function<bool(const Program&)>& stillHolds);
+
+// Runs the case in the target's workers. Gives its first finding that repeats `like`. Throws what runBlock throws.
+std::optional<Finding> findAgain(const Target& target, const Case& c, const Finding& like);
 
 struct Reduction {
-  Case c;                 // Shows the finding when it is run. The finding's subject may be derived from it.
+  Case c;                 // Shows the finding when it is run.
   Finding finding;        // As `c` shows it.
-  bool repeats = false;   // If not, the two above are what was passed in.
+  TraitSet trigger;       // What no experiment could take away without losing the finding.
+  bool repeats = false;   // If not, the case and the finding are what was passed in.
   bool finished = false;  // Before the time was up.
 };
 
-// Starts no candidate after `seconds`.
-Reduction reduce(Target& target, const Case& c, const Finding& finding, double seconds = kReductionSeconds);
-Finding reduceFinding(Target& target, const Case& c, const Finding& finding);
+struct ReductionOptions {
+  double seconds = kReductionSeconds;  // No candidate is started after this long.
+  // Tells the finding from others with its signature.
+  std::function<bool(const Finding&)> keeps = [](const Finding&) { return true; };
+};
+
+Reduction reduce(const Target& target, const Case& c, const Finding& finding, const ReductionOptions& options = {});
+// With a comment that states the finding and its trigger.
+std::string caseFileOf(const Reduction& reduction);
 
 }  // namespace descry

@@ -12,9 +12,6 @@
 namespace descry {
 namespace {
 
-// Plainest first. One cause then tends to end in one case, whatever it started from.
-constexpr Type kPlainTypes[] = {Type::SampledImage, Type::UniformBuffer, Type::StorageBuffer, Type::Sampler};
-
 class Reducer {
  public:
   Reducer(Case c, const std::function<bool(const Case&)>& holds) : case_(std::move(c)), holds_(holds) {}
@@ -44,15 +41,8 @@ class Reducer {
     return true;
   }
 
-  // All at once, then halves, and so on down to single elements; from the end, so that positions stay put.
   void dropChunks(size_t size, const std::function<void(Case&, Chunk)>& drop) {
-    auto left = static_cast<uint32_t>(size);
-    for (uint32_t length = left; length > 0; length = std::min(length / 2, left)) {
-      for (uint32_t end = left; end > 0; end -= std::min(end, length)) {
-        const Chunk chunk{end - std::min(end, length), end};
-        if (attempt([&](Case& c) { drop(c, chunk); })) left -= chunk.end - chunk.begin;
-      }
-    }
+    forEachChunk(size, [&](Chunk chunk) { return attempt([&](Case& c) { drop(c, chunk); }); });
   }
 
   // Bisects towards `lowest`, in whole units.

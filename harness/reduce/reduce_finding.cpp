@@ -1,67 +1,221 @@
-// The reducer's predicate on a device: the same finding comes back.
+// Reduces a finding on a device: first the case, then what the rule derived from it, and last the calls.
 #include <algorithm>
 #include <chrono>
+#include <functional>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
+#include "base/text.hpp"
+#include "case/case_writer.hpp"
+#include "reduce/edits.hpp"
 #include "reduce/reduce.hpp"
+#include "rules/signature.hpp"
 
 namespace descry {
 namespace {
 
 struct TimeIsUp {};
 
-bool isLike(const Finding& finding, const Finding& like) {
-  return finding.rule == like.rule && finding.outcome == like.outcome && finding.symptom == like.symptom &&
-         finding.blame == like.blame && (finding.level == Level::Fail || like.level == Level::Warn);
-}
-
-}  // namespace
-
-std::optional<Finding> findAgain(Target& target, const Case& c, const Finding& like) {
+std::optional<Finding> findWith(const Target& target, Settings settings, const Case& c, const Finding& like) {
   // A case that does not declare itself invalid is checked by the worker, and skipped if it is.
   if (like.blame == Blame::Driver && !c.invalid.empty()) return std::nullopt;
-  Settings settings = target.settings;
   // The slow probes go to a share of the cases, and a candidate must not drop out of it.
   settings.deep = true;
   // The layer may have spoken on any rule's call.
-  const RuleMask rules = allRules()[like.rule].id == kSilentOnValid ? selectRules({}) : ruleBit(like.rule);
+  const RuleSet rules = allRules()[like.rule].id == kSilentOnValid ? everyRule() : RuleSet{like.rule};
   std::vector<Finding> findings = std::move(runBlock(target.workers, settings, {c}, rules).cases.at(0).findings);
-  const auto found = std::ranges::find_if(findings, [&](const Finding& finding) { return isLike(finding, like); });
+  const auto found = std::ranges::find_if(findings, [&](const Finding& finding) { return repeats(finding, like); });
   return found == findings.end() ? std::nullopt : std::optional(std::move(*found));
 }
 
-Reduction reduce(Target& target, const Case& c, const Finding& finding, double seconds) {
-  using Clock = std::chrono::steady_clock;
-  const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
-  Reduction best{c, finding};
-  const auto shows = [&](const Case& candidate) {
-    std::optional<Finding> again = findAgain(target, candidate, finding);
-    if (again) best = {candidate, std::move(*again), true};
-    return again.has_value();
-  };
-  // The subject has numbers for counts and only the layouts that matter, but what was derived may not show it again.
-  Case subject = finding.subject;
-  // A rule may have put sets of its own in the place of those that the steps refer to.
-  if (subject.batch != c.batch) subject.steps.clear();
-  subject.costly |= c.costly;
-  subject.readBack |= c.readBack;
-  if (!(!subject.layouts.empty() && subject != c && shows(subject)) && !shows(c)) return best;
-  try {
-    reduceCase(best.c, [&](const Case& candidate) {
-      if (Clock::now() >= deadline) throw TimeIsUp{};
-      return shows(candidate);
-    });
-  } catch (const TimeIsUp&) {
-    return best;
+class FindingReducer {
+ public:
+  FindingReducer(const Target& target, const Case& c, const Finding& finding, const ReductionOptions& options)
+      : target_(target), options_(options), like_(finding), best_{c, finding, finding.traits} {}
+
+  Reduction run() {
+    const Reduction start = best_;
+    try {
+      // A worker is quicker when it is used again, but then an earlier candidate may have done half of the work.
+      if (!shrink()) return best_;
+      afresh_ = true;
+      if (!like_.unsteady && !(inTime() && experiment(best_.c))) {
+        best_ = start;
+        if (!shrink()) return best_;
+      }
+      if (!best_.finding.unsteady && reduceCalls()) reduceArguments();
+      best_.finished = true;
+    } catch (const TimeIsUp&) {
+      best_.finished = false;
+    }
+    best_.trigger = withoutImplied(best_.trigger);
+    const std::string trigger = best_.trigger.any() ? join(traitNames(best_.trigger), "+") : "any_layout";
+    best_.c.name = best_.finding.subject.name = sprint("{}/{}", allRules()[like_.rule].id, trigger);
+    return best_;
   }
-  best.finished = true;
-  return best;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  bool inTime() const {
+    if (Clock::now() >= deadline_) throw TimeIsUp{};
+    return true;
+  }
+
+  // False when the finding does not come back.
+  bool shrink() {
+    // The subject has numbers for counts and only the layouts that matter, but what was derived may not show it again.
+    const Case original = best_.c;
+    const Case subject = subjectAsCase();
+    if (!(!subject.layouts.empty() && subject != original && take(subject)) && !take(original)) return false;
+    best_.repeats = true;
+    reduceCase(best_.c, [&](const Case& candidate) { return inTime() && take(candidate); });
+    reduceSubject();
+    tryOtherTypes();
+    tryABinding();
+    return true;
+  }
+
+  Case subjectAsCase() const {
+    Case subject = best_.finding.subject;
+    // A rule may have put sets of its own in the place of those that the steps refer to.
+    if (subject.batch != best_.c.batch) subject.steps.clear();
+    subject.costly |= best_.c.costly;
+    subject.readBack |= best_.c.readBack;
+    return subject;
+  }
+
+  // Whatever a case that shows the finding lacks is no part of the trigger.
+  std::optional<Finding> experiment(const Case& c) {
+    if (afresh_) target_.workers.valid.retire();
+    std::optional<Finding> again = findAgain(target_, c, like_);
+    if (!again || !options_.keeps(*again)) return std::nullopt;
+    best_.trigger &= again->traits;
+    return again;
+  }
+
+  bool take(const Case& c, const std::function<bool(const Finding&)>& wanted = {}) {
+    std::optional<Finding> again = experiment(c);
+    if (!again || (wanted && !wanted(*again))) return false;
+    best_.c = c;
+    best_.finding = std::move(*again);
+    return true;
+  }
+
+  // Whether the case holds what failed, and does not leave it to the rule to derive.
+  bool states(const Case& c, const Finding& finding) const {
+    // The case cannot know the maximum.
+    const TraitSet stated = traitsOf(c, {target_.capabilities.limits[Limit::maxPerSetDescriptors], 0});
+    return (finding.traits & ~stated).none() &&
+           std::ranges::find_first_of(c.layouts, finding.subject.layouts) != c.layouts.end();
+  }
+
+  void reduceSubject() {
+    constexpr int kMostRounds = 3;
+    for (int round = 0; round < kMostRounds && !states(best_.c, best_.finding); ++round) {
+      const Case subject = subjectAsCase();
+      if (!(inTime() && take(subject, [&](const Finding& finding) { return states(subject, finding); }))) return;
+      reduceCase(best_.c, [&](const Case& candidate) {
+        return inTime() && take(candidate, [&](const Finding& finding) {
+                 return states(candidate, finding) || sizeOf(finding) < sizeOf(best_.finding);
+               });
+      });
+    }
+  }
+
+  // The plainest type is where every reduction ends, so only trying another tells whether it matters.
+  void tryOtherTypes() {
+    for (const TypeFacts& facts : kTypes) {
+      for (const Type other : kPlainTypes) {
+        if (other == facts.type || !best_.trigger[*findTrait(sprint("type:{}", facts.name))]) continue;
+        Case changed = best_.c;
+        changed.pool.reset();
+        for (Layout& layout : changed.layouts)
+          for (Binding& b : layout.bindings)
+            if (b.type == facts.type) setType(b, other, layout.flags);
+        if (inTime()) experiment(changed);
+      }
+    }
+  }
+
+  // The same goes for a layout with no bindings.
+  void tryABinding() {
+    Case changed = best_.c;
+    changed.pool.reset();
+    for (Layout& layout : changed.layouts)
+      if (layout.bindings.empty()) layout.bindings.push_back({.type = kPlainTypes[0]});
+    if (changed.layouts != best_.c.layouts && inTime()) experiment(changed);
+  }
+
+  // In a process of its own and without the layer, as the C program will run.
+  bool showsAlone(const Program& program) const {
+    Job job{.kind = Job::Kind::Replay, .settings = target_.settings, .program = program};
+    job.settings.layer = false;
+    const JobResult result = Worker(target_.workers.valid.options(), &target_.cancel)
+                                 .run(job, like_.symptom == kDeviceLost ? Company::None : Company::Any);
+    if (like_.outcome == Outcome::WrongAnswer) return result.reply.broken;
+    return result.death && repeats(findingOf(*result.death, best_.c, job.settings), like_);
+  }
+
+  bool reduceCalls() {
+    if (!best_.finding.program) return false;
+    Settings settings = target_.settings;
+    settings.wholeRecord = true;
+    target_.workers.valid.retire();
+    std::optional<Finding> again = findWith(target_, settings, best_.c, like_);
+    if (!again || again->unsteady) return false;
+    again->program =
+        reduceProgram(*again->program, [&](const Program& program) { return inTime() && showsAlone(program); });
+    best_.finding = std::move(*again);
+    return true;
+  }
+
+  // A rule may only ever make the fatal call with more oddities than it takes, so the layout is changed in the record.
+  void reduceArguments() {
+    const Finding recorded = best_.finding;
+    const Case subject = subjectAsCase();
+    if (signatureOf(like_).rule || subject.layouts.size() != 1 || !subject.batch.sets.empty() || subject.pool) return;
+    reduceCase(subject, [&](const Case& candidate) {
+      const Program program = withLayout(*recorded.program, subject.layouts[0], candidate.layouts[0]);
+      if (candidate.profile != subject.profile || !(inTime() && showsAlone(program) && experiment(candidate)))
+        return false;
+      best_.c = best_.finding.subject = candidate;
+      best_.finding.program = program;
+      best_.trigger &= best_.finding.traits =
+          traitsOf(candidate, {target_.capabilities.limits[Limit::maxPerSetDescriptors]});
+      return true;
+    });
+  }
+
+  const Target& target_;
+  const ReductionOptions& options_;
+  const Clock::time_point deadline_ =
+      Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(options_.seconds));
+  const Finding like_;
+  bool afresh_ = false;
+  Reduction best_;
+};
+
+}  // namespace
+
+std::optional<Finding> findAgain(const Target& target, const Case& c, const Finding& like) {
+  return findWith(target, target.settings, c, like);
 }
 
-Finding reduceFinding(Target& target, const Case& c, const Finding& finding) {
-  return reduce(target, c, finding).finding;
+Reduction reduce(const Target& target, const Case& c, const Finding& finding, const ReductionOptions& options) {
+  return FindingReducer(target, c, finding, options).run();
+}
+
+std::string caseFileOf(const Reduction& reduction) {
+  const Finding& finding = reduction.finding;
+  std::string comment = sprint("# Rule:     {}\n# Expected: {}\n# Seen:     {}\n", allRules()[finding.rule].id,
+                               printable(finding.expected), printable(finding.seen));
+  if (reduction.finished)
+    for (const std::string& name : traitNames(reduction.trigger))
+      comment += sprint("# Trigger:  {} ({})\n", name, allTraits()[*findTrait(name)].meaning);
+  return comment + toCaseFile(reduction.c);
 }
 
 }  // namespace descry

@@ -38,8 +38,7 @@ struct Side {
 
   bool checked(const CaseRecord* record, const std::string& rule) const {
     const std::optional<uint32_t> index = findRule(rule);
-    return record && record->status != Status::Skip && rules.contains(rule) &&
-           (!index || (record->open & ruleBit(*index)) == 0);
+    return record && record->status != Status::Skip && rules.contains(rule) && (!index || !record->open.has(*index));
   }
 
   const DeviceResults& device;

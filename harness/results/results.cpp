@@ -17,8 +17,10 @@ void CaseLog::add(const CaseRecord& record) {
   std::string bytes;
   const auto number = [&](uint64_t value) { bytes.append(reinterpret_cast<const char*>(&value), sizeof value); };
   for (const std::string* text : {&record.name, &record.table, &record.reason}) appendMessage(bytes, *text);
-  for (const uint64_t value : {static_cast<uint64_t>(record.status), uint64_t{record.expected}, record.open})
+  for (const uint64_t value :
+       {static_cast<uint64_t>(record.status), uint64_t{record.expected}, uint64_t{record.open.words.size()}})
     number(value);
+  for (const uint64_t word : record.open.words) number(word);
   for (const FindingRecord& finding : record.findings) {
     appendMessage(bytes, finding.rule);
     appendMessage(bytes, finding.message);
@@ -38,7 +40,8 @@ void CaseLog::forEach(const std::function<void(const CaseRecord&)>& visit) const
     for (std::string* text : {&record.name, &record.table, &record.reason}) *text = takeMessage(bytes).value();
     record.status = static_cast<Status>(number());
     record.expected = number() != 0;
-    record.open = number();
+    record.open.words.resize(number());
+    for (uint64_t& word : record.open.words) word = number();
     for (record.findings.clear(); !bytes.empty();) {
       FindingRecord& finding = record.findings.emplace_back();
       finding.rule = takeMessage(bytes).value();

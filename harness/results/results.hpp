@@ -57,7 +57,7 @@ struct Example {
   std::string output;
   std::string backtrace;
   std::string rerun;
-  std::string reproducer;  // A C program, where the rule has one.
+  std::string reproducer;  // A C program, when the driver is to blame.
   uint64_t size = 0;
 };
 
@@ -94,7 +94,7 @@ struct CaseRecord {
   bool expected = true;
   std::string reason;  // For a skip.
   std::vector<FindingRecord> findings;
-  RuleMask open = 0;  // The rules that were inconclusive or not run.
+  RuleSet open;  // The rules that were inconclusive or not run.
 };
 
 // The cases of one device, in order. They wait on disk, so that memory does not grow with their number.
@@ -116,10 +116,10 @@ class CaseLog {
 struct TableTally {
   std::string table;
   uint64_t cases = 0;
-  double seconds = 0;     // Of all workers together.
-  RuleMask checked = 0;   // On at least one case.
-  RuleMask skipped = 0;   // Held back from a call by an expectation's `skip`.
-  RuleMask cutShort = 0;  // Left out of some cases after too many crashes.
+  double seconds = 0;  // Of all workers together.
+  RuleSet checked;     // On at least one case.
+  RuleSet skipped;     // Held back from a call by an expectation's `skip`.
+  RuleSet cutShort;    // Left out of some cases after too many crashes.
 };
 
 // What a run has shown of one entry of an expectation file.

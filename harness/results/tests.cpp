@@ -25,9 +25,9 @@ std::vector<TestResult> testsOf(const DeviceResults& device) {
   for (const TableTally& table : device.tables) {
     for (const RuleTally& rule : device.rules) {
       const std::optional<uint32_t> index = findRule(rule.rule);
-      const RuleMask bit = index ? ruleBit(*index) : 0;
-      tests.push_back({&table, rule.rule, (table.checked & bit) != 0, (table.skipped & bit) != 0,
-                       (table.cutShort & bit) != 0, std::move(hits[{table.table, rule.rule}])});
+      const auto isIn = [&](const RuleSet& rules) { return index && rules.has(*index); };
+      tests.push_back({&table, rule.rule, isIn(table.checked), isIn(table.skipped), isIn(table.cutShort),
+                       std::move(hits[{table.table, rule.rule}])});
     }
   }
   return tests;

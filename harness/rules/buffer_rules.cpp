@@ -2,55 +2,57 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "rules/derive.hpp"
+#include "validity/device_terms.hpp"
 
 namespace descry {
 namespace {
 
 struct Extent {
   const Binding* binding;
-  uint64_t begin;
-  uint64_t end;
+  Term begin;
+  Term descriptorSize;
 
-  std::string text() const { return sprint("binding {} at bytes {} to {}", binding->binding, begin, end); }
+  auto end() const { return begin + descriptorSize * binding->count; }
+  std::string text() const {
+    return sprint("binding {} at bytes {} to {}", binding->binding, begin.value, end().value);
+  }
 };
-
-uint64_t bytesOf(const Binding& b, const Capabilities& device) {
-  uint32_t size = 0;
-  for (const Type type : b.type == Type::Mutable ? b.mutableTypes : TypeList{b.type})
-    size = std::max(size, device.descriptorSizes[static_cast<size_t>(type)]);
-  return uint64_t{size} * b.count;
-}
 
 void offsets(Probe& probe, const Layout& layout) {
   if (!layout.has(kDescriptorBuffer) || layout.has(kPushDescriptor | kEmbeddedImmutableSamplers | kPerStage) ||
       !mayCreate(probe, layout))
     return;
-  const Created<VkDescriptorSetLayout> created = expectCreation(probe, layout);
+  const Object created = expectCreation(probe, layout);
   if (!created) return;
-  Device& device = probe.deviceFor(layout);
-  const uint64_t size = device.sizeOf(created.handle);
+  const auto locate = [&](std::optional<uint32_t> binding) {
+    return probe.perform({op::Locate{created.ref, binding}}).term(Token::Kind::Bytes);
+  };
+  const Term size = locate({});
   std::vector<Extent> extents;
   for (const Binding& b : layout.bindings) {
-    const uint64_t bytes = bytesOf(b, probe.capabilities());
-    if (bytes == 0) continue;
-    const uint64_t offset = device.offsetOf(created.handle, b.binding);
-    const Extent& extent = extents.emplace_back(Extent{&b, offset, offset + bytes});
-    if (probe.holds(offset <= size && bytes <= size - offset)) continue;
-    probe.fail(layout, "outside_size", sprint("every binding within the layout's {} bytes", size), extent.text());
+    const Term each = termOf(probe.capabilities(), Token::Kind::DescriptorSize,
+                             b.type == Type::Mutable ? b.mutableTypes.mask() : maskOf(b.type));
+    if (each.value == 0 || b.count == 0) continue;
+    const Extent& extent = extents.emplace_back(Extent{&b, locate(b.binding), each});
+    if (probe.holds(extent.begin <= size && extent.end() <= size)) continue;
+    probe.fail(layout, "outside_size", sprint("every binding within the layout's {} bytes", size.value), extent.text());
     return;
   }
-  std::ranges::stable_sort(extents, {}, &Extent::begin);
+  std::ranges::stable_sort(extents, {}, [](const Extent& extent) { return extent.begin.value; });
   for (size_t i = 1; i < extents.size(); ++i) {
-    const bool overlap = extents[i - 1].end > extents[i].begin;
-    if (!overlap && !extents[i - 1].binding->isVariable()) continue;
+    const Extent& a = extents[i - 1];
+    const Extent& b = extents[i];
+    const bool overlap = !probe.meets(a.end() <= b.begin || b.end() <= a.begin);
+    if (!overlap && probe.meets(implies(a.binding->isVariable(), a.begin >= b.begin))) continue;
     probe.fail(layout, overlap ? "overlap" : "variable_not_last",
                overlap ? "bindings that do not overlap" : "the variable binding to have the largest offset",
-               sprint("{}, and {}", extents[i - 1].text(), extents[i].text()));
+               sprint("{}, and {}", a.text(), b.text()));
     return;
   }
 }

@@ -16,16 +16,20 @@ namespace {
 
 bool expectSameAnswer(Probe& probe, const Layout& variant, const Layout& layout, std::string_view symptom) {
   if (variant == layout) return true;
-  const Answer expected = probe.ask(layout);
-  const std::optional<Answer> seen = probe.tryAsk(variant);
-  if (!seen || probe.holds(seen->agreesWith(expected))) return true;
+  const Asked expected = probe.ask(layout);
+  const std::optional<Asked> seen = probe.tryAsk(variant);
+  if (!seen || probe.holds(agree(*seen, expected))) return true;
   probe.fail(variant, layout, std::string(symptom), sprint("for layout 0 the answer for layout 1: {}", expected.text()),
              seen->text());
   return false;
 }
 
 void repeatable(Probe& probe, const Layout& layout) {
-  std::vector<std::pair<Layout, Answer>> asked = {{layout, probe.ask(layout)}};
+  std::vector<std::pair<Layout, Asked>> asked = {{layout, probe.ask(layout)}};
+  if (const Asked again = probe.askAfresh(layout); !probe.holds(agree(again, asked[0].second))) {
+    probe.fail(layout, "changed_later", "the same answer as before: " + asked[0].second.text(), again.text());
+    return;
+  }
   // Other queries in between: one that may be refused, and one with a different maximum.
   std::vector<Layout> others = {Layout{}};
   if (!layout.bindings.empty()) {
@@ -34,19 +38,23 @@ void repeatable(Probe& probe, const Layout& layout) {
               layout.withoutBinding(index == 0 ? layout.bindings.size() - 1 : 0)};
   }
   for (const Layout& other : others) {
-    const std::optional<Answer> answer = probe.tryAsk(other);
+    const std::optional<Asked> answer = probe.tryAsk(other);
     if (!answer) continue;
     asked.emplace_back(other, *answer);
-    const Answer again = probe.askAfresh(layout).answer;
-    if (probe.holds(again.agreesWith(asked[0].second))) continue;
+    const Asked again = probe.askAfresh(layout);
+    if (probe.holds(after(supportOf(*answer), agree(again, asked[0].second)))) continue;
     probe.fail(layout, other, "changed_later",
                sprint("for layout 0, after a query of layout 1, as before: {}", asked[0].second.text()), again.text());
     return;
   }
   if (!probe.deep() || asked.size() < 2) return;
-  const std::vector<std::optional<Answer>> wrong = probe.deviceFor(layout).queryFromThreads(asked);
+  op::QueryInThreads threads;
+  for (const auto& [other, answer] : asked) threads.queries.push_back(answer.ref);
+  const Done done = probe.perform({threads});
+  const std::vector<std::optional<Answer>>& wrong = done.changed;
+  if (probe.holds(done.term(Token::Kind::Changed) == 0)) return;
   for (size_t i = 0; i < wrong.size(); ++i) {
-    if (probe.holds(!wrong[i])) continue;
+    if (!wrong[i]) continue;
     probe
         .fail(asked[i].first, asked[i == 0 ? 1 : 0].first, "changed_in_threads",
               sprint("for layout 0, while another thread asks about layout 1, as before: {}", asked[i].second.text()),
@@ -116,14 +124,13 @@ void sameForEveryEncoding(Probe& probe, const Layout& layout) {
 }
 
 bool leavesMemoryAlone(Probe& probe, const Layout& layout, bool create) {
-  const QueryResult result = probe.askAfresh(layout, Placement::Guarded);
-  if (!probe.holds(!result.damage)) {
+  const Asked result = probe.askAfresh(layout, Placement::Guarded);
+  if (!probe.holds(damageOf(result) == 0)) {
     probe.fail(layout, "query_wrote", "only 'supported' and the maximum to change", result.damage);
     return false;
   }
-  if (!create || !result.answer.supported() || !probe.canAffordToCreate(layout)) return true;
-  probe.create(layout, Placement::Guarded);
-  if (probe.holds(!probe.changedInputs())) return true;
+  if (!create || !result.supported() || !probe.canAffordToCreate(layout)) return true;
+  if (probe.holds(probe.create(layout, Placement::Guarded).term(Token::Kind::Damaged) == 0)) return true;
   probe.fail(layout, "creation_wrote", "creation to leave its inputs as they are", "the input structures were changed");
   return false;
 }
@@ -152,9 +159,11 @@ void orderIndependent(Probe& probe, const Layout& layout) {
     if (!expectSameAnswer(probe, permuted, layout, "order")) return;
 }
 
+// `layout` has been found supported.
 bool staysSupported(Probe& probe, const Layout& smaller, const Layout& layout) {
-  const std::optional<Answer> answer = probe.tryAsk(smaller);
-  if (!answer || probe.holds(answer->supported())) return true;
+  const std::optional<Asked> answer = probe.tryAsk(smaller);
+  if (!answer || probe.holds(isSupported(*answer))) return true;
+  if (probe.meets(implies(isSupported(probe.ask(layout)), isSupported(*answer)))) return true;
   probe.fail(smaller, layout, "smaller_refused", "layout 0 to be supported, like the larger layout 1", "refused");
   return false;
 }
@@ -166,7 +175,7 @@ void wrapsAround(Probe& probe, const Layout& refused, size_t index) {
     const uint64_t count = bit < 32 ? uint64_t{1} << bit : topCount(b);
     if (count <= b.count) continue;
     const Layout larger = refused.withCount(index, static_cast<uint32_t>(count));
-    const std::optional<Answer> answer = probe.tryAsk(larger);
+    const std::optional<Asked> answer = probe.tryAsk(larger);
     if (answer && answer->supported() && !staysSupported(probe, refused, larger)) return;
   }
 }
@@ -205,21 +214,21 @@ constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";
 constexpr Rule kRules[] = {
     {"support.repeatable", Level::Fail,
      "The answer is the same later, after other queries, and from several threads at once.", kQuery,
-     eachLayout<repeatable>},
+     eachLayout<repeatable>, Feature::None, Rule::kSlow},
     {"support.same_for_every_encoding", Level::Fail,
      "The answer does not depend on the entry point, the order of the pNext chain, whether the output structure is "
      "chained, empty or all-zero structures, mutable lists cut after the last one in use, or pointers that must be "
      "ignored.",
-     "VkDescriptorSetLayoutCreateInfo", eachLayout<sameForEveryEncoding>},
+     "VkDescriptorSetLayoutCreateInfo", eachLayout<sameForEveryEncoding>, Feature::None, Rule::kSlow},
     {"support.memory_untouched", Level::Fail,
      "The inputs, sType, pNext and the bytes around the output structures stay as they were, and nothing is read past "
      "the end of an array.",
-     kQuery, eachLayout<memoryUntouched>},
+     kQuery, eachLayout<memoryUntouched>, Feature::None, Rule::kSlow},
     {"support.order_independent", Level::Warn, "Permuting pBindings, along with its parallel arrays, changes nothing.",
      "VkDescriptorSetLayoutCreateInfo", eachLayout<orderIndependent>},
     {"support.monotonic", Level::Warn,
      "Shrinking a supported layout leaves it supported. Sums that wrap around show here.", kQuery,
-     eachLayout<monotonic>},
+     eachLayout<monotonic>, Feature::None, Rule::kSlow},
 };
 
 }  // namespace

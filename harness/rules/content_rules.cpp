@@ -149,18 +149,19 @@ constexpr Rule kRules[] = {
     {"allocate.capacity", Level::Fail,
      "Every descriptor up to the last allocated one can be written, copied at an offset and read by a shader, and "
      "neighbouring bindings and sets keep their contents.",
-     "vkUpdateDescriptorSets", onFilledSets<capacity, anyLayout>},
+     "vkUpdateDescriptorSets", onFilledSets<capacity, anyLayout>, Feature::None, Rule::kAllocates | Rule::kShaders},
     {"allocate.roll_over", Level::Fail,
      "A write or copy that runs past a binding goes on in the next one, passing over empty ones.",
-     "VkWriteDescriptorSet", onFilledSets<rollOver, withRun>},
+     "VkWriteDescriptorSet", onFilledSets<rollOver, withRun>, Feature::None, Rule::kAllocates | Rule::kShaders},
     {"allocate.immutable_samplers", Level::Fail,
      "Immutable samplers work from allocation on, and neither a write nor a copy replaces them.",
-     "VkDescriptorSetLayoutBinding", onFilledSets<immutableSamplers, withSamplers>},
+     "VkDescriptorSetLayoutBinding", onFilledSets<immutableSamplers, withSamplers>, Feature::None,
+     Rule::kAllocates | Rule::kShaders},
     {"mutable.round_trip", Level::Fail,
      "A mutable descriptor can be written as each listed type, copied, rewritten as another type and read by a shader, "
      "with dynamic indexing where every listed type has it.",
      "VkPhysicalDeviceMutableDescriptorTypeFeaturesEXT", onFilledSets<roundTrip, withMutable>,
-     Feature::mutableDescriptorType},
+     Feature::mutableDescriptorType, Rule::kAllocates | Rule::kShaders},
 };
 
 }  // namespace

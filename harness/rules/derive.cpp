@@ -35,16 +35,17 @@ bool mayCreate(Probe& probe, const Layout& layout) {
   return false;
 }
 
-Created<VkDescriptorSetLayout> expectCreation(Probe& probe, const Layout& layout, Placement placement) {
-  Created<VkDescriptorSetLayout> created = probe.create(layout, placement);
-  if (!probe.holds(static_cast<bool>(created)))
-    probe.failCall(probe.subjectOf(layout), isLarge(layout), "vkCreateDescriptorSetLayout", created.result);
+Object expectCreation(Probe& probe, const Layout& layout, Placement placement) {
+  Object created = probe.create(layout, placement);
+  if (!probe.holds(created.exists()))
+    probe.failCall(probe.subjectOf(layout), isLarge(layout), "vkCreateDescriptorSetLayout", codeOf(created));
   return created;
 }
 
 Finding* expectSupport(Probe& probe, const Layout& layout, std::string_view because) {
-  if (probe.holds(probe.ask(layout).supported())) return nullptr;
+  if (probe.holds(isSupported(probe.ask(layout)))) return nullptr;
   Finding& finding = probe.fail(layout, "refused", sprint("supported, since {}", because), "refused");
+  finding.program->withinLimits = true;
   // Every lower binding number may cost memory, so a driver has an excuse.
   if (layout.highestBindingNumber() > kLargeRequest) finding.level = Level::Warn;
   return &finding;

@@ -32,8 +32,7 @@ std::optional<Layout> atBoundary(Probe& probe, const Layout& layout, size_t inde
 bool mayCreate(Probe& probe, const Layout& layout);
 
 // Creates a supported layout, and reports a failure to do so.
-Created<VkDescriptorSetLayout> expectCreation(Probe& probe, const Layout& layout,
-                                              Placement placement = Placement::Plain);
+Object expectCreation(Probe& probe, const Layout& layout, Placement placement = Placement::Plain);
 
 // Reports a refusal of a layout that should be supported. Returns the finding, if there is one.
 Finding* expectSupport(Probe& probe, const Layout& layout, std::string_view because);

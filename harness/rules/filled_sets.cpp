@@ -7,10 +7,10 @@
 #include <set>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "device/reader.hpp"
-#include "device/shader_code.hpp"
+#include "validity/operation_usage.hpp"
 
 namespace descry {
 namespace {
@@ -19,11 +19,6 @@ bool isReadable(const Binding& b) {
   const bool immutable = b.hasImmutableSamplers();
   return b.count > 0 && (b.stages & kComputeStage) != 0 && !(immutable && b.samplers == Samplers::Ycbcr) &&
          (immutable || !FilledSets::writableTypes(b).empty());
-}
-
-bool fitsAPipeline(const Probe& probe, Layout layout) {
-  for (const Binding& helper : Reader::helperLayout().bindings) layout.bindings.push_back(helper);
-  return fitsAPipelineLayout(layout, probe.capabilities());
 }
 
 // Two or three sets of one of the plan's layouts, so that each has a neighbour.
@@ -41,16 +36,12 @@ Case planForLayout(const Case& plan, uint32_t layout) {
 }
 
 // A pool with room to spare: whether an exact one serves is for other rules to say.
-std::vector<VkDescriptorSet> allocateRoomily(Allocations& allocations) {
+std::vector<SetRef> allocateRoomily(Allocations& allocations) {
   const Batch batch = allocations.plan().batch;
   Batch roomy = repeated(batch, 2);
   if (const Binding* variable = allocations.plan().layouts[0].variable()) roomy.sets.back().count = variable->count;
   allocations.open(allocations.poolFor(roomy));
   return allocations.mustAllocate(batch);
-}
-
-ReadBack::Spot recorded(FilledSets::Spot spot) {
-  return {static_cast<uint32_t>(spot.set), static_cast<uint32_t>(spot.binding), spot.element};
 }
 
 }  // namespace
@@ -74,7 +65,7 @@ void FilledSets::forEach(Probe& probe, const Case& c, bool (*wanted)(const Layou
     Layout readable = plan->layouts[i];
     readable.flags &= ~kHostOnlyPool;
     if (!wanted(readable) || readable.has(kPerStage) || std::ranges::none_of(readable.bindings, isReadable)) continue;
-    if (!fitsAPipeline(probe, readable)) {
+    if (!fitsBesideReader(readable, probe.capabilities())) {
       probe.settle(Verdict::NotApplicable,
                    "the layout is beyond the limits of a pipeline layout, so no shader can read it");
       continue;
@@ -85,22 +76,23 @@ void FilledSets::forEach(Probe& probe, const Case& c, bool (*wanted)(const Layou
       probe.settle(Verdict::Inconclusive, "the sets would not fit the memory budget");
       continue;
     }
-    if (const std::optional<Finding>& fatal = probe.settings().fatalDispatch) probe.stopWith(*fatal);
-    FilledSets sets(probe, single, readable);
-    check(sets);
+    if (const std::optional<Finding>& fatal = probe.settings().fatalDispatch) {
+      probe.adopt(*fatal);
+      return;
+    }
+    probe.attempt([&] {
+      FilledSets sets(probe, single, readable);
+      check(sets);
+    });
   }
 }
 
 FilledSets::FilledSets(Probe& probe, const Case& plan, const Layout& readable)
-    : probe_(probe),
-      readable_(readable),
-      sorted_(readable.sorted()),
-      allocations_(probe, plan),
-      sets_(allocateRoomily(allocations_)) {
+    : probe_(probe), sorted_(readable.sorted()), allocations_(probe, plan), sets_(allocateRoomily(allocations_)) {
   if (plan.layouts[0] != readable) {
     Case copy = plan;
     copy.layouts[0] = readable;
-    allocateRoomily(copies_.emplace(probe, copy));
+    copiedSets_ = allocateRoomily(copies_.emplace(probe, copy));
   }
   for (const SetRequest& request : plan.batch.sets) {
     auto& set = contents_.emplace_back();
@@ -148,7 +140,6 @@ void FilledSets::markEdge(Spot spot) {
 
 void FilledSets::write(Spot first, uint32_t count, Type type) {
   if (count == 0) return;
-  updates_.push_back({recorded(first), count, type});
   std::vector<Content> written;
   Spot spot = first;
   for (; written.size() < count; spot = next(spot)) {
@@ -158,7 +149,7 @@ void FilledSets::write(Spot first, uint32_t count, Type type) {
       ++serial_;
       content.resource = static_cast<uint8_t>(serial_ % Content::kResources);
       // With a period that is no power of two, and for an immutable one never the sampler that must stay.
-      content.sampler = static_cast<uint8_t>(serial_ % 7 % SamplerSet::kPlain);
+      content.sampler = static_cast<uint8_t>(serial_ % 7 % kPlainSamplers);
     } while (content.resource == old.resource || content.sampler == old.sampler ||
              (bindings()[spot.binding].hasImmutableSamplers() &&
               content.sampler == immutableSamplerOf(bindings()[spot.binding].binding, spot.element)));
@@ -166,13 +157,12 @@ void FilledSets::write(Spot first, uint32_t count, Type type) {
   }
   markEdge(first);
   markEdge(spot);
-  allocations_.device().reader().resources().write(placeOf(first), written);
+  allocations_.perform({op::Write{placeOf(first), std::move(written)}});
 }
 
 void FilledSets::copy(Spot from, Spot to, uint32_t count) {
   if (count == 0) return;
-  updates_.push_back({.to = recorded(to), .count = count, .isCopy = true, .from = recorded(from)});
-  allocations_.device().reader().resources().copy(placeOf(from), placeOf(to), count, bindings()[to.binding].unit());
+  allocations_.perform({op::Copy{placeOf(from), placeOf(to), count, bindings()[to.binding].unit()}});
   markEdge(to);
   // Only a place whose value changes can show that the copy reached it.
   Spot lastChanged = to;
@@ -185,30 +175,28 @@ void FilledSets::copy(Spot from, Spot to, uint32_t count) {
   markEdge(to);
 }
 
-const std::vector<VkDescriptorSet>& FilledSets::setsForShader() {
+const std::vector<SetRef>& FilledSets::setsForShader() {
   if (!copies_) return sets_;
   for (size_t set = 0; set < setCount(); ++set) {
     for (const size_t index : watched_) {
       const Binding& b = bindings()[index];
       if (size(set, index) > 0 && !writableTypes(b).empty())
-        allocations_.device().reader().resources().copy(placeOf({set, index}), {copies_->served()[set], b.binding, 0},
-                                                        size(set, index), b.unit());
+        allocations_.perform(
+            {op::Copy{placeOf({set, index}), {copiedSets_[set], b.binding, 0}, size(set, index), b.unit()}});
     }
   }
-  return copies_->served();
+  return copiedSets_;
 }
 
 bool FilledSets::verify(std::string_view symptom, std::string_view after) {
-  const std::vector<VkDescriptorSet>& sets = setsForShader();
+  const std::vector<SetRef>& sets = setsForShader();
   std::vector<Reading> readings;
   std::vector<Spot> spots;
   for (size_t set = 0; set < setCount(); ++set) {
     for (const size_t index : watched_) {
       const Binding& b = bindings()[index];
       const uint32_t count = size(set, index);
-      const bool dynamic =
-          std::ranges::all_of(b.type == Type::Mutable ? b.mutableTypes : TypeList{b.type},
-                              [&](Type type) { return indexesDynamically(type, probe_.capabilities()); });
+      const bool dynamic = indexesDynamically(b, probe_.capabilities());
       std::set<uint32_t> elements = {0, count - 1};
       // Where an index of 8 or 16 bits would wrap. With dynamic indexing, more readings cost no more pipelines.
       if (dynamic) elements.insert({1, 2, 3, count / 2, 255, 256, 65535, 65536});
@@ -222,20 +210,35 @@ bool FilledSets::verify(std::string_view symptom, std::string_view after) {
     }
   }
   edges_.clear();
-  const std::vector<uint32_t> values = allocations_.device().reader().read(readable_, readings);
+  if (readings.empty()) return true;
+  const Done read = allocations_.perform({op::Read{readings}});
+  const std::vector<uint32_t>& values = read.values;
   for (size_t i = 0; i < values.size(); ++i) {
     const Content& content = contents_[spots[i].set][spots[i].binding][spots[i].element];
-    if (probe_.holds(values[i] == content.value())) continue;
-    Finding& finding = allocations_.fail(
-        std::string(symptom),
-        sprint("{:#x} in set {}, binding {}, {} {} ({}), after {}", content.value(), spots[i].set,
-               readings[i].place.binding, content.type == Type::InlineUniformBlock ? "word" : "element",
-               spots[i].element, nameOf(content.type), after),
-        sprint("{:#x}", values[i]));
-    finding.readBack = {updates_, recorded(spots[i]), content.type, readings[i].dynamic};
+    if (probe_.holds(read.term(Token::Kind::Value, i) == content.value())) continue;
+    allocations_.fail(std::string(symptom),
+                      sprint("{:#x} in set {}, binding {}, {} {} ({}), after {}", content.value(), spots[i].set,
+                             readings[i].place.binding, content.type == Type::InlineUniformBlock ? "word" : "element",
+                             spots[i].element, nameOf(content.type), after),
+                      sprint("{:#x}", values[i]));
     return false;
   }
   return true;
+}
+
+Case trivialRead() {
+  return {.name = "trivial_dispatch",
+          .layouts = {{.bindings = {{.type = Type::StorageBuffer}}}},
+          .batch = {.sets = {{}, {}}},
+          .readBack = true};
+}
+
+bool runsTrivialDispatch(Probe& probe, const Case& trivial) {
+  Allocations allocations(probe, trivial);
+  const Place place{allocateRoomily(allocations)[0]};
+  allocations.perform({op::Write{place, {{.type = Type::StorageBuffer, .resource = 1}}}});
+  // Any value will do, 0 too: whether it is the right one is for the rules to say.
+  return allocations.perform({op::Read{{{place, Type::StorageBuffer}}}}).values.at(0) != kNothingRead;
 }
 
 }  // namespace descry

@@ -9,7 +9,6 @@
 #include <tuple>
 #include <vector>
 
-#include "device/resources.hpp"
 #include "rules/plan.hpp"
 
 namespace descry {
@@ -53,19 +52,23 @@ class FilledSets {
   void store(Spot spot, Content content);
   void markEdge(Spot spot);
   Place placeOf(Spot spot) const { return {sets_[spot.set], bindings()[spot.binding].binding, spot.element}; }
-  const std::vector<VkDescriptorSet>& setsForShader();
+  const std::vector<SetRef>& setsForShader();
 
   Probe& probe_;
-  const Layout readable_;  // The layout itself, or for a host-only one the layout that it is copied into.
-  const Layout sorted_;
+  const Layout sorted_;  // The layout itself, or for a host-only one the layout that it is copied into.
   Allocations allocations_;
   std::optional<Allocations> copies_;
-  std::vector<VkDescriptorSet> sets_;
+  std::vector<SetRef> sets_;
+  std::vector<SetRef> copiedSets_;
   std::vector<std::vector<std::vector<Content>>> contents_;
   std::vector<size_t> watched_;
   std::set<std::tuple<size_t, size_t, uint32_t>> edges_;
-  std::vector<ReadBack::Update> updates_;
   uint32_t serial_ = 0;
 };
+
+// The plainest case that a shader can read.
+Case trivialRead();
+// Reads it. False when the dispatch completes and does nothing.
+bool runsTrivialDispatch(Probe& probe, const Case& trivial);
 
 }  // namespace descry

@@ -10,6 +10,7 @@
 
 #include "case/case.hpp"
 #include "case/traits.hpp"
+#include "program/program.hpp"
 
 namespace descry {
 
@@ -29,28 +30,6 @@ constexpr const char* kCallFailed = "call_failed";
 constexpr const char* kOutOfMemory = "out_of_memory";
 constexpr const char* kDeviceLost = "VK_ERROR_DEVICE_LOST";  // Its outcome is a crash.
 
-// How the sets of a finding's subject came by their contents, and the read in which a shader found the wrong one.
-struct ReadBack {
-  // The binding is its rank by number. For an inline block, `element` counts words.
-  struct Spot {
-    uint32_t set = 0;
-    uint32_t binding = 0;
-    uint32_t element = 0;
-  };
-  struct Update {
-    Spot to;
-    uint32_t count = 0;
-    Type type = Type::Sampler;  // Of a write.
-    bool isCopy = false;
-    Spot from;
-  };
-
-  std::vector<Update> updates;
-  Spot spot;
-  Type type = Type::Sampler;
-  bool dynamic = false;  // The index was no constant.
-};
-
 struct Finding {
   uint32_t rule = 0;  // Its index in allRules().
   Level level = Level::Fail;
@@ -65,8 +44,8 @@ struct Finding {
   std::string note;
   std::string output;  // The tail of the worker's stderr.
   std::string backtrace;
-  std::optional<ReadBack> readBack;
-  bool unsteady = false;  // It depends on timing, or on what the worker did before.
+  std::optional<Program> program;  // The calls that showed it, when the driver is to blame.
+  bool unsteady = false;           // It depends on timing, or on what the worker did before.
 };
 
 // Orders findings as examples: fewer bindings first, then fewer special things about them, then smaller numbers.
@@ -75,7 +54,16 @@ uint64_t sizeOf(const Finding& finding);
 std::string messageOf(const Finding& finding);
 
 // Ordered so that the greater of two verdicts is the one that stands.
-enum class Verdict : uint8_t { Unselected, NotApplicable, Checked, Inconclusive, NotRun };
+enum class Verdict : uint8_t {
+  Unselected,
+  NotApplicable,
+  Checked,
+  Inconclusive,
+  // Reports count these three as not run.
+  NeedsLayer,
+  Skipped,   // An expectation's `skip` left out a call.
+  CutShort,  // Crashes left out a call, or ended the run.
+};
 
 struct RuleResult {
   Verdict verdict = Verdict::Unselected;

@@ -1,11 +1,14 @@
 // The validation layer and the suite's model of valid usage, held against each other.
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "program/calls.hpp"
 #include "rules/plan.hpp"
 #include "validity/layer_coverage.hpp"
 #include "validity/usage.hpp"
@@ -13,9 +16,11 @@
 namespace descry {
 namespace {
 
+constexpr const char* kLayerIsOff = "the validation layer is off";
+
 // The probe reports the layer's messages on every call of every rule. This adds the case's own calls, as they stand.
 void silentOnValid(Probe& probe, const Case& c) {
-  if (!probe.settings().layer && !probe.settings().layerRulesAlone) throw RuleStop{Verdict::NotRun, kLayerIsOff};
+  if (!probe.settings().layer && !probe.settings().layerRulesAlone) throw RuleStop{Verdict::NeedsLayer, kLayerIsOff};
   // Old layers check next to nothing on a query, so a silent one proves little.
   for (const Layout& layout : c.layouts)
     if (mayCreate(probe, layout) && layout.highestBindingNumber() <= kLargeRequest) probe.create(layout);
@@ -25,9 +30,9 @@ void silentOnValid(Probe& probe, const Case& c) {
     allocations.open(plan->pool ? *plan->pool : allocations.poolFor(plan->batch));
     allocations.allocate(plan->batch);
   } else if (c.pool && !isLarge(*c.pool)) {
-    probe.deviceFor(c, false).createPool(*c.pool);
+    probe.make({op::CreatePool{*c.pool}});
   }
-  probe.settings().layer ? probe.settle(Verdict::Checked, "") : probe.settle(Verdict::NotRun, kLayerIsOff);
+  probe.settings().layer ? probe.checked() : probe.settle(Verdict::NeedsLayer, kLayerIsOff);
 }
 
 class InvalidCall {
@@ -36,21 +41,16 @@ class InvalidCall {
       : probe_(probe), case_(c), predicted_(violationsOf(c, probe.capabilities())) {}
 
   // Makes the call with the layer set to hold it back, and compares what the layer says with the model.
-  template <typename Call>
-  void make(const Case& subject, const char* name, Call call, bool isQuery = false) {
-    isQuery_ = isQuery;
+  void make(const Case& subject, const char* name, Operation operation) {
+    isQuery_ = operation.as<op::Query>() != nullptr;
     std::vector<LayerMessage> messages;
     try {
-      probe_.announce(subject, name);
-      Instance& instance = probe_.instance();
-      instance.stopReportedCalls(true);
-      call();
-      instance.stopReportedCalls(false);
-      messages = instance.takeMessages();
-    } catch (const RuleStop& stop) {
-      if (stop.verdict != Verdict::Checked) throw;
+      probe_.focus(std::make_shared<Case>(subject), false);
+      messages = probe_.provoke(std::move(operation));
+    } catch (const LeftOut& left) {
+      if (!left.crash.finding) throw;
       // The call has ended a worker, so the layer let it through or crashed on it.
-      Finding& crash = probe_.lastFinding();
+      Finding& crash = probe_.adopt(*left.crash.finding);
       crash.subject = subject;
       crash.traits = probe_.traitsOf(subject);
       crash.seen = "no VUID, but " + crash.seen;
@@ -66,18 +66,16 @@ class InvalidCall {
     finding.call = name;
     finding.symptom = vuid;
     finding.expected = sprint("{} on {}", vuid, name);
-    finding.level = layerIsKnownToCheck(vuid, isQuery_, VK_API_VERSION_PATCH(probe_.instance().layerVersion()))
-                        ? Level::Fail
-                        : Level::Warn;
-    probe_.holds(false);
+    finding.level = layerIsKnownToCheck(vuid, isQuery_, probe_.layerRelease()) ? Level::Fail : Level::Warn;
   }
 
   void compare(const Case& subject, const char* name, const std::vector<LayerMessage>& messages) const {
     std::vector<std::string> ids;
     ids.reserve(messages.size());
     for (const LayerMessage& message : messages) probe_.noteReported(currentVuid(ids.emplace_back(message.id)));
+    probe_.checked();
     // A layer may stop at the first of several faults.
-    if (!probe_.holds(std::ranges::any_of(ids, [&](const std::string& id) { return breaks(predicted_, id); })))
+    if (std::ranges::none_of(ids, [&](const std::string& id) { return breaks(predicted_, id); }))
       return describeMiss(probe_.fail(subject, "", "", ids.empty() ? "no message" : "only " + join(ids, ", ")), name);
     for (const LayerMessage& message : messages) {
       if (breaks(predicted_, message.id)) continue;
@@ -99,46 +97,47 @@ void invalidLayout(Probe& probe, const Case& c, const Layout& layout) {
     throw RuleStop{Verdict::NotApplicable, "the invalid call would be too costly if the layer let it through"};
   Case subject = probe.subjectOf(layout);
   subject.invalid = c.invalid;
-  Device& device = probe.deviceFor(subject, false);
   InvalidCall call(probe, c);
-  call.make(subject, "vkCreateDescriptorSetLayout", [&] { device.createLayout(layout); });
+  call.make(subject, "vkCreateDescriptorSetLayout", {op::CreateLayout{layout}});
   if (probe.has(Feature::maintenance3))
-    call.make(subject, device.queryCall(layout), [&] { device.query(layout); }, true);
+    call.make(subject, queryCall(layout, probe.capabilities().apiMinor), {op::Query{layout}});
 }
 
 void reportsInvalid(Probe& probe, const Case& c) {
   for (const Layout& layout : c.layouts)
     if (!violationsOf(layout, probe.capabilities()).empty()) return invalidLayout(probe, c, layout);
   const Pool pool = poolOf(c, probe.capabilities());
-  Device& device = probe.deviceFor(c, false);
   if (!violationsOf(pool, probe.capabilities()).empty())
-    return InvalidCall(probe, c).make(c, "vkCreateDescriptorPool", [&] { device.createPool(pool); });
+    return InvalidCall(probe, c).make(c, "vkCreateDescriptorPool", {op::CreatePool{pool}});
 
   const auto hasManyNumbers = [](const Layout& layout) { return layout.highestBindingNumber() > kLargeRequest; };
   if (!canAfford(probe, c.layouts, c.batch) || (isLarge(pool) && !probe.costly()) ||
       std::ranges::any_of(c.layouts, hasManyNumbers))
     throw RuleStop{Verdict::NotApplicable, "the valid calls before the invalid one would be too costly"};
-  std::vector<Created<VkDescriptorSetLayout>> layouts;
-  std::vector<VkDescriptorSetLayout> handles;
+  const auto require = [&](const Object& object, const char* call) {
+    if (!object) probe.failCall(c, false, call, codeOf(object));
+    return static_cast<bool>(object);
+  };
+  std::vector<Object> layouts;
   for (const Layout& layout : c.layouts) {
     if (probe.has(Feature::maintenance3) && !mayCreate(probe, layout)) return;
-    handles.push_back(layouts.emplace_back(required(probe.create(layout), "vkCreateDescriptorSetLayout")).handle);
+    if (!require(layouts.emplace_back(probe.create(layout)), "vkCreateDescriptorSetLayout")) return;
   }
-  const auto created = required(probe.deviceFor(c, false).createPool(pool), "vkCreateDescriptorPool");
-  InvalidCall(probe, c).make(c, "vkAllocateDescriptorSets", [&] {
-    device.allocate(created.handle, handles, c.batch, passesCounts(c.layouts, c.batch));
-  });
+  const Object created = probe.make({op::CreatePool{pool}});
+  if (require(created, "vkCreateDescriptorPool"))
+    InvalidCall(probe, c).make(c, "vkAllocateDescriptorSets",
+                               {allocationOf(created.ref, layouts, c.batch, passesCounts(c.layouts, c.batch))});
 }
 
 constexpr std::string_view kPage = "VkDescriptorSetLayoutCreateInfo";
 
 constexpr Rule kRules[] = {
     {kSilentOnValid, Level::Fail, "The layer reports no error on any call that the suite's own model finds valid.",
-     kPage, silentOnValid, Feature::None, Blame::Layer},
+     kPage, silentOnValid, Feature::None, 0, Blame::Layer},
     {kReportsInvalid, Level::Fail,
      "On an invalid case the layer reports a VUID that the suite's model predicts, and no other. A miss only warns for "
      "a version of the layer that is not known to make that check.",
-     kPage, reportsInvalid, Feature::None, Blame::Layer},
+     kPage, reportsInvalid, Feature::None, 0, Blame::Layer},
 };
 
 }  // namespace

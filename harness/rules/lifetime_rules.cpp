@@ -32,18 +32,18 @@ std::vector<SetRequest> kindsOfSet(Probe& probe, const Case& plan, size_t copies
 bool reusesSpace(Allocations& allocations, const SetRequest& set, PoolStyle style) {
   style.flags |= kPoolFreeSet;
   allocations.replacePool(allocations.poolFor(equalSets(set, kSets), style));
-  std::vector<VkDescriptorSet> sets = allocations.mustAllocate(equalSets(set, kSets));
+  std::vector<SetRef> sets = allocations.mustAllocate(equalSets(set, kSets));
   // The middle, each end, two apart, and all of them.
   const std::vector<size_t> rounds[] = {{1}, {0}, {3}, {2, 0}, {1, 3, 0, 2}};
   for (const std::vector<size_t>& round : rounds) {
     // A null handle among them is to be passed over.
-    std::vector<VkDescriptorSet> freed(round.size() > 1 ? 1 : 0);
+    std::vector<SetRef> freed(round.size() > 1 ? 1 : 0);
     for (const size_t index : round) freed.push_back(sets[index]);
     allocations.free(freed);
-    if (!allocations.expectServed(equalSets(set, round.size()), "not_reused",
-                                  "in the place of as many equal sets that were freed"))
-      return false;
-    for (size_t i = 0; i < round.size(); ++i) sets[round[i]] = allocations.served()[i];
+    const auto served = allocations.expectServed(equalSets(set, round.size()), "not_reused",
+                                                 "in the place of as many equal sets that were freed");
+    if (!served) return false;
+    for (size_t i = 0; i < round.size(); ++i) sets[round[i]] = (*served)[i];
   }
   return true;
 }
@@ -58,7 +58,7 @@ void reuse(Probe& probe, const Case& c) {
 
 struct Overdraft {
   Allocations& allocations;
-  Allocated failed;
+  Done failed;
   Batch room;   // What the pool still has to serve.
   bool larger;  // The sets that failed were larger than those.
 };
@@ -87,9 +87,9 @@ void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft
         pool.maxSets = static_cast<uint32_t>(maxSets);
         allocations.replacePool(pool);
         allocations.mustAllocate(equalSets(set, 1));
-        Allocated allocated = allocations.allocate(tooMuch);
+        Done allocated = allocations.allocate(tooMuch);
         // A pool may give more than it was sized for.
-        if (!allocated &&
+        if (codeOf(allocated) != VK_SUCCESS &&
             !check(probe, {allocations, std::move(allocated), equalSets(set, kSets - 1), tooMuch.sets[0] != set}))
           return;
       }
@@ -98,36 +98,37 @@ void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft
 }
 
 bool failureIsClean(Probe& probe, const Overdraft& overdraft) {
-  const std::vector<VkDescriptorSet>& sets = overdraft.failed.sets;
-  const auto left = std::ranges::find_if(sets, [](VkDescriptorSet set) { return set != VK_NULL_HANDLE; });
-  if (probe.holds(left == sets.end())) return true;
+  const std::vector<uint32_t>& sets = overdraft.failed.values;
+  if (probe.holds(succeeded(overdraft.failed) || overdraft.failed.term(Token::Kind::Handles) == 0)) return true;
+  const auto left = std::ranges::find(sets, 1U);
   overdraft.allocations.fail(
       "handle_left",
-      sprint("only null handles after {}, with one set already in the pool", nameOf(overdraft.failed.result)),
+      sprint("only null handles after {}, with one set already in the pool", nameOf(codeOf(overdraft.failed))),
       sprint("handle {} of {} is not null", left - sets.begin(), sets.size()));
   return false;
 }
 
 bool rollback(Probe& probe, const Overdraft& overdraft) {
   const bool frees = (overdraft.allocations.plan().pool->flags & kPoolFreeSet) != 0;
-  const Allocated again = overdraft.allocations.allocate(overdraft.room);
-  if (probe.holds(static_cast<bool>(again))) return true;
+  const Done again = overdraft.allocations.allocate(overdraft.room);
+  if (probe.holds(succeeded(overdraft.failed) || succeeded(again))) return true;
   Finding& finding = overdraft.allocations.fail(
       overdraft.larger ? "space_lost_after_larger_sets"
       : frees          ? "space_lost"
                        : "space_lost_without_freeing",
-      sprint("the sets to fit beside one other, after a batch of {} failed", overdraft.failed.sets.size()),
-      nameOf(again.result));
+      sprint("the sets to fit beside one other, after a batch of {} failed", overdraft.failed.values.size()),
+      nameOf(codeOf(again)));
   // Where sets can be freed, undoing one may count as that, and among unequal sets that may fragment the pool.
   const bool mayBeFragmented = frees && overdraft.larger;
-  if (mayBeFragmented || isOutOfMemory(again.result)) finding.level = Level::Warn;
+  if (mayBeFragmented || isOutOfMemory(codeOf(again))) finding.level = Level::Warn;
   // The pool that cannot free is still to come, and has no such excuse.
   return mayBeFragmented;
 }
 
 bool errorCode(Probe& probe, const Overdraft& overdraft) {
-  const VkResult result = overdraft.failed.result;
-  if (probe.holds(result == VK_ERROR_OUT_OF_POOL_MEMORY)) return true;
+  const VkResult result = codeOf(overdraft.failed);
+  if (probe.holds(succeeded(overdraft.failed) || resultOf(overdraft.failed) == VK_ERROR_OUT_OF_POOL_MEMORY))
+    return true;
   Finding& finding = overdraft.allocations.fail(
       nameOf(result), "VK_ERROR_OUT_OF_POOL_MEMORY from a pool that holds one set and has freed none", nameOf(result));
   if (isOutOfMemory(result)) finding.level = Level::Warn;
@@ -151,13 +152,13 @@ void sequence(Probe& probe, const Case& c) {
   for (uint32_t i = 0; i < pools; ++i) allocations.open(allocations.poolFor(plan->batch, style));
 
   std::vector<PoolHistory> histories(pools);
-  std::vector<std::pair<uint32_t, VkDescriptorSet>> live(plan->batch.sets.size());
+  std::vector<std::pair<uint32_t, SetRef>> live(plan->batch.sets.size());
   for (const Step& step : c.steps) {
     allocations.select(step.pool);
     if (step.kind == Step::Kind::Reset) {
       allocations.reset();
       histories[step.pool] = {};
-      for (auto& [pool, set] : live) set = pool == step.pool ? VK_NULL_HANDLE : set;
+      for (auto& [pool, set] : live) set = pool == step.pool ? SetRef{} : set;
       continue;
     }
     // A step passes over the sets that are already as it would leave them.
@@ -168,8 +169,8 @@ void sequence(Probe& probe, const Case& c) {
       auto& [pool, set] = live[index];
       if (step.kind == Step::Kind::Free && set) {
         allocations.select(pool);
-        allocations.free({&set, 1});
-        set = VK_NULL_HANDLE;
+        allocations.free({set});
+        set = {};
         histories[pool].freed();
       } else if (step.kind == Step::Kind::Allocate && !set && std::ranges::find(wanted, index) == wanted.end()) {
         wanted.push_back(index);
@@ -177,14 +178,15 @@ void sequence(Probe& probe, const Case& c) {
       }
     }
     if (wanted.empty()) continue;
-    const Allocated allocated = allocations.allocate(batch);
-    for (size_t i = 0; allocated && i < wanted.size(); ++i) live[wanted[i]] = {step.pool, allocated.sets[i]};
-    if (history.mayBeFragmented() || probe.holds(static_cast<bool>(allocated))) continue;
-    if (isOutOfMemory(allocated.result))
-      return probe.failCall(*plan, isLarge(*plan), "vkAllocateDescriptorSets", allocated.result);
+    const Done allocated = allocations.allocate(batch);
+    for (uint32_t i = 0; codeOf(allocated) == VK_SUCCESS && i < wanted.size(); ++i)
+      live[wanted[i]] = {step.pool, {allocated.ref, i}};
+    if (history.mayBeFragmented() || probe.holds(succeeded(allocated))) continue;
+    if (isOutOfMemory(codeOf(allocated)))
+      return probe.failCall(*plan, isLarge(*plan), "vkAllocateDescriptorSets", codeOf(allocated));
     probe.fail(*plan, "not_served",
                sprint("step {} to succeed: the pool has room and cannot be fragmented", &step - c.steps.data()),
-               nameOf(allocated.result));
+               nameOf(codeOf(allocated)));
     return;
   }
 }
@@ -195,20 +197,20 @@ constexpr std::string_view kAllocatePage = "vkAllocateDescriptorSets";
 constexpr Rule kRules[] = {
     {"allocate.reuse", Level::Fail,
      "In a pool that allows freeing and has held only equal sets, freed space can be allocated again.", kPoolPage,
-     reuse},
+     reuse, Feature::None, Rule::kAllocates},
     {"allocate.failure_is_clean", Level::Fail, "A batch that fails sets every handle to VK_NULL_HANDLE.", kAllocatePage,
-     whenOverdrawn<failureIsClean>, Feature::maintenance1},
+     whenOverdrawn<failureIsClean>, Feature::maintenance1, Rule::kSlow | Rule::kAllocates},
     {"allocate.rollback", Level::Fail,
      "A failed batch of equal sets uses nothing up, so a batch that fits then succeeds. It only warns when the pool "
      "allows freeing and the sets that failed were larger than those that follow.",
-     kAllocatePage, whenOverdrawn<rollback>, Feature::maintenance1},
+     kAllocatePage, whenOverdrawn<rollback>, Feature::maintenance1, Rule::kSlow | Rule::kAllocates},
     {"allocate.error_code", Level::Fail,
      "An exhausted pool from which nothing was freed returns VK_ERROR_OUT_OF_POOL_MEMORY, if it fails at all.",
-     kAllocatePage, whenOverdrawn<errorCode>, Feature::maintenance1},
+     kAllocatePage, whenOverdrawn<errorCode>, Feature::maintenance1, Rule::kSlow | Rule::kAllocates},
     {"allocate.sequence", Level::Fail,
      "Through a case's steps of allocating, freeing and resetting, each pool serves whatever it has room for, unless "
      "freeing among unequal sets may have fragmented it.",
-     kPoolPage, sequence},
+     kPoolPage, sequence, Feature::None, Rule::kAllocates},
 };
 
 }  // namespace

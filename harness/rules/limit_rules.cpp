@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "rules/probe.hpp"
+#include "validity/device_terms.hpp"
 
 namespace descry {
 namespace {
@@ -107,34 +108,49 @@ constexpr Minimum kMinimums[] = {
 };
 // clang-format on
 
-uint32_t demandOf(const Minimum& minimum, const Offer& offer) {
-  if (minimum.timesStages)
-    return minimum.value * (3 + (offer.features.has(Feature::geometryShader) ? 1 : 0) +
-                            (offer.features.has(Feature::tessellationShader) ? 2 : 0));
-  if (minimum.sumOf.empty()) return minimum.value;
-  uint64_t sum = 0;
-  for (const Limit term : minimum.sumOf) sum += offer.limits[term];
-  return static_cast<uint32_t>(std::min<uint64_t>(sum, minimum.value));
+bool applies(const Minimum& minimum, const Offer& offer) {
+  return offer.apiMinor >= minimum.apiMinor && offer.features.has(minimum.needs) &&
+         offer.features.has(minimum.alsoNeeds);
 }
 
-bool isMissed(const Minimum& minimum, const Offer& offer) {
-  const uint32_t value = offer.limits[minimum.limit];
-  return offer.apiMinor >= minimum.apiMinor && offer.features.has(minimum.needs) &&
-         offer.features.has(minimum.alsoNeeds) && value < demandOf(minimum, offer) &&
-         (value != 0 || !minimum.mayBeZero);
+// Calls `use` with the check, and the value that it demands.
+template <typename Use>
+bool withCheck(const Minimum& minimum, const Capabilities& device, Use use) {
+  const Term limit = termOf(device, Token::Kind::OfferedLimits, bitOf(minimum.limit));
+  const auto against = [&](const auto& demand) {
+    return use(limit >= demand || (minimum.mayBeZero && limit == 0), demand.value);
+  };
+  if (minimum.timesStages) return against(minimum.value * termOf(device, Token::Kind::Stages));
+  if (minimum.sumOf.empty()) return against(asExpression(minimum.value));
+  uint64_t terms = 0;
+  for (const Limit term : minimum.sumOf) terms |= bitOf(term);
+  return against(smallerOf(termOf(device, Token::Kind::OfferedLimits, terms), minimum.value));
 }
 
 void minimumLimits(Probe& probe, const Case&) {
-  const Offer& offer = probe.capabilities().offer;
+  const Capabilities& device = probe.capabilities();
   for (const Minimum& minimum : kMinimums) {
-    if (probe.holds(!isMissed(minimum, offer)) || missedMinimum(minimum.limit, offer) != &minimum) continue;
-    std::string expected = sprint("{} of at least {}", nameOf(minimum.limit), demandOf(minimum, offer));
+    uint64_t demand = 0;
+    const auto holds = [&](const auto& check, uint64_t value) {
+      demand = value;
+      return probe.holds(check);
+    };
+    if (!applies(minimum, device.offer) || withCheck(minimum, device, holds) ||
+        missedMinimum(minimum.limit, device) != &minimum)
+      continue;
+    std::string expected = sprint("{} of at least {}", nameOf(minimum.limit), demand);
     if (minimum.apiMinor != 0) expected += sprint(" on a Vulkan 1.{} device", minimum.apiMinor);
     for (const Limit term : minimum.sumOf)
       expected += sprint("{} {}", term == minimum.sumOf[0] ? ", given" : " +", nameOf(term));
     Finding& finding = probe.fail(Layout{}, std::string(nameOf(minimum.limit)), std::move(expected),
-                                  std::to_string(offer.limits[minimum.limit]));
+                                  std::to_string(device.offer.limits[minimum.limit]));
     if (minimum.disputed) finding.level = Level::Warn;
+    // A minimum goes by what is offered, and a program finds that out by enabling it.
+    Program& program = *finding.program;
+    program.profile = {};
+    program.apiMinor = minimum.apiMinor;
+    for (const Feature feature : {minimum.needs, minimum.alsoNeeds})
+      if (feature != Feature::None) program.features.set(feature);
   }
 }
 
@@ -143,14 +159,16 @@ constexpr Rule kRules[] = {
      "The descriptor limits meet the minimums for the device's own version of Vulkan and the features that it offers, "
      "also those that follow from other limits, so that no other rule passes emptily. It only warns when a Vulkan 1.4 "
      "device that lacks a shader stage has 15 uniform buffers for each of the others, but fewer than 90 in all.",
-     "VkPhysicalDeviceLimits", minimumLimits},
+     "VkPhysicalDeviceLimits", minimumLimits, Feature::None, Rule::kSlow},
 };
 
 }  // namespace
 
-const Minimum* missedMinimum(Limit limit, const Offer& offer) {
-  const Minimum* missed =
-      std::ranges::find_if(kMinimums, [&](const Minimum& m) { return m.limit == limit && isMissed(m, offer); });
+const Minimum* missedMinimum(Limit limit, const Capabilities& device) {
+  const Minimum* missed = std::ranges::find_if(kMinimums, [&](const Minimum& m) {
+    return m.limit == limit && applies(m, device.offer) &&
+           withCheck(m, device, [](const auto& check, uint64_t) { return check.value == 0; });
+  });
   return missed == std::end(kMinimums) ? nullptr : missed;
 }
 

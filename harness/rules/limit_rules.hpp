@@ -21,6 +21,6 @@ struct Minimum {
 };
 
 // The demand that support.minimum_limits reports for this limit; null when the device meets them all.
-const Minimum* missedMinimum(Limit limit, const Offer& offer);
+const Minimum* missedMinimum(Limit limit, const Capabilities& device);
 
 }  // namespace descry

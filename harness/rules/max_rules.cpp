@@ -4,30 +4,32 @@
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <string>
 #include <string_view>
 
 #include "rules/derive.hpp"
+#include "validity/device_terms.hpp"
 
 namespace descry {
 namespace {
 
-// Nothing after a refusal. A maximum that was not written is for max.written to report.
-std::optional<uint32_t> maxOf(Probe& probe, const Layout& layout) {
-  const std::optional<Answer> answer = probe.tryAsk(layout);
+// Nothing without a maximum, as after a refusal. One that was not written is for max.written to report.
+std::optional<Asked> askMax(Probe& probe, const Layout& layout) {
+  const std::optional<Asked> answer = probe.tryAsk(layout);
   if (answer && answer->maxAsWritten() && !answer->max())
     throw RuleStop{Verdict::Inconclusive, "the maximum was not written"};
-  return answer ? answer->max() : std::nullopt;
+  return answer && answer->max() ? answer : std::nullopt;
 }
+
+auto sameMax(const Asked& a, const Asked& b) { return implies(isSupported(a) && isSupported(b), maxOf(a) == maxOf(b)); }
 
 Layout withVariableCount(const Layout& layout, uint32_t count) {
   return layout.withCount(*layout.variableIndex(), count);
 }
 
 // The layout's maximum; or, where the layout asks for too much, that of the smallest request.
-std::optional<uint32_t> anyMaxOf(Probe& probe, const Layout& layout) {
-  const std::optional<uint32_t> max = maxOf(probe, layout);
-  return max ? max : maxOf(probe, withVariableCount(layout, layout.variable()->unit()));
+std::optional<Asked> askAnyMax(Probe& probe, const Layout& layout) {
+  const std::optional<Asked> answer = askMax(probe, layout);
+  return answer ? answer : askMax(probe, withVariableCount(layout, layout.variable()->unit()));
 }
 
 // Hands `Check` a layout whose variable binding shows the driver the same samplers at every count above 0.
@@ -43,38 +45,36 @@ void atComparableCounts(Probe& probe, const Layout& layout) {
 }
 
 void written(Probe& probe, const Layout& layout) {
-  const std::optional<uint32_t> first = probe.ask(layout).maxAsWritten();
-  if (!first) return;
+  const Asked first = probe.ask(layout);
+  if (!first.maxAsWritten()) return;
   for (const uint32_t before : {0U, UINT32_MAX}) {
-    const std::optional<uint32_t> again =
-        probe.askAfresh(layout, Placement::Plain, {.max = before}).answer.maxAsWritten();
-    if (!again || probe.holds(again == first)) continue;
-    const bool untouched = first == Prefill::kUnlikely && again == before;
+    const Asked again = probe.askAfresh(layout, Placement::Plain, {.max = before});
+    if (!again.maxAsWritten() || probe.holds(sameMax(again, first))) continue;
+    const bool untouched = !first.max() && again.maxAsWritten() == before;
     probe.fail(layout, untouched ? "not_written" : "depends_on_old_value", "the maximum to be overwritten",
-               untouched
-                   ? "it was left as it was"
-                   : sprint("{} when it held {}, but {} when it held {}", *again, before, *first, Prefill::kUnlikely));
+               untouched ? "it was left as it was"
+                         : sprint("{} when it held {}, but {} when it held {}", maxOf(again).value, before,
+                                  maxOf(first).value, Prefill::kUnlikely));
     return;
   }
 }
 
 bool coversRequest(Probe& probe, const Layout& layout) {
-  const std::optional<uint32_t> max = maxOf(probe, layout);
+  const std::optional<Asked> answer = askMax(probe, layout);
   const uint32_t requested = layout.variable()->requested();
-  if (!max || probe.holds(*max >= requested)) return true;
-  Finding& finding =
-      probe.fail(layout, *max == 0 ? "zero" : "below_request",
-                 sprint("a refusal, or a maximum of at least {}", requested), sprint("supported, maximum {}", *max));
-  finding.traits = probe.traitsOf(finding.subject, max);
+  if (!answer || probe.holds(implies(isSupported(*answer), maxOf(*answer) >= requested))) return true;
+  Finding& finding = probe.fail(layout, answer->max() == 0U ? "zero" : "below_request",
+                                sprint("a refusal, or a maximum of at least {}", requested), answer->text());
+  finding.traits = probe.traitsOf(finding.subject, answer->max());
   return false;
 }
 
 void atLeastRequested(Probe& probe, const Layout& layout) {
   const Binding* variable = layout.variable();
   if (!variable || !coversRequest(probe, layout)) return;
-  const std::optional<uint32_t> max = anyMaxOf(probe, layout);
-  if (!max) return;
-  const uint64_t next = uint64_t{*max} / variable->unit() * variable->unit() + variable->unit();
+  const std::optional<Asked> answer = askAnyMax(probe, layout);
+  if (!answer) return;
+  const uint64_t next = maxOf(*answer).value / variable->unit() * variable->unit() + variable->unit();
   for (const uint64_t count : {next, 2 * next, uint64_t{1} << 31, uint64_t{topCount(*variable)}})
     if (count >= next && count <= UINT32_MAX &&
         !coversRequest(probe, withVariableCount(layout, static_cast<uint32_t>(count))))
@@ -82,9 +82,9 @@ void atLeastRequested(Probe& probe, const Layout& layout) {
 }
 
 void expectZero(Probe& probe, const Layout& layout, std::string_view because) {
-  const std::optional<uint32_t> max = maxOf(probe, layout);
-  if (max && !probe.holds(*max == 0))
-    probe.fail(layout, "not_zero", sprint("a maximum of 0, since {}", because), sprint("supported, maximum {}", *max));
+  const std::optional<Asked> answer = askMax(probe, layout);
+  if (answer && !probe.holds(implies(isSupported(*answer), maxOf(*answer) == 0)))
+    probe.fail(layout, "not_zero", sprint("a maximum of 0, since {}", because), answer->text());
 }
 
 void zeroWithoutVariable(Probe& probe, const Layout& layout) {
@@ -104,9 +104,9 @@ bool zeroActsAsUnit(Probe& probe, const Layout& layout) {
   const uint32_t unit = layout.variable()->unit();
   const Layout zero = withVariableCount(layout, 0);
   const Layout one = withVariableCount(layout, unit);
-  const std::optional<Answer> expected = probe.tryAsk(one);
-  const std::optional<Answer> seen = probe.tryAsk(zero);
-  if (!expected || !seen || probe.holds(seen->agreesWith(*expected))) return true;
+  const std::optional<Asked> expected = probe.tryAsk(one);
+  const std::optional<Asked> seen = probe.tryAsk(zero);
+  if (!expected || !seen || probe.holds(agree(*seen, *expected))) return true;
   probe.fail(zero, one, seen->supported() == expected->supported() ? "other_maximum" : "other_support",
              sprint("for a count of 0 the answer for {}: {}", unit, expected->text()), seen->text());
   return false;
@@ -127,13 +127,14 @@ void zeroCount(Probe& probe, const Layout& layout) {
 
 void attainable(Probe& probe, const Layout& layout) {
   const Binding* variable = layout.variable();
-  const std::optional<uint32_t> max = anyMaxOf(probe, layout);
-  if (!max || *max < variable->unit()) return;
-  const Layout full = withVariableCount(layout, *max);
+  const std::optional<Asked> answer = askAnyMax(probe, layout);
+  const uint32_t max = answer ? *answer->max() : 0;
+  if (max < variable->unit()) return;
+  const Layout full = withVariableCount(layout, max);
   if (!probe.canSend(full, true)) return;
-  if (!probe.holds(probe.ask(full).supported()))
-    probe.fail(full, maxOf(probe, layout) ? layout : withVariableCount(layout, variable->unit()), "refused",
-               sprint("layout 0 to be supported, since the maximum for layout 1 is {}", *max), "refused");
+  if (!probe.holds(implies(maxOf(*answer) >= max, isSupported(probe.ask(full)))))
+    probe.fail(full, askMax(probe, layout) ? layout : withVariableCount(layout, variable->unit()), "refused",
+               sprint("layout 0 to be supported, since the maximum for layout 1 is {}", max), "refused");
   else if (probe.canSend(full) && probe.canAffordToCreate(full) && layout.highestBindingNumber() <= kLargeRequest)
     expectCreation(probe, full);
 }
@@ -142,17 +143,17 @@ void independentOfRequest(Probe& probe, const Layout& layout) {
   const Binding* variable = layout.variable();
   const uint32_t unit = variable->unit();
   const Layout smallest = withVariableCount(layout, unit);
-  const std::optional<uint32_t> max = maxOf(probe, smallest);
-  if (!max) return;
-  for (const uint32_t count : {variable->count, 2 * unit, *max / 2 / unit * unit, *max / unit * unit}) {
+  const std::optional<Asked> expected = askMax(probe, smallest);
+  if (!expected) return;
+  const uint32_t max = *expected->max();
+  for (const uint32_t count : {variable->count, 2 * unit, max / 2 / unit * unit, max / unit * unit}) {
     // A count of 0 is for max.zero_count.
     if (count <= unit) continue;
     const Layout other = withVariableCount(layout, count);
-    const std::optional<uint32_t> otherMax = maxOf(probe, other);
-    if (!otherMax || probe.holds(otherMax == max)) continue;
-    probe.fail(other, smallest, "other_maximum",
-               sprint("for a request of {} the maximum for {}: {}", count, unit, *max),
-               sprint("supported, maximum {}", *otherMax));
+    const std::optional<Asked> seen = askMax(probe, other);
+    if (!seen || probe.holds(sameMax(*seen, *expected))) continue;
+    probe.fail(other, smallest, "other_maximum", sprint("for a request of {} the maximum for {}: {}", count, unit, max),
+               seen->text());
     return;
   }
 }
@@ -160,31 +161,36 @@ void independentOfRequest(Probe& probe, const Layout& layout) {
 void inlineBytes(Probe& probe, const Layout& layout) {
   const Binding* variable = layout.variable();
   if (!variable || variable->type != Type::InlineUniformBlock) return;
-  const std::optional<uint32_t> max = maxOf(probe, layout);
-  if (!max) return;
-  const uint32_t limit = probe.capabilities().limits[Limit::maxInlineUniformBlockSize];
-  const std::string seen = sprint("supported, maximum {}", *max);
-  if (!probe.holds(layout.has(kDescriptorBuffer) || *max <= limit)) {
-    probe.fail(layout, "above_limit", sprint("a maximum of at most maxInlineUniformBlockSize, {}", limit), seen);
-  } else if (*max % 4 != 0) {
-    probe.fail(layout, "not_multiple_of_4", "a maximum that is a multiple of 4", seen);
-  } else if (*max != 0 && *max < limit / 4 * 4) {
+  const std::optional<Asked> answer = askMax(probe, layout);
+  if (!answer) return;
+  const Term max = maxOf(*answer);
+  const Term limit = termOf(probe.capabilities(), Token::Kind::Limits, bitOf(Limit::maxInlineUniformBlockSize));
+  const auto largest = static_cast<uint32_t>(limit.value / 4 * 4);
+  if (!probe.holds(layout.has(kDescriptorBuffer) || max <= limit)) {
+    probe.fail(layout, "above_limit", sprint("a maximum of at most maxInlineUniformBlockSize, {}", limit.value),
+               answer->text());
+  } else if (!probe.meets(max % 4 == 0)) {
+    probe.fail(layout, "not_multiple_of_4", "a maximum that is a multiple of 4", answer->text());
+  } else if (max.value != 0 && max.value < largest) {
     // A maximum in words or descriptors falls short of a size that the driver supports.
-    const Layout larger = withVariableCount(layout, limit / 4 * 4);
-    if (const std::optional<Answer> answer = probe.tryAsk(larger); answer && answer->supported())
-      probe.fail(layout, larger, "not_bytes", "a maximum in bytes, which covers the supported layout 1", seen);
+    const Layout larger = withVariableCount(layout, largest);
+    const std::optional<Asked> other = probe.tryAsk(larger);
+    if (other && !probe.meets(implies(isSupported(*answer) && isSupported(*other), max >= largest)))
+      probe.fail(layout, larger, "not_bytes", "a maximum in bytes, which covers the supported layout 1",
+                 answer->text());
   }
 }
 
 // The promise is kept by the Answer type. This rule makes sure that refusals are met; the report counts them.
 void undefinedWhenUnsupported(Probe& probe, const Layout& layout) {
-  std::optional<Answer> answer = probe.ask(layout);
+  std::optional<Asked> answer = probe.ask(layout);
   if (answer->supported() && !layout.bindings.empty()) {
     const size_t index = mainBinding(layout);
     answer = probe.tryAsk(layout.withCount(index, topCount(layout.bindings[index])));
   }
-  if (answer && !answer->supported() && !probe.holds(!answer->maxAsWritten()))
-    probe.fail(layout, "exposed", "no maximum after a refusal", "the suite kept one");
+  if (!answer || answer->supported()) return;
+  probe.checked();
+  if (answer->maxAsWritten()) probe.fail(layout, "exposed", "no maximum after a refusal", "the suite kept one");
 }
 
 constexpr std::string_view kPage = "VkDescriptorSetVariableDescriptorCountLayoutSupport";
@@ -206,7 +212,7 @@ constexpr Rule kRules[] = {
     {"max.zero_count", Level::Fail,
      "A variable count of 0 gets the same answer as a count of 1, or of 4 for an inline uniform block, also when the "
      "other bindings fill the set. Not for immutable samplers, which a count of 0 hides.",
-     kPage, eachLayout<zeroCount>, kNeeds},
+     kPage, eachLayout<zeroCount>, kNeeds, Rule::kSlow},
     {"max.attainable", Level::Fail, "With the maximum as its count, the layout is supported and can be created.", kPage,
      eachLayout<atComparableCounts<attainable>>, kNeeds},
     {"max.independent_of_request", Level::Fail, "Every supported request gives the same maximum.", kPage,
@@ -220,7 +226,7 @@ constexpr Rule kRules[] = {
      "After a refusal the suite never reads, compares or reports the maximum. This binds the suite, not the driver; "
      "its "
      "count is the number of refusals met.",
-     kPage, eachLayout<undefinedWhenUnsupported>, kNeeds, Blame::Suite},
+     kPage, eachLayout<undefinedWhenUnsupported>, kNeeds, 0, Blame::Suite},
 };
 
 }  // namespace

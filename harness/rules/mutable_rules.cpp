@@ -54,7 +54,7 @@ void subset(Probe& probe, const Layout& layout) {
     for (const Type type : list) {
       for (const TypeList& part : {list.without(type), TypeList{type}}) {
         const Layout smaller = withList(layout, index, part);
-        if (probe.holds(probe.ask(smaller).supported())) continue;
+        if (probe.holds(implies(isSupported(probe.ask(layout)), isSupported(probe.ask(smaller))))) continue;
         probe.fail(smaller, layout, "subset_refused", "layout 0 to be supported, like layout 1 with its longer list",
                    "refused");
         return;
@@ -70,9 +70,9 @@ constexpr Rule kRules[] = {
      "At guaranteed counts, every combination of the six required types is supported, in any order, and also "
      "host-only. "
      "For an update-after-bind binding only the types with that feature enabled are required.",
-     kPage, eachLayout<requiredTypes>, Feature::mutableDescriptorType},
+     kPage, eachLayout<requiredTypes>, Feature::mutableDescriptorType, Rule::kSlow},
     {"mutable.subset", Level::Warn, "A subset of a supported list is supported.", kPage, eachLayout<subset>,
-     Feature::mutableDescriptorType},
+     Feature::mutableDescriptorType, Rule::kSlow},
 };
 
 }  // namespace

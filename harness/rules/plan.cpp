@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -142,20 +142,22 @@ std::optional<Case> detailedPlanFor(Probe& probe, const Case& c) {
   return planFor(probe, c);
 }
 
-Allocations::Allocations(Probe& probe, Case plan)
-    : probe_(probe), subject_(std::move(plan)), style_(subject_.poolStyle) {
-  subject_.pool.reset();
-  for (const Layout& layout : subject_.layouts) {
-    if (!probe.ask(layout).supported()) throw RuleStop{Verdict::NotApplicable, ""};
-    if (!layouts_.emplace_back(expectCreation(probe, layout))) throw RuleStop{Verdict::NotApplicable, ""};
-    handles_.push_back(layouts_.back().handle);
-  }
+op::Allocate allocationOf(Ref pool, std::span<const Object> layouts, Batch batch, bool withCounts) {
+  for (SetRequest& set : batch.sets) set.layout = layouts[set.layout].ref;
+  return {pool, std::move(batch), withCounts};
+}
+
+Allocations::Allocations(Probe& probe, Case plan) : probe_(probe), subject_(std::make_shared<Case>(std::move(plan))) {
+  subject_->pool.reset();
+  for (const Layout& layout : subject_->layouts)
+    if (!probe.ask(layout).supported() || !layouts_.emplace_back(expectCreation(probe, layout)))
+      throw RuleStop{Verdict::NotApplicable, ""};
 }
 
 Pool Allocations::poolFor(const Batch& batch, PoolStyle style) const {
-  const Needs needs = needsOf(subject_.layouts, batch, probe_.capabilities());
+  const Needs needs = needsOf(plan().layouts, batch, probe_.capabilities());
   // A list that was widened, or merged from several, may only name what the driver supports together.
-  const auto isSupported = [&](const PoolSize& size) {
+  const auto isOffered = [&](const PoolSize& size) {
     const bool updateAfterBind = (needs.poolFlags & kPoolUpdateAfterBind) != 0;
     const Binding binding{
         .flags = updateAfterBind ? kUpdateAfterBind : 0, .type = Type::Mutable, .mutableTypes = size.mutableTypes};
@@ -163,29 +165,29 @@ Pool Allocations::poolFor(const Batch& batch, PoolStyle style) const {
            probe_.ask({.flags = updateAfterBind ? kUpdateAfterBindPool : 0, .bindings = {binding}}).supported();
   };
   Pool pool = exactPool(needs, style);
-  if (std::ranges::all_of(pool.sizes, isSupported)) return pool;
+  if (std::ranges::all_of(pool.sizes, isOffered)) return pool;
   style.lists = PoolStyle::Lists::Absent;
   return exactPool(needs, style);
 }
 
-Device& Allocations::device() { return probe_.deviceFor(subject_, isLarge(subject_)); }
+Done Allocations::perform(Operation operation) {
+  probe_.focus(subject_, isLarge(plan()));
+  return probe_.perform(std::move(operation));
+}
 
-size_t Allocations::open(const Pool& pool) {
-  if (const Violations broken = violationsOf(pool, probe_.capabilities()); !broken.empty())
-    throw std::logic_error(broken[0].text());
-  subject_.pool = pool;
-  Created<VkDescriptorPool> created = device().createPool(pool);
-  if (!created) {
-    probe_.failCall(subject_, isLarge(subject_), "vkCreateDescriptorPool", created.result);
+void Allocations::open(const Pool& pool) {
+  subject_->pool = pool;
+  Object created(probe_, perform({op::CreatePool{pool}}));
+  if (!probe_.meets(created.exists())) {
+    probe_.failCall(plan(), isLarge(plan()), "vkCreateDescriptorPool", codeOf(created));
     throw RuleStop{Verdict::NotApplicable, ""};
   }
-  pool_ = pools_.emplace_back(pool, std::move(created)).second.handle;
-  return pools_.size() - 1;
+  pool_ = pools_.emplace_back(pool, std::move(created)).second.ref;
 }
 
 void Allocations::select(size_t pool) {
-  subject_.pool = pools_[pool].first;
-  pool_ = pools_[pool].second.handle;
+  subject_->pool = pools_[pool].first;
+  pool_ = pools_[pool].second.ref;
 }
 
 void Allocations::replacePool(const Pool& pool) {
@@ -193,45 +195,48 @@ void Allocations::replacePool(const Pool& pool) {
   open(pool);
 }
 
-Allocated Allocations::allocate(const Batch& batch, bool forceCounts) {
-  const Violations broken = violationsOf(subject_.layouts, batch, *subject_.pool, probe_.capabilities());
-  if (!broken.empty()) throw std::logic_error(broken[0].text());
+Done Allocations::allocate(const Batch& batch, bool forceCounts, bool required) {
   // Steps refer to the sets of the whole batch.
-  if (subject_.steps.empty()) subject_.batch = batch;
-  Allocated allocated = device().allocate(pool_, handles_, batch, forceCounts || passesCounts(subject_.layouts, batch));
-  if (allocated) served_ = allocated.sets;
-  return allocated;
+  if (plan().steps.empty()) subject_->batch = batch;
+  op::Allocate allocation = allocationOf(pool_, layouts_, batch, forceCounts || passesCounts(plan().layouts, batch));
+  allocation.required = required;
+  return perform({std::move(allocation)});
 }
 
-bool Allocations::expectServed(const Batch& batch, std::string_view symptom, std::string_view situation,
-                               bool forceCounts) {
-  const Allocated allocated = allocate(batch, forceCounts);
-  if (isOutOfMemory(allocated.result))
-    probe_.failCall(subject_, isLarge(subject_), "vkAllocateDescriptorSets", allocated.result);
-  else if (!probe_.holds(static_cast<bool>(allocated)))
-    fail(std::string(symptom), sprint("the sets to be allocated {}", situation), nameOf(allocated.result));
-  return static_cast<bool>(allocated);
+std::optional<std::vector<SetRef>> Allocations::expectServed(const Batch& batch, std::string_view symptom,
+                                                             std::string_view situation, bool forceCounts) {
+  const Done done = allocate(batch, forceCounts, true);
+  if (probe_.meets(succeeded(done))) {
+    probe_.checked();
+    return done.sets();
+  }
+  if (isOutOfMemory(codeOf(done)))
+    probe_.failCall(plan(), isLarge(plan()), "vkAllocateDescriptorSets", codeOf(done));
+  else
+    fail(std::string(symptom), sprint("the sets to be allocated {}", situation), nameOf(codeOf(done)));
+  return std::nullopt;
 }
 
-std::vector<VkDescriptorSet> Allocations::mustAllocate(const Batch& batch) {
-  expectSuccess(allocate(batch).result, "vkAllocateDescriptorSets", isLarge(subject_));
-  return served_;
+std::vector<SetRef> Allocations::mustAllocate(const Batch& batch) {
+  const Done done = allocate(batch, false, true);
+  expectSuccess(done, "vkAllocateDescriptorSets", isLarge(plan()));
+  return done.sets();
 }
 
-void Allocations::expectSuccess(VkResult result, const char* call, bool large) {
-  if (result == VK_SUCCESS) return;
-  probe_.failCall(subject_, large, call, result);
+void Allocations::expectSuccess(const Done& done, const char* call, bool large) {
+  if (probe_.meets(succeeded(done))) return;
+  probe_.failCall(plan(), large, call, codeOf(done));
   throw RuleStop{Verdict::NotApplicable, ""};
 }
 
-void Allocations::free(std::span<const VkDescriptorSet> sets) {
-  expectSuccess(device().free(pool_, sets), "vkFreeDescriptorSets");
+void Allocations::free(std::vector<SetRef> sets) {
+  expectSuccess(perform({op::Free{pool_, std::move(sets)}}), "vkFreeDescriptorSets");
 }
 
-void Allocations::reset() { expectSuccess(device().reset(pool_), "vkResetDescriptorPool"); }
+void Allocations::reset() { expectSuccess(perform({op::Reset{pool_}}), "vkResetDescriptorPool"); }
 
 Finding& Allocations::fail(std::string symptom, std::string expected, std::string seen) {
-  return probe_.fail(subject_, std::move(symptom), std::move(expected), std::move(seen));
+  return probe_.fail(plan(), std::move(symptom), std::move(expected), std::move(seen));
 }
 
 }  // namespace descry

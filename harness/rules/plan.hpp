@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -32,40 +33,41 @@ class Allocations {
   // Reports a failure and ends the rule when a layout cannot be created.
   Allocations(Probe& probe, Case plan);
 
-  const Case& plan() const { return subject_; }
+  const Case& plan() const { return *subject_; }
   Pool poolFor(const Batch& batch, PoolStyle style) const;
-  Pool poolFor(const Batch& batch) const { return poolFor(batch, style_); }
+  Pool poolFor(const Batch& batch) const { return poolFor(batch, plan().poolStyle); }
 
   // Makes a new pool the one in use. Reports a failure and ends the rule if it cannot be created.
-  size_t open(const Pool& pool);
+  void open(const Pool& pool);
   void select(size_t pool);
   // Destroys the pools before it, too.
   void replacePool(const Pool& pool);
 
-  Allocated allocate(const Batch& batch, bool forceCounts = false);
-  // Reports a failure unless the batch is served.
-  bool expectServed(const Batch& batch, std::string_view symptom, std::string_view situation, bool forceCounts = false);
+  // An allocation that may fail.
+  Done allocate(const Batch& batch) { return allocate(batch, false, false); }
+  // Reports a failure unless the batch is served. Gives its sets if it is.
+  std::optional<std::vector<SetRef>> expectServed(const Batch& batch, std::string_view symptom,
+                                                  std::string_view situation, bool forceCounts = false);
   // For set-up, from a pool that has room: reports a failed call and ends the rule unless the batch is served.
-  std::vector<VkDescriptorSet> mustAllocate(const Batch& batch);
-  void free(std::span<const VkDescriptorSet> sets);
+  std::vector<SetRef> mustAllocate(const Batch& batch);
+  void free(std::vector<SetRef> sets);
   void reset();
 
+  Done perform(Operation operation);
   Finding& fail(std::string symptom, std::string expected, std::string seen);
-  Device& device();
-  // The sets of the last batch that was served.
-  const std::vector<VkDescriptorSet>& served() const { return served_; }
 
  private:
-  void expectSuccess(VkResult result, const char* call, bool large = false);
+  Done allocate(const Batch& batch, bool forceCounts, bool required);
+  void expectSuccess(const Done& done, const char* call, bool large = false);
 
   Probe& probe_;
-  Case subject_;
-  PoolStyle style_;
-  std::vector<Created<VkDescriptorSetLayout>> layouts_;
-  std::vector<VkDescriptorSetLayout> handles_;
-  std::vector<std::pair<Pool, Created<VkDescriptorPool>>> pools_;
-  VkDescriptorPool pool_ = VK_NULL_HANDLE;
-  std::vector<VkDescriptorSet> served_;
+  const std::shared_ptr<Case> subject_;
+  std::vector<Object> layouts_;
+  std::vector<std::pair<Pool, Object>> pools_;
+  Ref pool_ = kNoRef;
 };
+
+// The batch as an operation, given the creation of each layout.
+op::Allocate allocationOf(Ref pool, std::span<const Object> layouts, Batch batch, bool withCounts);
 
 }  // namespace descry

@@ -14,14 +14,14 @@ namespace {
 bool servesOneByOne(Allocations& allocations, const Batch& batch, std::string_view symptom,
                     std::string_view situation) {
   return std::ranges::all_of(batch.sets, [&](const SetRequest& set) {
-    return allocations.expectServed({{set}, batch.counts}, symptom, situation);
+    return allocations.expectServed({{set}, batch.counts}, symptom, situation).has_value();
   });
 }
 
 bool servesFresh(Allocations& allocations, const Pool& pool, const Batch& batch, std::string_view symptom,
                  std::string_view situation) {
   allocations.replacePool(pool);
-  return allocations.expectServed(batch, symptom, situation);
+  return allocations.expectServed(batch, symptom, situation).has_value();
 }
 
 Pool reversed(Pool pool) {
@@ -164,20 +164,20 @@ constexpr Rule kRules[] = {
     {"allocate.exact_pool", Level::Fail,
      "A fresh or reset pool of exactly the needed size serves the sets, together or one by one, whether a type has one "
      "entry or several.",
-     kPoolPage, exactPool},
+     kPoolPage, exactPool, Feature::None, Rule::kAllocates},
     {"allocate.variable_count", Level::Fail,
      "Each set takes its own variable count from the pool, not the layout's upper bound, whether the counts rise or "
      "fall.",
-     kCountsPage, variableCount, kIndexing},
+     kCountsPage, variableCount, kIndexing, Rule::kAllocates},
     {"allocate.absent_means_zero", Level::Fail, "With no count structure, or an empty one, the variable count is 0.",
-     kCountsPage, absentMeansZero, kIndexing},
+     kCountsPage, absentMeansZero, kIndexing, Rule::kAllocates},
     {"allocate.count_ignored", Level::Fail,
      "A count has no effect, whether 0 or huge, on a layout with no variable binding.", kCountsPage, countIgnored,
-     kIndexing},
+     kIndexing, Rule::kAllocates},
     {"mutable.pool", Level::Fail,
      "Mutable descriptors can be allocated from a pool entry with the same list, a supported superset of it, or no "
      "list; in host-only pools too.",
-     kPoolPage, mutablePool, Feature::mutableDescriptorType},
+     kPoolPage, mutablePool, Feature::mutableDescriptorType, Rule::kAllocates},
 };
 
 }  // namespace

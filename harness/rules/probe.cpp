@@ -8,11 +8,13 @@
 #include <new>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
-#include "validity/usage.hpp"
+#include "validity/operation_usage.hpp"
 
 namespace descry {
 namespace {
@@ -28,16 +30,16 @@ uint64_t samplerCount(const Layout& layout) {
   return count;
 }
 
+void requireQuery(const Capabilities& device) {
+  if (!device.has(Feature::maintenance3)) throw RuleStop{Verdict::NotApplicable, "the device has no layout query"};
+}
+
+Asked requireBoolean(Asked asked) {
+  if (!asked.isBoolean()) throw RuleStop{Verdict::Inconclusive, "'supported' was neither VK_TRUE nor VK_FALSE"};
+  return asked;
+}
+
 }  // namespace
-
-Case Subject::toCase() const {
-  if (!layout) return *whole;
-  return {.name = whole->name, .profile = whole->profile, .layouts = {*layout}};
-}
-
-bool Subject::matches(const TraitFilter& filter, const Capabilities& device) const {
-  return filter.matches(traitsOf(*whole, layout, {device.limits[Limit::maxPerSetDescriptors]}, filter.mentioned()));
-}
 
 bool isLarge(const Layout& layout) {
   return layout.largestCount() > kLargeRequest || layout.highestBindingNumber() > kLargeRequest;
@@ -47,9 +49,14 @@ bool isOutOfMemory(VkResult result) {
   return result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): destroying is never left out, and returns no result.
+Object::~Object() {
+  if (probe_ && *this) probe_->perform({op::Destroy{ref}, host});
+}
+
 Probe::Probe(Device& device, const Settings& settings, Monitor& monitor, const Case& c,
-             std::span<const FatalCall> fatal, CaseResult& result)
-    : device_(device), settings_(settings), monitor_(monitor), case_(c), fatal_(fatal), result_(result) {}
+             std::span<const KnownCrash> crashes, CaseResult& result)
+    : gate_(device, settings, monitor, c, crashes), settings_(settings), monitor_(monitor), case_(c), result_(result) {}
 
 void Probe::prepare() {
   prepared_ = true;
@@ -63,7 +70,9 @@ void Probe::begin(uint32_t rule) {
   rule_ = rule;
   firstFindingOfRule_ = result_.findings.size();
   disputedBy_.clear();
-  monitor_.beginRule(rule);
+  broken_.reset();
+  for (OwnAnswer& own : answers_) own.ref = kNoRef;
+  gate_.begin(rule);
 }
 
 void Probe::stopped(const std::exception& error) {
@@ -71,20 +80,38 @@ void Probe::stopped(const std::exception& error) {
     // The specification lets a driver limit the number of devices and of mappings.
     const std::string_view call = failed->call;
     if (call != "vkCreateDevice" && failed->result != VK_ERROR_MEMORY_MAP_FAILED) {
-      failCall(lastSubject_.layouts.empty() ? case_ : lastSubject_, lastIsLarge_, call, failed->result);
-      if (failed->result == VK_SUCCESS) lastFinding().seen = error.what();
+      broken_.emplace();
+      failCall(gate_.subject().toCase(), gate_.subject().large, call, failed->result);
+      if (failed->result == VK_SUCCESS) result_.findings.back().seen = error.what();
       return;
     }
     return settle(Verdict::Inconclusive, error.what());
   }
   settle(Verdict::Inconclusive, error.what());
   if (dynamic_cast<const std::bad_alloc*>(&error)) return;
-  fail(case_, "internal_error", "the rule to run to its end", error.what()).blame = Blame::Suite;
+  adopt({.blame = Blame::Suite,
+         .symptom = "internal_error",
+         .subject = case_,
+         .traits = traitsOf(case_),
+         .expected = "the rule to run to its end",
+         .seen = error.what()});
+}
+
+void Probe::goOnWithout(const LeftOut& left) {
+  // The case has already cost a worker, and the calls that follow are likely to cost more.
+  if (left.crash.key != 0) throw LeftOut{left.crash};
+  leftOut(left.crash);
+}
+
+void Probe::leftOut(const KnownCrash& crash) {
+  if (crash.finding)
+    adopt(*crash.finding);
+  else
+    settle(crash.verdict, crash.reason);
 }
 
 void Probe::end() {
   collectMessages();
-  lastSubject_.layouts.clear();
   for (size_t i = firstFindingOfRule_; !disputedBy_.empty() && i < result_.findings.size(); ++i)
     if (result_.findings[i].blame == Blame::Driver)
       result_.findings[i].note =
@@ -93,7 +120,8 @@ void Probe::end() {
 
 void Probe::settle(Verdict verdict, std::string_view reason) {
   RuleResult& rule = result_.rules[rule_];
-  if (verdict > rule.verdict || (verdict == rule.verdict && rule.reason.empty())) rule = {verdict, std::string(reason)};
+  if (verdict > rule.verdict || (verdict == rule.verdict && rule.reason.empty() && !reason.empty()))
+    rule = {verdict, std::string(reason)};
 }
 
 std::optional<size_t> Probe::ownIndex(const Layout& layout) const {
@@ -105,13 +133,17 @@ std::optional<size_t> Probe::ownIndex(const Layout& layout) const {
 
 bool Probe::isOwn(const Layout& layout) const { return ownIndex(layout).has_value(); }
 
-bool Probe::canSend(const Layout& layout, bool longArrays) const {
+bool Probe::isPractical(const Layout& layout, bool longArrays) const {
   uint64_t longest = kLongestSamplerArray;
   if (!isOwn(layout) && prepared_) {
     longest = settings_.costly || longArrays ? kLargeRequest + 2 : kCheapSamplerArray;
     for (const Layout& own : case_.layouts) longest = std::max(longest, samplerCount(own) + 1);
   }
-  return samplerCount(layout) <= longest && (isOwn(layout) || violationsOf(layout, capabilities()).empty());
+  return samplerCount(layout) <= longest;
+}
+
+bool Probe::canSend(const Layout& layout, bool longArrays) const {
+  return isPractical(layout, longArrays) && (isOwn(layout) || violationsOf(layout, capabilities()).empty());
 }
 
 bool Probe::canAffordToCreate(const Layout& layout) const {
@@ -120,65 +152,19 @@ bool Probe::canAffordToCreate(const Layout& layout) const {
   return costly() || layout.largestCount() <= kLargeRequest || samplerCount(layout) == 0;
 }
 
-void Probe::setSubject(const Subject& subject, std::string_view call) {
-  for (const Avoidance& avoidance : settings_.avoid)
-    if ((avoidance.rules & ruleBit(rule_)) != 0 && (call.empty() || call.starts_with(avoidance.call)) &&
-        subject.matches(avoidance.traits, capabilities()))
-      throw RuleStop{Verdict::NotRun, avoidance.reason};
-  collectMessages();
-  monitor_.beginSubject(subject, capabilities());
-}
-
-uint64_t Probe::keyOf(const Layout& layout, const char* call, uint64_t variant) {
-  const uint64_t plain = hashed(hashOf(layout), hashOf(call));
-  const uint64_t key = hashed(plain, variant) | 1;
-  for (const FatalCall& fatal : fatal_) {
-    // What is fatal in plain memory is fatal beside guard pages too.
-    if (fatal.key != key && fatal.key != (hashed(plain, 0) | 1)) continue;
-    if (!fatal.finding) throw RuleStop{Verdict::Inconclusive, "a very large request ran out of time or memory"};
-    stopWith(*fatal.finding);
-  }
-  return key;
-}
-
-void Probe::stopWith(Finding finding) {
-  add(std::move(finding)).rule = rule_;
-  throw RuleStop{Verdict::Checked, ""};
-}
-
-void Probe::announce(const Layout& layout, const char* call, Cost cost, uint64_t variant) {
-  const bool manyNumbers = layout.highestBindingNumber() > kLargeRequest;
-  const bool large = manyNumbers || (cost == Cost::OfCreation && layout.largestCount() > kLargeRequest);
-  // Of creation, only the array of bindings and a set that holds immutable samplers take time.
-  const bool slow = manyNumbers || (large && layout.hasImmutableSamplers());
-  const uint64_t key = large || !fatal_.empty() || monitor_.wantsKeys() ? keyOf(layout, call, variant) : 0;
-  setSubject({&case_, &layout, key, large, slow}, call);
-}
-
-void Probe::announce(const Case& subject, const char* call) {
-  setSubject({&subject, nullptr, keyOf(subject.layouts[0], call, hashOf(subject))}, call);
-}
-
-Device& Probe::deviceFor(const Layout& layout) { return deviceFor(subjectOf(layout), isLarge(layout)); }
-
-Device& Probe::deviceFor(const Case& subject, bool large) {
-  setSubject({&subject, nullptr, 0, large, large});
-  lastSubject_ = subject;
-  lastIsLarge_ = large;
-  return device_;
-}
-
-void Probe::collectMessages(const Layout* layout) {
-  if (!device_.instance().hasMessages()) return;
+void Probe::collectMessages() {
+  std::vector<LayerMessage> messages = gate_.takeMessages();
+  if (messages.empty()) return;
   const uint32_t rule = *findRule(kSilentOnValid);
-  for (LayerMessage& message : device_.instance().takeMessages()) {
+  for (LayerMessage& message : messages) {
     disputedBy_ = message.id;
     const auto same = [&](const Finding& f) {
       return f.rule == rule && f.symptom == message.id && f.call == message.call;
     };
     if (result_.rules[rule].verdict == Verdict::Unselected || std::ranges::any_of(result_.findings, same)) continue;
-    const Case subject = layout ? subjectOf(*layout) : lastSubject_.layouts.empty() ? case_ : lastSubject_;
-    add({.rule = rule,
+    const Case subject = gate_.subject().toCase();
+    result_.findings.push_back(
+        {.rule = rule,
          .blame = Blame::Layer,
          .symptom = message.id,
          .call = message.call,
@@ -190,26 +176,57 @@ void Probe::collectMessages(const Layout* layout) {
   }
 }
 
-QueryResult Probe::askAfresh(const Layout& layout, Placement placement, Prefill prefill) {
-  if (!has(Feature::maintenance3)) throw RuleStop{Verdict::NotApplicable, "the device has no layout query"};
-  announce(layout, device_.queryCall(layout), Cost::OfQuery, static_cast<uint64_t>(placement));
-  const QueryResult result = device_.query(layout, placement, prefill);
-  collectMessages(&layout);
-  monitor_.answered(layout, result.answer);
-  if (result.answer.supportedAsWritten() == 0) ++result_.refusals;
-  return result;
+Done Probe::perform(Operation operation) {
+  const Host host = operation.host;
+  const Ref ref = gate_.perform(std::move(operation));
+  collectMessages();
+  return {gate_.effectOf(ref), ref, host};
 }
 
-Answer Probe::ask(const Layout& layout) {
-  const std::optional<size_t> own = ownIndex(layout);
-  const Answer answer = own && answers_[*own] ? *answers_[*own] : askAfresh(layout).answer;
-  if (own) answers_[*own] = answer;
-  if (!answer.isBoolean()) throw RuleStop{Verdict::Inconclusive, "'supported' was neither VK_TRUE nor VK_FALSE"};
-  return answer;
+Asked Probe::askedAt(Ref ref, const Layout& layout) const {
+  const Effect& effect = gate_.effectOf(ref);
+  return {effect.answer, ref, chainsMax(layout, capabilities()), effect.damage};
 }
 
-std::optional<Answer> Probe::tryAsk(const Layout& layout) {
-  return canSend(layout) ? std::optional(ask(layout)) : std::nullopt;
+Asked Probe::answered(Ref ref, const Layout& layout) {
+  collectMessages();
+  const Asked asked = askedAt(ref, layout);
+  monitor_.answered(layout, asked);
+  if (asked.supportedAsWritten() == 0) ++result_.refusals;
+  return asked;
+}
+
+Asked Probe::askAfresh(const Layout& layout, Placement placement, Prefill prefill) {
+  requireQuery(capabilities());
+  return answered(gate_.perform({op::Query{layout, placement, prefill}}), layout);
+}
+
+Asked Probe::ask(const Layout& layout) {
+  const std::optional<size_t> index = ownIndex(layout);
+  if (!index) return requireBoolean(askAfresh(layout));
+  OwnAnswer& own = answers_[*index];
+  if (own.ref == kNoRef) own.ref = own.answer ? gate_.recall(layout, *own.answer) : askAfresh(layout).ref;
+  const Asked asked = askedAt(own.ref, layout);
+  own.answer = asked;
+  return requireBoolean(asked);
+}
+
+std::optional<Asked> Probe::askIfSendable(const Layout& layout) {
+  if (!isPractical(layout, false)) return std::nullopt;
+  if (isOwn(layout)) return ask(layout);
+  requireQuery(capabilities());
+  const std::optional<Ref> ref = gate_.performIfValid({op::Query{layout}});
+  return ref ? std::optional(requireBoolean(answered(*ref, layout))) : std::nullopt;
+}
+
+std::optional<Asked> Probe::tryAsk(const Layout& layout) {
+  // Not through attempt(): GCC 12 loses the old value of an optional that is assigned from a call which throws.
+  try {
+    return askIfSendable(layout);
+  } catch (const LeftOut& left) {
+    goOnWithout(left);
+    return std::nullopt;
+  }
 }
 
 std::optional<uint32_t> Probe::largestAccepted(const Layout& layout, size_t index) {
@@ -221,7 +238,8 @@ std::optional<uint32_t> Probe::largestAccepted(const Layout& layout, size_t inde
   const uint32_t unit = layout.bindings[index].unit();
   const auto accepts = [&](uint64_t units) {
     trial.bindings[index].count = static_cast<uint32_t>(units * unit);
-    const std::optional<Answer> answer = tryAsk(trial);
+    // A query that is left out says nothing, so it ends the search.
+    const std::optional<Asked> answer = askIfSendable(trial);
     return answer && answer->supported();
   };
   std::optional<uint32_t> largest;
@@ -239,38 +257,39 @@ std::optional<uint32_t> Probe::largestAccepted(const Layout& layout, size_t inde
   return boundaries_.emplace_back(key, largest).second;
 }
 
-Created<VkDescriptorSetLayout> Probe::create(const Layout& layout, Placement placement) {
-  // Memory that is revoked afterwards is no different during the call.
-  announce(layout, "vkCreateDescriptorSetLayout", Cost::OfCreation, placement == Placement::Guarded ? 1 : 0);
-  Created<VkDescriptorSetLayout> created = device_.createLayout(layout, placement);
-  collectMessages(&layout);
-  return created;
-}
-
-bool Probe::holds(bool condition) {
-  RuleResult& rule = result_.rules[rule_];
-  if (rule.verdict < Verdict::Checked) rule = {Verdict::Checked, {}};
-  return condition;
+Object Probe::create(const Layout& layout, Placement placement) {
+  std::optional<Ref> query = has(Feature::maintenance3) ? gate_.findQuery(layout) : kNoRef;
+  if (!query) query = ask(layout).ref;
+  if (query != kNoRef && !gate_.effectOf(*query).answer.supported())
+    throw RuleStop{Verdict::Inconclusive, "the driver refused a layout that it had supported"};
+  return make({op::CreateLayout{layout, placement, *query}});
 }
 
 TraitSet Probe::traitsOf(const Case& subject, std::optional<uint32_t> reportedMax) const {
   return descry::traitsOf(subject, {capabilities().limits[Limit::maxPerSetDescriptors], reportedMax});
 }
 
-Finding& Probe::add(Finding finding) { return result_.findings.emplace_back(std::move(finding)); }
+Finding& Probe::adopt(Finding finding) {
+  checked();
+  finding.rule = rule_;
+  return result_.findings.emplace_back(std::move(finding));
+}
 
 Finding& Probe::fail(Case subject, std::string symptom, std::string expected, std::string seen) {
-  holds(false);
   const Rule& rule = allRules()[rule_];
-  const TraitSet traits = traitsOf(subject);
-  return add({.rule = rule_,
-              .level = rule.level,
-              .blame = rule.blames,
-              .symptom = std::move(symptom),
-              .subject = std::move(subject),
-              .traits = traits,
-              .expected = std::move(expected),
-              .seen = std::move(seen)});
+  Finding finding{.level = rule.level,
+                  .blame = rule.blames,
+                  .symptom = std::move(symptom),
+                  .subject = std::move(subject),
+                  .expected = std::move(expected),
+                  .seen = std::move(seen)};
+  finding.traits = traitsOf(finding.subject);
+  if (rule.blames == Blame::Driver) {
+    if (!broken_) throw std::logic_error("a finding needs a broken check");
+    finding.program = gate_.programFor(*std::exchange(broken_, std::nullopt));
+    if (rule.needs != Feature::None) finding.program->features.set(rule.needs);
+  }
+  return adopt(std::move(finding));
 }
 
 Finding& Probe::fail(const Layout& layout, std::string symptom, std::string expected, std::string seen) {

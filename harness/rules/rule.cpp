@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +11,17 @@
 #include "base/text.hpp"
 
 namespace descry {
+namespace {
+
+template <typename Predicate>
+RuleSet rulesWhere(Predicate predicate) {
+  RuleSet rules;
+  for (size_t i = 0; i < allRules().size(); ++i)
+    if (predicate(allRules()[i])) rules.add(i);
+  return rules;
+}
+
+}  // namespace
 
 std::string Rule::link() const {
   return sprint("https://docs.vulkan.org/refpages/latest/refpages/source/{}.html", reference);
@@ -23,7 +33,6 @@ const std::vector<Rule>& allRules() {
     for (const auto family : {supportRules, limitRules, consistencyRules, maxRules, mutableRules, poolRules,
                               lifetimeRules, bufferRules, hostMemoryRules, contentRules, layerRules})
       for (const Rule& rule : family()) all.push_back(rule);
-    if (all.size() >= 64) throw std::logic_error("RuleMask is too narrow");
     return all;
   }();
   return rules;
@@ -35,42 +44,37 @@ std::optional<uint32_t> findRule(std::string_view id) {
   return std::nullopt;
 }
 
-std::vector<std::string> ruleIds(RuleMask rules) {
+std::vector<std::string> ruleIds(const RuleSet& rules) {
   std::vector<std::string> ids;
-  for (size_t i = 0; i < allRules().size(); ++i)
-    if ((rules & ruleBit(i)) != 0) ids.emplace_back(allRules()[i].id);
+  for (const uint32_t rule : rules.indices()) ids.emplace_back(allRules()[rule].id);
   return ids;
 }
 
-RuleMask rulesMatching(std::string_view glob) {
+RuleSet everyRule() {
+  return rulesWhere([](const Rule&) { return true; });
+}
+
+RuleSet rulesMatching(std::string_view glob) {
   const std::string pattern = lowercase(trim(glob));
-  RuleMask mask = 0;
-  for (size_t i = 0; i < allRules().size(); ++i)
-    if (globMatches(pattern, allRules()[i].id)) mask |= ruleBit(i);
-  return mask;
+  return rulesWhere([&](const Rule& rule) { return globMatches(pattern, rule.id); });
 }
 
-RuleMask rulesBlaming(Blame blame) {
-  RuleMask mask = 0;
-  for (size_t i = 0; i < allRules().size(); ++i)
-    if (allRules()[i].blames == blame) mask |= ruleBit(i);
-  return mask;
+RuleSet rulesBlaming(Blame blame) {
+  return rulesWhere([&](const Rule& rule) { return rule.blames == blame; });
 }
 
-RuleMask rulesWithShaders() {
-  RuleMask mask = 0;
-  for (const Rule& rule : contentRules()) mask |= rulesMatching(rule.id);
-  return mask;
+RuleSet rulesWith(uint32_t property) {
+  return rulesWhere([&](const Rule& rule) { return (rule.properties & property) != 0; });
 }
 
-RuleMask selectRules(const std::vector<std::string>& globs) {
-  RuleMask mask = globs.empty() ? rulesMatching("*") : 0;
+RuleSet selectRules(const std::vector<std::string>& globs) {
+  RuleSet rules = globs.empty() ? everyRule() : RuleSet();
   for (const std::string& glob : globs) {
-    const RuleMask matching = rulesMatching(glob);
-    if (matching == 0) throw InputError(unknownName("rule", glob, ruleIds()));
-    mask |= matching;
+    const RuleSet matching = rulesMatching(glob);
+    if (matching.empty()) throw InputError(unknownName("rule", glob, ruleIds(everyRule())));
+    rules |= matching;
   }
-  return mask;
+  return rules;
 }
 
 }  // namespace descry

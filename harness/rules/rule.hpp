@@ -10,48 +10,44 @@
 #include <vector>
 
 #include "rules/finding.hpp"
+#include "rules/rule_set.hpp"
 
 namespace descry {
 
 class Probe;
 
 struct Rule {
+  static constexpr uint32_t kSlow = 1;       // It bisects, starts threads, moves guard pages or fills many pools.
+  static constexpr uint32_t kAllocates = 2;  // It is about pools and sets.
+  static constexpr uint32_t kShaders = 4;
+
   std::string_view id;
   Level level;
   std::string_view holdsWhen;
   std::string_view reference;  // A page of the Vulkan reference.
   void (*check)(Probe&, const Case&);
   Feature needs = Feature::None;
+  uint32_t properties = 0;
   Blame blames = Blame::Driver;
 
   std::string link() const;
 };
 
-// A set of rules, by index in allRules().
-using RuleMask = uint64_t;
-constexpr RuleMask ruleBit(size_t index) { return RuleMask{1} << index; }
-
 // In the order in which they run.
 const std::vector<Rule>& allRules();
 std::optional<uint32_t> findRule(std::string_view id);
-std::vector<std::string> ruleIds(RuleMask rules = ~RuleMask{0});
-RuleMask rulesMatching(std::string_view glob);
-RuleMask rulesBlaming(Blame blame);
-RuleMask rulesWithShaders();
+std::vector<std::string> ruleIds(const RuleSet& rules);
+RuleSet everyRule();
+RuleSet rulesMatching(std::string_view glob);
+RuleSet rulesBlaming(Blame blame);
+RuleSet rulesWith(uint32_t property);
 // Every rule when there is no glob. Throws InputError for a glob that matches none.
-RuleMask selectRules(const std::vector<std::string>& globs);
+RuleSet selectRules(const std::vector<std::string>& globs);
 
 // Rules that the machinery itself reports to.
 constexpr std::string_view kSilentOnValid = "layer.silent_on_valid";
 constexpr std::string_view kReportsInvalid = "layer.reports_invalid";
 constexpr std::string_view kUndefinedWhenUnsupported = "max.undefined_when_unsupported";
-
-constexpr const char* kLayerIsOff = "the validation layer is off";
-
-template <void (*Check)(Probe&, const Layout&)>
-void eachLayout(Probe& probe, const Case& c) {
-  for (const Layout& layout : c.layouts) Check(probe, layout);
-}
 
 std::span<const Rule> supportRules();
 std::span<const Rule> limitRules();

@@ -1,20 +1,22 @@
 #include "rules/session.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "base/errors.hpp"
 #include "device/reader.hpp"
+#include "rules/filled_sets.hpp"
 #include "rules/measure.hpp"
 #include "rules/probe.hpp"
+#include "validity/device_terms.hpp"
 #include "validity/resolve.hpp"
 #include "validity/usage.hpp"
 
@@ -56,11 +58,18 @@ std::string resolve(Probe& probe, Case& c) {
   return practical ? "" : "the array of immutable samplers would be impractically long";
 }
 
+uint32_t firstUnhindered(const RuleSet& rules, const Settings& settings) {
+  RuleSet free = rules;
+  for (const KnownCrash& crash : settings.crashes)
+    if (crash.traits.clauses.empty()) free -= crash.rules;
+  return (free.empty() ? rules : free).indices()[0];
+}
+
 }  // namespace
 
-CaseResult blankResult(const std::string& name, RuleMask rules, Verdict verdict, const std::string& reason) {
+CaseResult blankResult(const std::string& name, const RuleSet& rules, Verdict verdict, const std::string& reason) {
   CaseResult result{.name = name, .rules = std::vector<RuleResult>(allRules().size())};
-  for (; rules != 0; rules &= rules - 1) result.rules[static_cast<size_t>(std::countr_zero(rules))] = {verdict, reason};
+  for (const uint32_t rule : rules.indices()) result.rules[rule] = {verdict, reason};
   return result;
 }
 
@@ -124,26 +133,16 @@ std::string Session::whyNothingIsRecorded() {
   return {};
 }
 
-std::string Session::whyShadersCannotRun() {
-  try {
-    return runsTrivialDispatch(deviceFor({})) ? "" : "a trivial dispatch completed, and wrote nothing";
-  } catch (const CallFailed&) {
-    // That is no excuse. The rules will come to the same call, and judge it.
-    return {};
-  }
-}
-
 Capabilities Session::capabilitiesFor(const Profile& profile) { return deviceFor(profile).capabilities(); }
 
 template <typename Use>
-CaseResult Session::withProbe(Case& c, RuleMask rules, std::span<const FatalCall> fatal, Use use) {
+CaseResult Session::withProbe(Case& c, const RuleSet& rules, std::span<const KnownCrash> crashes, Use use) {
   CaseResult result = blankResult(c.name, rules, Verdict::NotApplicable);
-  if (rules == 0) return result;
-  // What goes wrong before any rule starts is laid at the door of the first.
-  const auto first = static_cast<uint32_t>(std::countr_zero(rules));
+  if (rules.empty()) return result;
+  // What goes wrong before any rule starts is laid at the door of the first that is free to make its calls.
+  const uint32_t first = firstUnhindered(rules, settings_);
   monitor_.beginRule(first);
-  monitor_.beginSubject({&c}, {});
-  Probe probe(deviceFor(c.profile), settings_, monitor_, c, fatal, result);
+  Probe probe(deviceFor(c.profile), settings_, monitor_, c, crashes, result);
   bool resolved = false;
   probe.runAs(first, [&] {
     result.skip = resolve(probe, c);
@@ -153,8 +152,9 @@ CaseResult Session::withProbe(Case& c, RuleMask rules, std::span<const FatalCall
     const RuleResult stop = result.rules[first];
     for (RuleResult& rule : result.rules)
       if (rule.verdict == Verdict::NotApplicable)
-        rule = stop.verdict == Verdict::Checked ? RuleResult{Verdict::NotRun, "the case's counts could not be resolved"}
-                                                : stop;
+        rule = stop.verdict == Verdict::Checked
+                   ? RuleResult{Verdict::CutShort, "the case's counts could not be resolved"}
+                   : stop;
   }
   if (!resolved || !result.skip.empty()) return result;
 
@@ -163,29 +163,63 @@ CaseResult Session::withProbe(Case& c, RuleMask rules, std::span<const FatalCall
   return result;
 }
 
-CaseResult Session::run(Case c, RuleMask rules, std::span<const FatalCall> fatal) {
-  return withProbe(c, rules, fatal, [&](Probe& probe, CaseResult&) {
+CaseResult Session::run(Case c, const RuleSet& rules, std::span<const KnownCrash> crashes) {
+  return withProbe(c, rules, crashes, [&](Probe& probe, CaseResult&) {
     for (uint32_t i = 0; i < allRules().size(); ++i) {
       const Rule& rule = allRules()[i];
       // Nothing that a driver does with invalid input is held against it.
-      if ((rules & ruleBit(i)) == 0 || !probe.has(rule.needs) || c.invalid.empty() == (rule.id == kReportsInvalid))
-        continue;
+      if (!rules.has(i) || !probe.has(rule.needs) || c.invalid.empty() == (rule.id == kReportsInvalid)) continue;
       probe.runAs(i, [&] { rule.check(probe, c); });
     }
   });
+}
+
+std::string Session::whyShadersCannotRun() {
+  Case c = trivialRead();
+  const uint32_t rule = rulesWith(Rule::kShaders).indices()[0];
+  // A call that fails is no excuse. The rules will come to the same call, and judge it.
+  bool runs = true;
+  withProbe(c, {rule}, {},
+            [&](Probe& probe, CaseResult&) { probe.runAs(rule, [&] { runs = runsTrivialDispatch(probe, c); }); });
+  return runs ? "" : "a trivial dispatch completed, and wrote nothing";
 }
 
 CaseResult Session::measure(Case c) {
   if (!c.invalid.empty()) return {.name = c.name, .skip = "the case breaks valid usage on purpose"};
   // A probe always works for some rule. This one only asks, too.
   const uint32_t rule = *findRule("support.written");
-  CaseResult result = withProbe(c, ruleBit(rule), {}, [&](Probe& probe, CaseResult& measured) {
+  CaseResult result = withProbe(c, {rule}, {}, [&](Probe& probe, CaseResult& measured) {
     probe.runAs(rule, [&] {
       for (const Layout& layout : c.layouts) measured.measurements.push_back(descry::measure(probe, layout));
     });
   });
   if (result.skip.empty() && result.measurements.size() < c.layouts.size()) result.skip = result.rules[rule].reason;
   return result;
+}
+
+bool Session::replay(const Program& program) {
+  const Case c{.profile = program.profile};
+  const Settings unsteered;
+  Gate gate(deviceFor(program.profile), unsteered, monitor_, c, {});
+  gate.begin(0);
+  try {
+    for (const Operation& operation : program.operations) {
+      const Effect& effect = gate.effectOf(gate.perform(operation));
+      const auto* allocate = operation.as<op::Allocate>();
+      if (allocate && allocate->required && effect.result != VK_SUCCESS && &operation != &program.operations.back())
+        return false;
+    }
+  } catch (const CallFailed&) {
+    return program.check.empty();
+  } catch (const std::logic_error&) {
+    // An earlier operation did not give what a later one needs.
+    return false;
+  }
+  return !program.check.empty() && evaluate(program.check, [&](const Token& token) {
+                                     return token.operation == kNoRef
+                                                ? termOf(gate.capabilities(), token.kind, token.number).value
+                                                : valueOf(token, gate.effectOf(token.operation));
+                                   }) == 0;
 }
 
 }  // namespace descry

@@ -30,10 +30,12 @@ class Session {
   std::string whyNothingIsRecorded();
   std::string whyShadersCannotRun();
   Capabilities capabilitiesFor(const Profile& profile);
-  CaseResult run(Case c, RuleMask rules, std::span<const FatalCall> fatal = {});
+  CaseResult run(Case c, const RuleSet& rules, std::span<const KnownCrash> crashes = {});
   // The result has a measurement for each layout, or says in `skip` why not.
   CaseResult measure(Case c);
 
+  // Whether the program breaks its check, or fails to come to its end, once more.
+  bool replay(const Program& program);
   // The layer setting must stay as it is.
   void use(const Settings& settings);
 
@@ -45,7 +47,7 @@ class Session {
 
   // Hands `use` a probe for the case, once its counts are resolved, unless the device cannot run it.
   template <typename Use>
-  CaseResult withProbe(Case& c, RuleMask rules, std::span<const FatalCall> fatal, Use use);
+  CaseResult withProbe(Case& c, const RuleSet& rules, std::span<const KnownCrash> crashes, Use use);
   Instance& instanceFor(uint32_t apiMinor);
   Device& deviceFor(const Profile& profile);
 
@@ -56,6 +58,6 @@ class Session {
 };
 
 // A result in which each of `rules` has this verdict.
-CaseResult blankResult(const std::string& name, RuleMask rules, Verdict verdict, const std::string& reason = {});
+CaseResult blankResult(const std::string& name, const RuleSet& rules, Verdict verdict, const std::string& reason = {});
 
 }  // namespace descry

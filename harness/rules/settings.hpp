@@ -6,19 +6,23 @@
 #include <string>
 #include <vector>
 
-#include "device/answer.hpp"
 #include "device/vulkan.hpp"
 #include "rules/rule.hpp"
 #include "validity/capabilities.hpp"
 
 namespace descry {
 
-// Calls that must not be made, because they would hang the machine or are known to crash.
-struct Avoidance {
-  RuleMask rules = 0;
+// Calls that are left out, because they are known to end the process or to hang the machine. A call is left out when
+// it meets all of the first four members.
+struct KnownCrash {
+  RuleSet rules;
+  std::vector<std::string> calls;  // As callsLeadingTo gives them. None: any.
   TraitFilter traits;
+  uint64_t key = 0;  // If not 0, only the very call that had this key.
+  // What the rule gets instead: this verdict, or the finding that the call has given before.
+  Verdict verdict = Verdict::CutShort;
   std::string reason;
-  std::string call;  // If set, other queries and creations are still made.
+  std::optional<Finding> finding;
 };
 
 struct Settings {
@@ -28,12 +32,13 @@ struct Settings {
   bool deep = false;      // Every case gets the slow probes, and not only a fixed share.
   bool readBack = false;  // Every case is read back by a shader, and not only those that ask for it.
   bool layerRulesAlone =
-      false;  // The rules about the layer make their calls even without it, to show whose a crash is.
+      false;                 // The rules about the layer make their calls even without it, to show whose a crash is.
+  bool wholeRecord = false;  // A finding gets every operation of its rule, and not only those that its check needs.
   uint64_t memoryBudget = uint64_t{2} << 30;
   std::string noShaders;  // Why the device cannot run shaders; empty when it can.
   // What became of a trivial dispatch that ended its worker. Every read-back gets this finding without trying again.
   std::optional<Finding> fatalDispatch;
-  std::vector<Avoidance> avoid;
+  std::vector<KnownCrash> crashes;
 };
 
 // Each layout that a shader reads needs pipelines of its own, which take milliseconds to compile.
@@ -41,22 +46,16 @@ inline bool wantsReadBack(const Case& c, const Settings& settings) {
   return c.readBack || settings.readBack || (settings.costly && !c.batch.sets.empty());
 }
 
-// A call that has ended a worker. Another rule that comes to the same call gets the same result without making it.
-struct FatalCall {
-  uint64_t key = 0;
-  std::optional<Finding> finding;  // None when the request was so large that the outcome is inconclusive.
-};
-
-// What a rule is about to ask of the driver.
+// What an operation is about.
 struct Subject {
   const Case* whole = nullptr;
   const Layout* layout = nullptr;  // When it is about this layout alone.
+  const char* call = "";           // Empty when the driver is not called.
   uint64_t key = 0;                // Not 0 for a call whose outcome depends on its arguments alone.
   bool large = false;              // It may rightly take much memory.
   bool slow = false;               // It may rightly take long.
 
   Case toCase() const;
-  bool matches(const TraitFilter& filter, const Capabilities& device) const;
 };
 
 // Thrown past every rule where no process can be ended in its place.
@@ -72,7 +71,8 @@ class Monitor : public CallObserver {
   virtual void beginRule(uint32_t) {}
   // Keys take time to work out, so subjects that are not large have none unless this asks for them.
   virtual bool wantsKeys() const { return false; }
-  virtual void beginSubject(const Subject&, const Capabilities&) {}
+  // A rule starts a new record, and each of its operations comes here before it is performed.
+  virtual void beginOperation(const Operation&, const Subject&, const Capabilities&) {}
   virtual void answered(const Layout&, const Answer&) {}
 };
 

@@ -1,30 +1,30 @@
 // When a layout must be supported, and what that promises.
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "rules/derive.hpp"
-#include "validity/pool_sizing.hpp"
+#include "rules/plan.hpp"
 
 namespace descry {
 namespace {
 
 // A driver that only ever sets the member, or only clears it, gives itself away on one of these.
 bool writesSupported(Probe& probe, const Layout& layout) {
-  const Answer first = probe.askAfresh(layout).answer;
-  if (!probe.holds(first.isBoolean())) {
+  const Asked first = probe.askAfresh(layout);
+  if (!probe.holds(supportOf(first) <= true)) {
     const bool untouched = first.supportedAsWritten() == Prefill::kUnlikely;
     probe.fail(layout, untouched ? "not_written" : "not_boolean", "VK_TRUE or VK_FALSE in 'supported'",
                untouched ? "it was left as it was" : first.text());
     return false;
   }
   for (const uint32_t before : {0U, 1U}) {
-    const Answer again = probe.askAfresh(layout, Placement::Plain, {.supported = before}).answer;
-    if (again.supportedAsWritten() == first.supportedAsWritten()) continue;
+    const Asked again = probe.askAfresh(layout, Placement::Plain, {.supported = before});
+    if (probe.meets(supportOf(again) == supportOf(first))) continue;
     probe.fail(layout, "depends_on_old_value",
                sprint("supported = {}, whatever it held before", first.supportedAsWritten()),
                sprint("supported = {} when it held {}", again.supportedAsWritten(), before));
@@ -83,7 +83,7 @@ bool ignoresOtherLimits(Probe& probe, const Layout& layout) {
 }
 
 // A driver that kept a pointer to the inputs follows it when the layout is used.
-void use(Probe& probe, const Layout& layout, VkDescriptorSetLayout handle) {
+void use(Probe& probe, const Layout& layout, const Object& created) {
   constexpr uint64_t kCheap = 64;
   if (!layout.isAllocatable() || layout.highestBindingNumber() > kLargeRequest) return;
   Case subject = probe.subjectOf(layout);
@@ -91,16 +91,16 @@ void use(Probe& probe, const Layout& layout, VkDescriptorSetLayout handle) {
   subject.batch.sets = {{0, variable ? variable->count : 0}};
   const Needs needs = needsOf(subject.layouts, subject.batch, probe.capabilities());
   if (needs.weight() > kCheap) return;
-  Device& device = probe.deviceFor(subject, false);
-  if (const Created<VkDescriptorPool> pool = device.createPool(exactPool(needs, {})))
-    device.allocate(pool.handle, {&handle, 1}, subject.batch, variable != nullptr);
+  probe.focus(std::make_shared<Case>(subject), false);
+  if (const Object pool = probe.make({op::CreatePool{exactPool(needs, {})}}))
+    probe.perform({allocationOf(pool.ref, {&created, 1}, subject.batch, variable != nullptr)});
 }
 
 void creatable(Probe& probe, const Layout& layout) {
   if (mayCreate(probe, layout)) {
-    const Created<VkDescriptorSetLayout> created = expectCreation(probe, layout, Placement::Revocable);
+    const Object created = expectCreation(probe, layout, Placement::Revocable);
     if (!created) return;
-    use(probe, layout, created.handle);
+    probe.attempt([&] { use(probe, layout, created); });
   }
   // The query and creation are most likely to disagree on the last layout that fits.
   if (layout.bindings.empty() || layout.highestBindingNumber() > kLargeRequest) return;
@@ -126,7 +126,7 @@ constexpr Rule kRules[] = {
     {"support.creatable", Level::Fail,
      "A supported layout can be created, also the largest one, and its input arrays may be freed once creation "
      "returns.",
-     kQuery, eachLayout<creatable>},
+     kQuery, eachLayout<creatable>, Feature::None, Rule::kSlow},
 };
 
 }  // namespace

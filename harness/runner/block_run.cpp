@@ -1,10 +1,10 @@
 #include "runner/block_run.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
@@ -12,6 +12,7 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
+#include "program/calls.hpp"
 #include "rules/session.hpp"
 
 namespace descry {
@@ -20,10 +21,10 @@ namespace {
 constexpr uint32_t kDeathsOfOneRule = 3;
 constexpr uint32_t kDeathsInOneBlock = 24;
 constexpr uint32_t kCostOfOneBlock = 120;
+constexpr const char* kTooMany = "too many crashes or time-outs in this block of cases";
 
-void merge(CaseResult& into, CaseResult from, RuleMask rules) {
-  for (size_t i = 0; i < from.rules.size(); ++i)
-    if ((rules & ruleBit(i)) != 0) into.rules[i] = std::move(from.rules[i]);
+void merge(CaseResult& into, CaseResult from, const RuleSet& rules) {
+  for (const uint32_t rule : rules.indices()) into.rules[rule] = std::move(from.rules[rule]);
   into.skip = std::move(from.skip);
   into.refusals += from.refusals;
   into.traits = from.traits;
@@ -35,8 +36,8 @@ Company companyFor(const Death& death) { return death.mayBeOthersDoing() ? Compa
 
 class BlockRun {
  public:
-  BlockRun(Workers& workers, Settings settings, RuleMask rules)
-      : workers_(workers), settings_(std::move(settings)), rules_(rules) {}
+  BlockRun(Workers& workers, Settings settings, RuleSet rules)
+      : workers_(workers), settings_(std::move(settings)), rules_(std::move(rules)) {}
 
   BlockResult run(std::vector<Case> cases) {
     result_.cases.resize(cases.size());
@@ -50,15 +51,19 @@ class BlockRun {
     Job job{.settings = settings_};
     for (const size_t index : valid) job.tasks.push_back({std::move(cases[index]), rules_});
     for (auto next = valid.begin(); next != valid.end();) {
-      for (Task& task : job.tasks) task.rules &= ~stopped_;
+      if (givenUp()) {
+        for (const Task& task : job.tasks)
+          result_.cases[*next++] = blankResult(task.c.name, rules_, Verdict::CutShort, kTooMany);
+        break;
+      }
       // A layer that keeps crashing must not cost the driver its verdicts.
       if (layerDeaths_ >= kDeathsOfOneRule && std::exchange(settings_.layer, false)) workers_.valid.retire();
-      job.settings.layer = settings_.layer;
+      job.settings = settings_;
       JobResult outcome = attempt(workers_.valid, job);
       // A worker that dies after its last case is still examined on that case.
       if (outcome.death && outcome.cases.size() >= job.tasks.size()) outcome.cases.resize(job.tasks.size() - 1);
       size_t done = outcome.cases.size();
-      for (CaseResult& finished : outcome.cases) result_.cases[*next++] = withStops(std::move(finished));
+      for (CaseResult& finished : outcome.cases) result_.cases[*next++] = std::move(finished);
       if (outcome.death) countDeaths(result_.cases[*next++] = recover(job.tasks[done++], *outcome.death));
       job.tasks.erase(job.tasks.begin(), job.tasks.begin() + static_cast<std::ptrdiff_t>(done));
     }
@@ -74,7 +79,7 @@ class BlockRun {
     return outcome;
   }
 
-  JobResult alone(const Task& task, RuleMask rules, bool layer, Company company = Company::Any) const {
+  JobResult alone(const Task& task, const RuleSet& rules, bool layer, Company company = Company::Any) const {
     Job job{.settings = settings_, .tasks = {task}, .trace = true};
     job.settings.layer = layer;
     job.settings.layerRulesAlone = true;
@@ -85,24 +90,21 @@ class BlockRun {
     return doubtful ? attempt(fresh, job, Company::None) : outcome;
   }
 
-  CaseResult withStops(CaseResult result) const {
-    for (size_t i = 0; stopped_ != 0 && i < result.rules.size(); ++i)
-      if ((stopped_ & ruleBit(i)) != 0 && result.rules[i].verdict == Verdict::Unselected)
-        result.rules[i] = {Verdict::NotRun, "too many crashes or time-outs in this block of cases"};
-    return result;
-  }
+  bool givenUp() const { return deaths_ >= kDeathsInOneBlock || cost_ >= kCostOfOneBlock; }
 
   void countDeaths(const CaseResult& result) {
     for (const Finding& finding : result.findings)
       if (finding.outcome != Outcome::WrongAnswer && finding.blame == Blame::Driver &&
           ++deathsOfRule_[finding.rule] >= kDeathsOfOneRule)
-        stopped_ |= ruleBit(finding.rule);
+        settings_.crashes.push_back(
+            {.rules = {finding.rule}, .calls = callsLeadingTo({finding.call}), .reason = kTooMany});
   }
 
   Finding findingOf(const Death& death, const Task& task, Blame blame, std::string note) const {
     Finding finding = descry::findingOf(death, task.c, settings_);
     finding.blame = blame;
     finding.note = std::move(note);
+    if (blame != Blame::Driver) finding.program.reset();
     return finding;
   }
 
@@ -123,7 +125,7 @@ class BlockRun {
     });
   }
 
-  void examineBatch(CaseResult& result, const Task& task, const Death& death) {
+  void examineBatch(CaseResult& result, const Task& task, const Death& death, Program alone) {
     // Memory that piled up over many cases says nothing about this one.
     if (death.outcome == Outcome::Memory) return;
     const bool doubtful = death.mayBeOthersDoing();
@@ -137,29 +139,35 @@ class BlockRun {
                   repeats ? "Seen only in its batch, not alone: an earlier call may have done the damage."
                           : "Seen only in its batch, once, with the layer on: the layer may be to blame.");
     finding.unsteady = true;
+    // Nothing tells which of the operations matter.
+    finding.program = std::move(alone);
     if (!repeats) finding.level = Level::Warn;
     record(result, std::move(finding));
   }
 
   // Settles the rule that was running. Returns whether the layer must be off for the rest of the case.
   bool examine(CaseResult& result, Task& task, const Death& death, bool layer) {
-    const RuleMask rule = ruleBit(death.rule);
-    task.rules &= ~rule;
+    const RuleSet rule{death.rule};
+    task.rules -= rule;
     JobResult bare = death.excused ? JobResult{.death = death} : alone(task, rule, false, companyFor(death));
     if (bare.death) {
       bare.death->rule = death.rule;
-      std::optional<Finding> finding;
+      KnownCrash crash{.rules = rules_,
+                       .key = bare.death->key,
+                       .verdict = Verdict::Inconclusive,
+                       .reason = "a very large request ran out of time or memory"};
       if (bare.death->excused) {
-        result.rules[death.rule] = {Verdict::Inconclusive, "a very large request ran out of time or memory"};
+        result.rules[death.rule] = {crash.verdict, crash.reason};
       } else {
-        finding = findingOf(*bare.death, task, Blame::Driver, "Confirmed alone in a fresh process, without the layer.");
-        record(result, *finding);
+        crash.finding =
+            findingOf(*bare.death, task, Blame::Driver, "Confirmed alone in a fresh process, without the layer.");
+        record(result, *crash.finding);
       }
-      if (bare.death->key != 0) task.fatal.push_back({bare.death->key, finding});
+      if (crash.key != 0) task.crashes.push_back(std::move(crash));
       return false;
     }
     JobResult layered = layer ? alone(task, rule, true, companyFor(death)) : JobResult{};
-    merge(result, std::move(layer && !layered.death ? layered : bare).cases.at(0), rule);
+    merge(result, std::move((layer && !layered.death ? layered : bare).cases.at(0)), rule);
     // The layer passes valid calls on, so only the driver can lose the device.
     if (layered.death && layered.death->symptom == kDeviceLost)
       record(result, findingOf(*layered.death, task, Blame::Driver,
@@ -168,7 +176,7 @@ class BlockRun {
       record(result, findingOf(*layered.death, task, Blame::Layer,
                                "It happens only with the layer on. The driver was tested without it."));
     else
-      examineBatch(result, task, death);
+      examineBatch(result, task, death, std::move(bare.trace.program));
     return layered.death.has_value();
   }
 
@@ -182,17 +190,16 @@ class BlockRun {
   }
 
   CaseResult finishCase(Task task, Death death) {
-    CaseResult result = blankResult(task.c.name, 0, Verdict::Unselected);
+    CaseResult result = blankResult(task.c.name, rules_, Verdict::CutShort, kTooMany);
     for (bool layer = settings_.layer;;) {
-      if ((task.rules & ruleBit(death.rule)) == 0)
+      if (!task.rules.has(death.rule))
         throw SetupError("a worker ended outside any rule: " + describe(death, settings_));
       if (examine(result, task, death, layer)) {
         layer = false;
         ++layerDeaths_;
       }
-      if (++deaths_ >= kDeathsInOneBlock || cost_ >= kCostOfOneBlock) stopped_ = rules_;
-      task.rules &= ~stopped_;
-      if (task.rules == 0) break;
+      ++deaths_;
+      if (givenUp() || task.rules.empty()) break;
       JobResult outcome = layer == settings_.layer ? attempt(workers_.valid, {.settings = settings_, .tasks = {task}})
                                                    : alone(task, task.rules, false);
       if (!outcome.death) {
@@ -201,16 +208,17 @@ class BlockRun {
       }
       death = *outcome.death;
     }
-    return withStops(std::move(result));
+    return result;
   }
 
   CaseResult runInvalid(const Case& c) {
     CaseResult result = blankResult(c.name, rules_, Verdict::NotApplicable);
-    Task task{c, rules_ & rulesMatching(kReportsInvalid)};
+    Task task{c};
+    if (const uint32_t rule = *findRule(kReportsInvalid); rules_.has(rule)) task.rules = {rule};
     if (!settings_.layer) result.skip = "an invalid case needs the validation layer";
     if (workers_.invalid.options().inProcess)
       result.skip = "an invalid case needs a worker process, where a crash costs nothing";
-    while (task.rules != 0 && result.skip.empty()) {
+    while (!task.rules.empty() && result.skip.empty()) {
       JobResult outcome = attempt(workers_.invalid, {.settings = settings_, .tasks = {task}, .trace = true});
       // An earlier invalid call may have done the damage.
       if (outcome.death && workers_.invalid.history().size() > 1) continue;
@@ -226,16 +234,15 @@ class BlockRun {
         record(result, std::move(finding));
         break;
       }
-      task.fatal.push_back({death.key, std::move(finding)});
+      task.crashes.push_back({.rules = task.rules, .key = death.key, .finding = std::move(finding)});
     }
     return result;
   }
 
   Workers& workers_;
   Settings settings_;
-  const RuleMask rules_;
-  RuleMask stopped_ = 0;
-  std::array<uint32_t, 64> deathsOfRule_{};
+  const RuleSet rules_;
+  std::map<uint32_t, uint32_t> deathsOfRule_;
   uint32_t deaths_ = 0;
   uint32_t layerDeaths_ = 0;
   uint32_t cost_ = 0;
@@ -248,7 +255,7 @@ uint32_t costOf(const Finding& incident) {
   return incident.outcome == Outcome::Timeout ? 60 : incident.outcome == Outcome::Memory ? 10 : 1;
 }
 
-BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, RuleMask rules) {
+BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, const RuleSet& rules) {
   return BlockRun(workers, settings, rules).run(std::move(cases));
 }
 

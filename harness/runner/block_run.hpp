@@ -34,6 +34,6 @@ constexpr const char* kKeepsBeingLost = "the device keeps being lost, for no cau
 uint32_t costOf(const Finding& incident);
 
 // Throws SetupError when a worker cannot start the driver, and Cancelled.
-BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, RuleMask rules);
+BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, const RuleSet& rules);
 
 }  // namespace descry

@@ -17,12 +17,13 @@ constexpr int kSignalSocket = 3;
 constexpr int kJobFile = 4;
 constexpr int kResultFile = 5;
 constexpr int kStatusFile = 6;
-constexpr int kBacktraceFile = 7;
+constexpr int kTraceFile = 7;
+constexpr int kBacktraceFile = 8;
 
 // What the worker is doing. It is mapped by both, so it outlives a crash.
 struct WorkerStatus {
   std::atomic<uint64_t> heartbeat;
-  std::atomic<bool> underTest;  // In a descriptor call, as opposed to setting up.
+  std::atomic<bool> underTest;  // In the call that an operation is there to make.
   std::atomic<int> process;     // Its id, which is not the launcher's if that forks.
   int signal;                   // That is ending it. A launcher may turn that into an exit status.
   bool lost;                    // It has ended itself, since its device was lost.
@@ -30,11 +31,8 @@ struct WorkerStatus {
   bool large;
   bool slow;
   uint32_t rule;
-  uint32_t maxPerSetDescriptors;
   uint64_t key;
   char call[64];
-  uint64_t subjectSize;
-  char subject[size_t{8} << 20];  // Only touched when tracing.
 };
 
 std::string contentsOf(int descriptor);

@@ -15,6 +15,7 @@
 
 #include "base/text.hpp"
 #include "judge/tally.hpp"
+#include "program/calls.hpp"
 #include "rules/session.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/shader_trial.hpp"
@@ -24,7 +25,7 @@ namespace {
 
 // Of crashes and time-outs that no expectation covers, by costOf(). It bounds a run on a badly broken driver.
 constexpr uint32_t kCostOfOneDevice = 200;
-// Of those that one entry covers. After that, the rules that died leave out the layouts that it describes.
+// Of those that one entry covers. After that, the rules that died leave out that call on such layouts.
 constexpr uint32_t kCostOfOneEntry = 12;
 
 // Blocks run on several threads, but are tallied in order, so that no result depends on how many there are.
@@ -66,7 +67,7 @@ class DeviceRun {
       if (isInterrupted() || options_.failFast) continue;
       for (const Case& c : blocks_[tallied_].cases())
         tally_.add(blocks_[tallied_].table->name,
-                   blankResult(c.name, rules_, Verdict::NotRun, "the run stopped early"));
+                   blankResult(c.name, rules_, Verdict::CutShort, "the run stopped early"));
     }
     if (shaders_) results_.noReadBack = whyNoReadBack(*shaders_);
     if (strayLosses_ > 0)
@@ -82,7 +83,7 @@ class DeviceRun {
   // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
   Settings settingsFor(const std::vector<Case>& cases, Settings settings) {
     const auto readsBack = [&](const Case& c) { return wantsReadBack(c, settings); };
-    const bool needed = (rules_ & rulesWithShaders()) != 0 && std::ranges::any_of(cases, readsBack);
+    const bool needed = rules_.overlaps(rulesWith(Rule::kShaders)) && std::ranges::any_of(cases, readsBack);
     if (!needed && !options_.strictness.readBack) return settings;
     const std::lock_guard lock(shaderMutex_);
     if (!shaders_) {
@@ -132,8 +133,8 @@ class DeviceRun {
 
   struct Account {
     uint32_t cost = 0;
-    RuleMask rules = 0;  // That have died of it.
-    RuleMask leftOut = 0;
+    // By call: the rules that have died in it, and those that leave it out.
+    std::map<std::string, std::pair<RuleSet, RuleSet>> rules;
   };
 
   void charge(const Finding& incident) {
@@ -146,14 +147,20 @@ class DeviceRun {
     if (entry->aboutLayer) return;
     Account& account = accounts_[entry];
     account.cost += costOf(incident);
-    account.rules |= ruleBit(incident.rule);
-    if (account.cost < kCostOfOneEntry || account.rules == account.leftOut) return;
-    const std::string reason = sprint("left out after many crashes or time-outs that {} expects", entry->where);
-    std::vector<Avoidance>& avoid = target_.settings.avoid;
-    avoid.push_back({account.rules & ~std::exchange(account.leftOut, account.rules), entry->traits, reason});
     // To learn rule by rule which of them come to the same call would cost two time-outs for each.
-    if (incident.outcome == Outcome::Timeout && !incident.call.empty())
-      avoid.push_back({entry->rules, entry->traits, reason, incident.call});
+    account.rules[incident.call].first |= incident.outcome == Outcome::Timeout ? entry->rules : RuleSet{incident.rule};
+    if (account.cost < kCostOfOneEntry) return;
+    std::vector<KnownCrash>& crashes = target_.settings.crashes;
+    const size_t before = crashes.size();
+    for (auto& [call, rules] : account.rules) {
+      auto& [died, leftOut] = rules;
+      if (died == leftOut) continue;
+      crashes.push_back({.rules = died - std::exchange(leftOut, died),
+                         .calls = callsLeadingTo({call}),
+                         .traits = entry->traits,
+                         .reason = sprint("left out after many crashes or time-outs that {} expects", entry->where)});
+    }
+    if (crashes.size() == before) return;
     // Later blocks that began without this are run again, or their results would depend on timing.
     waiting_.clear();
     next_ = tallied_ + 1;
@@ -175,7 +182,7 @@ class DeviceRun {
 
   void finish(const Turn& turn, BlockResult block) {
     const std::lock_guard lock(mutex_);
-    if (turn.settings.avoid.size() != target_.settings.avoid.size()) return;
+    if (turn.settings.crashes.size() != target_.settings.crashes.size()) return;
     waiting_.emplace(turn.block, std::move(block));
     for (; results_.stoppedBecause.empty() && waiting_.contains(tallied_); ++tallied_)
       add(waiting_.extract(tallied_).mapped());
@@ -186,7 +193,7 @@ class DeviceRun {
   const RunEvents& events_;
   Target& target_;
   const std::vector<Block>& blocks_;
-  const RuleMask rules_;
+  const RuleSet rules_;
   const Expectations& expectations_;
   DeviceResults& results_;
   Tally tally_;

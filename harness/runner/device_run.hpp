@@ -12,7 +12,7 @@ struct Assignment {
   const RunOptions& options;
   const RunEvents& events;
   const std::vector<Block>& blocks;
-  RuleMask rules;
+  RuleSet rules;
   // Whether the run selects every case that would tell of an entry.
   std::function<bool(const Entry&)> judged;
 };

@@ -1,22 +1,32 @@
 #include "runner/job.hpp"
 
 #include <functional>
+#include <utility>
 
 #include "base/errors.hpp"
 #include "rules/session.hpp"
 
 namespace descry {
 
+void Trace::add(Traced traced) {
+  program.profile = traced.subject.profile;
+  program.operations.push_back(std::move(traced.operation));
+  subject = std::move(traced.subject);
+  maxPerSetDescriptors = traced.maxPerSetDescriptors;
+}
+
 Reply perform(Session& session, const Job& job, const std::function<void(CaseResult&&)>& finished) {
   Reply reply;
   try {
     session.use(job.settings);
     if (job.kind == Job::Kind::ListDevices) reply.devices = session.devices();
-    if (job.kind == Job::Kind::Start) reply.capabilities = session.start(job.profile);
+    if (job.kind == Job::Kind::Start) reply.capabilities = session.start(job.program.profile);
     if (job.kind == Job::Kind::TryRecording) reply.noShaders = session.whyNothingIsRecorded();
     if (job.kind == Job::Kind::TryShaders) reply.noShaders = session.whyShadersCannotRun();
+    if (job.kind == Job::Kind::Replay) reply.broken = session.replay(job.program);
     for (const Task& task : job.tasks)
-      finished(job.kind == Job::Kind::Measure ? session.measure(task.c) : session.run(task.c, task.rules, task.fatal));
+      finished(job.kind == Job::Kind::Measure ? session.measure(task.c)
+                                              : session.run(task.c, task.rules, task.crashes));
   } catch (const SetupError& error) {
     reply.error = error.what();
   }

@@ -15,18 +15,18 @@ namespace descry {
 
 struct Task {
   Case c;
-  RuleMask rules = 0;
-  std::vector<FatalCall> fatal;
+  RuleSet rules;
+  std::vector<KnownCrash> crashes;  // That this very case has met.
 };
 
 struct Job {
-  enum class Kind : uint8_t { ListDevices, Start, TryRecording, TryShaders, RunCases, Measure };
+  enum class Kind : uint8_t { ListDevices, Start, TryRecording, TryShaders, RunCases, Measure, Replay };
 
   Kind kind = Kind::RunCases;
   Settings settings;
   std::vector<Task> tasks;
-  Profile profile;     // Of the device to start.
-  bool trace = false;  // Keep the subject of each call where it outlives a crash. Slower.
+  Program program;     // To replay. Its profile is also that of the device to start.
+  bool trace = false;  // Keep each operation where it outlives a crash. Slower.
 };
 
 struct Reply {
@@ -34,6 +34,23 @@ struct Reply {
   std::string noShaders;
   std::vector<DeviceInfo> devices;
   Capabilities capabilities;
+  bool broken = false;  // The program that was replayed broke its check.
+};
+
+// One operation of a traced job.
+struct Traced {
+  Operation operation;
+  Case subject;
+  uint32_t maxPerSetDescriptors = UINT32_MAX;
+};
+
+// Of a traced job: what its last rule did.
+struct Trace {
+  void add(Traced traced);
+
+  Program program;
+  std::optional<Case> subject;  // Of the last operation.
+  uint32_t maxPerSetDescriptors = UINT32_MAX;
 };
 
 // How a worker ended while it was running a job.
@@ -46,10 +63,9 @@ struct Death {
   bool excused = false;  // The request was so large that running out of time or memory is no fault.
   double patience = 0;   // The seconds that the call was given.
   uint64_t key = 0;      // Of the call, if it may stand for the same call in another rule.
-  std::optional<Case> subject;
-  uint32_t maxPerSetDescriptors = UINT32_MAX;
   std::string output;
   std::string backtrace;
+  Trace trace;
 
   // A device can be lost, or kept busy, by what another process does.
   bool mayBeOthersDoing() const {
@@ -61,6 +77,7 @@ struct JobResult {
   Reply reply;
   std::vector<CaseResult> cases;  // Those that were finished.
   std::optional<Death> death;     // In the task after those.
+  Trace trace;                    // Unless there is a death, which then has it.
 };
 
 class Session;

@@ -123,6 +123,7 @@ Process::Process(const WorkerOptions& options)
       jobFile_(memoryFile("job")),
       resultFile_(memoryFile("results")),
       statusFile_(memoryFile("status")),
+      traceFile_(memoryFile("trace")),
       backtraceFile_(memoryFile("backtrace")) {
   int sockets[2];
   int pipes[2];
@@ -138,9 +139,10 @@ Process::Process(const WorkerOptions& options)
   posix_spawn_file_actions_t files;
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  const std::pair<int, int> handed[] = {
-      {theirOutput, STDOUT_FILENO}, {theirOutput, STDERR_FILENO}, {theirSocket, kSignalSocket},    {jobFile_, kJobFile},
-      {resultFile_, kResultFile},   {statusFile_, kStatusFile},   {backtraceFile_, kBacktraceFile}};
+  const std::pair<int, int> handed[] = {{theirOutput, STDOUT_FILENO}, {theirOutput, STDERR_FILENO},
+                                        {theirSocket, kSignalSocket}, {jobFile_, kJobFile},
+                                        {resultFile_, kResultFile},   {statusFile_, kStatusFile},
+                                        {traceFile_, kTraceFile},     {backtraceFile_, kBacktraceFile}};
   for (const auto& [ours, theirs] : handed) posix_spawn_file_actions_adddup2(&files, ours, theirs);
   // Its own group: Ctrl-C must not look like a crash, and whatever the driver starts is killed with it.
   posix_spawnattr_t attributes;
@@ -247,16 +249,13 @@ Death Process::deathBy(Ending ending) {
     death.symptom = nameOf(death.outcome);
     death.excused = death.outcome == Outcome::Memory ? status_->large : status_->slow;
   }
-  if (status_->subjectSize > 0 && status_->subjectSize <= sizeof status_->subject) {
-    death.subject = fromBytes<Case>({status_->subject, status_->subjectSize});
-    death.maxPerSetDescriptors = status_->maxPerSetDescriptors;
-  }
   return death;
 }
 
 JobResult Process::run(std::string_view job, uint64_t memoryBudget, const std::atomic<bool>* cancel) {
   makeEmpty(jobFile_);
   makeEmpty(resultFile_);
+  makeEmpty(traceFile_);
   if (!sendMessage(jobFile_, job)) failSystemCall(errno);
   busy_ = true;
   send(socket_, "!", 1, MSG_NOSIGNAL);
@@ -275,6 +274,10 @@ JobResult Process::run(std::string_view job, uint64_t memoryBudget, const std::a
       else
         result.cases.push_back(fromBytes<CaseResult>(*message));
     }
+    const std::string traced = contentsOf(traceFile_);
+    Trace& trace = result.death ? result.death->trace : result.trace;
+    for (stream = traced; const std::optional<std::string_view> message = takeMessage(stream);)
+      trace.add(fromBytes<Traced>(*message));
   } catch (const std::exception&) {
     if (!result.death) throw SetupError("a worker's results are corrupt; the driver may have overwritten its memory");
   }

@@ -73,6 +73,7 @@ class Process {
   Descriptor jobFile_;
   Descriptor resultFile_;
   Descriptor statusFile_;
+  Descriptor traceFile_;
   Descriptor backtraceFile_;
   WorkerStatus* status_ = nullptr;
   pid_t id_ = 0;

@@ -19,7 +19,7 @@ namespace descry {
 namespace {
 
 // Paths are left out, since they differ between the machines that run the shards.
-std::string fingerprintOf(const RunOptions& options, const Catalog& catalog, RuleMask rules) {
+std::string fingerprintOf(const RunOptions& options, const Catalog& catalog, const RuleSet& rules) {
   uint64_t hash = hashOf(sprint("{} {} {} {} {} {}", join(options.selection.filters, " "), options.selection.table,
                                 join(ruleIds(rules), " "), options.thorough, options.strictness.layer,
                                 options.strictness.warnings));
@@ -29,10 +29,10 @@ std::string fingerprintOf(const RunOptions& options, const Catalog& catalog, Rul
 }
 
 // An entry is for the built-in tables to judge, unless it names a case of the user's own.
-std::function<bool(const Entry&)> judgeFor(const RunOptions& options, const Catalog& catalog, RuleMask rules) {
+std::function<bool(const Entry&)> judgeFor(const RunOptions& options, const Catalog& catalog, const RuleSet& rules) {
   if (!selectsAll(catalog, options.selection)) return [](const Entry&) { return false; };
   return [&options, &catalog, rules](const Entry& entry) {
-    if ((entry.rules & ~rules) != 0 || (entry.thorough && !options.thorough)) return false;
+    if (!(entry.rules - rules).empty() || (entry.thorough && !options.thorough)) return false;
     // What a layer shows depends on the device's features, in ways that traits do not tell.
     if (entry.exampleCase.empty()) return catalog.builtIn && !entry.aboutLayer;
     return holdsCase(catalog, entry.exampleCase) &&
@@ -62,7 +62,7 @@ std::string rerunCommand(const RunOptions& options, const Target& target, const 
 
 Results run(const RunOptions& options, const RunEvents& events) {
   using Clock = std::chrono::steady_clock;
-  const RuleMask rules = selectRules(options.rules);
+  const RuleSet rules = selectRules(options.rules);
   const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
   const std::vector<ExpectationFile> files =
@@ -77,7 +77,7 @@ Results run(const RunOptions& options, const RunEvents& events) {
     const Expectations expectations(files, target.info);
     target.settings.costly = target.settings.deep = options.thorough || !catalog.builtIn;
     target.settings.readBack = !catalog.builtIn;
-    target.settings.avoid = expectations.skips();
+    target.settings.crashes = expectations.skips();
     DeviceResults& device = results.devices.emplace_back(DeviceResults{.info = target.info, .driver = target.driver});
     events.progress(target.info, 0, blocks.size());
     const auto finish = [&] {
@@ -102,7 +102,7 @@ Results run(const RunOptions& options, const RunEvents& events) {
 
 Results auditExpectations(const RunOptions& given) {
   Selection named;
-  RuleMask rules = 0;
+  RuleSet rules;
   bool allNamed = true;
   const Catalog catalog = builtInCatalog();
   for (const ExpectationFile& file : loadExpectations(given.expectations)) {
@@ -114,7 +114,7 @@ Results auditExpectations(const RunOptions& given) {
       named.filters.push_back(entry.exampleCase);
     }
   }
-  if (rules == 0) return {};
+  if (rules.empty()) return {};
   const auto runOn = [&](const Selection& selection) {
     return run({.target = given.target,
                 .selection = selection,

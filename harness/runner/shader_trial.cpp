@@ -4,7 +4,7 @@
 #include <string>
 
 #include "base/errors.hpp"
-#include "device/reader.hpp"
+#include "rules/filled_sets.hpp"
 
 namespace descry {
 
@@ -12,7 +12,7 @@ void tryShaders(const Target& target, Settings& settings) {
   WorkerOptions options = target.workers.valid.options();
   options.inProcess = false;
   Worker worker(options, &target.cancel);
-  Job job{.settings = settings};
+  Job job{.settings = settings, .trace = true};
   // So that whatever happens is the driver's doing.
   job.settings.layer = false;
   for (const Job::Kind step : {Job::Kind::TryRecording, Job::Kind::TryShaders}) {

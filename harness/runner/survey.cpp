@@ -99,7 +99,7 @@ std::vector<CaseResult> measure(Target& target, const std::vector<Case>& cases) 
   while (results.size() < cases.size() && cost < kMostCost) {
     Job job{.kind = Job::Kind::Measure, .settings = target.settings};
     // What would hang the machine in one rule's query would do so here too.
-    for (Avoidance& avoidance : job.settings.avoid) avoidance.rules = ~RuleMask{0};
+    for (KnownCrash& crash : job.settings.crashes) crash.rules = everyRule();
     for (size_t i = results.size(); i < cases.size(); ++i) job.tasks.push_back({cases[i]});
     JobResult outcome = target.workers.valid.run(job);
     if (!outcome.reply.error.empty()) throw SetupError(outcome.reply.error);

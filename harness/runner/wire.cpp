@@ -6,6 +6,7 @@
 #include <cereal/archives/binary.hpp>
 #include <cereal/types/optional.hpp>
 #include <cereal/types/string.hpp>
+#include <cereal/types/variant.hpp>
 #include <cereal/types/vector.hpp>
 #include <cerrno>
 #include <cstddef>
@@ -58,27 +59,52 @@ FIELDS(Profile, raw(v.without), v.apiMinor, v.valve, v.robust)
 FIELDS(PoolStyle, v.flags, v.split, v.lists)
 FIELDS(PoolSize, v.type, v.count, raw(v.mutableTypes))
 FIELDS(Symbol, v.layout, v.index, v.count.base, v.count.limit, v.count.operation, v.count.operand)
-FIELDS(Offer, v.apiMinor, raw(v.features), raw(v.limits))
+FIELDS(Offer, v.apiMinor, raw(v.features), raw(v.limits), v.sources)
 FIELDS(Capabilities, v.apiMinor, raw(v.features), raw(v.limits), v.stages, v.ycbcrDescriptorCount,
        raw(v.descriptorSizes), v.offer)
-FIELDS(ReadBack::Update, raw(v.to), v.count, v.type, v.isCopy, raw(v.from))
 FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, v.sizes, v.shortLists)
 FIELDS(Step, v.kind, v.pool, v.sets)
-FIELDS(Case, v.name, v.profile, v.layouts, raw(v.batch.sets), v.batch.counts, v.poolStyle, v.pool, v.steps, v.symbols,
-       v.invalid, v.costly, v.readBack)
-FIELDS(ReadBack, v.updates, raw(v.spot), v.type, v.dynamic)
+FIELDS(Case, v.name, v.profile, v.layouts, v.batch, v.poolStyle, v.pool, v.steps, v.symbols, v.invalid, v.costly,
+       v.readBack)
+FIELDS(Batch, raw(v.sets), v.counts)
+FIELDS(Reading, raw(v.place), v.type, v.arraySize, v.dynamic)
+FIELDS(Operation, v.what, v.host, v.allocationsLeft)
+FIELDS(Program, v.profile, v.operations, raw(v.check), raw(v.features), v.apiMinor, v.withinLimits)
+FIELDS(Traced, v.operation, v.subject, v.maxPerSetDescriptors)
+FIELDS(RuleSet, raw(v.words))
+
+namespace op {
+
+FIELDS(Query, v.layout, v.placement, raw(v.prefill))
+FIELDS(QueryInThreads, v.queries)
+FIELDS(CreateLayout, v.layout, v.placement, v.query)
+FIELDS(Locate, v.layout, v.binding)
+FIELDS(CreatePool, v.pool)
+FIELDS(Allocate, v.pool, v.batch, v.withCounts, v.required)
+FIELDS(Free, v.pool, raw(v.sets))
+FIELDS(Reset, v.pool)
+FIELDS(Write, raw(v.first), raw(v.contents))
+FIELDS(Copy, raw(v))
+FIELDS(Read, v.readings)
+FIELDS(Destroy, v.object)
+template <typename Archive>
+void serialize(Archive&, Open&) {}
+template <typename Archive>
+void serialize(Archive&, Close&) {}
+
+}  // namespace op
+
 FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
-       v.note, v.output, v.backtrace, v.readBack, v.unsteady)
+       v.note, v.output, v.backtrace, v.program, v.unsteady)
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
-FIELDS(FatalCall, v.key, v.finding)
-FIELDS(Avoidance, v.rules, raw(v.traits.clauses), v.reason, v.call)
-FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAlone, v.memoryBudget, v.noShaders,
-       v.fatalDispatch, v.avoid)
-FIELDS(Task, v.c, v.rules, v.fatal)
-FIELDS(Job, v.kind, v.settings, v.tasks, v.profile, v.trace)
+FIELDS(KnownCrash, v.rules, v.calls, raw(v.traits.clauses), v.key, v.verdict, v.reason, v.finding)
+FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAlone, v.wholeRecord, v.memoryBudget,
+       v.noShaders, v.fatalDispatch, v.crashes)
+FIELDS(Task, v.c, v.rules, v.crashes)
+FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
        v.deviceId, v.driverId)
-FIELDS(Reply, v.error, v.noShaders, v.devices, v.capabilities)
+FIELDS(Reply, v.error, v.noShaders, v.devices, v.capabilities, v.broken)
 
 // Nearly all reasons are empty, and there is a result for every rule of every case.
 template <typename Archive>
@@ -119,7 +145,7 @@ Value fromBytes(std::string_view bytes) {
 ON_THE_WIRE(Job)
 ON_THE_WIRE(Reply)
 ON_THE_WIRE(CaseResult)
-ON_THE_WIRE(Case)
+ON_THE_WIRE(Traced)
 
 bool sendMessage(int descriptor, std::string_view bytes) {
   std::string message;

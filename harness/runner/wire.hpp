@@ -9,7 +9,7 @@
 
 namespace descry {
 
-// For Job, Reply, CaseResult and Case.
+// For Job, Reply, CaseResult and Traced.
 template <typename Value>
 std::string toBytes(const Value& value);
 template <typename Value>

@@ -20,9 +20,22 @@ namespace descry {
 
 struct Worker::Local final : Monitor {
   explicit Local(const Settings& settings) : session(settings, *this) {}
-  void beginRule(uint32_t index) override { rule = index; }
+  void beginRule(uint32_t index) override {
+    rule = index;
+    trace = {};
+  }
+  void lost(const char* call) override {
+    // What is destroyed on the way out is no part of the record.
+    tracing = false;
+    Monitor::lost(call);
+  }
+  void beginOperation(const Operation& operation, const Subject& subject, const Capabilities& device) override {
+    if (tracing) trace.add({operation, subject.toCase(), device.limits[Limit::maxPerSetDescriptors]});
+  }
 
   uint32_t rule = 0;
+  bool tracing = false;
+  Trace trace;
   Session session;
 };
 
@@ -34,14 +47,17 @@ JobResult Worker::runHere(const Job& job) {
     for (const auto& [name, value] : options_.variables) setenv(name.c_str(), value.c_str(), 1);
     local_ = std::make_unique<Local>(job.settings);
   }
+  local_->tracing = job.trace;
   JobResult result;
   try {
     result.reply = perform(local_->session, job, [&](CaseResult&& finished) {
       if (isInterrupted()) throw Cancelled();
       result.cases.push_back(std::move(finished));
     });
+    result.trace = local_->trace;
   } catch (const DeviceLost& lost) {
-    result.death = {.symptom = kDeviceLost, .rule = local_->rule, .call = lost.call, .insideCall = true};
+    result.death = {
+        .symptom = kDeviceLost, .rule = local_->rule, .call = lost.call, .insideCall = true, .trace = local_->trace};
     local_.reset();
   }
   return result;
@@ -101,12 +117,14 @@ Finding findingOf(const Death& death, const Case& c, const Settings& settings) {
                   .outcome = death.outcome,
                   .symptom = death.symptom,
                   .call = death.call,
-                  .subject = death.subject.value_or(c),
+                  .subject = death.trace.subject.value_or(c),
                   .expected = death.symptom == kDeviceLost ? "the device to stay usable" : "the call to return",
                   .seen = describe(death, settings),
                   .output = death.output,
                   .backtrace = death.backtrace};
-  finding.traits = traitsOf(finding.subject, {death.maxPerSetDescriptors});
+  finding.traits = traitsOf(finding.subject, {death.trace.maxPerSetDescriptors});
+  finding.program = settings.wholeRecord ? death.trace.program : slice(death.trace.program);
+  finding.program->profile = c.profile;
   return finding;
 }
 

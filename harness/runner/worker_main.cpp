@@ -38,17 +38,15 @@ class StatusMonitor final : public Monitor {
   void beginJob(bool trace) {
     trace_ = trace;
     keysSeen_.clear();
-    status_.subjectSize = 0;
   }
 
   void enter(const char* call) override {
     if (call != lastCall_) {
       std::strncpy(status_.call, call, sizeof status_.call - 1);
-      underTest_ = std::strstr(call, "Descriptor") != nullptr;
       lastCall_ = call;
     }
     status_.insideCall = true;
-    status_.underTest.store(underTest_, std::memory_order_relaxed);
+    status_.underTest.store(std::strcmp(call, operationCall_) == 0, std::memory_order_relaxed);
     beat();
   }
 
@@ -60,24 +58,22 @@ class StatusMonitor final : public Monitor {
 
   void beginRule(uint32_t rule) override {
     status_.rule = rule;
+    status_.large = status_.slow = false;
+    if (trace_) makeEmpty(kTraceFile);
     beat();
   }
 
   bool wantsKeys() const override { return trace_; }
 
-  void beginSubject(const Subject& subject, const Capabilities& device) override {
+  void beginOperation(const Operation& operation, const Subject& subject, const Capabilities& device) override {
+    operationCall_ = subject.call;
     status_.large = subject.large;
     status_.slow = subject.slow;
     status_.key = subject.key;
     if (!trace_) return;
     // A call that came back once does not end a worker by itself.
     if (!keysSeen_.insert(subject.key).second) status_.key = 0;
-    const std::string bytes = toBytes(subject.toCase());
-    status_.subjectSize = 0;
-    if (bytes.size() > sizeof status_.subject) return;
-    bytes.copy(status_.subject, bytes.size());
-    status_.subjectSize = bytes.size();
-    status_.maxPerSetDescriptors = device.limits[Limit::maxPerSetDescriptors];
+    sendMessage(kTraceFile, toBytes(Traced{operation, subject.toCase(), device.limits[Limit::maxPerSetDescriptors]}));
   }
 
  private:
@@ -85,7 +81,7 @@ class StatusMonitor final : public Monitor {
 
   WorkerStatus& status_ = ownStatus();
   const char* lastCall_ = nullptr;
-  bool underTest_ = false;
+  const char* operationCall_ = "";
   uint64_t beats_ = 0;
   bool trace_ = false;
   std::unordered_set<uint64_t> keysSeen_;

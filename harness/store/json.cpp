@@ -38,7 +38,7 @@ void writeMembers(JsonWriter& json, const CaseRecord& record, const std::vector<
   json.field("status", nameOf(record.status));
   json.field("expected", record.expected);
   writeUnlessEmpty(json, "reason", record.reason);
-  if (record.open != 0) json.field("open", ruleIds(record.open));
+  if (!record.open.empty()) json.field("open", ruleIds(record.open));
   json.objects("findings", record.findings, [&](const FindingRecord& finding) {
     writeVerdict(json, finding.rule, groups[finding.group]);
     json.field("message", finding.message);

@@ -42,9 +42,9 @@ struct Fields {
   }
 
   // A rule of a later release is left out.
-  const Fields& rules(std::string_view key, RuleMask& mask) const {
+  const Fields& rules(std::string_view key, RuleSet& set) const {
     for (const Node& id : arrayAt(object, key))
-      if (const std::optional<uint32_t> rule = findRule(id.string())) mask |= ruleBit(*rule);
+      if (const std::optional<uint32_t> rule = findRule(id.string())) set.add(*rule);
     return *this;
   }
 
@@ -172,10 +172,9 @@ void readTables(const Node& node, DeviceResults& device) {
   }
   if (!device.tables.empty()) return;
   // The first release did not say which rules checked which table.
-  RuleMask checked = 0;
+  RuleSet checked;
   for (const RuleTally& rule : device.rules)
-    if (const std::optional<uint32_t> index = findRule(rule.rule); index && rule.checked > 0)
-      checked |= ruleBit(*index);
+    if (const std::optional<uint32_t> index = findRule(rule.rule); index && rule.checked > 0) checked.add(*index);
   device.cases.forEach([&](const CaseRecord& record) {
     TableTally& table = device.table(record.table);
     ++table.cases;

@@ -5,9 +5,11 @@ set(DESCRY_NEWER_LAYER "" CACHE PATH "A prefix with a newer validation layer, wh
 
 add_subdirectory(reference)
 
-add_executable(descry-matrix matrix/fuzz_trial.cpp matrix/main.cpp matrix/report.cpp)
+add_executable(descry-matrix matrix/fuzz_trial.cpp matrix/main.cpp matrix/report.cpp matrix/reproducer_trial.cpp)
 target_link_libraries(descry-matrix PRIVATE descry-fuzzing descry-reference-catalog)
-target_compile_definitions(descry-matrix PRIVATE DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference")
+# Reproducers are compiled with the headers that the suite was.
+target_compile_definitions(descry-matrix PRIVATE DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference"
+                           DESCRY_HEADERS_FOLDER="${PROJECT_BINARY_DIR}/vulkan-headers")
 add_dependencies(descry-matrix descry-reference-driver descry-fault-layer)
 
 add_executable(descry-agreement agreement/main.cpp agreement/generator.cpp)

@@ -14,6 +14,7 @@ struct Offer {
   FeatureSet features;
   // Many are reported in two structures: the smaller of the two. UINT32_MAX for one that is in none.
   Limits limits;
+  uint64_t sources = UINT64_MAX;  // A bit for each row of featureSources() that the device has.
 };
 
 struct Capabilities {

@@ -40,7 +40,7 @@ std::vector<Family> familiesOf(Target& target) {
     if (!table.name.starts_with("usage_")) return;
     auto family = std::ranges::find(families, c.profile, [](const Family& f) { return f.seeds[0].profile; });
     if (family == families.end()) {
-      const Job job{.kind = Job::Kind::Start, .settings = target.settings, .profile = c.profile};
+      const Job job{.kind = Job::Kind::Start, .settings = target.settings, .program = {c.profile}};
       family = families.insert(family, {target.workers.valid.run(job).reply.capabilities, {}});
     }
     if (const std::optional<std::string> failure = resolveCounts(c, family->device, {}))
@@ -62,7 +62,7 @@ class Agreement {
 
   bool run(uint64_t wanted) {
     const std::vector<Family> families = familiesOf(target_);
-    target_.settings.avoid = expectations_.skips();
+    target_.settings.crashes = expectations_.skips();
     size_t seeds = 0;
     for (const Family& family : families) seeds += family.seeds.size();
     for (const Family& family : families) {
@@ -126,7 +126,7 @@ class Agreement {
   }
 
   Target& target_;
-  const RuleMask rules_ = rulesBlaming(Blame::Layer);
+  const RuleSet rules_ = rulesBlaming(Blame::Layer);
   const Expectations expectations_;
   DeviceResults results_;
   Tally tally_;

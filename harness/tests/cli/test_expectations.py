@@ -126,6 +126,19 @@ class Baseline(Test):
         failed = {name for name in re.findall(r"\[  FAILED  \] (\w+\.\w+)", output) if not any(re.search(p, name) for p in skips + flakes)}
         self.assertEqual(sorted(fails), sorted(f"{name},Fail" for name in failed))
 
+    def test_a_skip_leaves_out_its_call_and_the_rule_goes_on(self):
+        cases = self.write("one.toml", '[[case]]\nname = "one"\nbindings = [{ type = "sampled_image" }]\n')
+        entry = HEADER + '[[expect]]\nrule = "*"\ntraits = "%s"\ncall = "%s"\noutcome = "skip"\nreason = "Crashes."\n'
+        options = [cases, "--no-layer", "--rule=support.same_for_every_encoding", "--expectations=skip.toml"]
+        # The KHR entry point is the first encoding that the rule tries, and ignored samplers come later.
+        self.write("skip.toml", entry % ("khr_entry_point", "vkGet*"))
+        self.run_device(*options, *reference("creation_follows_ignored_samplers"), status=1)
+        self.write("skip.toml", entry % ("ignored_samplers", "vkAllocateDescriptorSets"))
+        self.run_device(*options, *reference("creation_follows_ignored_samplers"), status=1)
+        self.write("skip.toml", entry % ("ignored_samplers", "vkCreateDescriptorSetLayout"))
+        (row,) = self.run_device(*options, *reference("creation_follows_ignored_samplers"))["rules"]
+        self.assertEqual(row["not_run"], 1)
+
     def test_shards_merge_to_the_verdict_of_one_run(self):
         self.update(FIRST, OTHER_RULE)
         faulty = [*reference(FIRST, SAME_RULE), *RULES, "--expectations", "known"]

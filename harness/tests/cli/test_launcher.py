@@ -65,7 +65,9 @@ class Launcher(Test):
     def test_a_driver_that_needs_another_c_library_gets_a_reproducer(self):
         self.descry("repro", "--filter=large/number/2^32-1", "--rule=support.creatable", *real_drivers()["nvk"], "--time=0", "-o", "repro.c")
         (command,) = re.findall(r"^ \*   (.* \./repro)$", self.compile_reproducer(), re.MULTILINE)
-        self.assertIn("a crash", self.descry("-c", command, program="/bin/sh", status=None).stdout)
+        done = self.descry("-c", command, program="/bin/sh", status=None)
+        self.assertTrue(done.stdout.endswith("calling:  vkCreateDescriptorSetLayout\n"), done.stdout)
+        self.assertNotIn(done.returncode, (0, 1, 77))
 
     def test_descry_add_tests_passes_each_word_on(self):
         self.launcher("refuses_everything")

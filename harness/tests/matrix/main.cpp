@@ -1,6 +1,7 @@
 // descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] [GLOB...]
 //
 // Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
+// Each fault's reproducer is tried too, and left in reference/reproducers/.
 // --short runs only the rule that ought to catch a fault, up to its first finding, and each personality on a sample.
 // --fuzz runs a campaign in place of the tables, and takes in the faults that only the fuzzer is meant to find.
 #include <atomic>
@@ -80,8 +81,8 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
 // What a rule finds on the wrapped driver without any fault is not the fault's doing.
 bool isFromFault(const Group& group) { return group.blame == Blame::Driver && !group.expected; }
 
-void runOnce(Trial& trial, const RunOptions& options) {
-  const Results results = run(options);
+void runOnce(Trial& trial, const RunOptions& options, const RunEvents& events = {}) {
+  const Results results = run(options, events);
   if (!results.untestable.empty()) trial.error = results.untestable[0].error;
   for (const DeviceResults& device : results.devices)
     for (const Group& group : device.groups)
@@ -100,7 +101,7 @@ void runTrial(Trial& trial, const Arguments& arguments) {
   }
   if (arguments.fuzzSeconds > 0) return fuzzTrial(trial, options.target, static_cast<double>(arguments.fuzzSeconds));
   // The wrapper changes only writes, copies and dispatches, and no other rule makes any.
-  for (const Rule& rule : trial.wrapped ? contentRules() : std::span<const Rule>()) options.rules.emplace_back(rule.id);
+  if (trial.wrapped) options.rules = ruleIds(rulesWith(Rule::kShaders));
   if (trial.wrapped && arguments.wrapped.empty()) {
     trial.error = "this fault needs --wrap, with the library of a driver that runs shaders";
     return;
@@ -109,7 +110,13 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     RunOptions targeted = options;
     targeted.rules = {trial.rule};
     targeted.failFast = targeted.strictness.warnings = true;
-    runOnce(trial, targeted);
+    RunEvents events;
+    events.reproducer = [&](const Finding& finding, const Target& target) {
+      if (finding.blame == Blame::Driver && !Expectations(loadExpectations(""), target.info).find(finding))
+        tryReproducer(trial, finding, target, !arguments.brief);
+      return std::string();
+    };
+    runOnce(trial, targeted, events);
     // Which other rules catch it does not depend on the layer, which would double the time.
     options.target.layer = false;
   } else if (arguments.brief) {

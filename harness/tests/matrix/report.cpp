@@ -29,7 +29,10 @@ void printTrial(const Trial& trial) {
   std::vector<std::string> rules;
   for (const std::string& rule : rulesOf(trial))
     rules.push_back(trial.caughtBy.contains(rule) ? rule : rule + "(warn)");
-  const std::string verdict = trial.passed() ? "ok" : trial.isFault() ? "MISSED by " + trial.rule : "ACCUSED";
+  const std::string verdict = trial.passed()         ? "ok"
+                              : !trial.error.empty() ? "ERROR"
+                              : trial.isFault()      ? "MISSED by " + trial.rule
+                                                     : "ACCUSED";
   line(sprint("{:<48}{:5.1f} s  {}  {}{}", trial.name, trial.seconds, verdict, join(rules, " "),
               trial.error.empty() ? "" : "  " + trial.error));
 }
@@ -51,12 +54,29 @@ bool printRule(const Rule& rule, const std::vector<Trial>& trials, bool everyRul
   return atItsLevel;
 }
 
+bool printReproducers(const std::vector<Trial>& trials) {
+  constexpr size_t kMostLines = 120;
+  constexpr size_t kEnoughForAMedian = 100;
+  std::vector<size_t> lines;
+  size_t total = 0;
+  for (const Trial& trial : trials) {
+    lines.insert(lines.end(), trial.lines.begin(), trial.lines.end());
+    total += trial.reproducers;
+  }
+  if (lines.empty()) return true;
+  std::ranges::sort(lines);
+  const size_t median = lines[lines.size() / 2];
+  line(sprint("{} tried; those without a shader have {} lines at the median, and {} at the most",
+              counted(total, "reproducer"), median, lines.back()));
+  return median <= kMostLines || lines.size() < kEnoughForAMedian;
+}
+
 }  // namespace
 
 bool Trial::passed() const {
   if (!error.empty()) return false;
   if (fuzzed && isFault()) return !caughtBy.empty() || warnedBy.contains(rule);
-  return isFault() ? caughtBy.contains(rule) || warnedBy.contains(rule) : caughtBy.empty();
+  return isFault() ? (caughtBy.contains(rule) || warnedBy.contains(rule)) && reproducers > 0 : caughtBy.empty();
 }
 
 bool report(const std::vector<Trial>& trials, bool everyRule, bool everyFault) {
@@ -73,7 +93,7 @@ bool report(const std::vector<Trial>& trials, bool everyRule, bool everyFault) {
       count([](const Trial& t) { return t.isFault() && t.passed() && !failsBy(t); }), count(&Trial::subtle),
       count([](const Trial& t) { return !t.isFault() && t.passed(); }),
       count([](const Trial& t) { return !t.isFault(); })));
-  return full;
+  return printReproducers(trials) && full;
 }
 
 }  // namespace descry

@@ -183,20 +183,19 @@ TEST(Record, ReadsBack) {
   EXPECT_THROW(parseRecord("format = 2", "test"), InputError);
 }
 
-std::vector<std::string_view> fatalCalls(const Steering& steering, const Binding& binding) {
-  const Case c{.layouts = {{.bindings = {binding}}}};
-  std::vector<std::string_view> calls;
-  steering.findFatalCalls(3, {&c}, {}, calls);
-  return calls;
+std::vector<std::string> fatalCalls(const Steering& steering, const Binding& binding) {
+  const TraitSet traits = traitsOf({.layouts = {{.bindings = {binding}}}}, {});
+  for (const KnownCrash& crash : steering.crashes())
+    if (crash.rules.has(3) && crash.traits.matches(traits)) return crash.calls;
+  return {};
 }
 
 TEST(Steering, LeavesOutOnlyTheFatalCallOnLayoutsWithTheTraits) {
   Steering steering(Expectations({}, {}));
   steering.learn({crashOnArrays()}, false);
-  EXPECT_EQ(fatalCalls(steering, {.binding = 5, .count = 2}),
-            std::vector<std::string_view>{"vkCreateDescriptorSetLayout"});
+  EXPECT_EQ(fatalCalls(steering, {.binding = 5, .count = 2}), std::vector<std::string>{"vkCreateDescriptorSetLayout"});
   EXPECT_TRUE(fatalCalls(steering, {.binding = 5}).empty());
-  EXPECT_TRUE(steering.avoidances().empty());
+  EXPECT_EQ(steering.crashes().size(), 1);
 
   Finding other = crashOnArrays().finding;
   EXPECT_TRUE(steering.knows(other));

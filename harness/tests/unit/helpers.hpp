@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -39,6 +40,33 @@ std::string errorOf(Action action) {
 
 inline uint32_t below(size_t bound) {
   return *rc::gen::resize(100, rc::gen::inRange<uint32_t>(0, static_cast<uint32_t>(bound)));
+}
+
+inline Layout anyLayout() {
+  Layout layout{.flags = below(8), .encoding = {.listsFirst = below(2) == 1, .khr = below(2) == 1}};
+  layout.bindings.resize(below(6));
+  for (Binding& b : layout.bindings) {
+    b = {below(1000), below(5000), below(64), below(16), static_cast<Type>(below(kTypeCount))};
+    if (b.type == Type::Mutable) b.mutableTypes = TypeList::fromMask(below(256));
+    if (isIn(b.type, kSamplerTypes)) b.samplers = static_cast<Samplers>(below(3));
+  }
+  return layout;
+}
+
+// Well formed, though seldom valid usage.
+inline Case anyCase() {
+  Case c{.name = "any", .profile = {.apiMinor = static_cast<uint8_t>(below(5)), .robust = below(2) == 1}};
+  c.layouts.resize(1 + below(3));
+  std::ranges::generate(c.layouts, anyLayout);
+  if (!c.layouts.back().bindings.empty())
+    c.symbols.push_back({static_cast<uint32_t>(c.layouts.size() - 1), below(c.layouts.back().bindings.size()),
+                         Count{.base = Count::Base::Max}});
+  c.batch.sets.resize(below(5));
+  for (SetRequest& set : c.batch.sets) set = {below(c.layouts.size()), below(100)};
+  for (uint32_t i = c.batch.sets.empty() ? 0 : below(4); i > 0; --i)
+    c.steps.push_back({Step::Kind::Allocate, below(3), {below(c.batch.sets.size()), below(c.batch.sets.size())}});
+  if (below(3) == 0) c.pool = Pool{below(8), 1 + below(9), below(3), {{Type::Sampler, 1 + below(99)}}};
+  return c;
 }
 
 // The text with a few stretches cut out, repeated, or replaced by characters that mean something in TOML.

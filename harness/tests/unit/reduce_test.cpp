@@ -13,41 +13,11 @@
 #include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
-#include "reduce/pieces.hpp"
-#include "reduce/repro.hpp"
-#include "rules/rule.hpp"
+#include "helpers.hpp"
+#include "repro/pieces.hpp"
 
 namespace descry {
 namespace {
-
-uint32_t below(size_t end) { return *rc::gen::resize(100, rc::gen::inRange(0U, static_cast<uint32_t>(end))); }
-
-Layout anyLayout() {
-  Layout layout{.flags = below(8), .encoding = {.listsFirst = below(2) == 1, .khr = below(2) == 1}};
-  layout.bindings.resize(below(6));
-  for (Binding& b : layout.bindings) {
-    b = {below(1000), below(5000), below(64), below(16), static_cast<Type>(below(kTypeCount))};
-    if (b.type == Type::Mutable) b.mutableTypes = TypeList::fromMask(below(256));
-    if (isIn(b.type, kSamplerTypes)) b.samplers = static_cast<Samplers>(below(3));
-  }
-  return layout;
-}
-
-// Well formed, though seldom valid usage.
-Case anyCase() {
-  Case c{.name = "any", .profile = {.apiMinor = static_cast<uint8_t>(below(5)), .robust = below(2) == 1}};
-  c.layouts.resize(1 + below(3));
-  std::ranges::generate(c.layouts, anyLayout);
-  if (!c.layouts.back().bindings.empty())
-    c.symbols.push_back({static_cast<uint32_t>(c.layouts.size() - 1), below(c.layouts.back().bindings.size()),
-                         Count{.base = Count::Base::Max}});
-  c.batch.sets.resize(below(5));
-  for (SetRequest& set : c.batch.sets) set = {below(c.layouts.size()), below(100)};
-  for (uint32_t i = c.batch.sets.empty() ? 0 : below(4); i > 0; --i)
-    c.steps.push_back({Step::Kind::Allocate, below(3), {below(c.batch.sets.size()), below(c.batch.sets.size())}});
-  if (below(3) == 0) c.pool = Pool{below(8), 1 + below(9), below(3), {{Type::Sampler, 1 + below(99)}}};
-  return c;
-}
 
 bool isWellFormed(const Case& c) {
   const auto hasSet = [&](uint32_t set) { return set < c.batch.sets.size(); };
@@ -129,18 +99,6 @@ TEST(Reproducer, AnyTextStaysInsideItsComment) {
     for (const char* mark : {"*/", "/*", "??", "\r", "\xe2"}) RC_ASSERT(lines.find(mark) == std::string::npos);
     for (const std::string_view line : split(lines, '\n')) RC_ASSERT(line.empty() || line.starts_with(" * "));
   }));
-}
-
-TEST(Reproducer, ThereIsNoneForTheLayerOrForInvalidUsage) {
-  const Capabilities device = richestDevice({});
-  Finding finding{.rule = *findRule("support.guaranteed"), .symptom = "refused"};
-  finding.subject.layouts = {{.bindings = {{.binding = 0}, {.binding = 1}}}};
-  EXPECT_TRUE(reproducerFor(finding, {}, device));
-  finding.blame = Blame::Layer;
-  EXPECT_FALSE(reproducerFor(finding, {}, device));
-  finding.blame = Blame::Driver;
-  finding.subject.layouts[0].bindings[1].binding = 0;
-  EXPECT_FALSE(reproducerFor(finding, {}, device));
 }
 
 }  // namespace

@@ -69,7 +69,7 @@ TEST(Sightings, WrittenEntriesCoverEveryFindingAndNoOtherRule) {
     std::vector<Finding> all;
     for (uint32_t i = below(60); i > 0; --i) {
       const Binding b{.binding = below(2), .count = below(3), .flags = below(16), .type = static_cast<Type>(below(8))};
-      CaseResult result = blankResult(std::to_string(i), 3, Verdict::Checked);
+      CaseResult result = blankResult(std::to_string(i), {0, 1}, Verdict::Checked);
       result.traits = traitsOf({.layouts = {{.bindings = {b}}}}, {});
       const Finding finding{.rule = below(2), .symptom = "odd\"", .traits = result.traits};
       if (below(2) == 0) all.push_back(result.findings.emplace_back(finding));

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "case/case_writer.hpp"
-#include "device/answer.hpp"
 #include "helpers.hpp"
+#include "program/answer.hpp"
 #include "rules/limit_rules.hpp"
 #include "validity/counting.hpp"
 #include "validity/pool_sizing.hpp"
@@ -84,7 +84,7 @@ std::string verdictOn(Limit limit, uint32_t value, uint32_t apiMinor, std::initi
   for (const Feature feature : features) offer.features.set(feature);
   offer.limits.values.fill(100);
   offer.limits[limit] = value;
-  const Minimum* missed = missedMinimum(limit, offer);
+  const Minimum* missed = missedMinimum(limit, {.offer = offer});
   return !missed ? "pass" : missed->disputed ? "warn" : "fail";
 }
 

@@ -1,0 +1,21 @@
+// The names of the Vulkan calls that operations make.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "program/operation.hpp"
+
+namespace descry {
+
+inline bool queriesByAlias(const Layout& layout, uint32_t apiMinor) { return layout.encoding.khr || apiMinor == 0; }
+const char* queryCall(const Layout& layout, uint32_t apiMinor);
+// The call that an operation is there to make. Empty for one that only opens or closes a device.
+const char* callOf(std::span<const Operation> earlier, const Operation& operation, uint32_t apiMinor);
+// The operations to leave out, by the names that callOf gives, so that no call that matches these globs is made.
+// Empty when that may be any of them.
+std::vector<std::string> callsLeadingTo(const std::vector<std::string>& globs);
+
+}  // namespace descry

@@ -1,0 +1,208 @@
+// The calls that the suite makes of a driver, as plain values.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "case/case.hpp"
+#include "program/answer.hpp"
+
+namespace descry {
+
+// An operation names the results of earlier ones by their position.
+using Ref = uint32_t;
+constexpr Ref kNoRef = UINT32_MAX;
+
+// Where the structures that are passed to Vulkan live, so that a driver's misuse of them shows.
+enum class Placement : uint8_t {
+  Plain,      // Each array is followed by zeros: a read past its end is harmless, and the same every time.
+  Guarded,    // Each array ends at an inaccessible page.
+  Revocable,  // Plain, and made inaccessible once the call has returned.
+};
+
+// The device that takes an operation.
+enum class Host : uint8_t {
+  Main,
+  Fallible,  // A second one, whose host memory comes from an allocator that can be made to fail.
+  Isolated,  // The same, in an instance of its own, which ends with op::Close.
+};
+
+// One of the sets of an allocation, or VK_NULL_HANDLE.
+struct SetRef {
+  Ref allocation = kNoRef;
+  uint32_t index = 0;
+
+  explicit operator bool() const { return allocation != kNoRef; }
+  bool operator==(const SetRef&) const = default;
+};
+
+// A place in a set. For an inline block, `element` counts words.
+struct Place {
+  SetRef set;
+  uint32_t binding = 0;
+  uint32_t element = 0;
+
+  bool operator==(const Place&) const = default;
+};
+
+// A shader can tell these samplers apart.
+constexpr uint32_t kPlainSamplers = 4;
+
+// Even bindings repeat one sampler and odd ones take turns, since drivers treat an array of equal samplers specially.
+constexpr uint32_t immutableSamplerOf(uint32_t binding, uint32_t element) {
+  return (binding + 1 + (binding % 2 == 0 ? 0 : element % 3)) % kPlainSamplers;
+}
+
+// No resource holds this, and it is not the 0 that a broken descriptor often reads as.
+constexpr uint32_t kNothingRead = 0xdeadbeef;
+
+// What one descriptor, or one word of an inline block, holds.
+struct Content {
+  // A prime, so that an index that is off by a power of two lands on another resource.
+  static constexpr uint32_t kResources = 61;
+
+  Type type = Type::Mutable;  // Mutable: nothing yet.
+  uint8_t resource = 0;
+  uint8_t sampler = 0;
+
+  // A resource is four words, or 2x2 texels. In hexadecimal the value reads: 0xd5, the resource, the texel.
+  static constexpr uint32_t valueAt(uint32_t resource, uint32_t texel) { return 0xd5000 | resource << 4 | texel; }
+  // What a shader finds in it.
+  uint32_t value() const;
+  bool operator==(const Content&) const = default;
+};
+
+constexpr TypeMask kReadableTypes = (maskOf(Type::InputAttachment) - 1) | maskOf(Type::InlineUniformBlock);
+
+struct Reading {
+  Place place;
+  Type type = Type::Sampler;
+  uint32_t arraySize = 1;  // Of the binding, as it was allocated.
+  bool dynamic = false;    // Indexed by a push constant, so that one pipeline serves every element.
+
+  bool operator==(const Reading&) const = default;
+};
+
+// The set that op::Read binds beside the one that it reads.
+Layout readerLayout();
+
+namespace op {
+
+struct Query {
+  Layout layout;
+  Placement placement = Placement::Plain;
+  Prefill prefill;
+  bool operator==(const Query&) const = default;
+};
+
+// Each of these is repeated over and over, in a thread of its own.
+struct QueryInThreads {
+  std::vector<Ref> queries;
+  bool operator==(const QueryInThreads&) const = default;
+};
+
+struct CreateLayout {
+  Layout layout;
+  Placement placement = Placement::Plain;
+  Ref query = kNoRef;  // That found it supported (VUID 09582).
+  bool operator==(const CreateLayout&) const = default;
+};
+
+// The size of a descriptor-buffer layout, or the offset of one of its bindings.
+struct Locate {
+  Ref layout = kNoRef;
+  std::optional<uint32_t> binding;
+  bool operator==(const Locate&) const = default;
+};
+
+struct CreatePool {
+  Pool pool;
+  bool operator==(const CreatePool&) const = default;
+};
+
+struct Allocate {
+  Ref pool = kNoRef;
+  Batch batch;  // The layout of each set is a Ref.
+  bool withCounts = false;
+  bool required = false;  // What follows means nothing if it fails.
+  bool operator==(const Allocate&) const = default;
+};
+
+struct Free {
+  Ref pool = kNoRef;
+  std::vector<SetRef> sets;
+  bool operator==(const Free&) const = default;
+};
+
+struct Reset {
+  Ref pool = kNoRef;
+  bool operator==(const Reset&) const = default;
+};
+
+// All of `contents` have one type. Like a copy, it rolls over into later bindings.
+struct Write {
+  Place first;
+  std::vector<Content> contents;
+  bool operator==(const Write&) const = default;
+};
+
+struct Copy {
+  Place from;
+  Place to;
+  uint32_t count = 0;
+  uint32_t unit = 1;
+  bool operator==(const Copy&) const = default;
+};
+
+// By a compute shader, from sets of one layout.
+struct Read {
+  std::vector<Reading> readings;
+  bool operator==(const Read&) const = default;
+};
+
+// A layout or a pool, if its creation succeeded.
+struct Destroy {
+  Ref object = kNoRef;
+  bool operator==(const Destroy&) const = default;
+};
+
+// The first and the last operation on a host other than the main one.
+struct Open {
+  bool operator==(const Open&) const = default;
+};
+struct Close {
+  bool operator==(const Close&) const = default;
+};
+
+}  // namespace op
+
+struct Operation {
+  std::variant<op::Query, op::QueryInThreads, op::CreateLayout, op::Locate, op::CreatePool, op::Allocate, op::Free,
+               op::Reset, op::Write, op::Copy, op::Read, op::Destroy, op::Open, op::Close>
+      what;
+  Host host = Host::Main;
+  std::optional<uint32_t> allocationsLeft;  // After this many, its host allocations fail.
+
+  template <typename Kind>
+  const Kind* as() const {
+    return std::get_if<Kind>(&what);
+  }
+  bool operator==(const Operation&) const = default;
+};
+
+// What an operation gave.
+struct Effect {
+  int32_t result = 0;  // A VkResult.
+  Answer answer{0, nullptr};
+  const char* damage = nullptr;  // With guarded placement: what the driver changed and should not have.
+  uint64_t number = 0;           // Of handles that are not null, bytes, blocks of host memory, or changed answers.
+  std::vector<uint32_t> values;  // What a shader read; or for each set, whether it is not null.
+  std::vector<std::optional<Answer>> changed;  // For each thread.
+  bool starved = false;                        // It came as far as the allocation that fails.
+  bool wroteAfterFree = false;
+  bool keptCommandMemory = false;
+};
+
+}  // namespace descry

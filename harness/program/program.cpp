@@ -1,0 +1,137 @@
+#include "program/program.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <set>
+#include <span>
+#include <utility>
+#include <variant>
+#include <vector>
+
+namespace descry {
+namespace {
+
+// Visits each reference of an operation, which may be const.
+template <typename What, typename Visit>
+void forEachRef(What& what, Visit visit) {
+  const auto one = [&](auto& ref) {
+    if (ref != kNoRef) visit(ref);
+  };
+  std::visit(
+      [&](auto& o) {
+        if constexpr (requires { o.queries; }) std::ranges::for_each(o.queries, one);
+        if constexpr (requires { o.query; }) one(o.query);
+        if constexpr (requires { o.binding; }) one(o.layout);
+        if constexpr (requires { o.pool + 0; }) one(o.pool);
+        if constexpr (requires { o.object; }) one(o.object);
+        if constexpr (requires { o.first; }) one(o.first.set.allocation);
+        if constexpr (requires { o.from; }) one(o.from.set.allocation), one(o.to.set.allocation);
+        if constexpr (requires { o.batch; })
+          for (auto& set : o.batch.sets) one(set.layout);
+        if constexpr (requires { o.sets; })
+          for (auto& set : o.sets) one(set.allocation);
+        if constexpr (requires { o.readings; })
+          for (auto& reading : o.readings) one(reading.place.set.allocation);
+      },
+      what);
+}
+
+Ref poolChangedBy(std::span<const Operation> operations, const Operation& operation) {
+  if (const auto* allocate = operation.as<op::Allocate>()) return allocate->pool;
+  if (const auto* free = operation.as<op::Free>()) return free->pool;
+  if (const auto* reset = operation.as<op::Reset>()) return reset->pool;
+  const auto* destroy = operation.as<op::Destroy>();
+  return destroy && operations[destroy->object].as<op::CreatePool>() ? destroy->object : kNoRef;
+}
+
+Ref allocationWrittenBy(const Operation& operation) {
+  if (const auto* write = operation.as<op::Write>()) return write->first.set.allocation;
+  const auto* copy = operation.as<op::Copy>();
+  return copy ? copy->to.set.allocation : kNoRef;
+}
+
+std::vector<bool> closureOf(const Program& program, std::span<const Ref> others, bool withPools) {
+  const std::vector<Operation>& operations = program.operations;
+  std::vector<bool> kept(operations.size());
+  for (const Token& token : program.check)
+    if (token.operation != kNoRef) kept[token.operation] = true;
+  if (program.check.empty() && !kept.empty()) kept.back() = true;
+  const auto last = static_cast<size_t>(kept.rend() - std::ranges::find(kept.rbegin(), kept.rend(), true));
+  // A program has one device.
+  for (const Ref other : others)
+    if (other < last && operations[other].host == operations[last - 1].host) kept[other] = true;
+
+  std::set<Ref> pools;
+  bool contents = false;
+  for (size_t i = last; i-- > 0;) {
+    const Operation& operation = operations[i];
+    const Ref pool = poolChangedBy(operations, operation);
+    const Ref written = allocationWrittenBy(operation);
+    const bool closed = operations[last - 1].as<op::Close>() && operation.host == operations[last - 1].host;
+    if (!kept[i] && !closed && !pools.contains(pool) && !(contents && written != kNoRef && kept[written])) continue;
+    kept[i] = true;
+    forEachRef(operation.what, [&](Ref ref) { kept[ref] = true; });
+    if (withPools && pool != kNoRef) pools.insert(pool);
+    contents |= operation.as<op::Read>() || operation.as<op::Copy>();
+  }
+  return kept;
+}
+
+Program withOnly(const Program& program, const std::vector<bool>& kept) {
+  Program part{program.profile, {}, program.check, program.features, program.apiMinor, program.withinLimits};
+  std::vector<Ref> position(kept.size());
+  for (size_t i = 0; i < kept.size(); ++i) {
+    if (!kept[i]) continue;
+    position[i] = static_cast<Ref>(part.operations.size());
+    forEachRef(part.operations.emplace_back(program.operations[i]).what, [&](Ref& ref) { ref = position[ref]; });
+  }
+  for (Token& token : part.check) {
+    if (token.operation == kNoRef) continue;
+    token.operation = position[token.operation];
+    // Each reading has a dispatch of its own.
+    if (auto* read = std::get_if<op::Read>(&part.operations[token.operation].what))
+      read->readings = {read->readings.at(std::exchange(token.number, 0))};
+  }
+  return part;
+}
+
+}  // namespace
+
+Program slice(const Program& program) { return withOnly(program, closureOf(program, {}, true)); }
+
+Program sliceWith(const Program& program, std::span<const Ref> others) {
+  return withOnly(program, closureOf(program, others, !program.check.empty()));
+}
+
+Program withLayout(Program program, const Layout& layout, const Layout& replacement) {
+  for (Operation& operation : program.operations) {
+    if (auto* query = std::get_if<op::Query>(&operation.what); query && query->layout == layout)
+      query->layout = replacement;
+    if (auto* create = std::get_if<op::CreateLayout>(&operation.what); create && create->layout == layout)
+      create->layout = replacement;
+  }
+  return program;
+}
+
+bool isUsed(std::span<const Operation> operations, Ref ref) {
+  bool used = false;
+  for (const Operation& later : operations.subspan(ref + 1))
+    if (!later.as<op::Destroy>()) forEachRef(later.what, [&](Ref named) { used |= named == ref; });
+  return used;
+}
+
+const Layout* layoutOf(std::span<const Operation> operations, const Operation& operation) {
+  if (const auto* query = operation.as<op::Query>()) return &query->layout;
+  if (const auto* create = operation.as<op::CreateLayout>()) return &create->layout;
+  if (const auto* threads = operation.as<op::QueryInThreads>())
+    return layoutOf(operations, operations[threads->queries[0]]);
+  const auto* locate = operation.as<op::Locate>();
+  return locate ? layoutOf(operations, operations[locate->layout]) : nullptr;
+}
+
+SetRequest requestOf(std::span<const Operation> operations, SetRef set) {
+  const Batch& batch = std::get<op::Allocate>(operations[set.allocation].what).batch;
+  return {batch.sets.at(set.index).layout, batch.effectiveCount(set.index)};
+}
+
+}  // namespace descry

@@ -1,0 +1,41 @@
+// The record of what was done, and the check that it broke. It means the same on any driver.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "program/check.hpp"
+#include "program/operation.hpp"
+
+namespace descry {
+
+struct Program {
+  Profile profile;
+  std::vector<Operation> operations;
+  Check check;  // None: the last operation must come to its end.
+  // What the check takes for granted of the device, beyond what makes the operations valid.
+  FeatureSet features;
+  uint32_t apiMinor = 0;
+  bool withinLimits = false;  // The layouts fit the device's limits.
+
+  bool operator==(const Program&) const = default;
+};
+
+// The operations that the check depends on: those that it names, the objects that they use, and all that happened to
+// their pools and sets.
+Program slice(const Program& program);
+// The same with `others` too. A call must return whatever became of its pool, so without a check that is left out.
+Program sliceWith(const Program& program, std::span<const Ref> others);
+
+// With `replacement` wherever it passes `layout`.
+Program withLayout(Program program, const Layout& layout, const Layout& replacement);
+
+// Whether a later operation than this one needs what it made, other than to destroy it.
+bool isUsed(std::span<const Operation> operations, Ref ref);
+// The layout that a query or a creation passes, or that another operation is about. Null when there is none.
+const Layout* layoutOf(std::span<const Operation> operations, const Operation& operation);
+// The creation of the set's layout, and the set's variable count.
+SetRequest requestOf(std::span<const Operation> operations, SetRef set);
+
+}  // namespace descry

@@ -1,0 +1,336 @@
+#include "repro/c_calls.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/text.hpp"
+#include "device/shader_code.hpp"
+#include "program/calls.hpp"
+#include "repro/c_check.hpp"
+#include "repro/c_values.hpp"
+#include "validity/operation_usage.hpp"
+
+namespace descry {
+namespace {
+
+using Kind = Token::Kind;
+
+std::string prefillText(uint32_t value) { return value == Prefill::kUnlikely ? "UNWRITTEN" : std::to_string(value); }
+
+std::string deviceFunction(std::string_view call) {
+  return call.ends_with("KHR") || call.ends_with("EXT") ? sprint("DEVICE_FUNCTION({})", call) : std::string(call);
+}
+
+class Calls {
+ public:
+  Calls(Body& body, Pieces& pieces, DeviceCode& device, const Finding& finding, const Program& program)
+      : body_(body),
+        pieces_(pieces),
+        device_(device),
+        finding_(finding),
+        program_(program),
+        operations_(program.operations),
+        names_(operations_.size()) {}
+
+  void run() {
+    if (repeats()) {
+      body_.gap();
+      body_.add(sprint("puts(\"calling:  {}\");", finding_.call));
+      if (resources_ = std::ranges::any_of(operations_, needsResources); resources_) body_.add("create_resources();");
+      body_.open("for (int round = 0; round < 50; ++round)");
+    }
+    for (ref_ = 0; ref_ < operations_.size(); ++ref_) {
+      const Operation& operation = operations_[ref_];
+      call_ = callOf(operations_, operation, device_.least().apiMinor);
+      body_.gap();
+      if (program_.check.empty() && isLast() && !repeats()) body_.add(sprint("puts(\"calling:  {}\");", finding_.call));
+      if (needsResources(operation) && !std::exchange(resources_, true)) body_.add("create_resources();");
+      std::visit(*this, operation.what);
+    }
+    if (repeats()) {
+      destroyAll();
+      body_.close();
+    }
+    body_.gap();
+    if (!program_.check.empty())
+      addCheck(body_, program_.check, [&](const Token& token) {
+        return token.operation == kNoRef ? device_.expressionFor(token) : names_[token.operation].terms.at(token.kind);
+      });
+    if (!closed_) close();
+    body_.add(program_.check.empty() ? "return verdict(1);" : "return verdict(holds);");
+  }
+
+  void operator()(const op::Query& query) {
+    Names& names = names_[ref_];
+    names.info = inputs(query.placement).layout(query.layout, device_.least().ycbcrDescriptorCount);
+    const bool chained = chainsMax(query.layout, device_.least());
+    std::string variable;
+    if (isNamed(Kind::Damaged)) {
+      names.handle = body_.fresh("output");
+      body_.add(sprint("Output {};", names.handle));
+      body_.add(sprint("mark_output(&{}, /* chained */ {:d});", names.handle, chained));
+    } else {
+      names.handle = body_.fresh("support");
+      if (chained)
+        body_.add(
+            sprint("VkDescriptorSetVariableDescriptorCountLayoutSupport {} = "
+                   "{{\nVK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT, NULL, {}}};",
+                   variable = body_.fresh("variable"), prefillText(query.prefill.max)));
+      body_.add(sprint("VkDescriptorSetLayoutSupport {} = {{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT, {}, {}}};",
+                       names.handle, chained ? "&" + variable : "NULL", prefillText(query.prefill.supported)));
+    }
+    const std::string support = isNamed(Kind::Damaged) ? names.handle + ".support" : names.handle;
+    body_.add(sprint("{}(device, {}, &{});", deviceFunction(call_), names.info, support));
+    names.terms[Kind::Supported] = support + ".supported";
+    names.answer = sprint("{}, {}", support, chained ? variable + ".maxVariableDescriptorCount" : "0");
+    define(Kind::Maximum, "uint32_t", "max",
+           sprint("{}.supported == VK_TRUE ? {}.maxVariableDescriptorCount : 0", support, variable));
+    define(Kind::Damaged, "int", "damaged", sprint("inputs_changed() || output_changed(&{})", names.handle));
+  }
+
+  void operator()(const op::QueryInThreads& threads) {
+    std::vector<std::string> rows;
+    rows.reserve(threads.queries.size());
+    for (const Ref query : threads.queries)
+      rows.push_back(sprint("{{{}, {}, {}, 0}}",
+                            deviceFunction(callOf(operations_, operations_[query], device_.least().apiMinor)),
+                            names_[query].info, names_[query].answer));
+    const std::string askers = body_.declare("Asker", "askers", sprint("[] = {{\n{}}}", join(rows, ",\n")));
+    compute(Kind::Changed, "int", "changed", sprint("ask_in_threads({}, {})", askers, rows.size()));
+  }
+
+  void operator()(const op::CreateLayout& create) {
+    body_.add(sprint("if ({} != VK_TRUE) return refused();", names_[create.query].terms[Kind::Supported]));
+    const bool revokes = create.placement == Placement::Revocable && finding_.outcome == Outcome::Crash && !repeats();
+    this->create("VkDescriptorSetLayout", "layout",
+                 inputs(create.placement).layout(create.layout, device_.least().ycbcrDescriptorCount));
+    define(Kind::Damaged, "int", "damaged", "inputs_changed()");
+    if (!revokes || isLast()) return;
+    body_.add("revoke_inputs();");
+    body_.forget();
+  }
+
+  void operator()(const op::Locate& locate) {
+    const std::string name = names_[ref_].terms[Kind::Bytes] = body_.fresh(locate.binding ? "offset" : "size");
+    body_.add(sprint("VkDeviceSize {} = {};", name, locate.binding ? "UINT64_MAX / 2" : "0"));
+    body_.add(sprint("{}(device, {}, {}&{});", deviceFunction(call_), names_[locate.layout].handle,
+                     locate.binding ? sprint("{}, ", *locate.binding) : "", name));
+  }
+
+  void operator()(const op::CreatePool& create) {
+    this->create("VkDescriptorPool", "pool", inputs(Placement::Guarded).pool(create.pool));
+    if (isNamed(Kind::Result) && (create.pool.flags & kPoolUpdateAfterBind) != 0 && excusesMemory())
+      body_.add(sprint("NEED({} != VK_ERROR_FRAGMENTATION, \"more memory\");", names_[ref_].terms[Kind::Result]));
+  }
+
+  void operator()(const op::Allocate& allocate) {
+    std::vector<std::string> layouts;
+    layouts.reserve(allocate.batch.sets.size());
+    for (const SetRequest& set : allocate.batch.sets) layouts.push_back(names_[set.layout].handle);
+    const std::string info =
+        inputs(Placement::Guarded)
+            .allocation(names_[allocate.pool].handle, layouts, allocate.batch, allocate.withCounts);
+    const std::string sets = names_[ref_].handle = body_.fresh("sets");
+    body_.add(sprint("VkDescriptorSet {}[{}];", sets, layouts.size()));
+    if (isNamed(Kind::Handles)) body_.add(sprint("memset({0}, 0xab, sizeof {0});", sets));
+    call(sprint("{}, {}", info, sets), allocate.required || isUsed(operations_, ref_));
+    define(Kind::Handles, "int", "not_null", sprint("count_handles({}, {})", sets, layouts.size()));
+  }
+
+  void operator()(const op::Free& free) {
+    std::vector<std::string> sets;
+    sets.reserve(free.sets.size());
+    for (const SetRef set : free.sets) sets.push_back(handleOf(set));
+    call(sprint("{}, {}, (VkDescriptorSet[]){{{}}}", names_[free.pool].handle, sets.size(), join(sets, ", ")), false);
+  }
+
+  void operator()(const op::Reset& reset) { call(names_[reset.pool].handle + ", 0", false); }
+
+  void operator()(const op::Write& write) {
+    std::vector<std::string> contents;
+    contents.reserve(write.contents.size());
+    for (const Content& content : write.contents)
+      contents.push_back(sprint("{{{},{}}}", content.resource, content.sampler));
+    body_.add(sprint("write_descriptors({}, /* binding */ {}, /* element */ {}, {}, {}, (Content[]){{{}}});",
+                     handleOf(write.first.set), write.first.binding, write.first.element,
+                     typeText(write.contents[0].type), contents.size(), join(contents, ", ")));
+  }
+
+  void operator()(const op::Copy& copy) {
+    const auto place = [&](const Place& at) {
+      return sprint("{}, {}, {}", handleOf(at.set), at.binding, at.element * copy.unit);
+    };
+    const std::string name = body_.declare("const VkCopyDescriptorSet", "copy",
+                                           sprint(" = {{VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, NULL, {}, {}, {}}}",
+                                                  place(copy.from), place(copy.to), copy.count * copy.unit));
+    body_.add(sprint("{}(device, 0, NULL, 1, &{});", call_, name));
+  }
+
+  void operator()(const op::Read& read) {
+    const Ref layout = requestOf(operations_, read.readings[0].place.set).layout;
+    uint64_t dynamicBuffers = 0;
+    for (const Binding& b : layoutOf(operations_, operations_[layout])->bindings)
+      dynamicBuffers += isIn(b.type, kDynamicTypes) ? b.count : 0;
+    for (const Reading& reading : read.readings) {
+      const std::string text =
+          sprint("read_descriptor({}, /* dynamic buffers */ {}, {}, /* element */ {}, /* of */ {}, {})",
+                 names_[layout].handle, dynamicBuffers, handleOf(reading.place.set), reading.place.element,
+                 reading.type == Type::InlineUniformBlock ? 1 : reading.arraySize, shaderFor(reading));
+      compute(Kind::Value, "uint32_t", "value", text);
+    }
+  }
+
+  void operator()(const op::Destroy& destroy) { this->destroy(destroy.object); }
+  void operator()(const op::Open&) const {}
+
+  void operator()(const op::Close&) {
+    if (!isLast() || repeats()) return;
+    close();
+    names_[ref_].terms[Kind::Blocks] = "count_blocks(0)";
+  }
+
+ private:
+  struct Names {
+    std::string handle;
+    std::string info;
+    std::string answer;
+    std::map<Kind, std::string> terms;
+    bool toDestroy = false;
+  };
+
+  bool died() const { return finding_.outcome != Outcome::WrongAnswer; }
+  // The damage added up over many cases, and this one only came last.
+  bool repeats() const { return died() && finding_.unsteady; }
+  bool isLast() const { return ref_ + 1 == operations_.size(); }
+  bool isNamed(Kind kind) const {
+    return std::ranges::any_of(program_.check,
+                               [&](const Token& token) { return token.kind == kind && token.operation == ref_; });
+  }
+  // Running out of memory only ever warns, unless the suite has brought it about.
+  bool excusesMemory() const { return finding_.level == Level::Fail && !operations_[ref_].allocationsLeft; }
+
+  // A guard page may be what turned a stray read into a crash.
+  Inputs inputs(Placement placement) const {
+    return {body_, (finding_.outcome == Outcome::Crash && !repeats()) ||
+                       (placement == Placement::Guarded && isNamed(Kind::Damaged))};
+  }
+
+  std::string handleOf(SetRef set) const {
+    return set ? sprint("{}[{}]", names_[set.allocation].handle, set.index) : "VK_NULL_HANDLE";
+  }
+
+  // Gives a term of the current operation a variable, if the check has a use for it.
+  bool define(Kind kind, std::string_view type, const std::string& stem, std::string_view value) {
+    if (isNamed(kind))
+      body_.add(sprint("const {} {} = {};", type, names_[ref_].terms[kind] = body_.fresh(stem), value));
+    return isNamed(kind);
+  }
+
+  // The same for a call that must be made in any case.
+  void compute(Kind kind, std::string_view type, const std::string& stem, const std::string& call) {
+    if (!define(kind, type, stem, call)) body_.add(call + ";");
+  }
+
+  // Makes a call that has a result. With `needed`, what follows means nothing if it fails.
+  void call(std::string_view arguments, bool needed, bool keepResult = false) {
+    const std::string text = sprint("{}(device, {})", call_, arguments);
+    const bool watchesLoss = isLast() && finding_.symptom == kDeviceLost;
+    const std::optional<uint32_t>& allocationsLeft = operations_[ref_].allocationsLeft;
+    needed = needed && !isLast();
+    const bool starves = allocationsLeft && !needed;
+    if (starves) body_.add(sprint("starve(/* allocations that still succeed */ {});", *allocationsLeft));
+    std::string result = text;
+    if (isNamed(Kind::Result) || (keepResult && !needed) || watchesLoss)
+      body_.add(
+          sprint("const VkResult {} = {};", names_[ref_].terms[Kind::Result] = result = body_.fresh("result"), text));
+    else if (!needed)
+      body_.add(text + ";");
+    // Such a pool is promised to nobody.
+    const auto* pool = operations_[ref_].as<op::CreatePool>();
+    const std::string what = pool && (pool->pool.flags & kPoolUpdateAfterBind) != 0
+                                 ? "room for an update-after-bind pool"
+                                 : sprint("{} to succeed", call_);
+    if (needed) body_.add(sprint("NEED({} == VK_SUCCESS, \"{}\");", result, what));
+    if (starves) body_.add("stop_starving();");
+    if (watchesLoss) body_.add(sprint("if (!EXPECT({} != VK_ERROR_DEVICE_LOST)) return verdict(0);", result));
+    if (isNamed(Kind::Result) && excusesMemory()) body_.add(sprint("NEED_MEMORY({});", result));
+    define(Kind::Starved, "int", "starved", "was_refused");
+    define(Kind::WroteAfterFree, "int", "wrote_after_free", "freed_block_changed()");
+    define(Kind::KeptCommandMemory, "int", "kept_command_memory", "count_blocks(1) > command_blocks");
+  }
+
+  void create(std::string_view type, const std::string& stem, const std::string& info) {
+    Names& names = names_[ref_];
+    body_.add(sprint("{} {} = VK_NULL_HANDLE;", type, names.handle = body_.fresh(stem)));
+    call(sprint("{}, {}, &{}", info, allocatorOf(program_), names.handle), isUsed(operations_, ref_), true);
+    define(Kind::Handles, "int", "not_null", names.handle + " != VK_NULL_HANDLE");
+    names.toDestroy = true;
+  }
+
+  void destroy(Ref object) {
+    Names& names = names_[object];
+    if (!std::exchange(names.toDestroy, false)) return;
+    const auto result = names.terms.find(Kind::Result);
+    body_.add(sprint("{}{}(device, {}, {});",
+                     result == names.terms.end() ? "" : sprint("if ({} == VK_SUCCESS) ", result->second),
+                     callOf(operations_, {op::Destroy{object}}, 0), names.handle, allocatorOf(program_)));
+  }
+
+  void destroyAll() {
+    for (auto object = static_cast<Ref>(names_.size()); object-- > 0;) destroy(object);
+  }
+
+  void close() {
+    closed_ = true;
+    destroyAll();
+    const auto uses = [&](std::string_view helper) { return body_.code().find(helper) != std::string::npos; };
+    if (resources_) body_.add("destroy_resources();");
+    if (uses("plain_sampler(") || uses("write_descriptors(")) body_.add("destroy_plain_samplers();");
+    if (uses("ycbcr_sampler(")) body_.add("destroy_ycbcr_sampler();");
+    body_.add(sprint("vkDestroyDevice(device, {});", allocatorOf(program_)));
+    body_.add("vkDestroyInstance(instance, NULL);");
+  }
+
+  // Gives the arguments that pass it.
+  std::string shaderFor(const Reading& reading) {
+    constexpr size_t kInOneLine = 9;
+    std::string words;
+    size_t count = 0;
+    for (const uint32_t word : shaderCode(reading.type, reading.place.binding, reading.place.element, reading.dynamic))
+      words += sprint("{}{:#010x},", count++ % kInOneLine == 0 ? "\n    " : " ", word);
+    const auto [shader, added] = shaders_.try_emplace(words, sprint("shader{}", shaders_.size()));
+    if (added)
+      pieces_.define(shader->second, sprint("/* SPIR-V that reads one element of set 0, binding {}, as {}, and stores "
+                                            "it in set 1, binding 0. */\nstatic const uint32_t {}[] = {{{}\n}};",
+                                            reading.place.binding, nameOf(reading.type), shader->second, words));
+    return sprint("{0}, sizeof {0}", shader->second);
+  }
+
+  Body& body_;
+  Pieces& pieces_;
+  DeviceCode& device_;
+  const Finding& finding_;
+  const Program& program_;
+  const std::vector<Operation>& operations_;
+  std::vector<Names> names_;
+  std::map<std::string, std::string> shaders_;
+  Ref ref_ = 0;            // The operation that is being written,
+  const char* call_ = "";  // and its call.
+  bool resources_ = false;
+  bool closed_ = false;
+};
+
+}  // namespace
+
+void addCalls(Body& body, Pieces& pieces, DeviceCode& device, const Finding& finding, const Program& program) {
+  Calls(body, pieces, device, finding, program).run();
+}
+
+}  // namespace descry

@@ -1,0 +1,73 @@
+#include "repro/verify.hpp"
+
+#include <cmath>
+#include <csignal>
+#include <cstdlib>
+#include <filesystem>
+#include <mutex>
+#include <shared_mutex>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/text.hpp"
+#include "runner/interrupts.hpp"
+#include "runner/launcher.hpp"
+
+namespace descry {
+namespace {
+
+constexpr double kPatientSeconds = 60;
+constexpr int kNotFound = 127;
+
+}  // namespace
+
+ChildResult compileReproducer(const std::filesystem::path& source, const std::filesystem::path& program,
+                              const std::vector<std::string>& options) {
+  const char* named = std::getenv("CC");
+  std::vector<std::string> words = {named ? named : "cc", "-std=c99", source.string(), "-o",
+                                    program.string(),     "-lvulkan"};
+  words.insert(words.end(), options.begin(), options.end());
+  return runChild(words, {}, kPatientSeconds);
+}
+
+bool failedAsStated(const ChildResult& ran, const Finding& finding) {
+  using enum ChildResult::Ending;
+  const auto says = [&](std::string_view text) { return ran.output.find(text) != std::string::npos; };
+  const bool failed = ran.ending == Exited && ran.status == 1 && ran.output.ends_with("FAIL\n");
+  // What only sets the scene says "expected: VK_SUCCESS from CALL", and a check gives its expression.
+  const std::string setUp = "expected: VK_SUCCESS from ";
+  if (!finding.program->check.empty()) return failed && says("expected: ") && !says(setUp);
+  if (!says("calling:  " + finding.call)) return false;
+  if (finding.outcome == Outcome::WrongAnswer) return failed && says(setUp + finding.call);
+  if (finding.outcome == Outcome::Memory) return failed && says("MiB of memory");
+  const bool alarm = ran.ending == Signalled && ran.status == SIGALRM;
+  if (finding.outcome == Outcome::Timeout) return alarm;
+  if (finding.symptom == kDeviceLost) return failed && says(kDeviceLost);
+  if (finding.symptom.starts_with("exit "))
+    return ran.ending == Exited && finding.symptom == sprint("exit {}", ran.status) && !says("PASS\n");
+  // Which signal ends a process with a corrupt heap is chance, and a launcher may turn it into a status.
+  constexpr int kFirstSignalStatus = 128;
+  return !alarm && (ran.ending == Signalled || (ran.ending == Exited && ran.status > kFirstSignalStatus));
+}
+
+std::string tryReproducer(const std::filesystem::path& source, const std::filesystem::path& scratch,
+                          const Finding& finding, const Target& target) {
+  const WorkerOptions& options = target.workers.valid.options();
+  const std::filesystem::path program = scratch / "reproducer";
+  const ChildResult compiled =
+      compileReproducer(source, program, {sprint("-DTIME_LIMIT={}", std::ceil(options.timeout))});
+  if (compiled.status == kNotFound) return "not tried: there is no C compiler";
+  if (!compiled.succeeded()) return "does not compile here";
+
+  std::unique_lock<std::shared_mutex> alone;
+  if (finding.symptom == kDeviceLost) alone = options.traffic->clear();
+  const ChildResult ran = runChild(launched(options.launcher, {program.string()}), options.variables,
+                                   options.timeout + kPatientSeconds, [] { return !isInterrupted(); });
+  if (isInterrupted()) throw Cancelled();
+  if (ran.ending == ChildResult::Ending::Exited && (ran.status == kReproducerDeclines || ran.status == kNotFound))
+    return "cannot run here";
+  return failedAsStated(ran, finding) ? "verified" : "does not show the finding";
+}
+
+}  // namespace descry

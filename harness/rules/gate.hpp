@@ -1,0 +1,78 @@
+// The one way to the device. Each operation is validated, held against the known crashes, recorded, and then performed.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "program/terms.hpp"
+#include "rules/settings.hpp"
+
+namespace descry {
+
+class Device;
+class Executor;
+
+// Thrown in place of performing an operation.
+struct LeftOut {
+  const KnownCrash& crash;
+};
+
+class Gate {
+ public:
+  // `crashes` are on top of those in the settings.
+  Gate(Device& device, const Settings& settings, Monitor& monitor, const Case& c, std::span<const KnownCrash> crashes);
+  ~Gate();
+
+  // Starts a new record.
+  void begin(uint32_t rule);
+  // Says what the next operations are about, unless they pass a layout to the main device.
+  void focus(std::shared_ptr<const Case> subject, bool large);
+
+  // Throws LeftOut, CallFailed, and std::logic_error for an operation that is not valid.
+  Ref perform(Operation operation);
+  // The same, but nothing for one that is not valid.
+  std::optional<Ref> performIfValid(Operation operation);
+  // Records a query that an earlier rule has made, without making it again.
+  Ref recall(const Layout& layout, const Answer& answer);
+  // Performs an invalid operation with the layer set to hold it back, and gives what the layer says.
+  std::vector<LayerMessage> provoke(Operation operation);
+
+  const Capabilities& capabilities() const { return capabilities_; }
+  const Effect& effectOf(Ref ref) const { return effects_[ref]; }
+  // The latest query of the main device about this layout.
+  std::optional<Ref> findQuery(const Layout& layout) const;
+  // Of the last operation that did more than to end something.
+  Subject subject() const;
+  std::vector<LayerMessage> takeMessages();
+  uint32_t layerRelease() const;
+  // The record as far as `check` needs it. With no check, up to the operation that did not come to its end.
+  Program programFor(Check check);
+
+ private:
+  std::string whyInvalid(const Operation& operation) const;
+  void steer(const Subject& subject, uint64_t plainKey) const;
+  Ref pass(Operation operation, bool invalid = false);
+
+  Device& device_;
+  const Capabilities& capabilities_;
+  const Settings& settings_;
+  Monitor& monitor_;
+  const Case& case_;
+  const std::span<const KnownCrash> ownCrashes_;
+  const std::unique_ptr<Executor> executor_;
+
+  std::vector<const KnownCrash*> crashes_;  // Those of the current rule,
+  TraitSet mentioned_;                      // and the traits that they speak of.
+  Program record_;
+  std::vector<Effect> effects_;
+  std::shared_ptr<const Case> focus_;
+  bool large_ = false;
+  Ref lastLayout_ = kNoRef;  // The operation whose layout is the subject, if it is not the focus.
+  Ref unfinished_ = kNoRef;
+};
+
+}  // namespace descry

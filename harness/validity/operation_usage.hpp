@@ -1,0 +1,23 @@
+// The model of valid usage, for one operation of a program.
+#pragma once
+
+#include <span>
+
+#include "program/operation.hpp"
+#include "validity/usage.hpp"
+
+namespace descry {
+
+// `earlier` holds the operations that it names.
+Violations violationsOf(std::span<const Operation> earlier, const Operation& operation, const Capabilities& device);
+
+// Whether a query about the layout asks for its maximum.
+inline bool chainsMax(const Layout& layout, const Capabilities& device) {
+  return !layout.encoding.unchained && device.has(Feature::VK_EXT_descriptor_indexing_);
+}
+// Whether a pipeline layout may hold the layout beside readerLayout().
+bool fitsBesideReader(Layout layout, const Capabilities& device);
+// Whether a shader may index the binding with a value that is not a constant.
+bool indexesDynamically(const Binding& binding, const Capabilities& device);
+
+}  // namespace descry
