@@ -47,7 +47,8 @@ void query(benchmark::State& state) {
   const Settings settings;
   const Case c;
   CaseResult result{.rules = std::vector<RuleResult>(1)};
-  Probe probe(device, settings, monitor, c, {}, result);
+  Record record;
+  Probe probe(device, record, settings, monitor, c, {}, result);
   while (state.KeepRunning()) {
     if constexpr (Bare)
       device.queryFunction(layout)(device.handle(), info, &support);

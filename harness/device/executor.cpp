@@ -134,13 +134,10 @@ struct Executor::Call {
   Effect& effect;
 };
 
-Effect Executor::perform(std::span<const Operation> operations, std::span<const Effect> effects) {
-  Effect effect;
+void Executor::perform(std::span<const Operation> operations, std::span<Effect> effects) {
+  Effect& effect = effects.back();
   const Call call{*this, operations, effects, operations.back(), effect};
-  if (!call.operation.allocationsLeft) {
-    std::visit(call, call.operation.what);
-    return effect;
-  }
+  if (!call.operation.allocationsLeft) return std::visit(call, call.operation.what);
   // The device is not to be starved as it is created.
   call.device();
   FailingAllocator& allocator = call.allocator();
@@ -151,7 +148,6 @@ Effect Executor::perform(std::span<const Operation> operations, std::span<const 
   effect.starved = outcome.refused;
   effect.wroteAfterFree = outcome.wroteAfterFree;
   effect.keptCommandMemory = allocator.liveCommandBlocks() > before;
-  return effect;
 }
 
 void Executor::clear() {

@@ -15,9 +15,9 @@ class Executor {
  public:
   explicit Executor(Device& device) : main_(device) {}
 
-  // Performs the last of `operations`. `effects` are those of the others. Throws CallFailed for a call that only sets
+  // Performs the last of `operations`. It fills in the last of `effects`. Throws CallFailed for a call that only sets
   // the scene, and std::out_of_range for an object that does not exist.
-  Effect perform(std::span<const Operation> operations, std::span<const Effect> effects);
+  void perform(std::span<const Operation> operations, std::span<Effect> effects);
   // Destroys whatever is left, so that references can start from 0 again.
   void clear();
 

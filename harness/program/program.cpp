@@ -50,12 +50,12 @@ Ref allocationWrittenBy(const Operation& operation) {
   return copy ? copy->to.set.allocation : kNoRef;
 }
 
-std::vector<bool> closureOf(const Program& program, std::span<const Ref> others, bool withPools) {
-  const std::vector<Operation>& operations = program.operations;
+std::vector<bool> closureOf(std::span<const Operation> operations, const Check& check, std::span<const Ref> others,
+                            bool withPools) {
   std::vector<bool> kept(operations.size());
-  for (const Token& token : program.check)
+  for (const Token& token : check)
     if (token.operation != kNoRef) kept[token.operation] = true;
-  if (program.check.empty() && !kept.empty()) kept.back() = true;
+  if (check.empty() && !kept.empty()) kept.back() = true;
   const auto last = static_cast<size_t>(kept.rend() - std::ranges::find(kept.rbegin(), kept.rend(), true));
   // A program has one device.
   for (const Ref other : others)
@@ -77,13 +77,13 @@ std::vector<bool> closureOf(const Program& program, std::span<const Ref> others,
   return kept;
 }
 
-Program withOnly(const Program& program, const std::vector<bool>& kept) {
+Program withOnly(const Program& program, std::span<const Operation> operations, const std::vector<bool>& kept) {
   Program part{program.profile, {}, program.check, program.features, program.apiMinor, program.withinLimits};
   std::vector<Ref> position(kept.size());
   for (size_t i = 0; i < kept.size(); ++i) {
     if (!kept[i]) continue;
     position[i] = static_cast<Ref>(part.operations.size());
-    forEachRef(part.operations.emplace_back(program.operations[i]).what, [&](Ref& ref) { ref = position[ref]; });
+    forEachRef(part.operations.emplace_back(operations[i]).what, [&](Ref& ref) { ref = position[ref]; });
   }
   for (Token& token : part.check) {
     if (token.operation == kNoRef) continue;
@@ -97,10 +97,15 @@ Program withOnly(const Program& program, const std::vector<bool>& kept) {
 
 }  // namespace
 
-Program slice(const Program& program) { return withOnly(program, closureOf(program, {}, true)); }
+Program slice(const Program& program) { return slice(program, program.operations); }
+
+Program slice(const Program& program, std::span<const Operation> operations) {
+  return withOnly(program, operations, closureOf(operations, program.check, {}, true));
+}
 
 Program sliceWith(const Program& program, std::span<const Ref> others) {
-  return withOnly(program, closureOf(program, others, !program.check.empty()));
+  return withOnly(program, program.operations,
+                  closureOf(program.operations, program.check, others, !program.check.empty()));
 }
 
 Program withLayout(Program program, const Layout& layout, const Layout& replacement) {

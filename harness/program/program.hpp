@@ -25,6 +25,8 @@ struct Program {
 // The operations that the check depends on: those that it names, the objects that they use, and all that happened to
 // their pools and sets.
 Program slice(const Program& program);
+// The same with `operations` in place of its own, which saves copying a whole record.
+Program slice(const Program& program, std::span<const Operation> operations);
 // The same with `others` too. A call must return whatever became of its pool, so without a check that is left out.
 Program sliceWith(const Program& program, std::span<const Ref> others);
 

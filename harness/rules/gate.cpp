@@ -37,23 +37,22 @@ Case Subject::toCase() const {
   return {.name = whole->name, .profile = whole->profile, .layouts = {*layout}};
 }
 
-Gate::Gate(Device& device, const Settings& settings, Monitor& monitor, const Case& c,
+Gate::Gate(Device& device, Record& record, const Settings& settings, Monitor& monitor, const Case& c,
            std::span<const KnownCrash> crashes)
     : device_(device),
+      record_(record),
       capabilities_(device.capabilities()),
       settings_(settings),
       monitor_(monitor),
       case_(c),
       ownCrashes_(crashes),
-      executor_(std::make_unique<Executor>(device)),
-      record_{.profile = c.profile} {}
+      executor_(std::make_unique<Executor>(device)) {}
 
 Gate::~Gate() = default;
 
 void Gate::begin(uint32_t rule) {
   executor_->clear();
-  record_.operations.clear();
-  effects_.clear();
+  record_.clear();
   focus(nullptr, false);
   lastLayout_ = unfinished_ = kNoRef;
   crashes_.clear();
@@ -70,18 +69,18 @@ void Gate::focus(std::shared_ptr<const Case> subject, bool large) {
 }
 
 std::string Gate::whyInvalid(const Operation& operation) const {
-  const Violations violations = violationsOf(record_.operations, operation, capabilities_);
+  const Violations violations = violationsOf(record_.operations(), operation, capabilities_);
   if (!violations.empty()) return violations[0].text();
   const auto* create = operation.as<op::CreateLayout>();
   const bool unproven = create && (create->query == kNoRef ? capabilities_.has(Feature::maintenance3)
-                                                           : !effects_[create->query].answer.supported());
+                                                           : !effectOf(create->query).answer.supported());
   return unproven ? "no query has found the layout supported" : "";
 }
 
 Subject Gate::subject() const {
   if (lastLayout_ == kNoRef) return {.whole = focus_ ? focus_.get() : &case_, .large = large_, .slow = large_};
-  const Operation& operation = record_.operations[lastLayout_];
-  const Layout* layout = layoutOf(record_.operations, operation);
+  const Operation& operation = record_.operations()[lastLayout_];
+  const Layout* layout = layoutOf(record_.operations(), operation);
   const bool manyNumbers = layout->highestBindingNumber() > kLargeRequest;
   // A query only counts. Of creation, only the array of bindings and a set that holds immutable samplers take time.
   const bool large = manyNumbers || (!operation.as<op::Query>() && layout->largestCount() > kLargeRequest);
@@ -104,16 +103,15 @@ void Gate::steer(const Subject& subject, uint64_t plainKey) const {
   }
 }
 
-Ref Gate::pass(Operation operation, bool invalid) {
-  const auto ref = static_cast<Ref>(effects_.size());
-  const Operation& added = record_.operations.emplace_back(std::move(operation));
-  effects_.emplace_back();
+Ref Gate::pass(bool invalid) {
+  const Ref ref = record_.last();
+  const Operation& added = record_.operations().back();
   const bool ends = added.as<op::Destroy>() || added.as<op::Close>();
   const Ref before = lastLayout_;
-  if (!ends) lastLayout_ = !invalid && added.host == Host::Main && layoutOf(record_.operations, added) ? ref : kNoRef;
+  if (!ends) lastLayout_ = !invalid && added.host == Host::Main && layoutOf(record_.operations(), added) ? ref : kNoRef;
 
   Subject about = subject();
-  about.call = callOf(record_.operations, added, capabilities_.apiMinor);
+  about.call = callOf(record_.operations(), added, capabilities_.apiMinor);
   uint64_t plainKey = 0;
   const bool keyed = about.layout && (added.as<op::Query>() || added.as<op::CreateLayout>());
   if (invalid) {
@@ -126,33 +124,42 @@ Ref Gate::pass(Operation operation, bool invalid) {
     // What was made has to go, whatever that costs.
     if (!ends) steer(about, plainKey);
   } catch (const LeftOut&) {
-    record_.operations.pop_back();
-    effects_.pop_back();
+    record_.dropLast();
     lastLayout_ = before;
     throw;
   }
 
   monitor_.beginOperation(added, about, capabilities_);
   const Ref earlier = std::exchange(unfinished_, ref);
-  effects_.back() = executor_->perform(record_.operations, effects_);
+  executor_->perform(record_.operations(), record_.effects());
   unfinished_ = earlier;
   return ref;
 }
 
 Ref Gate::perform(Operation operation) {
   if (const std::string why = whyInvalid(operation); !why.empty()) throw std::logic_error(why);
-  return pass(std::move(operation));
+  record_.add(std::move(operation));
+  return pass();
 }
 
-std::optional<Ref> Gate::performIfValid(Operation operation) {
-  return whyInvalid(operation).empty() ? std::optional(pass(std::move(operation))) : std::nullopt;
+Ref Gate::query(const Layout& layout, Placement placement, Prefill prefill) {
+  if (const Violations violations = violationsOf(layout, capabilities_); !violations.empty())
+    throw std::logic_error(violations[0].text());
+  record_.addQuery(layout, placement, prefill);
+  return pass();
+}
+
+std::optional<Ref> Gate::queryIfValid(const Layout& layout) {
+  if (!violationsOf(layout, capabilities_).empty()) return std::nullopt;
+  record_.addQuery(layout, Placement::Plain, {});
+  return pass();
 }
 
 Ref Gate::recall(const Layout& layout, const Answer& answer) {
-  const Operation& added = record_.operations.emplace_back(Operation{op::Query{layout}});
-  effects_.push_back({.answer = answer});
-  monitor_.beginOperation(added, {.whole = &case_, .layout = &layout}, capabilities_);
-  return static_cast<Ref>(effects_.size() - 1);
+  record_.addQuery(layout, Placement::Plain, {});
+  record_.effects().back().answer = answer;
+  monitor_.beginOperation(record_.operations().back(), {.whole = &case_, .layout = &layout}, capabilities_);
+  return record_.last();
 }
 
 std::vector<LayerMessage> Gate::provoke(Operation operation) {
@@ -161,13 +168,14 @@ std::vector<LayerMessage> Gate::provoke(Operation operation) {
                                                                [](Instance* held) { held->stopReportedCalls(false); });
   instance.stopReportedCalls(true);
   const bool creates = operation.as<op::CreateLayout>() || operation.as<op::CreatePool>();
-  if (const Ref ref = pass(std::move(operation), true); creates && effects_[ref].number != 0) pass({op::Destroy{ref}});
+  record_.add(std::move(operation));
+  if (const Ref ref = pass(true); creates && effectOf(ref).number != 0) perform({op::Destroy{ref}});
   return instance.takeMessages();
 }
 
 std::optional<Ref> Gate::findQuery(const Layout& layout) const {
-  for (auto ref = static_cast<Ref>(effects_.size()); ref-- > 0;) {
-    const Operation& operation = record_.operations[ref];
+  for (Ref ref = record_.last() + 1; ref-- > 0;) {
+    const Operation& operation = record_.operations()[ref];
     if (const auto* query = operation.as<op::Query>(); query && operation.host == Host::Main && query->layout == layout)
       return ref;
   }
@@ -180,12 +188,13 @@ std::vector<LayerMessage> Gate::takeMessages() {
 
 uint32_t Gate::layerRelease() const { return VK_API_VERSION_PATCH(device_.instance().layerVersion()); }
 
-Program Gate::programFor(Check check) {
-  record_.check = std::move(check);
-  if (!record_.check.empty()) return settings_.wholeRecord ? record_ : slice(record_);
-  Program unfinished = record_;
-  unfinished.operations.resize(unfinished_ == kNoRef ? 0 : unfinished_ + 1);
-  return settings_.wholeRecord ? unfinished : slice(unfinished);
+Program Gate::programFor(Check check) const {
+  std::span<const Operation> operations = record_.operations();
+  if (check.empty()) operations = operations.first(unfinished_ == kNoRef ? 0 : unfinished_ + 1);
+  Program program{.profile = case_.profile, .check = std::move(check)};
+  if (!settings_.wholeRecord) return slice(program, operations);
+  program.operations.assign(operations.begin(), operations.end());
+  return program;
 }
 
 }  // namespace descry

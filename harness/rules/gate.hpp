@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "program/record.hpp"
 #include "program/terms.hpp"
 #include "rules/settings.hpp"
 
@@ -24,7 +25,8 @@ struct LeftOut {
 class Gate {
  public:
   // `crashes` are on top of those in the settings.
-  Gate(Device& device, const Settings& settings, Monitor& monitor, const Case& c, std::span<const KnownCrash> crashes);
+  Gate(Device& device, Record& record, const Settings& settings, Monitor& monitor, const Case& c,
+       std::span<const KnownCrash> crashes);
   ~Gate();
 
   // Starts a new record.
@@ -34,15 +36,17 @@ class Gate {
 
   // Throws LeftOut, CallFailed, and std::logic_error for an operation that is not valid.
   Ref perform(Operation operation);
-  // The same, but nothing for one that is not valid.
-  std::optional<Ref> performIfValid(Operation operation);
+  // The same for a query of the main device, with one copy of the layout fewer.
+  Ref query(const Layout& layout, Placement placement, Prefill prefill);
+  // Nothing for a layout that is not valid.
+  std::optional<Ref> queryIfValid(const Layout& layout);
   // Records a query that an earlier rule has made, without making it again.
   Ref recall(const Layout& layout, const Answer& answer);
   // Performs an invalid operation with the layer set to hold it back, and gives what the layer says.
   std::vector<LayerMessage> provoke(Operation operation);
 
   const Capabilities& capabilities() const { return capabilities_; }
-  const Effect& effectOf(Ref ref) const { return effects_[ref]; }
+  const Effect& effectOf(Ref ref) const { return record_.effectOf(ref); }
   // The latest query of the main device about this layout.
   std::optional<Ref> findQuery(const Layout& layout) const;
   // Of the last operation that did more than to end something.
@@ -50,14 +54,16 @@ class Gate {
   std::vector<LayerMessage> takeMessages();
   uint32_t layerRelease() const;
   // The record as far as `check` needs it. With no check, up to the operation that did not come to its end.
-  Program programFor(Check check);
+  Program programFor(Check check) const;
 
  private:
   std::string whyInvalid(const Operation& operation) const;
   void steer(const Subject& subject, uint64_t plainKey) const;
-  Ref pass(Operation operation, bool invalid = false);
+  // Takes the last operation of the record to the device.
+  Ref pass(bool invalid = false);
 
   Device& device_;
+  Record& record_;
   const Capabilities& capabilities_;
   const Settings& settings_;
   Monitor& monitor_;
@@ -67,8 +73,6 @@ class Gate {
 
   std::vector<const KnownCrash*> crashes_;  // Those of the current rule,
   TraitSet mentioned_;                      // and the traits that they speak of.
-  Program record_;
-  std::vector<Effect> effects_;
   std::shared_ptr<const Case> focus_;
   bool large_ = false;
   Ref lastLayout_ = kNoRef;  // The operation whose layout is the subject, if it is not the focus.

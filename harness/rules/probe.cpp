@@ -54,9 +54,13 @@ Object::~Object() {
   if (probe_ && *this) probe_->perform({op::Destroy{ref}, host});
 }
 
-Probe::Probe(Device& device, const Settings& settings, Monitor& monitor, const Case& c,
+Probe::Probe(Device& device, Record& record, const Settings& settings, Monitor& monitor, const Case& c,
              std::span<const KnownCrash> crashes, CaseResult& result)
-    : gate_(device, settings, monitor, c, crashes), settings_(settings), monitor_(monitor), case_(c), result_(result) {}
+    : gate_(device, record, settings, monitor, c, crashes),
+      settings_(settings),
+      monitor_(monitor),
+      case_(c),
+      result_(result) {}
 
 void Probe::prepare() {
   prepared_ = true;
@@ -198,7 +202,7 @@ Asked Probe::answered(Ref ref, const Layout& layout) {
 
 Asked Probe::askAfresh(const Layout& layout, Placement placement, Prefill prefill) {
   requireQuery(capabilities());
-  return answered(gate_.perform({op::Query{layout, placement, prefill}}), layout);
+  return answered(gate_.query(layout, placement, prefill), layout);
 }
 
 Asked Probe::ask(const Layout& layout) {
@@ -215,7 +219,7 @@ std::optional<Asked> Probe::askIfSendable(const Layout& layout) {
   if (!isPractical(layout, false)) return std::nullopt;
   if (isOwn(layout)) return ask(layout);
   requireQuery(capabilities());
-  const std::optional<Ref> ref = gate_.performIfValid({op::Query{layout}});
+  const std::optional<Ref> ref = gate_.queryIfValid(layout);
   return ref ? std::optional(requireBoolean(answered(*ref, layout))) : std::nullopt;
 }
 

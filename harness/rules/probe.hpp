@@ -49,8 +49,8 @@ class Object : public Done {
 
 class Probe {
  public:
-  Probe(Device& device, const Settings& settings, Monitor& monitor, const Case& c, std::span<const KnownCrash> crashes,
-        CaseResult& result);
+  Probe(Device& device, Record& record, const Settings& settings, Monitor& monitor, const Case& c,
+        std::span<const KnownCrash> crashes, CaseResult& result);
 
   // Runs `body` as the rule with this index, and records its verdict.
   template <typename Body>

@@ -142,7 +142,7 @@ CaseResult Session::withProbe(Case& c, const RuleSet& rules, std::span<const Kno
   // What goes wrong before any rule starts is laid at the door of the first that is free to make its calls.
   const uint32_t first = firstUnhindered(rules, settings_);
   monitor_.beginRule(first);
-  Probe probe(deviceFor(c.profile), settings_, monitor_, c, crashes, result);
+  Probe probe(deviceFor(c.profile), record_, settings_, monitor_, c, crashes, result);
   bool resolved = false;
   probe.runAs(first, [&] {
     result.skip = resolve(probe, c);
@@ -200,7 +200,7 @@ CaseResult Session::measure(Case c) {
 bool Session::replay(const Program& program) {
   const Case c{.profile = program.profile};
   const Settings unsteered;
-  Gate gate(deviceFor(program.profile), unsteered, monitor_, c, {});
+  Gate gate(deviceFor(program.profile), record_, unsteered, monitor_, c, {});
   gate.begin(0);
   try {
     for (const Operation& operation : program.operations) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "device/device_info.hpp"
+#include "program/record.hpp"
 #include "rules/settings.hpp"
 #include "validity/capabilities.hpp"
 
@@ -53,6 +54,7 @@ class Session {
 
   Settings settings_;
   Monitor& monitor_;
+  Record record_;
   std::map<uint32_t, std::unique_ptr<Instance>> instances_;
   std::vector<Slot> slots_;  // The most recently used is last.
 };

@@ -46,7 +46,8 @@ class StatusMonitor final : public Monitor {
       lastCall_ = call;
     }
     status_.insideCall = true;
-    status_.underTest.store(std::strcmp(call, operationCall_) == 0, std::memory_order_relaxed);
+    status_.underTest.store(call == operationCall_ || std::strcmp(call, operationCall_) == 0,
+                            std::memory_order_relaxed);
     beat();
   }
 
