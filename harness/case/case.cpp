@@ -16,6 +16,11 @@ std::optional<uint32_t> Pool::listsLength() const {
   return static_cast<uint32_t>(std::ranges::find(sizes, Type::Mutable, &PoolSize::type) - sizes.begin());
 }
 
+bool isLarge(const Pool& pool) {
+  return pool.maxSets > kLargeRequest || pool.inlineBindings > kLargeRequest ||
+         std::ranges::any_of(pool.sizes, [](const PoolSize& size) { return size.count > kLargeRequest; });
+}
+
 uint64_t hashOf(const Case& c) {
   uint64_t hash = hashOf(c.invalid);
   const auto add = [&](auto... parts) { ((hash = hashed(hash, static_cast<uint64_t>(parts))), ...); };

@@ -68,6 +68,8 @@ struct Pool {
   bool operator==(const Pool&) const = default;
 };
 
+bool isLarge(const Pool& pool);
+
 // How rules spell the pools that they size themselves.
 struct PoolStyle {
   enum class Lists : uint8_t { Same, Superset, Absent };

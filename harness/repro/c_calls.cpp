@@ -24,6 +24,15 @@ using Kind = Token::Kind;
 
 std::string prefillText(uint32_t value) { return value == Prefill::kUnlikely ? "UNWRITTEN" : std::to_string(value); }
 
+// What a device lacks when a call that only prepares the check fails. These pools are promised to nobody.
+std::string needOf(const Operation& operation, std::string_view call) {
+  if (const auto* create = operation.as<op::CreatePool>()) {
+    if (isLarge(create->pool)) return "room for a pool this large";
+    if ((create->pool.flags & kPoolUpdateAfterBind) != 0) return "room for an update-after-bind pool";
+  }
+  return sprint("{} to succeed", call);
+}
+
 std::string deviceFunction(std::string_view call) {
   return call.ends_with("KHR") || call.ends_with("EXT") ? sprint("DEVICE_FUNCTION({})", call) : std::string(call);
 }
@@ -252,12 +261,7 @@ class Calls {
           sprint("const VkResult {} = {};", names_[ref_].terms[Kind::Result] = result = body_.fresh("result"), text));
     else if (!needed)
       body_.add(text + ";");
-    // Such a pool is promised to nobody.
-    const auto* pool = operations_[ref_].as<op::CreatePool>();
-    const std::string what = pool && (pool->pool.flags & kPoolUpdateAfterBind) != 0
-                                 ? "room for an update-after-bind pool"
-                                 : sprint("{} to succeed", call_);
-    if (needed) body_.add(sprint("NEED({} == VK_SUCCESS, \"{}\");", result, what));
+    if (needed) body_.add(sprint("NEED({} == VK_SUCCESS, \"{}\");", result, needOf(operations_[ref_], call_)));
     if (starves) body_.add("stop_starving();");
     if (watchesLoss) body_.add(sprint("if (!EXPECT({} != VK_ERROR_DEVICE_LOST)) return verdict(0);", result));
     if (isNamed(Kind::Result) && excusesMemory()) body_.add(sprint("NEED_MEMORY({});", result));

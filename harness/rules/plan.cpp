@@ -85,11 +85,6 @@ bool canAfford(const Probe& probe, const std::vector<Layout>& layouts, const Bat
   return batch.sets.size() <= kMaxSets && weightAtBounds(layouts, batch, probe.capabilities()) <= limit;
 }
 
-bool isLarge(const Pool& pool) {
-  return pool.maxSets > kLargeRequest || pool.inlineBindings > kLargeRequest ||
-         std::ranges::any_of(pool.sizes, [](const PoolSize& size) { return size.count > kLargeRequest; });
-}
-
 bool isLarge(const Case& plan) {
   if (plan.pool && isLarge(*plan.pool)) return true;
   return std::ranges::any_of(plan.layouts, [](const Layout& layout) { return isLarge(layout); }) ||

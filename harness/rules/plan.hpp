@@ -23,7 +23,6 @@ std::optional<Case> planFor(Probe& probe, const Case& c);
 std::optional<Case> detailedPlanFor(Probe& probe, const Case& c);
 
 bool canAfford(const Probe& probe, const std::vector<Layout>& layouts, const Batch& batch);
-bool isLarge(const Pool& pool);
 bool isLarge(const Case& plan);
 Batch repeated(const Batch& batch, size_t times);
 

@@ -9,6 +9,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
+#include <map>
+#include <mutex>
+#include <set>
 #include <span>
 #include <string>
 #include <thread>
@@ -70,6 +73,7 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
     trial.environment = trial.wrapped
                             ? arguments.wrapped
                             : std::vector{sprint("{}={}", reference::kPersonalityVariable, fault.personality)};
+    // Last, where groupsWithoutFault takes it off.
     trial.environment.push_back(sprint("{}={}", reference::kFaultsVariable, fault.name));
   }
   if (!arguments.globs.empty())
@@ -78,15 +82,27 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
   return trials;
 }
 
-// What a rule finds on the wrapped driver without any fault is not the fault's doing.
-bool isFromFault(const Group& group) { return group.blame == Blame::Driver && !group.expected; }
+// The keys of the groups that a fault's driver has without the fault, such as a personality's warnings.
+std::set<std::string> groupsWithoutFault(RunOptions options) {
+  static std::mutex mutex;
+  static std::map<std::vector<std::string>, std::set<std::string>> known;
+  std::vector<std::string>& environment = options.target.drivers[0].environment;
+  environment.pop_back();
+  const std::scoped_lock lock(mutex);
+  const auto [keys, isNew] = known.try_emplace(environment);
+  if (isNew)
+    for (const DeviceResults& device : run(options, {}).devices)
+      for (const Group& group : device.groups) keys->second.insert(group.key);
+  return keys->second;
+}
 
-void runOnce(Trial& trial, const RunOptions& options, const RunEvents& events = {}) {
+void runOnce(Trial& trial, const RunOptions& options, const RunEvents& events = {},
+             const std::set<std::string>& withoutFault = {}) {
   const Results results = run(options, events);
   if (!results.untestable.empty()) trial.error = results.untestable[0].error;
   for (const DeviceResults& device : results.devices)
     for (const Group& group : device.groups)
-      if (trial.isFault() ? isFromFault(group) : !group.expected)
+      if (!group.expected && !withoutFault.contains(group.key) && (!trial.isFault() || group.blame == Blame::Driver))
         (group.level == Level::Fail ? trial.caughtBy : trial.warnedBy).insert(group.rules.begin(), group.rules.end());
 }
 
@@ -119,10 +135,11 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     runOnce(trial, targeted, events);
     // Which other rules catch it does not depend on the layer, which would double the time.
     options.target.layer = false;
-  } else if (arguments.brief) {
-    options.selection.shard = {hashOf(trial.name) % 16 + 1, 16};
+    if (!arguments.brief) runOnce(trial, options, {}, groupsWithoutFault(options));
+    return;
   }
-  if (!trial.isFault() || !arguments.brief) runOnce(trial, options);
+  if (arguments.brief) options.selection.shard = {hashOf(trial.name) % 16 + 1, 16};
+  runOnce(trial, options);
 }
 
 int runMatrix(int argc, char** argv) {
