@@ -90,10 +90,17 @@ int runBenchmark(int argc, char** argv) {
   std::filesystem::create_directory(arguments.setup.scratch);
 
   Figures figures;
+  int status = 0;
   for (const Measure& measure : measures()) {
     if (!arguments.names.empty() && std::ranges::count(arguments.names, measure.name) == 0) continue;
     size_t shown = figures.size();
-    measure.take(arguments.setup, figures);
+    // The fuzz target, for one, ends when it finds a defect. The other figures still hold.
+    try {
+      measure.take(arguments.setup, figures);
+    } catch (const SetupError& error) {
+      std::fputs(sprint("'{}' was not measured: {}\n", measure.name, printable(error.what(), true)).c_str(), stderr);
+      status = 3;
+    }
     while (shown < figures.size()) std::fputs(lineOf(figures[shown++]).c_str(), stdout);
     std::fflush(stdout);
   }
@@ -105,7 +112,7 @@ int runBenchmark(int argc, char** argv) {
     std::printf("\n%s", text.c_str());
   else
     writeFile(arguments.json, text);
-  return 0;
+  return status;
 }
 
 }  // namespace
