@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -156,6 +157,8 @@ void fuzzing(const Setup& setup, Figures& figures) {
   cpu_set_t all;
   cpu_set_t one{};
   sched_getaffinity(0, sizeof all, &all);
+  const std::unique_ptr<cpu_set_t, void (*)(cpu_set_t*)> restore(
+      &all, [](cpu_set_t* cores) { sched_setaffinity(0, sizeof *cores, cores); });
   CPU_SET(static_cast<size_t>(sched_getcpu()), &one);
   sched_setaffinity(0, sizeof one, &one);
   figures.push_back({"Query fuzz target on one core, up to 8 bindings, from nothing",
@@ -167,7 +170,6 @@ void fuzzing(const Setup& setup, Figures& figures) {
   else
     fs::copy(setup.corpus, mature);
   figures.push_back({"  up to 600 bindings, on a mature corpus", fuzzRate(setup, mature, {}), "runs/s"});
-  sched_setaffinity(0, sizeof all, &all);
 }
 
 // On the reference driver and without the layer, nearly all of the time is the suite's own.
