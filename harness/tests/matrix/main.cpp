@@ -83,9 +83,10 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
 }
 
 // The keys of the groups that a fault's driver has without the fault, such as a personality's warnings.
-std::set<std::string> groupsWithoutFault(const RunOptions& options) {
+std::set<std::string> groupsWithoutFault(const RunOptions& withFault) {
   static std::mutex mutex;
   static std::map<std::vector<std::string>, std::set<std::string>> known;
+  RunOptions options = withFault;
   std::vector<std::string>& environment = options.target.drivers[0].environment;
   environment.pop_back();
   const std::scoped_lock lock(mutex);
