@@ -35,8 +35,8 @@ file(CONFIGURE OUTPUT shaders/all.h CONTENT "#include \"${includes}\"
 # Each folder may include those before it, and none after.
 file(GLOB sources CONFIGURE_DEPENDS
      base/*.cpp case/*.cpp program/*.cpp validity/*.cpp catalog/*.cpp import/*.cpp device/*.cpp rules/*.cpp
-     expectations/*.cpp results/*.cpp judge/*.cpp store/*.cpp report/*.cpp runner/*.cpp baseline/*.cpp reduce/*.cpp
-     repro/*.cpp)
+     expectations/*.cpp results/*.cpp judge/*.cpp store/*.cpp report/*.cpp runner/*.cpp reduce/*.cpp repro/*.cpp
+     triage/*.cpp run/*.cpp baseline/*.cpp)
 add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
 target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}

@@ -22,8 +22,8 @@
 #include "campaign/target_processes.hpp"
 #include "campaign/triage.hpp"
 #include "reduce/reduce.hpp"
+#include "run/run.hpp"
 #include "runner/interrupts.hpp"
-#include "runner/run.hpp"
 #include "runner/shader_trial.hpp"
 #include "runner/shared_file.hpp"
 

@@ -35,7 +35,7 @@ std::string idOf(const Finding& finding, const TraitSet& identity) {
   const std::string id = identifierFrom(died ? sprint("{}_{}", nameOf(finding.outcome), finding.call)
                                              : std::string(allRules()[finding.rule].id));
   const uint64_t hash =
-      hashed(kindOf(finding), hashOf(join(traitNames(identity), " ") + std::string(nameOf(finding.level))));
+      hashed(kindOf(finding), hashOf(join(traitNames(identity & plainTraits()), " ") + std::string(nameOf(finding.level))));
   return sprint("{}_{:08x}", id, hash >> 32);
 }
 
@@ -187,7 +187,7 @@ void Triage::keep(Record record, const TraitSet& identity) {
   if (const std::optional<std::string> program = reproducerFor(record.finding, originOf(target_))) {
     const fs::path source = folder_.findings() / (id + ".c");
     writeFile(source.string(), *program);
-    record.reproducer = tryReproducer(source, folder_.scratch(), record.finding, target_);
+    record.reproducer = tryReproducer(source, folder_.scratch() / "reproducer", record.finding, target_);
   }
   // The record comes last: where there is one, the other files are whole.
   save(id, record);

@@ -97,7 +97,8 @@ void Feedback::noteResult(const Case& c, const CaseResult& result) {
     mark("verdict", rule, result.rules[rule].verdict, c.profile.without.bits, c.profile.apiMinor, c.profile.robust);
   std::array<uint8_t, TraitSet().size()> present{};
   size_t count = 0;
-  for (size_t trait = 0; trait < result.traits.size(); ++trait)
+  const size_t plain = plainTraits().count();
+  for (size_t trait = 0; trait < plain; ++trait)
     if (result.traits[trait]) present[count++] = static_cast<uint8_t>(trait);
   for (size_t i = 0; i < count; ++i)
     for (size_t j = 0; j <= i; ++j) mark("traits", present[i], present[j]);

@@ -1,7 +1,6 @@
 #include "engine/steering.hpp"
 
 #include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -14,13 +13,6 @@ namespace descry::fuzz {
 namespace {
 
 constexpr const char* kFatal = "known to end the process";
-
-TraitFilter allOf(const TraitSet& traits) {
-  TraitFilter filter;
-  for (size_t i = 0; i < traits.size(); ++i)
-    if (traits[i]) filter.clauses.push_back({.present = TraitSet().set(i)});
-  return filter;
-}
 
 }  // namespace
 
@@ -42,7 +34,7 @@ void Steering::learn(std::vector<Record> records, bool riskCrashes) {
     // Any rule may come to a call that is an operation of its own.
     const bool narrow = calls == std::vector{finding.call};
     crashes_.push_back(
-        {.rules = narrow ? everyRule() : record.rules, .calls = calls, .traits = allOf(record.core), .reason = kFatal});
+        {.rules = narrow ? everyRule() : record.rules, .calls = calls, .traits = TraitFilter().require(record.core), .reason = kFatal});
   }
 }
 

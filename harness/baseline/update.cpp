@@ -13,7 +13,6 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "baseline/expectation_writer.hpp"
-#include "baseline/sightings.hpp"
 #include "runner/shared_file.hpp"
 
 namespace descry {
@@ -37,9 +36,7 @@ struct Draft {
   std::string kept;
   std::string text;
   ExpectationFile parsed;  // Of `kept`.
-  Sightings sightings;
   std::vector<Entry> added;
-  std::set<std::string> unsteady;  // The cases of added entries that a later round did not show.
   std::vector<std::string> removed;
 };
 
@@ -51,6 +48,24 @@ void replace(const Draft& draft) {
     throw InputError(
         sprint("{}: the file changed during the run, so it was left as it is. Update it again.", draft.path));
   writeFile(draft.path, draft.text);
+}
+
+// What an earlier round has left out can show in a later one. It then widens its entry, if it has one among the first.
+void add(std::vector<Entry>& entries, size_t first, Entry entry) {
+  for (size_t i = 0; i < entries.size(); ++i) {
+    Entry& known = entries[i];
+    const bool twin = known.reason == entry.reason && known.outcomes == entry.outcomes && known.calls == entry.calls &&
+                      clauseNames(known.traits) == clauseNames(entry.traits);
+    // Several devices may share a file.
+    if (!twin || (known.sameSite && known.exampleCase != entry.exampleCase && (i >= first || entry.sameSite))) continue;
+    known.rules |= entry.rules;
+    known.flaky |= entry.flaky;
+    known.sameSite &= entry.sameSite;
+    for (const std::string& symptom : entry.symptoms)
+      if (std::ranges::count(known.symptoms, symptom) == 0) known.symptoms.push_back(symptom);
+    return;
+  }
+  entries.push_back(std::move(entry));
 }
 
 class Updater {
@@ -74,18 +89,6 @@ class Updater {
     own.reserve(drafts_.size());
     for (const Draft& draft : drafts_) own.push_back(parseExpectationFile(draft.text, draft.path));
     return withBuiltIn(std::move(own), false);
-  }
-
-  void note(const DeviceInfo& device, const CaseResult& result) {
-    for (const bool layer : {false, true}) {
-      Draft* home = draftFor(device, layer);
-      if (!home) continue;
-      std::vector<const Finding*> fresh;
-      for (const Finding& finding : result.findings)
-        if (finding.blame == (layer ? Blame::Layer : Blame::Driver) && !isKept(device, finding))
-          fresh.push_back(&finding);
-      home->sightings.add(result, fresh);
-    }
   }
 
   // Returns whether another round is needed.
@@ -142,42 +145,36 @@ class Updater {
       path = (fs::path(path_) / sprint("{}{}.toml", identifierFrom(lowercase(device.driver)),
                                        attempt == 0 ? "" : sprint("-{}", attempt + 1)))
                  .string();
-    // What is known to hang a machine or corrupt memory would make any other entry a matter of luck.
-    std::vector<Entry> skips = Expectations(loadExpectations(""), device).entries();
-    std::erase_if(skips, [](const Entry& entry) { return !entry.isSkip() || entry.aboutLayer; });
-    drafts_.emplace_back(path, withEntries(headerFor(device), path, skips), false);
+    drafts_.emplace_back(path, headerFor(device), false);
   }
 
-  bool isKept(const DeviceInfo& device, const Finding& finding) const {
-    return std::ranges::any_of(drafts_, [&](const Draft& draft) {
-      const ExpectationFile& file = draft.parsed;
-      return file.appliesTo(device) && std::ranges::any_of(file.entries, [&](const Entry& entry) {
-               return entry.covers(finding) && entry.versions.contains(file.versionOf(device));
-             });
-    });
-  }
-
-  bool revise(Draft& draft, const Results& results) const {
+  bool revise(Draft& draft, const Results& results) {
     std::set<std::string> stale;
     for (const DeviceResults& device : results.devices)
       for (const EntryTally& entry : device.entries)
         if (entry.stale) stale.insert(entry.where);
     const std::vector<Entry> entries = parseExpectationFile(draft.text, draft.path).entries;
+    const size_t ownCount = draft.parsed.entries.size();
     // From the end, so that the lines of the others stay where they are.
     for (size_t i = entries.size(); i-- > 0;) {
       if (!stale.contains(entries[i].where)) continue;
-      if (i >= draft.parsed.entries.size()) {
-        draft.unsteady.insert(entries[i].exampleCase);
+      if (i >= ownCount) {
+        draft.added[i - ownCount].flaky = true;
         continue;
       }
       draft.kept = withoutEntry(draft.kept, entries[i]);
       draft.removed.push_back(entries[i].summary());
     }
     draft.parsed = parseExpectationFile(draft.kept, draft.path);
-    draft.added = draft.sightings.entries();
-    for (Entry& entry : draft.added) {
-      entry.flaky |= draft.unsteady.contains(entry.exampleCase);
-      entry.thorough = options_.thorough && options_.files.empty();
+    const size_t earlier = draft.added.size();
+    for (const DeviceResults& device : results.devices) {
+      for (const Bug& bug : device.bugs) {
+        const Blame blame = bug.summary.blame;
+        if (!bug.draft || blame == Blame::Suite || draftFor(device.info, blame == Blame::Layer) != &draft) continue;
+        Entry entry = *bug.draft;
+        entry.thorough = options_.thorough && options_.files.empty();
+        add(draft.added, earlier, std::move(entry));
+      }
     }
     const std::string before = std::exchange(draft.text, withEntries(draft.kept, draft.path, draft.added));
     return draft.text != before;
@@ -198,7 +195,6 @@ Update runAndUpdate(RunOptions options, const RunEvents& events) {
   Updater updater(options);
   RunEvents quiet = events;
   quiet.finished = [](auto&&) {};
-  quiet.caseDone = [&](const DeviceInfo& device, const CaseResult& result) { updater.note(device, result); };
   Update update;
   for (int round = 1;; ++round) {
     options.expectationFiles = updater.files();

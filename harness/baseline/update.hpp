@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "runner/run.hpp"
+#include "run/run.hpp"
 
 namespace descry {
 
@@ -15,7 +15,7 @@ struct Update {
 };
 
 // Runs until the files at `options.expectations` cover all that the drivers show and hold nothing stale, and then
-// writes them. One run is not enough, since new crashes keep cases from running. Throws InputError.
+// writes them. A second run checks them, since entries change which calls are left out. Throws InputError.
 Update runAndUpdate(RunOptions options, const RunEvents& events);
 
 }  // namespace descry

@@ -1,6 +1,7 @@
 #include "case/traits.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -71,6 +72,7 @@ struct Row {
   std::string_view name;
   std::string_view meaning;
   bool (*holds)(const Subject&, const TraitContext&);
+  std::string_view phrase = meaning;
 };
 
 #define LAYOUT(...) \
@@ -84,40 +86,40 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"no_descriptors", "no binding with a count above 0", LAYOUT(l.largestCount() == 0)},
     {"several_bindings", "two or more bindings", LAYOUT(l.bindings.size() > 1)},
     {"many_bindings", "more than 32 bindings", LAYOUT(l.bindings.size() > 32)},
-    {"unsorted", "pBindings is not in the order of the binding numbers", LAYOUT(!l.isSorted())},
-    {"sparse", "a binding number below the highest is unused", LAYOUT(!l.bindings.empty() && l.highestBindingNumber() >= l.bindings.size())},
+    {"unsorted", "pBindings is not in the order of the binding numbers", LAYOUT(!l.isSorted()), "unsorted bindings"},
+    {"sparse", "a binding number below the highest is unused", LAYOUT(!l.bindings.empty() && l.highestBindingNumber() >= l.bindings.size()), "a gap in the binding numbers"},
     {"large_binding_number", "a binding number above 65535", BINDING(b.binding > kLargeRequest)},
     {"last_binding_number", "binding number 4294967295", BINDING(b.binding == UINT32_MAX)},
     {"zero_count", "a binding with a count of 0", BINDING(b.count == 0)},
-    {"array", "a binding of more than one unit", BINDING(b.count > b.unit())},
+    {"array", "a binding of more than one unit", BINDING(b.count > b.unit()), "an array"},
     {"large_count", "a count above 65535", BINDING(b.count > kLargeRequest)},
-    {"huge_set", "the counts add up to 2^23 or more", LAYOUT(totalCount(l) >= kHugeSet)},
-    {"above_max_per_set", "the counts add up to more than maxPerSetDescriptors", LAYOUT(totalCount(l) > device.maxPerSetDescriptors)},
+    {"huge_set", "the counts add up to 2^23 or more", LAYOUT(totalCount(l) >= kHugeSet), "2^23 descriptors or more"},
+    {"above_max_per_set", "the counts add up to more than maxPerSetDescriptors", LAYOUT(totalCount(l) > device.maxPerSetDescriptors), "more descriptors than maxPerSetDescriptors"},
     {"many_dynamic_buffers", "more than 64 dynamic buffers", LAYOUT(dynamicBuffers(l) > kManyDynamicBuffers)},
-    {"dynamic_buffers_wrap", "more than 255 dynamic buffers, which come to 64 or fewer when counted in 8 bits", LAYOUT(dynamicBuffers(l) > UINT8_MAX && static_cast<uint8_t>(dynamicBuffers(l)) <= kManyDynamicBuffers)},
-    {"inline_block_not_first", "an inline block has a higher number than a binding that is not empty", LAYOUT(inlineBlockIsNotFirst(l))},
-    {"inline_block_sparse", "an inline block's number is bindingCount or above", BINDING(b.type == Type::InlineUniformBlock && b.binding >= l.bindings.size())},
+    {"dynamic_buffers_wrap", "more than 255 dynamic buffers, which come to 64 or fewer when counted in 8 bits", LAYOUT(dynamicBuffers(l) > UINT8_MAX && static_cast<uint8_t>(dynamicBuffers(l)) <= kManyDynamicBuffers), "a number of dynamic buffers that wraps in 8 bits"},
+    {"inline_block_not_first", "an inline block has a higher number than a binding that is not empty", LAYOUT(inlineBlockIsNotFirst(l)), "an inline block after another binding"},
+    {"inline_block_sparse", "an inline block's number is bindingCount or above", BINDING(b.type == Type::InlineUniformBlock && b.binding >= l.bindings.size()), "an inline block after a gap in the binding numbers"},
     {"variable", "a variable binding", LAYOUT(l.variable())},
     {"variable_zero", "a variable binding with a count of 0", BINDING(b.isVariable() && b.count == 0)},
-    {"variable_samplers", "the variable binding has immutable samplers", BINDING(b.isVariable() && b.hasImmutableSamplers())},
-    {"variable_not_last", "the variable binding is not last in pBindings", BINDING(b.isVariable() && &b != &l.bindings.back())},
-    {"variable_misplaced", "the variable binding's number is not its index in pBindings", BINDING(b.isVariable() && b.binding != &b - l.bindings.data())},
-    {"mutable_misplaced", "sorting pBindings would move a mutable list", LAYOUT(mutableIsMisplaced(l))},
-    {"optional_mutable_type", "a mutable list holds a type outside the required six", BINDING((b.mutableTypes.mask() & ~kRequiredMutableTypes) != 0)},
-    {"immutable_samplers", "a binding with immutable samplers", BINDING(b.hasImmutableSamplers())},
+    {"variable_samplers", "the variable binding has immutable samplers", BINDING(b.isVariable() && b.hasImmutableSamplers()), "immutable samplers on the variable binding"},
+    {"variable_not_last", "the variable binding is not last in pBindings", BINDING(b.isVariable() && &b != &l.bindings.back()), "a variable binding that is not last in pBindings"},
+    {"variable_misplaced", "the variable binding's number is not its index in pBindings", BINDING(b.isVariable() && b.binding != &b - l.bindings.data()), "a variable binding whose number is not its index"},
+    {"mutable_misplaced", "sorting pBindings would move a mutable list", LAYOUT(mutableIsMisplaced(l)), "a mutable binding among unsorted bindings"},
+    {"optional_mutable_type", "a mutable list holds a type outside the required six", BINDING((b.mutableTypes.mask() & ~kRequiredMutableTypes) != 0), "an optional type in a mutable list"},
+    {"immutable_samplers", "a binding with immutable samplers", BINDING(b.hasImmutableSamplers()), "immutable samplers"},
     {"zero_samplers", "immutable samplers on a binding with a count of 0", BINDING(b.hasImmutableSamplers() && b.count == 0)},
-    {"samplers_misplaced", "sorting pBindings would move immutable samplers to the place of a larger count", LAYOUT(samplersAreMisplaced(l))},
+    {"samplers_misplaced", "sorting pBindings would move immutable samplers to the place of a larger count", LAYOUT(samplersAreMisplaced(l)), "immutable samplers among unsorted bindings"},
     {"ycbcr", "immutable samplers with a YCbCr conversion", BINDING(b.hasImmutableSamplers() && b.samplers == Samplers::Ycbcr)},
     {"ignored_samplers", "pImmutableSamplers on a type that ignores it", BINDING(b.samplers != Samplers::None && !b.hasImmutableSamplers())},
     {"some_stages", "a binding that is not visible to every stage it could be", BINDING(b.stages != defaultStages(b.type, l.flags))},
-    {"khr_entry_point", "asked through the KHR entry point", LAYOUT(l.encoding.khr)},
-    {"unchained", "asked with no variable count structure behind the output", LAYOUT(l.encoding.unchained)},
-    {"lists_first", "the mutable lists come first in the pNext chain", LAYOUT(l.encoding.listsFirst)},
+    {"khr_entry_point", "asked through the KHR entry point", LAYOUT(l.encoding.khr), "the KHR entry point"},
+    {"unchained", "asked with no variable count structure behind the output", LAYOUT(l.encoding.unchained), "no variable count structure behind the output"},
+    {"lists_first", "the mutable lists come first in the pNext chain", LAYOUT(l.encoding.listsFirst), "the mutable lists first in the pNext chain"},
     {"empty_flags", "a binding flags structure with bindingCount 0", LAYOUT(l.flagsLength() == 0U)},
     {"zero_flags", "a binding flags structure in which no flag is set", LAYOUT(l.flagsLength() > 0U && l.bindingFlags() == 0)},
-    {"unused_lists", "a structure of mutable lists, but no mutable binding", LAYOUT(l.listsLength() && !isIn(Type::Mutable, l.types()))},
+    {"unused_lists", "a structure of mutable lists, but no mutable binding", LAYOUT(l.listsLength() && !isIn(Type::Mutable, l.types())), "mutable lists but no mutable binding"},
     {"short_lists", "fewer mutable lists than bindings", LAYOUT(l.listsLength().value_or(UINT32_MAX) < l.bindings.size())},
-    {"stray_pointers", "arrays of length 0 point at inaccessible memory", LAYOUT(l.encoding.strayPointers)},
+    {"stray_pointers", "arrays of length 0 point at inaccessible memory", LAYOUT(l.encoding.strayPointers), "a stray pointer to an array of length 0"},
 };
 
 bool anySet(const Case& c, bool (*holds)(const Binding* variable, uint32_t count)) {
@@ -129,31 +131,67 @@ bool anySet(const Case& c, bool (*holds)(const Binding* variable, uint32_t count
 #define SET(...) CASE(anySet(c, []([[maybe_unused]] const Binding* variable, uint32_t count) { return __VA_ARGS__; }))
 
 constexpr Row<Case> kCaseTraits[] = {
-    {"count_above_max", "the variable count is above the maximum that the driver reported", CASE(device.reportedMax && c.layouts[0].variable() && c.layouts[0].variable()->requested() > *device.reportedMax)},
+    {"count_above_max", "the variable count is above the maximum that the driver reported", CASE(device.reportedMax && c.layouts[0].variable() && c.layouts[0].variable()->requested() > *device.reportedMax), "a variable count above the reported maximum"},
     {"reduced_device", "a device profile with a feature left off or an older version", CASE(c.profile.without.bits != 0 || c.profile.apiMinor != Profile::kNewest)},
     {"several_sets", "two or more sets in a batch", CASE(c.batch.sets.size() > 1)},
     {"allocates_zero", "a set with a variable count of 0", SET(variable && count == 0)},
     {"allocates_below_bound", "a set with a variable count below the layout's", SET(variable && count < variable->count)},
     {"ignored_count", "a count other than 0 for a set with no variable binding", SET(!variable && count != 0)},
-    {"no_counts", "a batch with no count structure, or an empty one", CASE(!c.batch.sets.empty() && c.batch.counts != Batch::Counts::Given)},
+    {"no_counts", "a batch with no count structure, or an empty one", CASE(!c.batch.sets.empty() && c.batch.counts != Batch::Counts::Given), "no variable counts in the allocation"},
     {"large_pool", "a pool entry above 65535", CASE(c.pool && std::ranges::any_of(c.pool->sizes, [](const PoolSize& s) { return s.count > kLargeRequest; }))},
-    {"empty_pool", "a pool with room for no descriptors but dynamic buffers", CASE(c.pool && isEmpty(*c.pool))},
+    {"empty_pool", "a pool with room for no descriptors but dynamic buffers", CASE(c.pool && isEmpty(*c.pool)), "a pool with no room for descriptors"},
     {"pool_frees", "a pool that allows freeing", CASE((poolFlags(c) & kPoolFreeSet) != 0)},
     {"pool_host_only", "a host-only pool", CASE((poolFlags(c) & kPoolHostOnly) != 0)},
 };
 // clang-format on
 
+// A trait for each power of two from `lowest` to `highest`.
+struct Ladder {
+  std::string_view name;
+  std::string_view meaning;
+  unsigned lowest;
+  unsigned highest;
+
+  size_t rungs() const { return highest - lowest + 1; }
+};
+constexpr Ladder kLadders[] = {{"count", "a count of {} or more", 3, 31},
+                               {"number", "a binding number of {} or more", 2, 31},
+                               {"bindings", "{} or more bindings", 2, 16},
+                               {"sets", "{} or more sets in a batch", 2, 12}};
+
 std::vector<Trait> listTraits() {
   std::vector<Trait> traits;
-  const auto family = [&](std::string_view prefix, const Vocabulary& names, std::string_view meaning) {
-    for (const Name& name : names.names) traits.push_back({sprint("{}:{}", prefix, name.text), std::string(meaning)});
+  const auto family = [&](std::string_view prefix, const Vocabulary& names, const char* meaning, const char* phrase) {
+    for (const Name& name : names.names)
+      traits.push_back({sprint("{}:{}", prefix, name.text), meaning, sprint("{} {}", phrase, name.text)});
   };
-  family("type", kTypeNames, "a binding of this type");
-  family("variable_type", kTypeNames, "the variable binding has this type");
-  family("flag", kLayoutFlagNames, "this layout flag");
-  family("binding_flag", kBindingFlagNames, "a binding with this flag");
-  for (const auto& row : kLayoutTraits) traits.push_back({std::string(row.name), std::string(row.meaning)});
-  for (const auto& row : kCaseTraits) traits.push_back({std::string(row.name), std::string(row.meaning)});
+  family("type", kTypeNames, "a binding of this type", "a binding of type");
+  family("variable_type", kTypeNames, "the variable binding has this type", "a variable binding of type");
+  family("flag", kLayoutFlagNames, "this layout flag", "the layout flag");
+  family("binding_flag", kBindingFlagNames, "a binding with this flag", "the binding flag");
+  const auto add = [&](const auto& row) {
+    traits.push_back({std::string(row.name), std::string(row.meaning), std::string(row.phrase)});
+  };
+  std::ranges::for_each(kLayoutTraits, add);
+  std::ranges::for_each(kCaseTraits, add);
+  for (const Ladder& ladder : kLadders) {
+    for (unsigned power = ladder.lowest; power <= ladder.highest; ++power) {
+      const std::string number = power <= 16 ? std::to_string(1U << power) : sprint("2^{}", power);
+      const std::string meaning = vsprint(ladder.meaning, fmt::make_format_args(number));
+      traits.push_back({sprint("{}>={}", ladder.name, number), meaning, meaning});
+    }
+  }
+  return traits;
+}
+
+// In the order of kLadders.
+TraitSet rungsFor(const std::array<uint64_t, std::size(kLadders)>& values) {
+  static const size_t first = plainTraits().count();
+  TraitSet traits;
+  size_t bit = first;
+  for (size_t i = 0; i < values.size(); bit += kLadders[i++].rungs())
+    for (unsigned power = kLadders[i].lowest; power <= kLadders[i].highest && values[i] >> power != 0; ++power)
+      traits[bit + power - kLadders[i].lowest] = true;
   return traits;
 }
 
@@ -184,6 +222,15 @@ std::vector<std::string> traitNames(const TraitSet& traits) {
   for (size_t i = 0; i < allTraits().size(); ++i)
     if (traits[i]) names.push_back(allTraits()[i].name);
   return names;
+}
+
+const TraitSet& plainTraits() {
+  static const TraitSet plain = [] {
+    TraitSet traits;
+    for (size_t i = 0; i < allTraits().size(); ++i) traits[i] = allTraits()[i].name.find('>') == std::string::npos;
+    return traits;
+  }();
+  return plain;
 }
 
 TraitSet traitFamily(std::string_view prefix) {
@@ -226,8 +273,24 @@ TraitSet withoutImplied(TraitSet traits) {
       {"zero_samplers", "zero_count"},
       {"samplers_misplaced", "immutable_samplers"},
       {"samplers_misplaced", "unsorted"},
+      {"variable_not_last", "variable_misplaced"},
+      {"allocates_below_bound", "variable"},
+      {"allocates_zero", "variable"},
+      {"mutable_misplaced", "type:mutable"},
+      {"many_dynamic_buffers", "array"},
+      {"count>=*", "array"},
+      {"count>=2^*", "large_count"},
+      {"number>=2^*", "large_binding_number"},
+      {"bindings>=*", "several_bindings"},
+      {"sets>=*", "several_sets"},
+      {"large_count", "count>=65536"},
+      {"large_binding_number", "number>=65536"},
+      {"last_binding_number", "number>=2^31"},
       {"empty", "no_descriptors"}};
-  for (const std::string& name : traitNames(traits)) {
+  const TraitSet given = traits;
+  for (size_t i = plainTraits().count(); i + 1 < allTraits().size(); ++i)
+    if (given[i + 1] && allTraits()[i].name[0] == allTraits()[i + 1].name[0]) traits.reset(i);
+  for (const std::string& name : traitNames(given)) {
     for (const auto& [cause, effect] : kImplications)
       if (globMatches(cause, name)) traits.reset(*findTrait(effect));
     if (name.starts_with("variable_type:")) traits.reset(*findTrait(name.substr(name.find("type:"))));
@@ -238,6 +301,14 @@ TraitSet withoutImplied(TraitSet traits) {
 bool TraitFilter::matches(const TraitSet& traits) const {
   return std::ranges::all_of(clauses,
                              [&](const Clause& c) { return ((c.present & traits) | (c.absent & ~traits)).any(); });
+}
+
+TraitFilter& TraitFilter::require(const TraitSet& present, const TraitSet& absent) {
+  for (size_t i = 0; i < allTraits().size(); ++i)
+    if (present[i]) clauses.push_back({.present = TraitSet().set(i)});
+  for (size_t i = 0; i < allTraits().size(); ++i)
+    if (absent[i]) clauses.push_back({.absent = TraitSet().set(i)});
+  return *this;
 }
 
 TraitSet TraitFilter::mentioned() const {
@@ -254,9 +325,15 @@ TraitSet traitsOf(const Case& c, const Layout* only, const TraitContext& context
   TypeMask variableTypes = 0;
   uint32_t flags = 0;
   uint32_t bindingFlags = 0;
+  uint32_t count = 0;
+  uint32_t number = 0;
+  size_t bindings = 0;
   for (const Layout& layout : layouts) {
     flags |= layout.flags;
+    bindings = std::max(bindings, layout.bindings.size());
     for (const Binding& b : layout.bindings) {
+      count = std::max(count, b.count);
+      number = std::max(number, b.binding);
       types |= maskOf(b.type);
       variableTypes |= b.isVariable() ? maskOf(b.type) : 0;
       bindingFlags |= b.flags;
@@ -277,7 +354,7 @@ TraitSet traitsOf(const Case& c, const Layout* only, const TraitContext& context
   Case alone{.profile = c.profile};
   if (only && context.reportedMax) alone.layouts = {*only};
   for (const auto& row : kCaseTraits) traits[bit++] = row.holds(only ? alone : c, context);
-  return traits;
+  return traits | rungsFor({count, number, bindings, only ? 0 : c.batch.sets.size()});
 }
 
 }  // namespace descry

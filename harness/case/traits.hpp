@@ -13,7 +13,7 @@
 
 namespace descry {
 
-using TraitSet = std::bitset<128>;
+using TraitSet = std::bitset<256>;
 
 // What a trait may need to know of the device.
 struct TraitContext {
@@ -24,6 +24,7 @@ struct TraitContext {
 struct Trait {
   std::string name;
   std::string meaning;
+  std::string phrase;  // To follow "with" in a title.
 };
 
 // A trait's position here is its bit. Only names are stored, so positions may change between releases.
@@ -31,6 +32,8 @@ const std::vector<Trait>& allTraits();
 std::optional<size_t> findTrait(std::string_view name);
 std::vector<std::string> traitNames(const TraitSet& traits);
 
+// All but the thresholds, such as "count>=256", which only triggers have a use for.
+const TraitSet& plainTraits();
 // Those of one family, such as "type".
 TraitSet traitFamily(std::string_view prefix);
 // Those that a finding only has when its case does. Rules add the others as they derive layouts and sets.
@@ -47,6 +50,8 @@ struct TraitFilter {
 
   bool matches(const TraitSet& traits) const;
   TraitSet mentioned() const;
+  // Adds a clause for each.
+  TraitFilter& require(const TraitSet& present, const TraitSet& absent = {});
 
   std::vector<Clause> clauses;
 };

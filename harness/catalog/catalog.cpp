@@ -117,12 +117,12 @@ void forEachCase(const Catalog& catalog, const std::function<void(const Table&, 
     for (const Case& c : block.cases()) visit(*block.table, c);
 }
 
-bool holdsCase(const Catalog& catalog, std::string_view name) {
+std::optional<Case> findCase(const Catalog& catalog, std::string_view name) {
   for (const Table& table : catalog.tables)
     for (const Matrix& matrix : table.matrices)
       for (size_t i = 0; name.starts_with(matrix.stem()) && i < matrix.size(); ++i)
-        if (matrix.name(i) == name) return true;
-  return false;
+        if (matrix.name(i) == name) return caseAt(matrix, i);
+  return std::nullopt;
 }
 
 bool selectsAll(const Catalog& catalog, const Selection& selection) {

@@ -33,7 +33,7 @@ void checkCatalog(const Catalog& catalog);
 std::optional<Case> caseAt(const Matrix& matrix, size_t combination);
 void forEachCase(const Catalog& catalog, const std::function<void(const Table&, const Case&)>& visit);
 
-bool holdsCase(const Catalog& catalog, std::string_view name);
+std::optional<Case> findCase(const Catalog& catalog, std::string_view name);
 
 constexpr size_t kMaxShards = 10000;
 

@@ -6,7 +6,7 @@
 
 #include "base/json_writer.hpp"
 #include "cli/reports.hpp"
-#include "runner/run.hpp"
+#include "run/run.hpp"
 
 namespace descry {
 
@@ -27,7 +27,7 @@ struct TriageOptions {
 };
 
 int runCommand(RunOptions options, const ReportOptions& reports, bool update);
-int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports);
+int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports, double coverage);
 int reportCommand(const std::vector<std::string>& files, ReportOptions reports);
 int diffCommand(const std::string& before, const std::string& after, const JsonPath& json);
 int importCommand(const std::string& capture, const std::string& output);

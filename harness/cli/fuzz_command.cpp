@@ -81,16 +81,10 @@ std::string entryOf(const Discovery& discovery) {
 
 Group groupOf(const Discovery& discovery) {
   constexpr size_t kLongestReproducer = size_t{16} << 20;
-  const Finding& finding = discovery.record.finding;
-  Group group{.rules = {std::string(allRules()[finding.rule].id)},
-              .level = finding.level,
-              .blame = finding.blame,
-              .outcome = finding.outcome,
-              .expected = !discovery.expectation.empty(),
-              .expectation = discovery.expectation,
-              .flaky = isFlaky(discovery),
-              .traits = traitNames(finding.traits)};
-  setExample(group, finding, discovery.record.input.name);
+  Group group = descry::groupOf(discovery.record.finding, discovery.record.input.name, nullptr);
+  group.expected = !discovery.expectation.empty();
+  group.expectation = discovery.expectation;
+  group.flaky = isFlaky(discovery);
   group.example.rerun = discovery.rerun;
   if (!discovery.reproducer.empty())
     group.example.reproducer = readFile(discovery.reproducer.string(), kLongestReproducer);

@@ -150,6 +150,16 @@ class CommandLine {
             [this](const std::string& text) { run_.selection.shard = parseShard(text); });
   }
 
+  void addCoverage(CLI::App& command) {
+    command.add_option("--min-coverage", run_.strictness.coverage, "Fail when crashes and skips leave a rule less of its cases")
+        ->type_name("PERCENT")
+        ->check(CLI::Range(0.0, 100.0).description(""));
+  }
+
+  void addVerbose(CLI::App& command) {
+    command.add_flag("-v,--verbose", reports_.verbose, "Show every detail and reason, and each rule's counts");
+  }
+
   void addRun() {
     CLI::App& command = addCommand("run", "Test drivers", [this] { return runCommand(run_, reports_, update_); });
     addSelection(command);
@@ -162,13 +172,16 @@ class CommandLine {
             run_.expectations);
     command.add_flag("--update-expectations", update_, "Make those files cover what is found, and drop what is stale");
     addReports(command);
+    addText(command, "--bugs", "DIR", "Write a report, a case and a C program for each new bug",
+            [this](const std::string& text) { reports_.bugs = text; });
     command.add_flag("--thorough", run_.thorough, "Also make the calls that take seconds and gigabytes");
     command.add_flag("--strict-layer", run_.strictness.layer,
                      "Findings about the layer or the suite change the exit status");
     command.add_flag("--strict-warnings", run_.strictness.warnings, "Warnings change the exit status");
     command.add_flag("--require-read-back", run_.strictness.readBack, "A device that runs no shaders fails the run");
     command.add_flag("--fail-fast", run_.failFast, "Stop on a device after its first unexpected result");
-    command.add_flag("-v,--verbose", reports_.verbose, "Show every finding and reason, and each rule's counts");
+    addCoverage(command);
+    addVerbose(command);
   }
 
   void addTriage(const std::string& name, const std::string& description,
@@ -191,15 +204,18 @@ class CommandLine {
       return command.add_option("results", stored_, help)->type_name("FILE")->required();
     };
     CLI::App& merge = addCommand("merge", "Join the shards of a run, and give its verdict",
-                                 [this] { return mergeCommand(stored_, reports_); });
+                                 [this] { return mergeCommand(stored_, reports_, run_.strictness.coverage); });
     addFiles(merge, "The JSON results of every shard");
     addReports(merge, "--json");
-    merge.add_flag("-v,--verbose", reports_.verbose, "Show every finding and reason, and each rule's counts");
+    addCoverage(merge);
+    addVerbose(merge);
 
-    CLI::App& report = addCommand("report", "Turn stored results into a page, or another report",
+    CLI::App& report = addCommand("report", "Turn stored results into text, a page, or another report",
                                   [this] { return reportCommand(stored_, reports_); });
     addFiles(report, "The JSON results of runs and campaigns");
     addReports(report, "--html");
+    report.add_flag("--text", reports_.text, "Print them as the run did; the default on a terminal");
+    addVerbose(report);
 
     CLI::App& diff = addCommand("diff", "Show what broke and what was fixed between two runs",
                                 [this] { return diffCommand(stored_[0], stored_[1], reports_.json); });

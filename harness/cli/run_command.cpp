@@ -1,12 +1,14 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdio>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "base/errors.hpp"
 #include "baseline/update.hpp"
+#include "cli/bug_folders.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "report/console.hpp"
@@ -32,6 +34,8 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   inputs.push_back(options.expectations);
   prepareReports(reports, inputs);
   refuseWhatCannotWork(options, reports);
+  std::optional<BugFolders> folders;
+  if (reports.bugs) folders.emplace(*reports.bugs);
   std::FILE* text = reports.console();
   catchInterrupts();
   Progress progress;
@@ -53,12 +57,15 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
       return reproducerFor(finding, originOf(target)).value_or("");
     };
   }
+  if (folders) events.newBug = [&](Bug& bug, const Finding& example, const Target& target) { folders->add(bug, example, target); };
   const Update outcome = update ? runAndUpdate(options, events) : Update{run(options, events)};
   progress.clear();
   for (const std::string& change : outcome.changes) waiting += printable(change) + "\n";
   if (update && outcome.changes.empty()) waiting += "The expectations are unchanged.\n";
+  if (folders) waiting += folders->summary();
   const int status = conclude(reports, outcome.results, waiting);
   requireNone(outcome.problems);
+  if (folders) requireNone(folders->problems());
   return status;
 }
 

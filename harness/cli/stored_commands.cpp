@@ -1,4 +1,5 @@
 // descry merge, report and diff: these read stored results, and never touch Vulkan.
+#include <algorithm>
 #include <string>
 #include <utility>
 #include <variant>
@@ -27,26 +28,31 @@ Results combine(std::vector<Part> parts) {
   return sideBySide(std::move(all));
 }
 
+std::string devicesOf(const Results& results, const ReportOptions& reports) {
+  std::string text;
+  for (const DeviceResults& device : results.devices)
+    text += textOf(device, wantsColour(reports.console()), reports.verbose);
+  return text;
+}
+
 }  // namespace
 
-int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports) {
+int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports, double coverage) {
   prepareReports(reports);
   std::vector<Part> parts;
   parts.reserve(files.size());
   for (const std::string& file : files) parts.push_back({file, readResults(file)});
   std::vector<Results> runs;
   for (std::vector<Part>& run : runsAmong(std::move(parts))) runs.push_back(merge(std::move(run)));
-  const Results results = sideBySide(std::move(runs));
-  std::string text;
-  for (const DeviceResults& device : results.devices)
-    text += textOf(device, wantsColour(reports.console()), reports.verbose);
-  return conclude(reports, results, text);
+  Results results = sideBySide(std::move(runs));
+  results.strictness.coverage = std::max(results.strictness.coverage, coverage);
+  return conclude(reports, results, devicesOf(results, reports));
 }
 
 int reportCommand(const std::vector<std::string>& files, ReportOptions reports) {
-  if (reports.paths().empty()) {
-    if (isTerminal(stdout)) throw InputError("name the page to write, as in --html report.html");
-    reports.html = "-";
+  if (reports.paths().empty() && !reports.text) {
+    reports.text = isTerminal(stdout);
+    if (!reports.text) reports.html = "-";
   }
   prepareReports(reports);
   std::vector<Part> parts;
@@ -55,12 +61,16 @@ int reportCommand(const std::vector<std::string>& files, ReportOptions reports) 
     std::variant<Results, CampaignReport> stored = readStored(file);
     if (Results* results = std::get_if<Results>(&stored))
       parts.push_back({file, std::move(*results)});
-    else if (reports.paths().size() > (reports.html ? 1 : 0))
+    else if (reports.text || reports.paths().size() > (reports.html ? 1 : 0))
       throw InputError(sprint("{}: a campaign can only be reported with --html", file));
     else
       campaigns.push_back(std::get<CampaignReport>(std::move(stored)));
   }
-  requireNone(writeReports(reports, combine(std::move(parts)), campaigns));
+  const Results results = combine(std::move(parts));
+  if (reports.text)
+    conclude(reports, results, devicesOf(results, reports));
+  else
+    requireNone(writeReports(reports, results, campaigns));
   return 0;
 }
 

@@ -77,7 +77,7 @@ uint32_t outcomesOf(const Node& node) {
 
 Entry entryOf(const Node& table, bool aboutLayer) {
   table.allowKeys(
-      {"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "reason", "bug"});
+      {"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "same_site", "reason", "bug"});
   Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
   for (const Node* rule : table.require("rule").elements()) {
     const RuleSet matching = rulesMatching(rule->string());
@@ -96,6 +96,8 @@ Entry entryOf(const Node& table, bool aboutLayer) {
   if (const Node* exampleCase = table.find("case")) entry.exampleCase = trim(exampleCase->string());
   if (const Node* thorough = table.find("thorough")) entry.thorough = thorough->boolean();
   if (const Node* flaky = table.find("flaky")) entry.flaky = flaky->boolean();
+  if (const Node* sameSite = table.find("same_site")) entry.sameSite = sameSite->boolean();
+  if (entry.sameSite && entry.exampleCase.empty()) table.fail("'same_site' needs a 'case' that shows the crash");
   entry.reason = trim(table.require("reason").string());
   if (entry.reason.empty()) table.require("reason").fail("'reason' is empty");
   if (const Node* bug = table.find("bug")) entry.bug = bug->string();

@@ -14,6 +14,7 @@
 #include "base/text.hpp"
 #include "catalog/embedded.hpp"
 #include "program/calls.hpp"
+#include "rules/signature.hpp"
 
 namespace descry {
 namespace {
@@ -42,7 +43,7 @@ bool VersionRange::contains(std::string_view version) const {
   });
 }
 
-bool Entry::covers(const Finding& finding) const {
+bool Entry::describes(const Finding& finding) const {
   return rules.has(finding.rule) && (outcomes >> static_cast<unsigned>(finding.outcome) & 1) != 0 &&
          finding.blame == (aboutLayer ? Blame::Layer : Blame::Driver) && traits.matches(finding.traits) &&
          (symptoms.empty() || anyGlobMatches(symptoms, finding.symptom)) &&
@@ -74,7 +75,7 @@ std::vector<std::string> Entry::outcomeNames() const {
 std::string Entry::summary() const {
   const std::vector<std::string> ids = ruleIds(rules);
   return sprint("{}: {} on {}",
-                ids.size() > 4 ? sprint("{} and {} other rules", ids[0], ids.size() - 1) : join(ids, ", "),
+                rules == everyRule() ? "any rule" : ids.size() > 4 ? sprint("{} and {} other rules", ids[0], ids.size() - 1) : join(ids, ", "),
                 join(outcomeNames(), " or "), traits.clauses.empty() ? "any layout" : join(clauseNames(traits), ", "));
 }
 
@@ -131,8 +132,18 @@ Expectations::Expectations(const std::vector<ExpectationFile>& files, const Devi
   }
 }
 
+bool Expectations::covers(const Entry& entry, const Finding& finding) const {
+  if (!entry.describes(finding)) return false;
+  if (!entry.sameSite || !witness_ || siteOf(finding).empty()) return true;
+  const std::vector<Finding>& shown = witness_(entry);
+  // How far a write strays decides which of the guards catches it.
+  return shown.empty() || std::ranges::any_of(shown, [&](const Finding& known) {
+           return siteOf(known) == siteOf(finding) || (known.heap && finding.heap);
+         });
+}
+
 const Entry* Expectations::find(const Finding& finding) const {
-  const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) { return entry.covers(finding); });
+  const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) { return covers(entry, finding); });
   return found == entries_.end() ? nullptr : &*found;
 }
 

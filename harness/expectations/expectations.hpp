@@ -3,9 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "base/version.hpp"
@@ -43,13 +45,15 @@ struct Entry {
   std::string exampleCase;  // The name of a case that shows it.
   bool thorough = false;    // Only a run with --thorough shows it.
   bool flaky = false;
+  bool sameSite = false;  // It covers only crashes at the place where that case crashes in this build.
   bool aboutLayer = false;
   bool builtIn = false;
   std::string reason;
   std::string bug;
 
   bool isSkip() const { return outcomes == 0; }
-  bool covers(const Finding& finding) const;
+  // Whatever the site.
+  bool describes(const Finding& finding) const;
   // To leave out the calls that it describes.
   KnownCrash asCrash(Verdict verdict, std::string why) const;
   std::vector<std::string> outcomeNames() const;
@@ -94,6 +98,11 @@ class Expectations {
   Expectations(const std::vector<ExpectationFile>& files, const DeviceInfo& device);
 
   const std::vector<Entry>& entries() const { return entries_; }
+  // Gives what the entry's case shows, of the findings that the entry describes. Without it, `same_site` has no effect.
+  using Witness = std::function<const std::vector<Finding>&(const Entry&)>;
+  void use(Witness witness) { witness_ = std::move(witness); }
+
+  bool covers(const Entry& entry, const Finding& finding) const;
   // The first entry that covers the finding.
   const Entry* find(const Finding& finding) const;
   std::vector<KnownCrash> skips() const;
@@ -103,6 +112,7 @@ class Expectations {
  private:
   std::vector<Entry> entries_;
   std::vector<std::string> notices_;
+  Witness witness_;
 };
 
 }  // namespace descry

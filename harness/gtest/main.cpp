@@ -18,7 +18,7 @@
 #include "report/console.hpp"
 #include "runner/launcher.hpp"
 #include "runner/program.hpp"
-#include "runner/run.hpp"
+#include "run/run.hpp"
 
 namespace descry {
 namespace {
@@ -96,10 +96,10 @@ class RuleOnTable : public testing::Test {
       if (!device.stoppedBecause.empty()) ADD_FAILURE() << withoutBrackets("Stopped early: " + device.stoppedBecause);
       if (results.strictness.missesReadBack(device) && rulesMatching(rule_).overlaps(rulesWith(Rule::kShaders)))
         ADD_FAILURE() << withoutBrackets("Read-back did not run: " + printable(device.noReadBack));
-      for (const Group& group : device.groups)
-        if (!group.expected && results.strictness.counts(group) &&
-            std::ranges::find(group.rules, rule_) != group.rules.end())
-          ADD_FAILURE() << withoutBrackets(titleOf(device.info) + "\n" + textOf(group));
+      for (const Bug& bug : device.bugs)
+        if (const Group& all = bug.summary;
+            !all.expected && results.strictness.counts(all) && std::ranges::count(all.rules, rule_) != 0)
+          ADD_FAILURE() << withoutBrackets(titleOf(device.info) + "\n" + textOf(bug));
     }
     if (checked == 0 && !HasFailure()) GTEST_SKIP() << "The rule checked no case of this table on this device.";
   }

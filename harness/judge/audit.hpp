@@ -25,6 +25,7 @@ class Audit {
   };
 
   std::vector<EntryTally>& tallies_;
+  const Expectations& expectations_;
   std::vector<Watched> watched_;
 };
 

@@ -6,7 +6,9 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
+#include <vector>
 
 #include "base/text.hpp"
 #include "case/case_writer.hpp"
@@ -33,30 +35,44 @@ std::string whyNothingWasChecked(const CaseResult& result) {
 
 }  // namespace
 
-void setExample(Group& group, const Finding& finding, const std::string& caseName) {
+Group groupOf(const Finding& finding, const std::string& caseName, const Entry* entry) {
   const Rule& rule = allRules()[finding.rule];
-  group.symptom = finding.symptom;
-  group.call = finding.call;
-  group.link = rule.link();
-  group.example = {.caseName = caseName,
-                   .rule = std::string(rule.id),
-                   .layout = describe(finding.subject),
-                   .caseFile = toCaseFile(finding.subject),
-                   .expected = finding.expected,
-                   .seen = finding.seen,
-                   .note = finding.note,
-                   .output = finding.output,
-                   .backtrace = finding.backtrace,
-                   .size = sizeOf(finding)};
+  return {.rules = {std::string(rule.id)},
+          .level = finding.level,
+          .blame = finding.blame,
+          .outcome = finding.outcome,
+          .symptom = finding.symptom,
+          .call = finding.call,
+          .expected = entry != nullptr,
+          .expectation = entry ? entry->where : "",
+          .reason = entry ? entry->reason : "",
+          .bug = entry ? entry->bug : "",
+          .flaky = entry && entry->flaky,
+          .traits = traitNames(finding.traits & plainTraits()),
+          .link = rule.link(),
+          .example = {.caseName = caseName,
+                      .rule = std::string(rule.id),
+                      .layout = describe(finding.subject),
+                      .caseFile = toCaseFile(finding.subject),
+                      .expected = finding.expected,
+                      .seen = finding.seen,
+                      .note = finding.note,
+                      .output = finding.output,
+                      .backtrace = finding.backtrace,
+                      .size = sizeOf(finding)}};
+}
+
+bool isSmaller(const Sighting& a, const Sighting& b) {
+  return std::tuple(sizeOf(a.finding), std::string_view(a.caseName), a.finding.rule) <
+         std::tuple(sizeOf(b.finding), std::string_view(b.caseName), b.finding.rule);
 }
 
 Tally::Tally(DeviceResults& results, const RuleSet& rules, const Expectations& expectations, Strictness strictness,
-             Rerun rerun, const std::function<bool(const Entry&)>& judged)
+             const std::function<bool(const Entry&)>& judged)
     : results_(results),
       rules_(rules.indices()),
       expectations_(expectations),
       strictness_(strictness),
-      rerun_(std::move(rerun)),
       audit_(results.entries, expectations, judged) {
   for (const std::string& id : ruleIds(rules)) results.rules.push_back({.rule = id});
   results.notices = expectations.notices();
@@ -78,55 +94,40 @@ void Tally::count(const CaseResult& result, CaseRecord& record) {
       tally->checked += result.refusals;
       continue;
     }
-    ++(rule.verdict == Verdict::Checked        ? tally->checked
-       : rule.verdict == Verdict::Inconclusive ? tally->inconclusive
-       : rule.verdict > Verdict::Inconclusive  ? tally->notRun
-                                               : tally->notApplicable);
+    const bool hindered = rule.verdict >= Verdict::Skipped;
+    ++(rule.verdict == Verdict::Checked || (hindered && rule.checked) ? tally->checked
+       : rule.verdict == Verdict::Inconclusive                        ? tally->inconclusive
+       : rule.verdict > Verdict::Inconclusive                         ? tally->notRun
+                                                                      : tally->notApplicable);
+    if (hindered) ++(rule.checked ? tally->partlyRun : tally->lost);
+    if (hindered && rule.checked) table.checked.add(index);
     if (!rule.reason.empty()) ++tally->reasons[rule.reason];
   }
   ++table.cases;
   table.checked |= checked;
   table.cutShort |= leftOut;
   audit_.add(result, checked, leftOut);
+  for (const Finding& finding : result.findings) checked -= {finding.rule};
+  if (!checked.empty()) passes_[result.traits] |= checked;
 }
 
-uint32_t Tally::groupOf(const Finding& finding) {
+uint32_t Tally::sightingOf(const Finding& finding, const std::string& caseName) {
   const Entry* entry = expectations_.find(finding);
   Signature signature = signatureOf(finding);
   // A layer that lacks the checks on one call would otherwise get a group for each VUID.
   if (allRules()[finding.rule].id == kReportsInvalid && finding.symptom.starts_with("VUID")) signature.symptom.clear();
   // One entry stands for one cause.
-  const std::string key = sprint("{}/{}/{}/{}", nameOf(signature.blame), nameOf(finding.level),
-                                 nameOf(signature.outcome), entry ? entry->where : signature.text());
-  const auto [found, added] = groupByKey_.emplace(key, static_cast<uint32_t>(results_.groups.size()));
-  if (!added) return found->second;
-  Group& group = results_.groups.emplace_back(
-      Group{.key = key, .level = finding.level, .blame = finding.blame, .outcome = finding.outcome});
-  group.example.size = UINT64_MAX;
-  if (entry) {
-    group.expected = true;
-    group.expectation = entry->where;
-    group.reason = entry->reason;
-    group.bug = entry->bug;
-    group.flaky = entry->flaky;
-  }
-  sharedTraits_.push_back(~TraitSet());
-  examples_.emplace_back();
+  const std::string kind = sprint("{}/{}/{}/{}", nameOf(signature.blame), nameOf(finding.level),
+                                  nameOf(signature.outcome), entry ? entry->where : signature.text());
+  auto& byTraits = positions_[entry ? kind : kind + siteOf(finding)];
+  const auto [found, added] = byTraits.try_emplace(entry ? TraitSet() : finding.traits, static_cast<uint32_t>(sightings_.size()));
+  Sighting& sighting = added ? sightings_.emplace_back(Sighting{kind, entry}) : sightings_[found->second];
+  sighting.rules.add(finding.rule);
+  sighting.shared &= finding.traits;
+  if (added || std::tuple(finding.unsteady, sizeOf(finding), std::string_view(caseName)) <
+                   std::tuple(sighting.finding.unsteady, sizeOf(sighting.finding), std::string_view(sighting.caseName)))
+    std::tie(sighting.finding, sighting.caseName) = std::tie(finding, caseName);
   return found->second;
-}
-
-void Tally::absorb(uint32_t index, const Finding& finding, const std::string& caseName) {
-  Group& group = results_.groups[index];
-  const Rule& rule = allRules()[finding.rule];
-  if (std::ranges::find(group.rules, rule.id) == group.rules.end()) group.rules.emplace_back(rule.id);
-  if (TraitSet& shared = sharedTraits_[index]; (shared & finding.traits) != shared)
-    group.traits = traitNames(shared &= finding.traits);
-  if (std::pair(sizeOf(finding), std::string_view(caseName)) >=
-      std::pair(group.example.size, std::string_view(group.example.caseName)))
-    return;
-  setExample(group, finding, caseName);
-  group.example.rerun = rerun_(caseName, finding);
-  examples_[index] = finding;
 }
 
 bool Tally::add(const std::string& table, const CaseResult& result) {
@@ -135,11 +136,10 @@ bool Tally::add(const std::string& table, const CaseResult& result) {
   if (result.findings.empty()) record.reason = result.skip.empty() ? whyNothingWasChecked(result) : result.skip;
   if (!record.reason.empty()) record.status = Status::Skip;
   for (const Finding& finding : result.findings) {
-    const uint32_t index = groupOf(finding);
-    absorb(index, finding, result.name);
-    Group& group = results_.groups[index];
-    if (std::ranges::find(record.findings, index, &FindingRecord::group) == record.findings.end()) ++group.cases;
+    // Until the end, this stands in for its group.
+    const uint32_t index = sightingOf(finding, result.name);
     record.findings.push_back({std::string(allRules()[finding.rule].id), index, messageOf(finding)});
+    const Group group{.level = finding.level, .blame = finding.blame, .outcome = finding.outcome, .expected = sightings_[index].entry != nullptr};
     // A valid case is there to judge the driver, so what the layer does on it shows only if it fails the run.
     const bool aside = group.blame != Blame::Driver && allRules()[finding.rule].id != kReportsInvalid &&
                        (group.expected || !strictness_.counts(group));
@@ -148,6 +148,38 @@ bool Tally::add(const std::string& table, const CaseResult& result) {
   }
   results_.cases.add(record);
   return record.expected;
+}
+
+void Tally::finish(const std::vector<Cause>& causes, const std::function<void(Group&, const Finding&)>& complete) {
+  std::vector<uint32_t> causeOf(sightings_.size());
+  for (const Cause& cause : causes) {
+    for (const uint32_t sighting : cause.sightings) causeOf[sighting] = static_cast<uint32_t>(results_.bugs.size());
+    results_.bugs.push_back(cause.bug);
+  }
+  // In the order in which they were first seen.
+  std::vector<std::pair<uint32_t, Sighting>> parts;
+  std::vector<uint32_t> positions;
+  for (const Sighting& sighting : sightings_) {
+    const uint32_t cause = causeOf[positions.size()];
+    auto part = std::ranges::find_if(parts, [&](const auto& p) { return p.first == cause && p.second.kind == sighting.kind; });
+    if (part == parts.end()) part = parts.emplace(part, cause, sighting);
+    positions.push_back(static_cast<uint32_t>(part - parts.begin()));
+    Sighting& sum = part->second;
+    sum.rules |= sighting.rules;
+    sum.shared &= sighting.shared;
+    if (isSmaller(sighting, sum)) std::tie(sum.finding, sum.caseName) = std::tie(sighting.finding, sighting.caseName);
+  }
+  for (const auto& [cause, sum] : parts) {
+    Bug& bug = results_.bugs[cause];
+    Group group = groupOf(sum.finding, sum.caseName, sum.entry);
+    group.key = sum.kind;
+    group.rules = ruleIds(sum.rules);
+    group.traits = traitNames(sum.shared & plainTraits());
+    complete(group, sum.finding);
+    bug.groups.push_back(addGroup(results_.groups, std::move(group), bug));
+  }
+  results_.regroup(positions);
+  sortBugs(results_.bugs);
 }
 
 }  // namespace descry

@@ -13,36 +13,54 @@
 
 namespace descry {
 
+// Findings that only an experiment could tell apart, or that one entry covers.
+struct Sighting {
+  std::string kind;  // The key of their group, unless they turn out to be several bugs.
+  const Entry* entry = nullptr;
+  Finding finding;  // The smallest,
+  std::string caseName;  // and its case.
+  RuleSet rules;
+  TraitSet shared = ~TraitSet();
+};
+
+// The traits of cases, each with the rules that checked such a case and found nothing.
+using Passes = std::unordered_map<TraitSet, RuleSet>;
+
+struct Cause {
+  Bug bug;
+  Finding example;
+  std::vector<uint32_t> sightings;
+};
+
 class Tally {
  public:
-  // Gives the command that runs one case again.
-  using Rerun = std::function<std::string(const std::string& caseName, const Finding&)>;
-
   Tally(DeviceResults& results, const RuleSet& rules, const Expectations& expectations, Strictness strictness,
-        Rerun rerun, const std::function<bool(const Entry&)>& judged);
+        const std::function<bool(const Entry&)>& judged);
 
   // Returns whether the case went as expected.
   bool add(const std::string& table, const CaseResult& result);
-  // The finding behind each group's example.
-  const std::vector<Finding>& examples() const { return examples_; }
+  const std::vector<Sighting>& sightings() const { return sightings_; }
+  const Passes& passes() const { return passes_; }
+  // Makes the groups and the bugs. Each sighting has one cause. `complete` gets each group with its example.
+  void finish(const std::vector<Cause>& causes, const std::function<void(Group&, const Finding&)>& complete);
 
  private:
   void count(const CaseResult& result, CaseRecord& record);
-  uint32_t groupOf(const Finding& finding);
-  void absorb(uint32_t group, const Finding& finding, const std::string& caseName);
+  uint32_t sightingOf(const Finding& finding, const std::string& caseName);
 
   DeviceResults& results_;
   std::vector<uint32_t> rules_;
   const Expectations& expectations_;
   Strictness strictness_;
-  Rerun rerun_;
   Audit audit_;
-  std::vector<Finding> examples_;
-  std::unordered_map<std::string, uint32_t> groupByKey_;
-  std::vector<TraitSet> sharedTraits_;
+  std::vector<Sighting> sightings_;
+  std::unordered_map<std::string, std::unordered_map<TraitSet, uint32_t>> positions_;
+  Passes passes_;
 };
 
-// All but the command that reruns it, and its reproducer.
-void setExample(Group& group, const Finding& finding, const std::string& caseName);
+// With the finding as its example, but for the command that reruns it and its reproducer. `entry` may be null.
+Group groupOf(const Finding& finding, const std::string& caseName, const Entry* entry);
+// Orders sightings as examples.
+bool isSmaller(const Sighting& a, const Sighting& b);
 
 }  // namespace descry

@@ -46,6 +46,9 @@ const char* callOf(std::span<const Operation> earlier, const Operation& operatio
   return kCalls[operation.what.index()];
 }
 
+std::string withoutAlias(std::string call) { return call == kQueryKhr ? kQuery : std::move(call); }
+std::string withAliases(const std::string& call) { return withoutAlias(call) == kQuery ? sprint("{}*", kQuery) : call; }
+
 std::vector<std::string> callsLeadingTo(const std::vector<std::string>& globs) {
   // What is not created is not destroyed either.
   constexpr std::pair<const char*, const char*> kOthers[] = {{kDestroyLayout, kCreateLayout},

@@ -108,6 +108,13 @@ Program sliceWith(const Program& program, std::span<const Ref> others) {
                   closureOf(program.operations, program.check, others, !program.check.empty()));
 }
 
+Program followedBy(Program program, const Program& later) {
+  const auto start = static_cast<Ref>(program.operations.size());
+  for (const Operation& operation : later.operations)
+    forEachRef(program.operations.emplace_back(operation).what, [&](Ref& ref) { ref += start; });
+  return program;
+}
+
 Program withLayout(Program program, const Layout& layout, const Layout& replacement) {
   for (Operation& operation : program.operations) {
     if (auto* query = std::get_if<op::Query>(&operation.what); query && query->layout == layout)

@@ -18,6 +18,7 @@ struct Program {
   FeatureSet features;
   uint32_t apiMinor = 0;
   bool withinLimits = false;  // The layouts fit the device's limits.
+  uint32_t rounds = 1;        // Damage may take many calls to show.
 
   bool operator==(const Program&) const = default;
 };
@@ -30,6 +31,8 @@ Program slice(const Program& program, std::span<const Operation> operations);
 // The same with `others` too. A call must return whatever became of its pool, so without a check that is left out.
 Program sliceWith(const Program& program, std::span<const Ref> others);
 
+// With the operations of `later` after its own. Neither has a check.
+Program followedBy(Program program, const Program& later);
 // With `replacement` wherever it passes `layout`.
 Program withLayout(Program program, const Layout& layout, const Layout& replacement);
 

@@ -25,6 +25,8 @@ struct Reduction {
   Case c;                 // Shows the finding when it is run.
   Finding finding;        // As `c` shows it.
   TraitSet trigger;       // What no experiment could take away without losing the finding.
+  TraitSet necessary;     // The same, with all that it implies.
+  std::optional<Case> passes;  // One edit away from `c`.
   bool repeats = false;   // If not, the case and the finding are what was passed in.
   bool finished = false;  // Before the time was up.
 };
@@ -33,6 +35,8 @@ struct ReductionOptions {
   double seconds = kReductionSeconds;  // No candidate is started after this long.
   // Tells the finding from others with its signature.
   std::function<bool(const Finding&)> keeps = [](const Finding&) { return true; };
+  uint32_t mostHits = UINT32_MAX;  // Nor after so many have shown the finding. Unlike time, this repeats exactly.
+  bool calls = true;               // Also reduce the record, for a C program.
 };
 
 Reduction reduce(const Target& target, const Case& c, const Finding& finding, const ReductionOptions& options = {});

@@ -1,6 +1,8 @@
 // Reduces a finding on a device: first the case, then what the rule derived from it, and last the calls.
 #include <algorithm>
 #include <chrono>
+#include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
@@ -12,22 +14,35 @@
 #include "reduce/edits.hpp"
 #include "reduce/reduce.hpp"
 #include "rules/signature.hpp"
+#include "runner/culprit.hpp"
 
 namespace descry {
 namespace {
 
 struct TimeIsUp {};
 
-std::optional<Finding> findWith(const Target& target, Settings settings, const Case& c, const Finding& like) {
+struct Trial {
+  std::optional<Finding> finding;
+  bool passed = false;  // The rule checked the case, and found nothing.
+};
+
+Trial tryCase(const Target& target, Settings settings, const Case& c, const Finding& like) {
   // A case that does not declare itself invalid is checked by the worker, and skipped if it is.
-  if (like.blame == Blame::Driver && !c.invalid.empty()) return std::nullopt;
+  if (like.blame == Blame::Driver && !c.invalid.empty()) return {};
   // The slow probes go to a share of the cases, and a candidate must not drop out of it.
   settings.deep = true;
   // The layer may have spoken on any rule's call.
-  const RuleSet rules = allRules()[like.rule].id == kSilentOnValid ? everyRule() : RuleSet{like.rule};
-  std::vector<Finding> findings = std::move(runBlock(target.workers, settings, {c}, rules).cases.at(0).findings);
-  const auto found = std::ranges::find_if(findings, [&](const Finding& finding) { return repeats(finding, like); });
-  return found == findings.end() ? std::nullopt : std::optional(std::move(*found));
+  const bool anyRule = like.blame != Blame::Driver && allRules()[like.rule].id == kSilentOnValid;
+  const RuleSet rules = anyRule ? everyRule() : RuleSet{like.rule};
+  if (like.aftermath) {
+    if (std::optional<Finding> damage = findDamage(target.workers.valid, settings, {c, rules}, *like.aftermath))
+      return {repeats(*damage, like) ? std::move(damage) : std::nullopt};
+    target.workers.valid.retire();
+  }
+  CaseResult result = std::move(runBlock(target.workers, settings, {c}, rules).cases.at(0));
+  for (Finding& finding : result.findings)
+    if (repeats(finding, like)) return {std::move(finding)};
+  return {.passed = result.findings.empty() && result.rules[like.rule].verdict == Verdict::Checked};
 }
 
 class FindingReducer {
@@ -43,14 +58,16 @@ class FindingReducer {
       afresh_ = true;
       if (!like_.unsteady && !(inTime() && experiment(best_.c))) {
         best_ = start;
+        passing_.clear();
         if (!shrink()) return best_;
       }
-      if (!best_.finding.unsteady && reduceCalls()) reduceArguments();
+      if (options_.calls && !best_.finding.unsteady && !like_.aftermath && reduceCalls()) reduceArguments();
       best_.finished = true;
     } catch (const TimeIsUp&) {
       best_.finished = false;
     }
-    best_.trigger = withoutImplied(best_.trigger);
+    best_.necessary = std::exchange(best_.trigger, withoutImplied(best_.trigger));
+    best_.passes = nearestPass();
     const std::string trigger = best_.trigger.any() ? join(traitNames(best_.trigger), "+") : "any_layout";
     best_.c.name = best_.finding.subject.name = sprint("{}/{}", allRules()[like_.rule].id, trigger);
     return best_;
@@ -60,7 +77,7 @@ class FindingReducer {
   using Clock = std::chrono::steady_clock;
 
   bool inTime() const {
-    if (Clock::now() >= deadline_) throw TimeIsUp{};
+    if (Clock::now() >= deadline_ || hits_ >= options_.mostHits) throw TimeIsUp{};
     return true;
   }
 
@@ -90,10 +107,25 @@ class FindingReducer {
   // Whatever a case that shows the finding lacks is no part of the trigger.
   std::optional<Finding> experiment(const Case& c) {
     if (afresh_) target_.workers.valid.retire();
-    std::optional<Finding> again = findAgain(target_, c, like_);
-    if (!again || !options_.keeps(*again)) return std::nullopt;
-    best_.trigger &= again->traits;
-    return again;
+    Trial trial = tryCase(target_, target_.settings, c, like_);
+    if (trial.passed) passing_.push_back(c);
+    if (!trial.finding || !options_.keeps(*trial.finding)) return std::nullopt;
+    ++hits_;
+    best_.trigger &= trial.finding->traits;
+    return std::move(trial.finding);
+  }
+
+  // The one whose description differs least from that of the reduced case.
+  std::optional<Case> nearestPass() const {
+    const std::string text = describe(best_.c);
+    const auto distance = [&](const Case& c) {
+      const std::string other = describe(c);
+      const auto same = std::ranges::mismatch(text, other).in1 - text.begin() +
+                        (std::mismatch(text.rbegin(), text.rend(), other.rbegin(), other.rend()).first - text.rbegin());
+      return std::pair(other == text, static_cast<std::ptrdiff_t>(std::max(text.size(), other.size())) - same);
+    };
+    if (passing_.empty() || best_.trigger.none()) return std::nullopt;
+    return std::ranges::min(passing_, {}, distance);
   }
 
   bool take(const Case& c, const std::function<bool(const Finding&)>& wanted = {}) {
@@ -151,7 +183,7 @@ class FindingReducer {
 
   // In a process of its own and without the layer, as the C program will run.
   bool showsAlone(const Program& program) const {
-    Job job{.kind = Job::Kind::Replay, .settings = target_.settings, .program = program};
+    Job job{.kind = Job::Kind::Replay, .settings = target_.settings, .program = program, .strict = true};
     job.settings.layer = false;
     const JobResult result = Worker(target_.workers.valid.options(), &target_.cancel)
                                  .run(job, like_.symptom == kDeviceLost ? Company::None : Company::Any);
@@ -164,7 +196,7 @@ class FindingReducer {
     Settings settings = target_.settings;
     settings.wholeRecord = true;
     target_.workers.valid.retire();
-    std::optional<Finding> again = findWith(target_, settings, best_.c, like_);
+    std::optional<Finding> again = tryCase(target_, settings, best_.c, like_).finding;
     if (!again || again->unsteady) return false;
     again->program =
         reduceProgram(*again->program, [&](const Program& program) { return inTime() && showsAlone(program); });
@@ -195,13 +227,15 @@ class FindingReducer {
       Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(options_.seconds));
   const Finding like_;
   bool afresh_ = false;
+  uint32_t hits_ = 0;
   Reduction best_;
+  std::vector<Case> passing_;
 };
 
 }  // namespace
 
 std::optional<Finding> findAgain(const Target& target, const Case& c, const Finding& like) {
-  return findWith(target, target.settings, c, like);
+  return tryCase(target, target.settings, c, like).finding;
 }
 
 Reduction reduce(const Target& target, const Case& c, const Finding& finding, const ReductionOptions& options) {

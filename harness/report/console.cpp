@@ -1,11 +1,13 @@
 #include "report/console.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <map>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -16,7 +18,8 @@
 namespace descry {
 namespace {
 
-constexpr size_t kGroupsShown = 25;
+constexpr size_t kBugsShown = 40;
+constexpr size_t kFramesShown = 3;
 constexpr size_t kReasonsShown = 4;
 constexpr size_t kDetailLines = 12;
 
@@ -47,25 +50,57 @@ std::string largestCounts(const std::map<std::string, uint64_t>& counts, size_t 
   return text;
 }
 
-std::string groupsOf(const DeviceResults& device, bool aboutDriver, bool colour, bool verbose) {
-  std::vector<const Group*> groups;
-  for (const Group& group : device.groups)
-    if ((group.blame == Blame::Driver) == aboutDriver) groups.push_back(&group);
-  std::ranges::stable_sort(groups, {}, [](const Group* g) { return std::pair(g->expected, g->level); });
+std::string labelOf(const Group& group, bool colour) {
+  const std::string_view code = group.expected ? "2" : group.level == Level::Fail ? "1;31" : "1;33";
+  return styled(sprint("{} {}", group.expected ? "known" : "NEW", nounFor(group)), code, colour);
+}
+
+std::string ruleAndOthers(const Group& group) {
+  const std::string others =
+      group.rules.size() > 1 ? sprint(" and {}", counted(group.rules.size() - 1, "other rule")) : "";
+  return printable(sprint("{}{} ({}), in {}", group.example.rule, others, group.symptom, counted(group.cases, "case")));
+}
+
+std::string bugsOf(const DeviceResults& device, bool aboutDriver, bool colour, bool verbose) {
+  std::vector<const Bug*> bugs;
+  for (const Bug& bug : device.bugs)
+    if ((bug.summary.blame == Blame::Driver) == aboutDriver) bugs.push_back(&bug);
   std::string text;
-  if (!aboutDriver && !groups.empty()) text = "\n  Findings about the validation layer or the suite, not the driver:\n";
+  if (!aboutDriver && !bugs.empty()) text = "\n  Findings about the validation layer or the suite, not the driver:\n";
   size_t shown = 0;
-  for (const Group* group : groups) {
-    if (!verbose && shown++ == kGroupsShown)
-      return text + sprint("\n  {} more in the JSON results.\n", counted(groups.size() - kGroupsShown, "group"));
+  for (const Bug* bug : bugs) {
+    const Group& summary = bug->summary;
+    if (!verbose && shown++ == kBugsShown)
+      return text + sprint("\n  {} more in the JSON results.\n", counted(bugs.size() - kBugsShown, "bug"));
     // A driver's engineers need not read about the layer's known defects on every run.
-    if (!aboutDriver && group->expected && !verbose)
-      text += sprint("    known, in {}: {}\n", counted(group->cases, "case"),
-                     printable(group->reason.substr(0, group->reason.find(". "))));
-    else
-      text += "\n" + textOf(*group, colour);
+    if (!aboutDriver && summary.expected && !verbose) {
+      text += sprint("    known, in {}: {}\n", counted(summary.cases, "case"),
+                     printable(summary.reason.substr(0, summary.reason.find(". "))));
+      continue;
+    }
+    text += "\n" + textOf(*bug, colour, verbose);
+    for (const uint32_t group : bug->groups)
+      if (verbose && bug->groups.size() > 1)
+        text += field("also as", ruleAndOthers(device.groups[group]) + "\n" + device.groups[group].example.layout);
   }
   return text;
+}
+
+std::string lossesOf(const Results& results) {
+  uint64_t lost = 0;
+  uint64_t applicable = 0;
+  const RuleTally* worst = nullptr;
+  for (const DeviceResults& device : results.devices) {
+    for (const RuleTally& rule : device.rules) {
+      lost += rule.lost;
+      applicable += rule.checked + rule.inconclusive + rule.lost;
+      if (!worst || rule.coverage() < worst->coverage()) worst = &rule;
+    }
+  }
+  if (!worst) return {};
+  if (lost == 0) return "; crashes and skips cost no rule a case";
+  return sprint("; crashes and skips kept {} of the {} checks that apply from running, and {}", grouped(lost),
+                grouped(applicable), coverageOf(*worst, results.strictness));
 }
 
 std::string gapsOf(const DeviceResults& device, bool verbose) {
@@ -80,11 +115,12 @@ std::string gapsOf(const DeviceResults& device, bool verbose) {
 }
 
 std::string tableOfRules(const DeviceResults& device) {
-  std::string text =
-      sprint("\n  {:<34}{:>10}{:>16}{:>14}{:>9}\n", "Rule", "checked", "not applicable", "inconclusive", "not run");
+  std::string text = sprint("\n  {:<34}{:>10}{:>16}{:>14}{:>9}{:>7}{:>12}\n", "Rule", "checked", "not applicable",
+                            "inconclusive", "not run", "lost", "partly run");
   for (const RuleTally& r : device.rules)
-    text += sprint("  {:<34}{:>10}{:>16}{:>14}{:>9}\n", printable(r.rule), grouped(r.checked), grouped(r.notApplicable),
-                   grouped(r.inconclusive), grouped(r.notRun));
+    text += sprint("  {:<34}{:>10}{:>16}{:>14}{:>9}{:>7}{:>12}\n", printable(r.rule), grouped(r.checked),
+                   grouped(r.notApplicable), grouped(r.inconclusive), grouped(r.notRun), grouped(r.lost),
+                   grouped(r.partlyRun));
   return text;
 }
 
@@ -122,23 +158,32 @@ std::string_view nounFor(const Group& group) {
   return group.outcome == Outcome::WrongAnswer ? "failure" : group.outcome == Outcome::Timeout ? "time-out" : "crash";
 }
 
-std::string textOf(const Group& group, bool colour) {
-  const bool fails = group.level == Level::Fail;
-  const std::string label = styled(sprint("{} {}", group.expected ? "known" : "NEW", nounFor(group)),
-                                   group.expected ? "2"
-                                   : fails        ? "1;31"
-                                                  : "1;33",
-                                   colour);
-  const Example& example = group.example;
-  const std::string others =
-      group.rules.size() > 1 ? sprint(" and {}", counted(group.rules.size() - 1, "other rule")) : "";
-  std::string text = sprint("  {}  {}{} ({}), in {}\n", label, styled(printable(example.rule), "1", colour), others,
-                            printable(group.symptom), counted(group.cases, "case"));
-  text += field("layout", example.layout) + field("expected", example.expected) + field("seen", example.seen) +
-          field("note", example.note);
-  if (!group.expected) text += field("stderr", example.output) + field("backtrace", example.backtrace, 8);
-  if (group.cases > 1 && !group.expected) text += field("always", join(group.traits, ", "));
-  return text + field("reason", group.reason) + field("bug", group.bug) + field("spec", group.link) +
+std::string coverageOf(const RuleTally& rule, Strictness strictness) {
+  // Rounded down, so that a rule that falls short never seems to reach the mark.
+  return sprint("{} ran on {:.1f}% of its cases{}", printable(rule.rule), std::floor(rule.coverage() * 10) / 10,
+                strictness.fallsShort(rule) ? sprint(", where {}% is required", strictness.coverage) : "");
+}
+
+std::string textOf(const Bug& bug, bool colour, bool verbose) {
+  const Group& summary = bug.summary;
+  const Example& example = summary.example;
+  std::string text = sprint("  {}  {}\n", labelOf(summary, colour), styled(printable(bug.title), "1", colour)) +
+                     field("rule", ruleAndOthers(summary));
+  const std::string known = field("reason", summary.reason == bug.title ? "" : summary.reason) + field("bug", summary.bug);
+  if (summary.expected && !verbose) return text + known;
+  const std::span<const std::string> frames = bug.frames;
+  const auto shown = frames.first(verbose ? frames.size() : std::min(frames.size(), kFramesShown));
+  text += field("layout", example.layout) + field("passes", bug.passes);
+  // That a call should return goes without saying.
+  if (verbose || summary.outcome == Outcome::WrongAnswer) text += field("expected", example.expected);
+  text += field("seen", example.seen) + field("at", join({shown.begin(), shown.end()}, "\n"));
+  const bool doubtful = bug.tries == 0 || bug.times < bug.tries || summary.blame != Blame::Driver;
+  if (verbose || doubtful) text += field("note", example.note);
+  text += field("stderr", example.output, verbose ? kDetailLines : kFramesShown) + field("repeats", bug.reproduced());
+  if (verbose)
+    text += field("id", summary.key) + field("trigger", join(bug.trigger, ", ")) +
+            field("breaks", join(summary.rules, ", ")) + field("backtrace", example.backtrace, 8);
+  return text + known + field("repro.c", bug.reproducerStatus) + field("spec", summary.link) +
          field("rerun", example.rerun, SIZE_MAX);
 }
 
@@ -149,7 +194,7 @@ std::string textOf(const DeviceResults& device, bool colour, bool verbose) {
   if (!device.stoppedBecause.empty()) text += sprint("  Stopped early: {}\n", printable(device.stoppedBecause));
   if (!device.noReadBack.empty()) text += sprint("  Read-back did not run: {}\n", printable(device.noReadBack));
   for (const std::string& notice : device.notices) text += sprint("  Note: {}\n", printable(notice));
-  text += groupsOf(device, true, colour, verbose) + groupsOf(device, false, colour, verbose) + gapsOf(device, verbose);
+  text += bugsOf(device, true, colour, verbose) + bugsOf(device, false, colour, verbose) + gapsOf(device, verbose);
   return text + (verbose ? tableOfRules(device) : "") + "\n";
 }
 
@@ -191,7 +236,8 @@ std::string summaryOf(const Results& results) {
   for (const DeviceResults& device : results.devices) {
     for (const EntryTally& entry : device.entries)
       if (results.strictness.counts(entry)) stale.insert(entry.where);
-    for (const Group& group : device.groups) {
+    for (const Bug& bug : device.bugs) {
+      const Group& group = bug.summary;
       if (results.strictness.counts(group))
         ++(group.expected ? known : fresh);
       else if (!group.expected)
@@ -215,7 +261,7 @@ std::string summaryOf(const Results& results) {
                    results.strictness.readBack ? ", and is required" : "");
   const bool stopped =
       std::ranges::any_of(results.devices, [](const DeviceResults& d) { return !d.stoppedBecause.empty(); });
-  return text + (results.interrupted ? "; interrupted\n" : stopped ? "; stopped early\n" : "\n");
+  return text + (results.interrupted ? "; interrupted" : stopped ? "; stopped early" : "") + lossesOf(results) + "\n";
 }
 
 }  // namespace descry

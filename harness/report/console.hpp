@@ -20,12 +20,13 @@ std::string titleOf(const DeviceInfo& device);
 std::string nameOf(const DriverChoice& driver);
 // "failure", "warning", "crash" or "time-out".
 std::string_view nounFor(const Group& group);
-std::string textOf(const Group& group, bool colour = false);
+std::string coverageOf(const RuleTally& rule, Strictness strictness);
+std::string textOf(const Bug& bug, bool colour = false, bool verbose = false);
 std::string textOf(const DeviceResults& device, bool colour, bool verbose);
 std::string textOf(const Untestable& driver);
 std::string textOf(const EntryTally& entry, bool colour = false);
 std::string staleEntriesOf(const Results& results, bool colour);
-// One line with the new and the known failures.
+// One line with the new and the known failures, and with what they kept from running.
 std::string summaryOf(const Results& results);
 
 }  // namespace descry

@@ -31,7 +31,7 @@ class Page {
     for (const DeviceResults& device : results.devices) addCards(device);
     for (const CampaignReport& campaign : campaigns) addCards(campaign);
     std::ranges::stable_sort(cards_, {}, [](const Card& card) {
-      return std::pair(card.state, card.group ? card.group->blame : Blame::Driver);
+      return std::pair(card.state, card.bug ? card.bug->summary.blame : Blame::Driver);
     });
   }
 
@@ -41,21 +41,21 @@ class Page {
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>Descry report</title><style>{}</style></head><body><main>
-{}{}{}<h2 id="findings">Findings</h2><p id="none"{}>Nothing to show.</p>
-{}{}{}{}</main><script>{}</script></body></html>
+{}{}<h2 id="findings">Bugs</h2><p id="none"{}>Nothing to show.</p>
+{}{}{}{}{}</main><script>{}</script></body></html>
 )",
-        embeddedText("harness/report/page/style.css"), header(), filter(), grid(), cards_.empty() ? "" : " hidden",
-        htmlOf(cards_, kBytesForFindings), campaigns(), limits(), gaps(),
+        embeddedText("harness/report/page/style.css"), header(), filter(), cards_.empty() ? "" : " hidden",
+        htmlOf(cards_, kBytesForFindings), grid(), campaigns(), limits(), gaps(),
         embeddedText("harness/report/page/script.js"));
   }
 
  private:
   void addCards(const DeviceResults& device) {
     const std::string& name = devices_.emplace_back(sprint("{} {}", device.info.driver, device.info.driverVersion));
-    for (const Group& group : device.groups)
-      cards_.push_back({stateOf(group, results_.strictness), name, devices_.size() - 1, group.rules, &group});
+    for (const Bug& bug : device.bugs)
+      cards_.push_back({stateOf(bug.summary, results_.strictness), name, devices_.size() - 1, bug.brokenRules(), bug});
     for (const EntryTally& entry : device.entries)
-      if (entry.stale) cards_.push_back({Card::State::Fixed, name, devices_.size() - 1, entry.rules, nullptr, &entry});
+      if (entry.stale) cards_.push_back({Card::State::Fixed, name, devices_.size() - 1, entry.rules, {}, &entry});
   }
 
   void addCards(const CampaignReport& campaign) {
@@ -63,8 +63,10 @@ class Page {
       const std::string name = "fuzzing " + bug.device;
       auto device = std::ranges::find(devices_, name);
       if (device == devices_.end()) device = devices_.insert(device, name);
+      Bug shown = bugOf(bug.group);
+      shown.reproducerStatus = bug.reproducerStatus;
       cards_.push_back({stateOf(bug.group, results_.strictness), name, static_cast<size_t>(device - devices_.begin()),
-                        bug.group.rules, &bug.group, nullptr, bug.reproducerStatus});
+                        bug.group.rules, std::move(shown)});
     }
   }
 
@@ -131,15 +133,15 @@ class Page {
     if (links.empty() && tally->checked == 0)
       return sprint("<td><small>{}</small>",
                     tally->inconclusive + tally->notRun > 0 ? "? left open" : "– does not apply");
-    return sprint("<td>{}<small>{}</small>", links.empty() ? R"(<span class="pass">✔ holds</span> )" : links,
-                  grouped(tally->checked));
+    return sprint("<td>{}<small>{} checked{}</small>", links.empty() ? R"(<span class="pass">✔ holds</span> )" : links,
+                  grouped(tally->checked), tally->lost == 0 ? "" : sprint(", {} lost", grouped(tally->lost)));
   }
 
   std::string grid() const {
     constexpr size_t kMostRules = 200;
     if (results_.devices.empty()) return {};
     std::vector<std::string> rules;
-    std::string html = R"(<h2>Rules</h2><p>With the number of cases that each rule checked.</p><div class="scroll">)"
+    std::string html = R"(<h2>Rules</h2><p>With the number of cases that each rule checked, and that it lost to crashes and skips.</p><div class="scroll">)"
                        R"(<table id="grid"><thead><tr><th>Rule)";
     for (size_t i = 0; i < results_.devices.size(); ++i) {
       html += sprint(R"(<th scope="col">{})", text(devices_[i]));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -87,14 +88,18 @@ std::string layoutsOf(const Example& example) {
   }
 }
 
-std::string bodyOf(const Group& group) {
+std::string bodyOf(const Bug& bug) {
+  const Group& group = bug.summary;
   const Example& e = group.example;
-  return sprint("{}<dl>{}{}{}{}{}{}{}{}{}{}{}{}</dl>{}{}", layoutsOf(e), field("Expected", clipped(e.expected)),
-                field("Seen", clipped(e.seen)), field("Note", clipped(e.note)), field("In short", clipped(e.layout)),
-                field("Case", clipped(e.caseName)), field("Always", clipped(join(group.traits, ", "))),
-                field("Rules", group.rules.size() > 1 ? clipped(join(group.rules, ", ")) : ""),
-                field("Known from", clipped(group.expectation)), field("Reason", clipped(group.reason)),
-                field("Bug", link(group.bug)), field("Specification", link(group.link)), field("Rerun", code(e.rerun)),
+  const std::string fields =
+      field("Expected", clipped(e.expected)) + field("Seen", clipped(e.seen)) + field("Note", clipped(e.note)) +
+      field("In short", clipped(e.layout)) + field("Passes", clipped(bug.passes)) +
+      field("Trigger", clipped(join(bug.trigger, ", "))) + field("Repeats", clipped(bug.reproduced())) +
+      field("Frames", code(join(bug.frames, "\n"))) + field("Case", clipped(e.caseName)) +
+      field("Rules", clipped(join(group.rules, ", "))) + field("Known from", clipped(group.expectation)) +
+      field("Reason", clipped(group.reason)) + field("Bug", link(group.bug)) +
+      field("Specification", link(group.link)) + field("Rerun", code(e.rerun));
+  return sprint("{}<dl>{}</dl>{}{}", layoutsOf(e), fields,
                 folded("Output and backtrace", code(e.output) + code(e.backtrace)),
                 folded("Case file", code(e.caseFile)));
 }
@@ -108,9 +113,9 @@ std::string bodyOf(const EntryTally& entry) {
 }
 
 std::string headingOf(const Card& card) {
-  if (!card.group) return sprint("<b>{}</b>", clipped(card.entry->summary));
-  const Group& group = *card.group;
-  return sprint("<b>{}</b> {}{}{}{}{}", clipped(group.example.rule), group.flaky ? "flaky " : "", nounFor(group),
+  if (!card.bug) return sprint("<b>{}</b>", clipped(card.entry->summary));
+  const Group& group = card.bug->summary;
+  return sprint("<b>{}</b> {}{}{}{}{}", clipped(card.bug->title), group.flaky ? "flaky " : "", nounFor(group),
                 group.blame == Blame::Driver ? "" : sprint(" of the {}", nameOf(group.blame)),
                 group.symptom.empty() ? "" : sprint(" ({})", clipped(group.symptom)),
                 group.cases == 0 ? "" : ", in " + counted(group.cases, "case"));
@@ -139,14 +144,14 @@ std::string htmlOf(const std::vector<Card>& cards, size_t budget) {
         R"(<details class="card {0}" id="f{1}" data-state="{0}" data-device="{2}"{3}><summary>{4} {5}<small>{6}</small></summary>{7})",
         kStateNames[static_cast<size_t>(card.state)], parts.size(), card.deviceIndex,
         card.state == Card::State::New && parts.size() < 3 ? " open" : "", badgeOf(card.state), headingOf(card),
-        clipped(card.device), card.group ? bodyOf(*card.group) : bodyOf(*card.entry));
+        clipped(card.device), card.bug ? bodyOf(*card.bug) : bodyOf(*card.entry));
     if (!afford(html)) break;
     parts.push_back(std::move(html));
   }
   for (size_t i = 0; i < parts.size(); ++i) {
-    if (const Group* group = cards[i].group; group && !group->example.reproducer.empty()) {
-      const std::string status = cards[i].reproducerStatus.empty() ? "not yet run" : clipped(cards[i].reproducerStatus);
-      const std::string html = folded(sprint("Reproducer in C ({})", status), code(group->example.reproducer, true));
+    if (const std::optional<Bug>& bug = cards[i].bug; bug && !bug->summary.example.reproducer.empty()) {
+      const std::string status = bug->reproducerStatus.empty() ? "not yet run" : clipped(bug->reproducerStatus);
+      const std::string html = folded(sprint("Reproducer in C ({})", status), code(bug->summary.example.reproducer, true));
       parts[i] +=
           afford(html) ? html : "<p>For a reproducer in C, give the case file to <code>descry repro</code>.</p>";
     }

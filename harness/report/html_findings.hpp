@@ -1,8 +1,9 @@
-// The page's cards: one for each group of findings, and each stale entry.
+// The page's cards: one for each bug, and each stale entry.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,10 +17,9 @@ struct Card {
   State state = State::New;
   std::string device;
   size_t deviceIndex = 0;
-  std::vector<std::string> rules;
-  const Group* group = nullptr;  // One of these two.
+  std::vector<std::string> rules;  // That it breaks. A crash only interrupts them.
+  std::optional<Bug> bug;  // One of these two.
   const EntryTally* entry = nullptr;
-  std::string reproducerStatus;
 };
 
 Card::State stateOf(const Group& group, Strictness strictness);

@@ -54,8 +54,8 @@ void addTest(Suite& suite, const std::string& label, const TestResult& test, dou
       continue;
     }
     if (message.empty()) message = sprint("{}: {}", hit.firstCase, hit.firstMessage);
-    failures += sprint("{}: {}\n{} in this table. The smallest in any table:\n{}\n", hit.firstCase, hit.firstMessage,
-                       counted(hit.cases, "finding"), textOf(group));
+    failures += sprint("{}: {}\n{} in this table. The bug:\n{}\n", hit.firstCase, hit.firstMessage,
+                       counted(hit.cases, "finding"), textOf(*hit.bug));
   }
   using enum Suite::Ending;
   const Suite::Ending ending = !failures.empty() ? Failure : test.checked || !others.empty() ? Passed : Skipped;
@@ -88,6 +88,9 @@ std::string junitOf(const Results& results) {
       suite.add(labels[i], "runs to its end", 0, Error, device.stoppedBecause, device.stoppedBecause);
     if (results.strictness.missesReadBack(device))
       suite.add(labels[i], "reads back", 0, Failure, device.noReadBack, device.noReadBack);
+    for (const RuleTally& rule : device.rules)
+      if (const std::string text = coverageOf(rule, results.strictness); results.strictness.fallsShort(rule))
+        suite.add(labels[i] + ".coverage", rule.rule, 0, Failure, text, text);
     close(suite, titleOf(device.info), device.seconds);
   }
   for (const Untestable& driver : results.untestable) {

@@ -53,7 +53,7 @@ class Calls {
       body_.gap();
       body_.add(sprint("puts(\"calling:  {}\");", finding_.call));
       if (resources_ = std::ranges::any_of(operations_, needsResources); resources_) body_.add("create_resources();");
-      body_.open("for (int round = 0; round < 50; ++round)");
+      body_.open(sprint("for (int round = 0; round < {}; ++round)", std::max(program_.rounds, 50U)));
     }
     for (ref_ = 0; ref_ < operations_.size(); ++ref_) {
       const Operation& operation = operations_[ref_];
@@ -72,6 +72,7 @@ class Calls {
       addCheck(body_, program_.check, [&](const Token& token) {
         return token.operation == kNoRef ? device_.expressionFor(token) : names_[token.operation].terms.at(token.kind);
       });
+    if (finding_.heap) body_.add("check_heap();");
     if (!closed_) close();
     body_.add(program_.check.empty() ? "return verdict(1);" : "return verdict(holds);");
   }
@@ -216,7 +217,7 @@ class Calls {
 
   bool died() const { return finding_.outcome != Outcome::WrongAnswer; }
   // The damage added up over many cases, and this one only came last.
-  bool repeats() const { return died() && finding_.unsteady; }
+  bool repeats() const { return died() && (finding_.unsteady || program_.rounds > 1); }
   bool isLast() const { return ref_ + 1 == operations_.size(); }
   bool isNamed(Kind kind) const {
     return std::ranges::any_of(program_.check,

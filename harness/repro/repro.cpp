@@ -51,7 +51,7 @@ std::string includesFor(std::string_view code) {
       {"pthread.h", "pthread_"}, {"signal.h", "signal("}, {"stdio.h", ""},
       {"stdlib.h", ""},          {"string.h", "memc"},    {"string.h", "memset("},
       {"string.h", "strcmp("},   {"sys/mman.h", "mmap("}, {"sys/resource.h", "getrusage("},
-      {"unistd.h", "sysconf("},  {"unistd.h", "alarm("},  {"vulkan/vulkan.h", ""}};
+      {"sys/syscall.h", "syscall("}, {"unistd.h", "sysconf("},  {"unistd.h", "alarm("},  {"vulkan/vulkan.h", ""}};
   std::string lines;
   for (const auto& [header, use] : kHeaders)
     if (code.find(use) != std::string_view::npos && lines.find(header) == std::string::npos)
@@ -88,6 +88,7 @@ std::optional<std::string> reproducerFor(const Finding& finding, const Origin& o
   device.open(origin.device, std::ranges::any_of(program.operations, needsResources), allocatorOf(program));
   if (finding.outcome == Outcome::Timeout) body.add("alarm(TIME_LIMIT);");
   if (finding.outcome == Outcome::Memory) body.add(sprint("watch_memory(/* MiB */ {});", origin.memoryBudget >> 20));
+  if (finding.heap) body.add("guarding = 1;");
   addCalls(body, pieces, device, finding, program);
   pieces.define("main", sprint("int main(int argc, char** argv) {{\n{}}}", body.code()));
   const std::string code = pieces.assemble();

@@ -51,10 +51,9 @@ bool failedAsStated(const ChildResult& ran, const Finding& finding) {
   return !alarm && (ran.ending == Signalled || (ran.ending == Exited && ran.status > kFirstSignalStatus));
 }
 
-std::string tryReproducer(const std::filesystem::path& source, const std::filesystem::path& scratch,
+std::string tryReproducer(const std::filesystem::path& source, const std::filesystem::path& program,
                           const Finding& finding, const Target& target) {
   const WorkerOptions& options = target.workers.valid.options();
-  const std::filesystem::path program = scratch / "reproducer";
   const ChildResult compiled =
       compileReproducer(source, program, {sprint("-DTIME_LIMIT={}", std::ceil(options.timeout))});
   if (compiled.status == kNotFound) return "not tried: there is no C compiler";
@@ -62,7 +61,7 @@ std::string tryReproducer(const std::filesystem::path& source, const std::filesy
 
   std::unique_lock<std::shared_mutex> alone;
   if (finding.symptom == kDeviceLost) alone = options.traffic->clear();
-  const ChildResult ran = runChild(launched(options.launcher, {program.string()}), options.variables,
+  const ChildResult ran = runChild(launched(options.launcher, {std::filesystem::absolute(program).string()}), options.variables,
                                    options.timeout + kPatientSeconds, [] { return !isInterrupted(); });
   if (isInterrupted()) throw Cancelled();
   if (ran.ending == ChildResult::Ending::Exited && (ran.status == kReproducerDeclines || ran.status == kNotFound))

@@ -17,8 +17,8 @@ ChildResult compileReproducer(const std::filesystem::path& source, const std::fi
                               const std::vector<std::string>& options = {});
 // Whether a reproducer that has ended so failed for the reason that the finding states, and not for another.
 bool failedAsStated(const ChildResult& ran, const Finding& finding);
-// Compiles a finding's program in `scratch`, runs it on the target, and says in a few words what came of it.
-std::string tryReproducer(const std::filesystem::path& source, const std::filesystem::path& scratch,
+// Compiles a finding's source to `program`, runs it on the target, and says in a few words what came of it.
+std::string tryReproducer(const std::filesystem::path& source, const std::filesystem::path& program,
                           const Finding& finding, const Target& target);
 
 }  // namespace descry

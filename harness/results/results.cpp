@@ -5,8 +5,11 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 namespace descry {
@@ -52,6 +55,59 @@ void CaseLog::forEach(const std::function<void(const CaseRecord&)>& visit) const
   });
 }
 
+double RuleTally::coverage() const {
+  const uint64_t ran = checked + inconclusive;
+  return lost == 0 ? 100 : 100 * static_cast<double>(ran) / static_cast<double>(ran + lost);
+}
+
+std::vector<std::string> Bug::brokenRules() const {
+  return summary.outcome == Outcome::WrongAnswer ? summary.rules : std::vector{summary.example.rule};
+}
+
+std::string Bug::reproduced() const {
+  if (tries == 0) return {};
+  return sprint("{}came back {} of {} times", times == tries ? "confirmed: " : "", times, tries);
+}
+
+Bug bugOf(const Group& group) {
+  const std::string what = group.outcome == Outcome::WrongAnswer ? group.example.rule : group.call;
+  return {.summary = group, .title = sprint("{} ({})", what, group.symptom)};
+}
+
+uint32_t addGroup(std::vector<Group>& groups, Group group, const Bug& bug) {
+  if (std::ranges::count(groups, group.key, &Group::key) != 0) group.key += "#" + bug.summary.key;
+  groups.push_back(std::move(group));
+  return static_cast<uint32_t>(groups.size() - 1);
+}
+
+void sortBugs(std::vector<Bug>& bugs) {
+  std::ranges::stable_sort(bugs, {}, [](const Bug& bug) {
+    const Group& group = bug.summary;
+    return std::tuple(group.blame, group.expected, group.level, !bug.ordinary, group.outcome == Outcome::WrongAnswer,
+                      ~group.cases, std::string_view(group.key));
+  });
+}
+
+void DeviceResults::regroup(const std::vector<uint32_t>& positions) {
+  std::vector<Group*> summaryOf(groups.size());
+  for (Group& group : groups) group.cases = 0;
+  for (Bug& bug : bugs) {
+    bug.summary.cases = 0;
+    for (const uint32_t group : bug.groups) summaryOf[group] = &bug.summary;
+  }
+  CaseLog renumbered;
+  cases.forEach([&](CaseRecord record) {
+    std::set<Group*> hit;
+    for (FindingRecord& finding : record.findings) {
+      finding.group = positions[finding.group];
+      hit.insert({&groups[finding.group], summaryOf[finding.group]});
+    }
+    for (Group* group : hit) ++group->cases;
+    renumbered.add(record);
+  });
+  cases = std::move(renumbered);
+}
+
 TableTally& DeviceResults::table(const std::string& name) {
   // From the back, since cases come table by table.
   const auto found = std::ranges::find(tables.rbegin(), tables.rend(), name, &TableTally::table);
@@ -65,6 +121,7 @@ int Results::exitStatus() const {
   return std::ranges::any_of(devices, [&](const DeviceResults& device) {
     return !device.stoppedBecause.empty() || strictness.missesReadBack(device) ||
            std::ranges::any_of(device.groups, unexpected) ||
+           std::ranges::any_of(device.rules, [&](const RuleTally& rule) { return strictness.fallsShort(rule); }) ||
            std::ranges::any_of(device.entries, [&](const EntryTally& entry) { return strictness.counts(entry); });
   });
 }

@@ -14,6 +14,7 @@
 #include "base/spool.hpp"
 #include "catalog/catalog.hpp"
 #include "device/device_info.hpp"
+#include "expectations/expectations.hpp"
 #include "results/survey.hpp"
 #include "rules/finding.hpp"
 #include "rules/rule.hpp"
@@ -41,8 +42,13 @@ struct RuleTally {
   uint64_t checked = 0;
   uint64_t notApplicable = 0;
   uint64_t inconclusive = 0;
-  uint64_t notRun = 0;
+  uint64_t notRun = 0;     // None of its checks was evaluated.
+  uint64_t lost = 0;       // Of those, by a crash or a skip.
+  uint64_t partlyRun = 0;  // Of the checked ones: a crash or a skip left out some call.
   std::map<std::string, uint64_t> reasons;
+
+  // The percentage of the cases that it applies to which no crash or skip took from it.
+  double coverage() const;
 };
 
 // The smallest finding of a group, in full.
@@ -61,7 +67,7 @@ struct Example {
   uint64_t size = 0;
 };
 
-// Findings that look like one cause.
+// Findings of one bug that have one signature, or that one entry covers.
 struct Group {
   std::string key;  // The same for the same group in another shard or run.
   std::vector<std::string> rules;
@@ -80,6 +86,34 @@ struct Group {
   std::string link;
   Example example;
 };
+
+// What one fix would mend.
+struct Bug {
+  // All of its groups as one, with the reduced example. The key is the bug's id.
+  Group summary;
+  std::string title;
+  std::vector<std::string> trigger;  // As the traits of an expectation.
+  std::string passes;                // The nearest case that does, in one line.
+  std::vector<std::string> frames;
+  bool ordinary = true;  // The example is within every limit, and has no extreme number.
+  uint32_t times = 0;    // That the example showed it again,
+  uint32_t tries = 0;    // in so many fresh processes.
+  std::string reproducerStatus;
+  std::vector<uint32_t> groups;
+  std::optional<Entry> draft;  // That would cover it. It is not stored.
+
+  // Any rule may come to a call that crashes, and that is no news about the rule. So a crash breaks only that of its example.
+  std::vector<std::string> brokenRules() const;
+  // How often it came back; empty when it was not tried.
+  std::string reproduced() const;
+};
+
+// For a group that is all that is known of its bug.
+Bug bugOf(const Group& group);
+// Gives its index. A key that another bug's group has gets a # and the id of this one.
+uint32_t addGroup(std::vector<Group>& groups, Group group, const Bug& bug);
+// The worst first.
+void sortBugs(std::vector<Bug>& bugs);
 
 struct FindingRecord {
   std::string rule;
@@ -144,6 +178,7 @@ struct DeviceResults {
   DriverChoice driver;
   std::vector<RuleTally> rules;
   std::vector<Group> groups;
+  std::vector<Bug> bugs;
   CaseLog cases;
   std::vector<TableTally> tables;
   std::vector<EntryTally> entries;
@@ -154,6 +189,8 @@ struct DeviceResults {
   double seconds = 0;
 
   TableTally& table(const std::string& name);
+  // The groups of each finding get the numbers in `positions`, and are counted afresh, as are the bugs.
+  void regroup(const std::vector<uint32_t>& positions);
 };
 
 struct Untestable {
@@ -166,6 +203,7 @@ struct Strictness {
   bool layer = false;
   bool warnings = false;
   bool readBack = false;
+  double coverage = 0;  // The percentage that each rule must reach.
 
   bool counts(const Group& group) const {
     return (group.level == Level::Fail || warnings) && (group.blame == Blame::Driver || layer);
@@ -173,6 +211,7 @@ struct Strictness {
   // A built-in entry is not the user's to mend.
   bool counts(const EntryTally& entry) const { return entry.stale && !entry.builtIn && (!entry.aboutLayer || layer); }
   bool missesReadBack(const DeviceResults& device) const { return readBack && !device.noReadBack.empty(); }
+  bool fallsShort(const RuleTally& rule) const { return rule.coverage() < coverage; }
 };
 
 struct Results {

@@ -12,12 +12,15 @@ namespace descry {
 
 std::vector<TestResult> testsOf(const DeviceResults& device) {
   std::map<std::pair<std::string, std::string>, std::vector<TestResult::Hit>> hits;
+  std::vector<const Bug*> bugs(device.groups.size());
+  for (const Bug& bug : device.bugs)
+    for (const uint32_t group : bug.groups) bugs[group] = &bug;
   device.cases.forEach([&](const CaseRecord& record) {
     for (const FindingRecord& finding : record.findings) {
       std::vector<TestResult::Hit>& list = hits[{record.table, finding.rule}];
       const Group* group = &device.groups[finding.group];
       auto hit = std::ranges::find(list, group, &TestResult::Hit::group);
-      if (hit == list.end()) hit = list.insert(hit, {group, 0, record.name, finding.message});
+      if (hit == list.end()) hit = list.insert(hit, {group, bugs[finding.group], 0, record.name, finding.message});
       ++hit->cases;
     }
   });

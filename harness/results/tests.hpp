@@ -12,6 +12,7 @@ namespace descry {
 struct TestResult {
   struct Hit {
     const Group* group;
+    const Bug* bug;
     uint64_t cases = 0;
     std::string firstCase;
     std::string firstMessage;

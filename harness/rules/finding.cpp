@@ -18,7 +18,7 @@ uint64_t sizeOf(const Finding& finding) {
     for (const Binding& b : layout.bindings)
       digits += static_cast<uint64_t>(std::bit_width(b.count) + std::bit_width(b.binding)) + b.mutableTypes.size();
   }
-  return bindings << 32 | finding.traits.count() << 24 | std::min<uint64_t>(digits, 0xffffff);
+  return bindings << 32 | (finding.traits & plainTraits()).count() << 24 | std::min<uint64_t>(digits, 0xffffff);
 }
 
 std::string messageOf(const Finding& finding) {

@@ -29,6 +29,7 @@ constexpr std::string_view nameOf(Outcome outcome) { return kOutcomeNames[static
 constexpr const char* kCallFailed = "call_failed";
 constexpr const char* kOutOfMemory = "out_of_memory";
 constexpr const char* kDeviceLost = "VK_ERROR_DEVICE_LOST";  // Its outcome is a crash.
+constexpr const char* kLaterCrash = "later_crash";           // Of a call that leaves damage behind.
 
 struct Finding {
   uint32_t rule = 0;  // Its index in allRules().
@@ -46,6 +47,9 @@ struct Finding {
   std::string backtrace;
   std::optional<Program> program;  // The calls that showed it, when the driver is to blame.
   bool unsteady = false;           // It depends on timing, or on what the worker did before.
+  bool heap = false;               // It reached outside a block of the guarded heap, or into a freed one.
+  // Of a call that returns, but leaves damage behind: other calls that bring the crash about, if it takes any.
+  std::optional<Program> aftermath;
 };
 
 // Orders findings as examples: fewer bindings first, then fewer special things about them, then smaller numbers.
@@ -68,6 +72,7 @@ enum class Verdict : uint8_t {
 struct RuleResult {
   Verdict verdict = Verdict::Unselected;
   std::string reason;  // Why it was inconclusive or not run, or the remarkable reason why it did not apply.
+  bool checked = false;  // Some check was evaluated, whatever was left out after it.
 };
 
 // What a device says of one layout, for `descry limits`.
@@ -80,6 +85,15 @@ struct Measurement {
   bool unbounded = false;           // The driver refused no count that could be asked about.
 };
 
+// A call that came back.
+struct Survivor {
+  std::string call;
+  uint32_t rule = 0;
+  TraitSet traits;
+
+  bool operator==(const Survivor&) const = default;
+};
+
 struct CaseResult {
   std::string name;
   std::string skip;               // Why the whole case was skipped.
@@ -89,6 +103,7 @@ struct CaseResult {
   std::vector<Finding> findings;
   std::vector<std::string> reported;  // Of an invalid case: the VUIDs that the layer named.
   std::vector<Measurement> measurements;
+  std::vector<Survivor> survivors;
 };
 
 }  // namespace descry

@@ -60,7 +60,7 @@ void Gate::begin(uint32_t rule) {
   for (const std::span<const KnownCrash> list : {ownCrashes_, std::span(settings_.crashes)})
     for (const KnownCrash& crash : list)
       if (crash.rules.has(rule)) mentioned_ |= crashes_.emplace_back(&crash)->traits.mentioned();
-  monitor_.beginRule(rule);
+  monitor_.beginRule(rule_ = rule);
 }
 
 void Gate::focus(std::shared_ptr<const Case> subject, bool large) {
@@ -90,15 +90,17 @@ Subject Gate::subject() const {
           .slow = manyNumbers || (large && layout->hasImmutableSamplers())};
 }
 
+TraitSet Gate::traitsOf(const Subject& subject, const TraitSet& wanted) const {
+  return descry::traitsOf(*subject.whole, subject.layout, {capabilities_.limits[Limit::maxPerSetDescriptors]}, wanted);
+}
+
 void Gate::steer(const Subject& subject, uint64_t plainKey) const {
   std::optional<TraitSet> traits;
   for (const KnownCrash* crash : crashes_) {
     // What is fatal in plain memory is fatal beside guard pages too.
     if (crash->key != 0 && crash->key != subject.key && crash->key != plainKey) continue;
     if (!crash->calls.empty() && std::ranges::count(crash->calls, std::string_view(subject.call)) == 0) continue;
-    if (!traits)
-      traits =
-          traitsOf(*subject.whole, subject.layout, {capabilities_.limits[Limit::maxPerSetDescriptors]}, mentioned_);
+    if (!traits) traits = traitsOf(subject, mentioned_);
     if (crash->traits.matches(*traits)) throw LeftOut{*crash};
   }
 }
@@ -115,6 +117,7 @@ Ref Gate::pass(bool invalid) {
   uint64_t plainKey = 0;
   const bool keyed = about.layout && (added.as<op::Query>() || added.as<op::CreateLayout>());
   if (invalid) {
+    about.invalid = true;
     about.key = keyOf(about.whole->layouts[0], about.call, hashOf(*about.whole));
   } else if (keyed && (about.large || !ownCrashes_.empty() || monitor_.wantsKeys())) {
     plainKey = keyOf(*about.layout, about.call, 0);
@@ -133,6 +136,10 @@ Ref Gate::pass(bool invalid) {
   const Ref earlier = std::exchange(unfinished_, ref);
   executor_->perform(record_.operations(), record_.effects());
   unfinished_ = earlier;
+  if (settings_.notesSurvivors) {
+    Survivor survivor{about.call, rule_, traitsOf(about, ~TraitSet())};
+    if (std::ranges::count(survivors_, survivor) == 0) survivors_.push_back(std::move(survivor));
+  }
   return ref;
 }
 

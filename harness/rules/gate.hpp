@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "program/record.hpp"
@@ -52,12 +53,15 @@ class Gate {
   // Of the last operation that did more than to end something.
   Subject subject() const;
   std::vector<LayerMessage> takeMessages();
+  // Of the current rule.
+  std::vector<Survivor> takeSurvivors() { return std::exchange(survivors_, {}); }
   uint32_t layerRelease() const;
   // The record as far as `check` needs it. With no check, up to the operation that did not come to its end.
   Program programFor(Check check) const;
 
  private:
   std::string whyInvalid(const Operation& operation) const;
+  TraitSet traitsOf(const Subject& subject, const TraitSet& wanted) const;
   void steer(const Subject& subject, uint64_t plainKey) const;
   // Takes the last operation of the record to the device.
   Ref pass(bool invalid = false);
@@ -71,6 +75,8 @@ class Gate {
   const std::span<const KnownCrash> ownCrashes_;
   const std::unique_ptr<Executor> executor_;
 
+  uint32_t rule_ = 0;
+  std::vector<Survivor> survivors_;
   std::vector<const KnownCrash*> crashes_;  // Those of the current rule,
   TraitSet mentioned_;                      // and the traits that they speak of.
   std::shared_ptr<const Case> focus_;

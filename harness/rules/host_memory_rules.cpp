@@ -124,7 +124,7 @@ void outOfMemory(Probe& probe, const Case& c) {
 }
 
 constexpr Rule kRules[] = {
-    {"host.out_of_memory", Level::Fail,
+    {"host.out_of_memory", Level::Fail, "{call} mishandles host memory",
      "When the Nth allocation through VkAllocationCallbacks fails, creation and allocation succeed or return "
      "VK_ERROR_OUT_OF_HOST_MEMORY, free their command-scope memory, and write to nothing that they have freed. What is "
      "still allocated once the instance is gone only warns.",

@@ -195,19 +195,19 @@ constexpr std::string_view kPoolPage = "VkDescriptorPoolCreateInfo";
 constexpr std::string_view kAllocatePage = "vkAllocateDescriptorSets";
 
 constexpr Rule kRules[] = {
-    {"allocate.reuse", Level::Fail,
+    {"allocate.reuse", Level::Fail, "vkAllocateDescriptorSets cannot use the room of freed sets",
      "In a pool that allows freeing and has held only equal sets, freed space can be allocated again.", kPoolPage,
      reuse, Feature::None, Rule::kAllocates},
-    {"allocate.failure_is_clean", Level::Fail, "A batch that fails sets every handle to VK_NULL_HANDLE.", kAllocatePage,
+    {"allocate.failure_is_clean", Level::Fail, "vkAllocateDescriptorSets leaves handles set after a failure", "A batch that fails sets every handle to VK_NULL_HANDLE.", kAllocatePage,
      whenOverdrawn<failureIsClean>, Feature::maintenance1, Rule::kSlow | Rule::kAllocates},
-    {"allocate.rollback", Level::Fail,
+    {"allocate.rollback", Level::Fail, "vkAllocateDescriptorSets uses up room in a batch that fails",
      "A failed batch of equal sets uses nothing up, so a batch that fits then succeeds. It only warns when the pool "
      "allows freeing and the sets that failed were larger than those that follow.",
      kAllocatePage, whenOverdrawn<rollback>, Feature::maintenance1, Rule::kSlow | Rule::kAllocates},
-    {"allocate.error_code", Level::Fail,
+    {"allocate.error_code", Level::Fail, "vkAllocateDescriptorSets returns the wrong error for a full pool",
      "An exhausted pool from which nothing was freed returns VK_ERROR_OUT_OF_POOL_MEMORY, if it fails at all.",
      kAllocatePage, whenOverdrawn<errorCode>, Feature::maintenance1, Rule::kSlow | Rule::kAllocates},
-    {"allocate.sequence", Level::Fail,
+    {"allocate.sequence", Level::Fail, "vkAllocateDescriptorSets fails in a used pool that has room",
      "Through a case's steps of allocating, freeing and resetting, each pool serves whatever it has room for, unless "
      "freeing among unequal sets may have fragmented it.",
      kPoolPage, sequence, Feature::None, Rule::kAllocates},

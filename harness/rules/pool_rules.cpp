@@ -161,20 +161,20 @@ constexpr std::string_view kCountsPage = "VkDescriptorSetVariableDescriptorCount
 constexpr Feature kIndexing = Feature::VK_EXT_descriptor_indexing_;
 
 constexpr Rule kRules[] = {
-    {"allocate.exact_pool", Level::Fail,
+    {"allocate.exact_pool", Level::Fail, "vkAllocateDescriptorSets fails in a pool that has room",
      "A fresh or reset pool of exactly the needed size serves the sets, together or one by one, whether a type has one "
      "entry or several.",
      kPoolPage, exactPool, Feature::None, Rule::kAllocates},
-    {"allocate.variable_count", Level::Fail,
+    {"allocate.variable_count", Level::Fail, "vkAllocateDescriptorSets charges a set more than its variable count",
      "Each set takes its own variable count from the pool, not the layout's upper bound, whether the counts rise or "
      "fall.",
      kCountsPage, variableCount, kIndexing, Rule::kAllocates},
-    {"allocate.absent_means_zero", Level::Fail, "With no count structure, or an empty one, the variable count is 0.",
+    {"allocate.absent_means_zero", Level::Fail, "vkAllocateDescriptorSets does not take an absent count as 0", "With no count structure, or an empty one, the variable count is 0.",
      kCountsPage, absentMeansZero, kIndexing, Rule::kAllocates},
-    {"allocate.count_ignored", Level::Fail,
+    {"allocate.count_ignored", Level::Fail, "vkAllocateDescriptorSets uses a count that it must ignore",
      "A count has no effect, whether 0 or huge, on a layout with no variable binding.", kCountsPage, countIgnored,
      kIndexing, Rule::kAllocates},
-    {"mutable.pool", Level::Fail,
+    {"mutable.pool", Level::Fail, "vkAllocateDescriptorSets refuses mutable descriptors that the pool holds",
      "Mutable descriptors can be allocated from a pool entry with the same list, a supported superset of it, or no "
      "list; in host-only pools too.",
      kPoolPage, mutablePool, Feature::mutableDescriptorType, Rule::kAllocates},

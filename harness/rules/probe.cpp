@@ -115,6 +115,8 @@ void Probe::leftOut(const KnownCrash& crash) {
 }
 
 void Probe::end() {
+  monitor_.endRule();
+  for (Survivor& survivor : gate_.takeSurvivors()) result_.survivors.push_back(std::move(survivor));
   collectMessages();
   for (size_t i = firstFindingOfRule_; !disputedBy_.empty() && i < result_.findings.size(); ++i)
     if (result_.findings[i].blame == Blame::Driver)
@@ -125,7 +127,8 @@ void Probe::end() {
 void Probe::settle(Verdict verdict, std::string_view reason) {
   RuleResult& rule = result_.rules[rule_];
   if (verdict > rule.verdict || (verdict == rule.verdict && rule.reason.empty() && !reason.empty()))
-    rule = {verdict, std::string(reason)};
+    rule = {verdict, std::string(reason), rule.checked};
+  rule.checked |= verdict == Verdict::Checked;
 }
 
 std::optional<size_t> Probe::ownIndex(const Layout& layout) const {

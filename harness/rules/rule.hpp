@@ -23,6 +23,7 @@ struct Rule {
 
   std::string_view id;
   Level level;
+  std::string_view wrong;  // How the title of a bug starts. It may hold {call} and {symptom}.
   std::string_view holdsWhen;
   std::string_view reference;  // A page of the Vulkan reference.
   void (*check)(Probe&, const Case&);
@@ -47,6 +48,7 @@ RuleSet selectRules(const std::vector<std::string>& globs);
 // Rules that the machinery itself reports to.
 constexpr std::string_view kSilentOnValid = "layer.silent_on_valid";
 constexpr std::string_view kReportsInvalid = "layer.reports_invalid";
+constexpr std::string_view kMemoryUntouched = "support.memory_untouched";
 constexpr std::string_view kUndefinedWhenUnsupported = "max.undefined_when_unsupported";
 
 std::span<const Rule> supportRules();

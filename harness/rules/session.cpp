@@ -201,13 +201,15 @@ bool Session::replay(const Program& program) {
   const Case c{.profile = program.profile};
   const Settings unsteered;
   Gate gate(deviceFor(program.profile), record_, unsteered, monitor_, c, {});
-  gate.begin(0);
   try {
-    for (const Operation& operation : program.operations) {
-      const Effect& effect = gate.effectOf(gate.perform(operation));
-      const auto* allocate = operation.as<op::Allocate>();
-      if (allocate && allocate->required && effect.result != VK_SUCCESS && &operation != &program.operations.back())
-        return false;
+    for (uint32_t round = 0; round < program.rounds; ++round) {
+      gate.begin(0);
+      for (const Operation& operation : program.operations) {
+        const Effect& effect = gate.effectOf(gate.perform(operation));
+        const auto* allocate = operation.as<op::Allocate>();
+        if (allocate && allocate->required && effect.result != VK_SUCCESS && &operation != &program.operations.back())
+          return false;
+      }
     }
   } catch (const CallFailed&) {
     return program.check.empty();

@@ -35,10 +35,12 @@ struct Settings {
       false;                 // The rules about the layer make their calls even without it, to show whose a crash is.
   bool wholeRecord = false;  // A finding gets every operation of its rule, and not only those that its check needs.
   uint64_t memoryBudget = uint64_t{2} << 30;
+  double timeout = 1e9;  // Shortens that of the run, for a call that is known to hang.
   std::string noShaders;  // Why the device cannot run shaders; empty when it can.
   // What became of a trivial dispatch that ended its worker. Every read-back gets this finding without trying again.
   std::optional<Finding> fatalDispatch;
   std::vector<KnownCrash> crashes;
+  bool notesSurvivors = false;
 };
 
 // Each layout that a shader reads needs pipelines of its own, which take milliseconds to compile.
@@ -54,6 +56,7 @@ struct Subject {
   uint64_t key = 0;                // Not 0 for a call whose outcome depends on its arguments alone.
   bool large = false;              // It may rightly take much memory.
   bool slow = false;               // It may rightly take long.
+  bool invalid = false;
 
   Case toCase() const;
 };
@@ -69,6 +72,7 @@ class Monitor : public CallObserver {
   void enter(const char*) override {}
   void leave() override {}
   virtual void beginRule(uint32_t) {}
+  virtual void endRule() {}
   // Keys take time to work out, so subjects that are not large have none unless this asks for them.
   virtual bool wantsKeys() const { return false; }
   // A rule starts a new record, and each of its operations comes here before it is performed.

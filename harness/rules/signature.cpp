@@ -6,7 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "base/document.hpp"
 #include "base/text.hpp"
+#include "program/calls.hpp"
 #include "rules/rule.hpp"
 
 namespace descry {
@@ -20,39 +22,51 @@ Signature signatureOf(const Finding& finding) {
           finding.call};
 }
 
-std::vector<std::string> framesOf(const Finding& finding) {
-  constexpr size_t kFrames = 3;
+std::string Frame::text() const { return sprint("{}+{:#x}", module.substr(module.rfind('/') + 1), offset); }
+
+std::vector<Frame> framesOf(const Finding& finding) {
   static const std::vector<std::string> system = {"libc.so*",   "libc-*",    "libm.so*", "libpthread*",
                                                   "libstdc++*", "libgcc_s*", "ld-*",     "linux-vdso*"};
-  std::vector<std::string> frames;
-  // A hang is caught at any point of its loop.
-  if (finding.outcome != Outcome::Crash) return frames;
-  std::string_view culprit;
-  // Each line reads "path(symbol+offset)[address]".
+  std::vector<Frame> frames;
+  // A hang is caught at any point of its loop, and damage shows wherever it happens to.
+  if (finding.outcome != Outcome::Crash || finding.aftermath) return frames;
+  // Each line reads "path(+offset)[address]".
   for (const std::string_view line : split(finding.backtrace, '\n')) {
     const size_t open = line.rfind('(');
-    if (open == std::string_view::npos) continue;
-    const size_t start = line.rfind('/', open) + 1;
-    const std::string_view module = line.substr(start, open - start);
-    if (culprit.empty() && anyGlobMatches(system, module)) continue;
-    if (frames.size() == kFrames || (!culprit.empty() && module != culprit)) break;
-    culprit = module;
-    frames.emplace_back(line.substr(start, line.rfind(')') + 1 - start));
+    const size_t plus = line.find('+', open);
+    if (plus == std::string_view::npos) continue;
+    const Frame frame{std::string(line.substr(0, open)),
+                      parseNumber(line.substr(plus + 1, line.find(')', plus) - plus - 1)).value_or(0)};
+    if (frames.empty() && anyGlobMatches(system, frame.text())) continue;
+    if (!frames.empty() && frame.module != frames[0].module) break;
+    frames.push_back(frame);
   }
   return frames;
 }
 
+std::string siteOf(const Finding& finding) {
+  std::vector<std::string> texts;
+  for (const Frame& frame : framesOf(finding))
+    if (texts.size() < kSiteFrames) texts.push_back(frame.text());
+  return join(texts, " ");
+}
+
+std::string placeOf(const Finding& death) {
+  const std::string site = siteOf(death);
+  return site.empty() ? sprint("{} {}", withoutAlias(death.call), death.symptom) : site;
+}
+
 bool repeats(const Finding& finding, const Finding& like, Frames where) {
-  const auto withoutAlias = [](Signature signature) {
-    if (signature.call.ends_with("KHR")) signature.call.resize(signature.call.size() - 3);
+  const auto plain = [](Signature signature) {
+    signature.call = withoutAlias(signature.call);
     return signature;
   };
-  if (withoutAlias(signatureOf(finding)) != withoutAlias(signatureOf(like))) return false;
+  if (plain(signatureOf(finding)) != plain(signatureOf(like))) return false;
   if (finding.level == Level::Warn && like.level == Level::Fail) return false;
   if (where == Frames::Ignore) return true;
-  const std::vector<std::string> frames = framesOf(finding);
-  const std::vector<std::string> earlier = framesOf(like);
-  return frames.empty() || earlier.empty() || frames == earlier;
+  const std::string site = siteOf(finding);
+  const std::string earlier = siteOf(like);
+  return site.empty() || earlier.empty() || site == earlier;
 }
 
 }  // namespace descry

@@ -1,6 +1,7 @@
 // When two findings are the same. Grouping, reducing, drafting expectations and the fuzzer all go by this.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -24,9 +25,21 @@ struct Signature {
 };
 
 Signature signatureOf(const Finding& finding);
-// Where a crash happened: the first frames in the first module that is not a system library, as "module(+offset)".
-// They hold for one build of a driver, so no key or expectation holds them.
-std::vector<std::string> framesOf(const Finding& finding);
+struct Frame {
+  std::string module;  // Its path.
+  uint64_t offset = 0;
+
+  // "libdriver.so+0x10"
+  std::string text() const;
+};
+
+// Of a crash: from the first module that is not a system library, for as long as they stay in it.
+std::vector<Frame> framesOf(const Finding& finding);
+constexpr size_t kSiteFrames = 3;
+// The first of those, which say where it happened. They hold for one build, so no key or expectation holds them.
+std::string siteOf(const Finding& finding);
+// The same for two deaths that are one bug: their site, or without one their call and how it ended.
+std::string placeOf(const Finding& death);
 
 // Those of a stored finding may come from another build.
 enum class Frames : uint8_t { Compare, Ignore };

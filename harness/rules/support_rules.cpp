@@ -111,19 +111,19 @@ void creatable(Probe& probe, const Layout& layout) {
 constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";
 
 constexpr Rule kRules[] = {
-    {"support.written", Level::Fail,
+    {"support.written", Level::Fail, "vkGetDescriptorSetLayoutSupport does not write a boolean to 'supported'",
      "'supported' is overwritten with exactly VK_TRUE or VK_FALSE, whatever it held before.",
      "VkDescriptorSetLayoutSupport", eachLayout<written>},
-    {"support.guaranteed", Level::Fail,
+    {"support.guaranteed", Level::Fail, "vkGetDescriptorSetLayoutSupport refuses a layout that is within every limit",
      "A layout within maxPerSetDescriptors, and within the per-stage and per-type limits, is supported. A refusal only "
      "warns when a binding number is above 65535.",
      kQuery, eachLayout<hereAndAtLimits<guaranteed>>},
-    {"support.ignores_other_limits", Level::Fail,
+    {"support.ignores_other_limits", Level::Fail, "vkGetDescriptorSetLayoutSupport refuses a layout that is within maxPerSetDescriptors",
      "A layout within maxPerSetDescriptors is supported also beyond the other limits, unless it is host-only. A "
      "refusal "
      "only warns beyond the limits on dynamic buffers, inline bytes or embedded samplers, which are disputed.",
      kQuery, eachLayout<hereAndAtLimits<ignoresOtherLimits>>},
-    {"support.creatable", Level::Fail,
+    {"support.creatable", Level::Fail, "vkCreateDescriptorSetLayout mishandles a supported layout",
      "A supported layout can be created, also the largest one, and its input arrays may be freed once creation "
      "returns.",
      kQuery, eachLayout<creatable>, Feature::None, Rule::kSlow},

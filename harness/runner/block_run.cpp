@@ -6,6 +6,7 @@
 #include <iterator>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -14,14 +15,27 @@
 #include "base/text.hpp"
 #include "program/calls.hpp"
 #include "rules/session.hpp"
+#include "rules/signature.hpp"
+#include "runner/culprit.hpp"
 
 namespace descry {
 namespace {
 
-constexpr uint32_t kDeathsOfOneRule = 3;
-constexpr uint32_t kDeathsInOneBlock = 24;
-constexpr uint32_t kCostOfOneBlock = 120;
+constexpr uint32_t kLayerDeaths = 3;
+// By costOf(). What the deaths at one site may cost before calls that are like theirs are left out, and before all
+// that have what they share are.
+constexpr uint32_t kCostOfALikeness = 3;
+constexpr uint32_t kCostOfOneSite = 8;
+constexpr uint32_t kCostOfOneBlock = 64;
 constexpr const char* kTooMany = "too many crashes or time-outs in this block of cases";
+
+enum class Module : uint8_t { Unknown, Driver, Layer };
+
+Module faultingModuleOf(const Finding& finding) {
+  const std::vector<Frame> frames = framesOf(finding);
+  if (frames.empty() || frames[0].text().starts_with("libvulkan.so")) return Module::Unknown;
+  return frames[0].text().starts_with("libVkLayer_") ? Module::Layer : Module::Driver;
+}
 
 void merge(CaseResult& into, CaseResult from, const RuleSet& rules) {
   for (const uint32_t rule : rules.indices()) into.rules[rule] = std::move(from.rules[rule]);
@@ -29,10 +43,20 @@ void merge(CaseResult& into, CaseResult from, const RuleSet& rules) {
   into.refusals += from.refusals;
   into.traits = from.traits;
   into.reported = std::move(from.reported);
+  std::ranges::move(from.survivors, std::back_inserter(into.survivors));
   std::ranges::move(from.findings, std::back_inserter(into.findings));
 }
 
 Company companyFor(const Death& death) { return death.mayBeOthersDoing() ? Company::None : Company::Any; }
+
+// The deaths at one place in the driver.
+struct Site {
+  size_t crash = 0;  // The index of what steers around them.
+  uint32_t cost = 0;
+  RuleSet rules;
+  TraitSet all = ~TraitSet();
+  TraitSet any;
+};
 
 class BlockRun {
  public:
@@ -57,14 +81,14 @@ class BlockRun {
         break;
       }
       // A layer that keeps crashing must not cost the driver its verdicts.
-      if (layerDeaths_ >= kDeathsOfOneRule && std::exchange(settings_.layer, false)) workers_.valid.retire();
+      if (layerDeaths_ >= kLayerDeaths && std::exchange(settings_.layer, false)) workers_.valid.retire();
       job.settings = settings_;
       JobResult outcome = attempt(workers_.valid, job);
       // A worker that dies after its last case is still examined on that case.
       if (outcome.death && outcome.cases.size() >= job.tasks.size()) outcome.cases.resize(job.tasks.size() - 1);
       size_t done = outcome.cases.size();
       for (CaseResult& finished : outcome.cases) result_.cases[*next++] = std::move(finished);
-      if (outcome.death) countDeaths(result_.cases[*next++] = recover(job.tasks[done++], *outcome.death));
+      if (outcome.death) steerAround(result_.cases[*next++] = recover(job.tasks[done++], *outcome.death));
       job.tasks.erase(job.tasks.begin(), job.tasks.begin() + static_cast<std::ptrdiff_t>(done));
     }
     // What crashed one worker may have quietly damaged its successor.
@@ -80,7 +104,7 @@ class BlockRun {
   }
 
   JobResult alone(const Task& task, const RuleSet& rules, bool layer, Company company = Company::Any) const {
-    Job job{.settings = settings_, .tasks = {task}, .trace = true};
+    Job job{.settings = settings_, .tasks = {task}, .trace = true, .strict = true};
     job.settings.layer = layer;
     job.settings.layerRulesAlone = true;
     job.tasks[0].rules = rules;
@@ -90,14 +114,29 @@ class BlockRun {
     return doubtful ? attempt(fresh, job, Company::None) : outcome;
   }
 
-  bool givenUp() const { return deaths_ >= kDeathsInOneBlock || cost_ >= kCostOfOneBlock; }
+  bool givenUp() const { return cost_ >= kCostOfOneBlock; }
 
-  void countDeaths(const CaseResult& result) {
-    for (const Finding& finding : result.findings)
-      if (finding.outcome != Outcome::WrongAnswer && finding.blame == Blame::Driver &&
-          ++deathsOfRule_[finding.rule] >= kDeathsOfOneRule)
-        settings_.crashes.push_back(
-            {.rules = {finding.rule}, .calls = callsLeadingTo({finding.call}), .reason = kTooMany});
+  // The cases of a block are alike, so a crash that is rare in the run can be common here.
+  void steerAround(const CaseResult& result) {
+    std::set<std::string> charged;
+    for (const Finding& finding : result.findings) {
+      if (finding.outcome == Outcome::WrongAnswer || finding.blame != Blame::Driver || finding.unsteady) continue;
+      const std::string call = withAliases(finding.call);
+      const auto [found, added] = sites_.try_emplace(call + placeOf(finding));
+      Site& site = found->second;
+      if (added) {
+        site.crash = settings_.crashes.size();
+        settings_.crashes.push_back({.calls = callsLeadingTo({call}), .reason = sprint("left out after {} did not return on similar cases", withoutAlias(finding.call))});
+      }
+      if (charged.insert(found->first).second) site.cost += costOf(finding);
+      site.rules.add(finding.rule);
+      site.all &= finding.traits;
+      site.any |= finding.traits;
+      if (site.cost < kCostOfALikeness) continue;
+      KnownCrash& crash = settings_.crashes[site.crash];
+      crash.rules = site.rules;
+      crash.traits = TraitFilter().require(site.all, site.cost < kCostOfOneSite ? ~site.any & plainTraits() : TraitSet());
+    }
   }
 
   Finding findingOf(const Death& death, const Task& task, Blame blame, std::string note) const {
@@ -109,39 +148,36 @@ class BlockRun {
   }
 
   void record(CaseResult& result, Finding finding) {
-    result.rules[finding.rule] = {Verdict::Checked, {}};
-    cost_ += costOf(finding);
+    // Damage is another case's doing.
+    if (!finding.aftermath) result.rules[finding.rule] = {Verdict::Checked, {}, true};
+    cost_ += costOf(finding) - 1;
     result_.incidents.push_back(finding);
     result.findings.push_back(std::move(finding));
-  }
-
-  // Repeats everything that the dead worker had done, without the layer.
-  bool diesInReplay(std::vector<Job> history, Company company) const {
-    Worker fresh(workers_.valid.options(), workers_.valid.cancel());
-    return std::ranges::any_of(history, [&](Job& job) {
-      job.settings.layer = false;
-      const std::optional<Death> death = attempt(fresh, job, company).death;
-      return death && !death->excused;
-    });
   }
 
   void examineBatch(CaseResult& result, const Task& task, const Death& death, Program alone) {
     // Memory that piled up over many cases says nothing about this one.
     if (death.outcome == Outcome::Memory) return;
-    const bool doubtful = death.mayBeOthersDoing();
-    const bool repeats = (!settings_.layer && !doubtful) || diesInReplay(workers_.valid.history(), companyFor(death));
-    if (doubtful && !repeats) {
+    Inquiry inquiry;
+    if (task.c.invalid.empty()) inquiry = findCulprit(workers_.valid, task, alone, companyFor(death));
+    if (inquiry.damage) return record(result, std::move(*inquiry.damage));
+    if (death.mayBeOthersDoing() && !inquiry.repeats) {
       ++result_.strayLosses;
       return;
     }
-    Finding finding =
-        findingOf(death, task, Blame::Driver,
-                  repeats ? "Seen only in its batch, not alone: an earlier call may have done the damage."
-                          : "Seen only in its batch, once, with the layer on: the layer may be to blame.");
+    Finding finding = findingOf(death, task, Blame::Driver, "Seen only in its batch, not alone: an earlier call may have done the damage.");
     finding.unsteady = true;
     // Nothing tells which of the operations matter.
     finding.program = std::move(alone);
-    if (!repeats) finding.level = Level::Warn;
+    const Module module = faultingModuleOf(finding);
+    if (settings_.layer && !inquiry.repeats && module == Module::Layer) {
+      finding.blame = Blame::Layer;
+      finding.note = "Seen only in its batch, inside the layer, and not again without it.";
+      finding.program.reset();
+    } else if (settings_.layer && !inquiry.repeats && module == Module::Unknown) {
+      finding.level = Level::Warn;
+      finding.note = "Seen only in its batch, once, with the layer on: the layer may be to blame.";
+    }
     record(result, std::move(finding));
   }
 
@@ -160,7 +196,7 @@ class BlockRun {
         result.rules[death.rule] = {crash.verdict, crash.reason};
       } else {
         crash.finding =
-            findingOf(*bare.death, task, Blame::Driver, "Confirmed alone in a fresh process, without the layer.");
+            findingOf(*bare.death, task, Blame::Driver, "It came back alone in a fresh process, without the layer.");
         record(result, *crash.finding);
       }
       if (crash.key != 0) task.crashes.push_back(std::move(crash));
@@ -168,16 +204,16 @@ class BlockRun {
     }
     JobResult layered = layer ? alone(task, rule, true, companyFor(death)) : JobResult{};
     merge(result, std::move((layer && !layered.death ? layered : bare).cases.at(0)), rule);
-    // The layer passes valid calls on, so only the driver can lose the device.
-    if (layered.death && layered.death->symptom == kDeviceLost)
-      record(result, findingOf(*layered.death, task, Blame::Driver,
-                               "Confirmed alone in a fresh process, but only with the layer on."));
-    else if (layered.death)
-      record(result, findingOf(*layered.death, task, Blame::Layer,
-                               "It happens only with the layer on. The driver was tested without it."));
-    else
+    if (!layered.death) {
       examineBatch(result, task, death, std::move(bare.trace.program));
-    return layered.death.has_value();
+      return false;
+    }
+    Finding finding = findingOf(*layered.death, task, Blame::Driver, "It came back alone in a fresh process, inside the driver, but only with the layer on.");
+    // The layer passes valid calls on, so only the driver can lose the device.
+    if (finding.symptom != kDeviceLost && faultingModuleOf(finding) != Module::Driver)
+      finding = findingOf(*layered.death, task, Blame::Layer, "It happens only with the layer on. The driver was tested without it.");
+    record(result, std::move(finding));
+    return true;
   }
 
   // Finishes a case in which a worker has died.
@@ -198,7 +234,7 @@ class BlockRun {
         layer = false;
         ++layerDeaths_;
       }
-      ++deaths_;
+      ++cost_;
       if (givenUp() || task.rules.empty()) break;
       JobResult outcome = layer == settings_.layer ? attempt(workers_.valid, {.settings = settings_, .tasks = {task}})
                                                    : alone(task, task.rules, false);
@@ -228,6 +264,11 @@ class BlockRun {
       }
       // The rule learns of the death when it comes to the call again, and goes on with the next one.
       const Death& death = *outcome.death;
+      // Before its first invalid call, a worker is like any other.
+      if (!death.invalid) {
+        examine(result, task, death, true);
+        break;
+      }
       Finding finding =
           findingOf(death, task, Blame::Layer, "The call is invalid, so this is not held against the driver.");
       if (death.key == 0) {
@@ -242,8 +283,7 @@ class BlockRun {
   Workers& workers_;
   Settings settings_;
   const RuleSet rules_;
-  std::map<uint32_t, uint32_t> deathsOfRule_;
-  uint32_t deaths_ = 0;
+  std::map<std::string, Site> sites_;
   uint32_t layerDeaths_ = 0;
   uint32_t cost_ = 0;
   BlockResult result_;
@@ -252,7 +292,8 @@ class BlockRun {
 }  // namespace
 
 uint32_t costOf(const Finding& incident) {
-  return incident.outcome == Outcome::Timeout ? 60 : incident.outcome == Outcome::Memory ? 10 : 1;
+  if (incident.outcome == Outcome::Timeout) return 24;
+  return incident.outcome == Outcome::Memory || incident.aftermath ? 8 : 1;
 }
 
 BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, const RuleSet& rules) {

@@ -27,6 +27,8 @@ struct WorkerStatus {
   std::atomic<int> process;     // Its id, which is not the launcher's if that forks.
   int signal;                   // That is ending it. A launcher may turn that into an exit status.
   bool lost;                    // It has ended itself, since its device was lost.
+  bool heap;                    // The guarded heap has ended it.
+  bool invalid;                 // It has made a call that breaks valid usage.
   bool insideCall;
   bool large;
   bool slow;

@@ -11,7 +11,7 @@ namespace descry {
 void Trace::add(Traced traced) {
   program.profile = traced.subject.profile;
   program.operations.push_back(std::move(traced.operation));
-  subject = std::move(traced.subject);
+  subjects.push_back(std::move(traced.subject));
   maxPerSetDescriptors = traced.maxPerSetDescriptors;
 }
 

@@ -27,6 +27,7 @@ struct Job {
   std::vector<Task> tasks;
   Program program;     // To replay. Its profile is also that of the device to start.
   bool trace = false;  // Keep each operation where it outlives a crash. Slower.
+  bool strict = false;  // Check the guarded heap after every call. Slower still.
 };
 
 struct Reply {
@@ -49,7 +50,7 @@ struct Trace {
   void add(Traced traced);
 
   Program program;
-  std::optional<Case> subject;  // Of the last operation.
+  std::vector<Case> subjects;  // Of each operation.
   uint32_t maxPerSetDescriptors = UINT32_MAX;
 };
 
@@ -62,6 +63,8 @@ struct Death {
   bool insideCall = false;
   bool excused = false;  // The request was so large that running out of time or memory is no fault.
   double patience = 0;   // The seconds that the call was given.
+  bool heap = false;     // The guarded heap caught it.
+  bool invalid = false;  // The worker had made a call that breaks valid usage.
   uint64_t key = 0;      // Of the call, if it may stand for the same call in another rule.
   std::string output;
   std::string backtrace;

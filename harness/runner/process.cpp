@@ -187,7 +187,7 @@ void Process::readOutput() {
 }
 
 double Process::patience() const {
-  return status_->underTest ? options_.timeout : std::max(options_.timeout, kLeastSetupSeconds);
+  return status_->underTest ? timeout_ : std::max(options_.timeout, kLeastSetupSeconds);
 }
 
 Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* cancel) {
@@ -232,6 +232,8 @@ Death Process::deathBy(Ending ending) {
               .call = std::string(status_->call, strnlen(status_->call, sizeof status_->call)),
               .insideCall = status_->insideCall,
               .patience = patience(),
+              .heap = status_->heap,
+              .invalid = status_->invalid,
               .key = status_->insideCall ? status_->key : 0,
               .output = excerptOf(tail_),
               .backtrace = contentsOf(backtraceFile_)};
@@ -252,14 +254,15 @@ Death Process::deathBy(Ending ending) {
   return death;
 }
 
-JobResult Process::run(std::string_view job, uint64_t memoryBudget, const std::atomic<bool>* cancel) {
+JobResult Process::run(std::string_view job, const Settings& settings, const std::atomic<bool>* cancel) {
+  timeout_ = std::min(options_.timeout, settings.timeout);
   makeEmpty(jobFile_);
   makeEmpty(resultFile_);
   makeEmpty(traceFile_);
   if (!sendMessage(jobFile_, job)) failSystemCall(errno);
   busy_ = true;
   send(socket_, "!", 1, MSG_NOSIGNAL);
-  const Ending ending = watch(memoryBudget, cancel);
+  const Ending ending = watch(settings.memoryBudget, cancel);
   busy_ = false;
 
   JobResult result;

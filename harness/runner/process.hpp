@@ -53,7 +53,7 @@ class Process {
   Process& operator=(const Process&) = delete;
   ~Process();
 
-  JobResult run(std::string_view job, uint64_t memoryBudget, const std::atomic<bool>* cancel);
+  JobResult run(std::string_view job, const Settings& settings, const std::atomic<bool>* cancel);
   uint64_t residentBytes() const;
 
  private:
@@ -77,6 +77,7 @@ class Process {
   Descriptor backtraceFile_;
   WorkerStatus* status_ = nullptr;
   pid_t id_ = 0;
+  double timeout_ = 0;  // Of the current job.
   bool busy_ = false;
   std::string tail_;
 };

@@ -69,7 +69,7 @@ FIELDS(Case, v.name, v.profile, v.layouts, v.batch, v.poolStyle, v.pool, v.steps
 FIELDS(Batch, raw(v.sets), v.counts)
 FIELDS(Reading, raw(v.place), v.type, v.arraySize, v.dynamic)
 FIELDS(Operation, v.what, v.host, v.allocationsLeft)
-FIELDS(Program, v.profile, v.operations, raw(v.check), raw(v.features), v.apiMinor, v.withinLimits)
+FIELDS(Program, v.profile, v.operations, raw(v.check), raw(v.features), v.apiMinor, v.withinLimits, v.rounds)
 FIELDS(Traced, v.operation, v.subject, v.maxPerSetDescriptors)
 FIELDS(RuleSet, raw(v.words))
 
@@ -95,13 +95,14 @@ void serialize(Archive&, Close&) {}
 }  // namespace op
 
 FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
-       v.note, v.output, v.backtrace, v.program, v.unsteady)
+       v.note, v.output, v.backtrace, v.program, v.unsteady, v.heap, v.aftermath)
+FIELDS(Survivor, v.call, v.rule, raw(v.traits))
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
 FIELDS(KnownCrash, v.rules, v.calls, raw(v.traits.clauses), v.key, v.verdict, v.reason, v.finding)
 FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAlone, v.wholeRecord, v.memoryBudget,
-       v.noShaders, v.fatalDispatch, v.crashes)
+       v.timeout, v.noShaders, v.fatalDispatch, v.crashes, v.notesSurvivors)
 FIELDS(Task, v.c, v.rules, v.crashes)
-FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace)
+FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace, v.strict)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
        v.deviceId, v.driverId)
 FIELDS(Reply, v.error, v.noShaders, v.devices, v.capabilities, v.broken)
@@ -110,14 +111,16 @@ FIELDS(Reply, v.error, v.noShaders, v.devices, v.capabilities, v.broken)
 template <typename Archive>
 void serialize(Archive& archive, CaseResult& v) {
   constexpr uint8_t kHasReason = 0x80;
+  constexpr uint8_t kChecked = 0x40;
   std::vector<uint8_t> marks;
   marks.reserve(v.rules.size());
   for (const RuleResult& rule : v.rules)
-    marks.push_back(static_cast<uint8_t>(rule.verdict) | (rule.reason.empty() ? 0 : kHasReason));
-  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, v.reported, v.measurements, marks);
+    marks.push_back(static_cast<uint8_t>(rule.verdict) | (rule.reason.empty() ? 0 : kHasReason) | (rule.checked ? kChecked : 0));
+  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, v.reported, v.measurements, v.survivors, marks);
   v.rules.resize(marks.size());
   for (size_t i = 0; i < marks.size(); ++i) {
-    v.rules[i].verdict = static_cast<Verdict>(marks[i] & ~kHasReason);
+    v.rules[i].verdict = static_cast<Verdict>(marks[i] & ~(kHasReason | kChecked));
+    v.rules[i].checked = (marks[i] & kChecked) != 0;
     if ((marks[i] & kHasReason) != 0) archive(v.rules[i].reason);
   }
 }

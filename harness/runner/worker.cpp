@@ -85,7 +85,7 @@ JobResult Worker::runInChild(const Job& job) {
   const std::string bytes = toBytes(job);
   history_.add(bytes);
   try {
-    JobResult result = process_->run(bytes, job.settings.memoryBudget, cancel_);
+    JobResult result = process_->run(bytes, job.settings, cancel_);
     if (result.death) retire();
     return result;
   } catch (const Cancelled&) {
@@ -109,7 +109,7 @@ std::string describe(const Death& death, const Settings& settings) {
   if (death.outcome == Outcome::Timeout) return sprint("no return within {:g} s, {}", death.patience, where);
   if (death.outcome == Outcome::Memory)
     return sprint("more than {} MiB of memory in use, {}", settings.memoryBudget >> 20, where);
-  return sprint("{} {}", death.symptom, where);
+  return sprint("{} {}{}", death.symptom, where, death.heap ? ", in guarded memory" : "");
 }
 
 Finding findingOf(const Death& death, const Case& c, const Settings& settings) {
@@ -117,11 +117,12 @@ Finding findingOf(const Death& death, const Case& c, const Settings& settings) {
                   .outcome = death.outcome,
                   .symptom = death.symptom,
                   .call = death.call,
-                  .subject = death.trace.subject.value_or(c),
+                  .subject = death.trace.subjects.empty() ? c : death.trace.subjects.back(),
                   .expected = death.symptom == kDeviceLost ? "the device to stay usable" : "the call to return",
                   .seen = describe(death, settings),
                   .output = death.output,
-                  .backtrace = death.backtrace};
+                  .backtrace = death.backtrace,
+                  .heap = death.heap};
   finding.traits = traitsOf(finding.subject, {death.trace.maxPerSetDescriptors});
   finding.program = settings.wholeRecord ? death.trace.program : slice(death.trace.program);
   finding.program->profile = c.profile;

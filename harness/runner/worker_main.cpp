@@ -1,7 +1,5 @@
 // The inside of a worker process.
-#include <execinfo.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -14,9 +12,12 @@
 #include <string>
 #include <string_view>
 #include <unordered_set>
+#include <utility>
 
 #include "rules/session.hpp"
 #include "runner/channel.hpp"
+#include "runner/guarded_heap.hpp"
+#include "runner/last_words.hpp"
 #include "runner/wire.hpp"
 
 namespace descry {
@@ -35,8 +36,9 @@ class StatusMonitor final : public Monitor {
     _exit(1);
   }
 
-  void beginJob(bool trace) {
-    trace_ = trace;
+  void beginJob(const Job& job) {
+    trace_ = job.trace;
+    heap::setStrict(job.strict);
     keysSeen_.clear();
   }
 
@@ -46,16 +48,25 @@ class StatusMonitor final : public Monitor {
       lastCall_ = call;
     }
     status_.insideCall = true;
-    status_.underTest.store(call == operationCall_ || std::strcmp(call, operationCall_) == 0,
-                            std::memory_order_relaxed);
+    const bool underTest = call == operationCall_ || std::strcmp(call, operationCall_) == 0;
+    status_.underTest.store(underTest, std::memory_order_relaxed);
     beat();
+    if (!underTest) {
+      loaded_ |= std::strcmp(call, "vkCreateDevice") == 0;
+      return;
+    }
+    if (std::exchange(loaded_, false)) heap::noteLibraries();
+    heap::enter();
   }
 
   void leave() override {
+    heap::leave();
     status_.insideCall = false;
     status_.key = 0;
     status_.underTest.store(false, std::memory_order_relaxed);
   }
+
+  void endRule() override { heap::checkFreed(); }
 
   void beginRule(uint32_t rule) override {
     status_.rule = rule;
@@ -70,6 +81,7 @@ class StatusMonitor final : public Monitor {
     operationCall_ = subject.call;
     status_.large = subject.large;
     status_.slow = subject.slow;
+    status_.invalid |= subject.invalid;
     status_.key = subject.key;
     if (!trace_) return;
     // A call that came back once does not end a worker by itself.
@@ -85,45 +97,9 @@ class StatusMonitor final : public Monitor {
   const char* operationCall_ = "";
   uint64_t beats_ = 0;
   bool trace_ = false;
+  bool loaded_ = false;
   std::unordered_set<uint64_t> keysSeen_;
 };
-
-template <bool KeepCore>
-void onFatalSignal(int number) {
-  ownStatus().signal = number;
-  // A corrupt heap can lock up the unwinder.
-  alarm(2);
-  void* frames[48];
-  const int count = backtrace(frames, std::size(frames));
-  // The first two frames are this handler and the kernel's trampoline.
-  if (count > 2) backtrace_symbols_fd(frames + 2, count - 2, kBacktraceFile);
-  // A core pattern that pipes to a program ignores the size limit.
-  if (!KeepCore) prctl(PR_SET_DUMPABLE, 0);
-  raise(number);
-}
-
-void prepareForCrashes(bool keepCore) {
-  rlimit core{};
-  getrlimit(RLIMIT_CORE, &core);
-  core.rlim_cur = keepCore ? core.rlim_max : 0;
-  setrlimit(RLIMIT_CORE, &core);
-
-  // Loads the unwinder now, which a signal handler could not.
-  void* frame = nullptr;
-  backtrace(&frame, 1);
-  static char room[1 << 17];
-  const stack_t stack{.ss_sp = room, .ss_size = sizeof room};
-  sigaltstack(&stack, nullptr);
-  for (const int number : {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP, SIGSYS, SIGQUIT}) {
-    struct sigaction action{};
-    // A sanitizer's handler says more than this one.
-    if (sigaction(number, nullptr, &action) != 0 || (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN))
-      continue;
-    action.sa_handler = keepCore ? onFatalSignal<true> : onFatalSignal<false>;
-    action.sa_flags = static_cast<int>(SA_ONSTACK | SA_RESETHAND | SA_NODEFER);
-    sigaction(number, &action, nullptr);
-  }
-}
 
 }  // namespace
 
@@ -131,7 +107,7 @@ void serveIfWorker(int argc, char** argv) {
   if (argc < 2 || argv[1] != kWorkerArgument) return;
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   ownStatus().process = getpid();
-  prepareForCrashes(argc > 2 && argv[2] == kKeepCoreArgument);
+  prepareForCrashes(ownStatus(), argc > 2 && argv[2] == kKeepCoreArgument);
   std::setvbuf(stdout, nullptr, _IONBF, 0);
   StatusMonitor monitor;
   std::optional<Session> session;
@@ -140,7 +116,7 @@ void serveIfWorker(int argc, char** argv) {
     std::string_view stream = bytes;
     const auto job = fromBytes<Job>(takeMessage(stream).value());
     if (!session) session.emplace(job.settings, monitor);
-    monitor.beginJob(job.trace);
+    monitor.beginJob(job);
     const Reply reply = perform(*session, job, [](CaseResult&& result) { sendMessage(kResultFile, toBytes(result)); });
     if (!sendMessage(kResultFile, toBytes(reply)) || write(kSignalSocket, &signal, 1) != 1) break;
   }

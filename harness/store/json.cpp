@@ -26,6 +26,8 @@ void writeMembers(JsonWriter& json, const RuleTally& rule) {
   json.field("not_applicable", rule.notApplicable);
   json.field("inconclusive", rule.inconclusive);
   json.field("not_run", rule.notRun);
+  json.field("lost", rule.lost);
+  json.field("partly_run", rule.partlyRun);
   json.key("reasons");
   json.object([&] {
     for (const auto& [reason, count] : rule.reasons) json.field(reason, count);
@@ -79,6 +81,19 @@ void writeMembers(JsonWriter& json, const Reach& reach) {
   json.field("per_set_limit", reach.perSet);
 }
 
+void writeMembers(JsonWriter& json, const Bug& bug) {
+  json.field("id", bug.summary.key);
+  json.field("title", bug.title);
+  json.field("trigger", bug.trigger);
+  writeUnlessEmpty(json, "passes", bug.passes);
+  json.field("frames", bug.frames);
+  json.field("ordinary", bug.ordinary);
+  json.field("reproduced", std::array{bug.times, bug.tries});
+  writeUnlessEmpty(json, "reproducer_status", bug.reproducerStatus);
+  json.field("groups", bug.groups);
+  writeMembers(json, bug.summary);
+}
+
 void writeMembers(JsonWriter& json, const DeviceResults& device) {
   writeMembers(json, device.info);
   writeMembers(json, device.driver);
@@ -93,6 +108,7 @@ void writeMembers(JsonWriter& json, const DeviceResults& device) {
     json.key("limits");
     json.object([&] { writeMembers(json, *device.survey); });
   }
+  json.objects("bugs", device.bugs, [&](const Bug& bug) { writeMembers(json, bug); });
   json.objects("groups", device.groups, [&](const Group& group) { writeMembers(json, group); });
   json.objects("results", device.cases, [&](const CaseRecord& record) { writeMembers(json, record, device.groups); });
 }
@@ -175,6 +191,7 @@ void writeResults(JsonWriter& json, const Results& results) {
     json.field("strict_layer", results.strictness.layer);
     json.field("strict_warnings", results.strictness.warnings);
     json.field("require_read_back", results.strictness.readBack);
+    json.field("min_coverage", results.strictness.coverage);
     json.field("shard", std::array{results.shard.index, results.shard.count});
     json.field("selection", results.selection);
     json.objects("untestable", results.untestable, [&](const Untestable& driver) { writeMembers(json, driver); });

@@ -55,7 +55,7 @@ struct Fields {
   static void read(const Node& node, double& value) {
     const char* end = node.text.data() + node.text.size();
     if (node.text.empty() || std::from_chars(node.text.data(), end, value).ptr != end || !(value >= 0 && value < 1e12))
-      node.fail(sprint("'{}' must be a number of seconds", node.key));
+      node.fail(sprint("'{}' must be a number that is not negative", node.key));
   }
   template <typename Value>
   static void read(const Node& node, std::optional<Value>& value) {
@@ -159,6 +159,8 @@ RuleTally ruleOf(const Node& node) {
   RuleTally rule{.rule = node.require("rule").string()};
   Fields{node}("checked", rule.checked)("not_applicable", rule.notApplicable);
   Fields{node}("inconclusive", rule.inconclusive)("not_run", rule.notRun);
+  rule.lost = rule.notRun;
+  Fields{node}("lost", rule.lost)("partly_run", rule.partlyRun);
   if (const Node* reasons = node.find("reasons"))
     for (const Node& reason : reasons->children) rule.reasons[reason.key] = reason.wideNumber();
   return rule;
@@ -182,6 +184,29 @@ void readTables(const Node& node, DeviceResults& device) {
   });
 }
 
+void readBugs(const Node& node, DeviceResults& device) {
+  std::vector<bool> taken(device.groups.size());
+  for (const Node& row : arrayAt(node, "bugs")) {
+    std::vector<uint32_t> groups;
+    Fields{row}("groups", groups);
+    for (const uint32_t group : groups) {
+      if (group >= taken.size() || taken[group]) row.fail("a bug refers to a group that is not there, or is another bug's");
+      taken[group] = true;
+    }
+    if (groups.empty()) row.fail("a bug has no group");
+    Bug& bug = device.bugs.emplace_back(Bug{.summary = row.find("rule") ? groupOf(row) : device.groups[groups[0]], .groups = groups});
+    std::vector<uint32_t> reproduced;
+    Fields{row}("id", bug.summary.key)("title", bug.title)("trigger", bug.trigger)("passes", bug.passes);
+    Fields{row}("frames", bug.frames)("ordinary", bug.ordinary)("reproduced", reproduced);
+    Fields{row}("reproducer_status", bug.reproducerStatus);
+    if (!reproduced.empty()) std::tie(bug.times, bug.tries) = std::pair(reproduced.front(), reproduced.back());
+  }
+  // The first release knew only groups.
+  for (uint32_t i = 0; i < taken.size(); ++i)
+    if (!taken[i]) device.bugs.emplace_back(bugOf(device.groups[i])).groups = {i};
+  sortBugs(device.bugs);
+}
+
 DeviceResults deviceOf(const Node& node, EarlyCases early) {
   DeviceResults device{.cases = std::move(early.cases)};
   DeviceInfo& info = device.info;
@@ -201,6 +226,7 @@ DeviceResults deviceOf(const Node& node, EarlyCases early) {
     throw InputError(sprint("{}: a finding refers to a group that is not there", early.whereNeeded));
   for (const Node& entry : arrayAt(node, "expectations")) device.entries.push_back(entryOf(entry));
   if (const Node* limits = node.find("limits")) device.survey = surveyOf(*limits);
+  readBugs(node, device);
   readTables(node, device);
   return device;
 }
@@ -209,7 +235,7 @@ Results resultsOf(const Node& root, std::map<size_t, EarlyCases>& early) {
   Results results;
   Fields{root}("interrupted", results.interrupted)("selection", results.selection);
   Fields{root}("strict_layer", results.strictness.layer)("strict_warnings", results.strictness.warnings);
-  Fields{root}("require_read_back", results.strictness.readBack);
+  Fields{root}("require_read_back", results.strictness.readBack)("min_coverage", results.strictness.coverage);
   if (const std::span<const Node> shard = arrayAt(root, "shard"); !shard.empty()) {
     results.shard = {shard.front().number(), shard.back().number()};
     if (results.shard.index < 1 || results.shard.index > results.shard.count || results.shard.count > kMaxShards)

@@ -11,6 +11,7 @@
 
 #include "base/errors.hpp"
 #include "judge/audit.hpp"
+#include "rules/signature.hpp"
 
 namespace descry {
 namespace {
@@ -52,6 +53,8 @@ void mergeRules(DeviceResults& into, const DeviceResults& from) {
     sum->notApplicable += rule.notApplicable;
     sum->inconclusive += rule.inconclusive;
     sum->notRun += rule.notRun;
+    sum->lost += rule.lost;
+    sum->partlyRun += rule.partlyRun;
     for (const auto& [reason, count] : rule.reasons) sum->reasons[reason] += count;
   }
   for (const TableTally& table : from.tables) {
@@ -80,30 +83,82 @@ void mergeEntries(DeviceResults& into, DeviceResults& from, const std::string& f
       group.key.replace(group.key.size() - entry.where.size(), entry.where.size(), sum.where);
       group.expectation = sum.where;
     }
+    for (Bug& bug : from.bugs)
+      if (bug.summary.expectation == entry.where) bug.summary.expectation = sum.where;
   }
 }
 
-uint32_t mergeGroup(std::vector<Group>& groups, Group group) {
-  const auto found = std::ranges::find(groups, group.key, &Group::key);
-  const auto index = static_cast<uint32_t>(found - groups.begin());
-  if (found == groups.end()) {
-    groups.push_back(std::move(group));
-    return index;
+void absorb(Group& into, Group group) {
+  if (std::tie(group.example.size, group.example.caseName) < std::tie(into.example.size, into.example.caseName)) {
+    std::swap(into, group);
+    into.key = group.key;
   }
-  if (std::tie(group.example.size, group.example.caseName) < std::tie(found->example.size, found->example.caseName))
-    std::swap(*found, group);
-  found->cases += group.cases;
-  addNew(found->rules, group.rules);
-  std::erase_if(found->traits, [&](const std::string& trait) { return std::ranges::count(group.traits, trait) == 0; });
-  return index;
+  into.cases += group.cases;
+  addNew(into.rules, group.rules);
+  std::erase_if(into.traits, [&](const std::string& trait) { return std::ranges::count(group.traits, trait) == 0; });
+}
+
+// Without what tells it from another bug's group.
+std::string kindOf(const Group& group) { return group.expected ? group.key : group.key.substr(0, group.key.find('#')); }
+
+// Each shard has found triggers by its own cases, so one may be narrower than the other.
+bool isSameBug(const Bug& a, const DeviceResults& ofA, const Bug& b, const DeviceResults& ofB) {
+  if (a.summary.expected || b.summary.expected) return a.summary.expectation == b.summary.expectation && a.summary.expected == b.summary.expected;
+  if (!a.frames.empty() && !b.frames.empty())
+    return std::ranges::equal(a.frames.begin(), a.frames.begin() + std::min<std::ptrdiff_t>(kSiteFrames, std::ssize(a.frames)),
+                              b.frames.begin(), b.frames.begin() + std::min<std::ptrdiff_t>(kSiteFrames, std::ssize(b.frames)));
+  const auto within = [](const Bug& part, const Bug& whole) {
+    return std::ranges::all_of(part.trigger, [&](const std::string& clause) {
+      return clause.starts_with('!') || clause.find(">=") != std::string::npos || std::ranges::count(whole.trigger, clause) != 0;
+    });
+  };
+  const auto alike = [&](uint32_t i, uint32_t j) { return kindOf(ofA.groups[i]) == kindOf(ofB.groups[j]); };
+  return (within(a, b) || within(b, a)) && std::ranges::find_first_of(a.groups, b.groups, alike) != a.groups.end();
+}
+
+// Gives the new position of each group.
+std::vector<uint32_t> mergeBugs(DeviceResults& into, const DeviceResults& from) {
+  std::vector<uint32_t> positions(from.groups.size());
+  const auto earlier = std::ssize(into.bugs);
+  for (const Bug& bug : from.bugs) {
+    const auto last = into.bugs.begin() + earlier;
+    const auto same = [&](const Bug& other) { return isSameBug(other, into, bug, from); };
+    auto sum = std::find_if(into.bugs.begin(), last, [&](const Bug& other) { return other.title == bug.title && same(other); });
+    if (sum == last) sum = std::find_if(into.bugs.begin(), last, same);
+    if (sum == last) {
+      sum = into.bugs.insert(into.bugs.end(), bug);
+      sum->groups.clear();
+      while (std::ranges::count(into.bugs, sum->summary.key, [](const Bug& b) { return b.summary.key; }) > 1) sum->summary.key += "_";
+    } else {
+      const auto rank = [](const Bug& b) { return std::tuple(b.summary.level, !b.ordinary, b.trigger.size(), b.summary.example.size); };
+      Bug other = bug;
+      if (rank(other) < rank(*sum)) {
+        std::swap(other, *sum);
+        sum->groups = other.groups;
+        sum->summary.key = other.summary.key;
+      }
+      sum->summary.cases += other.summary.cases;
+      addNew(sum->summary.rules, other.summary.rules);
+    }
+    for (const uint32_t index : bug.groups) {
+      Group group = from.groups[index];
+      group.key = kindOf(group);
+      auto found = std::ranges::find(sum->groups, group.key, [&](uint32_t i) { return kindOf(into.groups[i]); });
+      if (found == sum->groups.end())
+        found = sum->groups.insert(found, addGroup(into.groups, std::move(group), *sum));
+      else
+        absorb(into.groups[*found], std::move(group));
+      positions[index] = *found;
+    }
+  }
+  sortBugs(into.bugs);
+  return positions;
 }
 
 void mergeDevice(DeviceResults& into, DeviceResults& from, const std::string& file) {
   mergeRules(into, from);
   mergeEntries(into, from, file);
-  std::vector<uint32_t> positions;
-  positions.reserve(from.groups.size());
-  for (Group& group : from.groups) positions.push_back(mergeGroup(into.groups, std::move(group)));
+  const std::vector<uint32_t> positions = mergeBugs(into, from);
   from.cases.forEach([&](CaseRecord record) {
     for (FindingRecord& finding : record.findings) finding.group = positions[finding.group];
     into.cases.add(record);
@@ -147,6 +202,7 @@ Results sideBySide(std::vector<Results> runs) {
     combined.strictness.layer |= results.strictness.layer;
     combined.strictness.warnings |= results.strictness.warnings;
     combined.strictness.readBack |= results.strictness.readBack;
+    combined.strictness.coverage = std::max(combined.strictness.coverage, results.strictness.coverage);
     combined.interrupted |= results.interrupted;
     for (DeviceResults& device : results.devices) {
       if (results.shard.count > 1)
@@ -168,6 +224,7 @@ Results merge(std::vector<Part> parts) {
     Results& results = parts[shard].results;
     merged.interrupted |= results.interrupted;
     merged.strictness.readBack |= results.strictness.readBack;
+    merged.strictness.coverage = std::max(merged.strictness.coverage, results.strictness.coverage);
     for (const Untestable& driver : results.untestable)
       if (std::ranges::count(merged.untestable, driver.error, &Untestable::error) == 0)
         merged.untestable.push_back(driver);

@@ -57,7 +57,7 @@ class Agreement {
         expectations_(loadExpectations(""), target.info),
         results_{.info = target.info},
         tally_(
-            results_, rules_, expectations_, {true, true}, [](auto&&...) { return std::string(); },
+            results_, rules_, expectations_, {true, true},
             [](const Entry&) { return false; }) {}
 
   bool run(uint64_t wanted) {
@@ -101,10 +101,11 @@ class Agreement {
 
   bool report() const {
     bool agreed = true;
-    for (const Group& group : results_.groups) {
-      std::puts((group.expected ? sprint("Recorded, in {}: {}", counted(group.cases, "case"), group.reason)
-                                : textOf(group) + group.example.caseFile)
-                    .c_str());
+    std::set<std::string> shown;
+    for (const Sighting& sighting : tally_.sightings()) {
+      if (!shown.insert(sighting.kind).second) continue;
+      const Group group = groupOf(sighting.finding, sighting.caseName, sighting.entry);
+      std::puts((group.expected ? "Recorded: " + group.reason : textOf(bugOf(group)) + group.example.caseFile).c_str());
       agreed &= group.expected;
     }
     size_t hits = 0;

@@ -22,7 +22,7 @@
 #include "catalog.hpp"
 #include "matrix.hpp"
 #include "runner/program.hpp"
-#include "runner/run.hpp"
+#include "run/run.hpp"
 
 namespace descry {
 namespace {
@@ -108,7 +108,7 @@ void runOnce(Trial& trial, const RunOptions& options, const RunEvents& events = 
 }
 
 void runTrial(Trial& trial, const Arguments& arguments) {
-  RunOptions options{.jobs = 1};
+  RunOptions options{.jobs = 1, .experiments = false};
   options.target.drivers = {
       {DESCRY_REFERENCE_FOLDER + std::string(trial.wrapped ? "/wrapper.json" : "/driver.json"), trial.environment}};
   options.target.layerPath = arguments.layer;

@@ -100,7 +100,7 @@ TEST(Mutator, ReachesEveryTraitTheLimitsAndHundredsOfBindings) {
     }
   }
   // A dynamic buffer cannot be variable, and it is the rules that size the pools.
-  EXPECT_EQ(traitNames(~reached),
+  EXPECT_EQ(traitNames(~reached & plainTraits()),
             (std::vector<std::string>{"variable_type:uniform_buffer_dynamic", "variable_type:storage_buffer_dynamic",
                                       "large_pool", "empty_pool"}));
   EXPECT_GE(longest, 256U);

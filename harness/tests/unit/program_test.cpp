@@ -71,7 +71,9 @@ Finding anyFinding() {
           anyText(),
           anyText(),
           anyProgram(),
-          anyFlag()};
+          anyFlag(),
+          anyFlag(),
+          anyProgram()};
 }
 
 KnownCrash anyCrash() {
@@ -88,9 +90,9 @@ KnownCrash anyCrash() {
 bool same(const Finding& a, const Finding& b) {
   const auto tied = [](const Finding& f) {
     const auto& [rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output, backtrace,
-                 program, unsteady] = f;
+                 program, unsteady, heap, aftermath] = f;
     return std::tie(rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output,
-                    backtrace, program, unsteady);
+                    backtrace, program, unsteady, heap, aftermath);
   };
   return tied(a) == tied(b);
 }
@@ -113,21 +115,24 @@ TEST(Wire, AJobComesBackWhole) {
                    anyFlag(),
                    anyFlag(),
                    below(999),
+                   below(99) / 8.0,
                    anyText(),
                    anyFinding(),
-                   {anyCrash()}},
+                   {anyCrash()},
+                   anyFlag()},
                   {{anyCase(), {below(200)}, {anyCrash()}}},
                   anyProgram(),
+                  anyFlag(),
                   anyFlag()};
-    const auto [kind, settings, tasks, program, trace] = fromBytes<Job>(toBytes(job));
-    RC_ASSERT(kind == job.kind && program == job.program && trace == job.trace);
+    const auto [kind, settings, tasks, program, trace, strict] = fromBytes<Job>(toBytes(job));
+    RC_ASSERT(kind == job.kind && program == job.program && trace == job.trace && strict == job.strict);
     const auto& [c, rules, own] = tasks.at(0);
     RC_ASSERT(c == job.tasks[0].c && rules == job.tasks[0].rules && same(own.at(0), job.tasks[0].crashes[0]));
-    const auto& [device, layer, costly, deep, readBack, alone, whole, budget, noShaders, fatal, crashes] = settings;
+    const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes, notes] = settings;
     const Settings& s = job.settings;
-    RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, noShaders) ==
+    RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, notes) ==
               std::tie(s.device, s.layer, s.costly, s.deep, s.readBack, s.layerRulesAlone, s.wholeRecord,
-                       s.memoryBudget, s.noShaders));
+                       s.memoryBudget, s.timeout, s.noShaders, s.notesSurvivors));
     RC_ASSERT(same(fatal.value(), *s.fatalDispatch) && same(crashes.at(0), s.crashes[0]));
   }));
 }
@@ -141,14 +146,15 @@ TEST(Wire, AResultComesBackWhole) {
                       TraitSet(below(99)),
                       {anyFinding()},
                       {anyText()},
-                      {{anyLayout(), anyFlag(), below(9), below(9), {}, anyFlag()}}};
-    for (RuleResult& rule : result.rules) rule = {static_cast<Verdict>(below(7)), anyFlag() ? anyText() : ""};
-    const auto [name, skip, rules, refusals, traits, findings, reported, measurements] =
+                      {{anyLayout(), anyFlag(), below(9), below(9), {}, anyFlag()}},
+ {{anyText(), below(99), TraitSet(below(99))}}};
+    for (RuleResult& rule : result.rules) rule = {static_cast<Verdict>(below(7)), anyFlag() ? anyText() : "", anyFlag()};
+    const auto [name, skip, rules, refusals, traits, findings, reported, measurements, survivors] =
         fromBytes<CaseResult>(toBytes(result));
     RC_ASSERT(name == result.name && skip == result.skip && refusals == result.refusals && traits == result.traits &&
-              reported == result.reported);
+              reported == result.reported && survivors == result.survivors);
     RC_ASSERT(same(findings.at(0), result.findings[0]));
-    const auto verdict = [](const RuleResult& rule) { return std::pair(rule.verdict, rule.reason); };
+    const auto verdict = [](const RuleResult& rule) { return std::tuple(rule.verdict, rule.reason, rule.checked); };
     RC_ASSERT(std::ranges::equal(rules, result.rules, {}, verdict, verdict));
     const auto tied = [](const Measurement& m) {
       return std::tie(m.layout, m.supported, m.binding, m.max, m.largest, m.unbounded);
@@ -252,7 +258,7 @@ Finding crashAt(const std::string& offset) {
 }
 
 TEST(Signature, ACrashIsToldByItsFramesAndNotByItsRule) {
-  EXPECT_EQ(framesOf(crashAt("0x10")), std::vector<std::string>{"libdriver.so(+0x10)"});
+  EXPECT_EQ(siteOf(crashAt("0x10")), "libdriver.so+0x10");
   Finding other = crashAt("0x10");
   other.rule = 5;
   EXPECT_TRUE(repeats(other, crashAt("0x10")));

@@ -1,4 +1,5 @@
 // The readers of JSON, and what writes expectations.
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -8,7 +9,6 @@
 #include "base/files.hpp"
 #include "base/spool.hpp"
 #include "baseline/expectation_writer.hpp"
-#include "baseline/sightings.hpp"
 #include "catalog/catalog.hpp"
 #include "engine/record.hpp"
 #include "helpers.hpp"
@@ -16,8 +16,8 @@
 #include "judge/audit.hpp"
 #include "report/console.hpp"
 #include "report/html.hpp"
-#include "rules/session.hpp"
 #include "store/json_reader.hpp"
+#include "triage/trigger.hpp"
 
 namespace descry {
 namespace {
@@ -63,25 +63,27 @@ TEST(Spool, GivesBackWhatWentToDisk) {
   EXPECT_TRUE(read == written);
 }
 
-TEST(Sightings, WrittenEntriesCoverEveryFindingAndNoOtherRule) {
+TEST(Trigger, AWrittenEntryCoversEveryFindingAndNoOtherRule) {
   EXPECT_TRUE(rc::check([] {
-    Sightings sightings;
-    std::vector<Finding> all;
-    for (uint32_t i = below(60); i > 0; --i) {
-      const Binding b{.binding = below(2), .count = below(3), .flags = below(16), .type = static_cast<Type>(below(8))};
-      CaseResult result = blankResult(std::to_string(i), {0, 1}, Verdict::Checked);
-      result.traits = traitsOf({.layouts = {{.bindings = {b}}}}, {});
-      const Finding finding{.rule = below(2), .symptom = "odd\"", .traits = result.traits};
-      if (below(2) == 0) all.push_back(result.findings.emplace_back(finding));
-      sightings.add(result, result.findings.empty() ? std::vector<const Finding*>() : std::vector{&finding});
-    }
+    const auto anyTraits = [] {
+      const Binding b{.binding = below(9), .count = below(20), .flags = below(16), .type = static_cast<Type>(below(8))};
+      return traitsOf({.layouts = {{.bindings = {b}}}}, {});
+    };
+    std::vector<TraitSet> guilty = {anyTraits()};
+    Innocents innocents;
+    for (uint32_t i = below(3); i > 0; --i) guilty.push_back(anyTraits());
+    for (uint32_t i = below(40); i > 0; --i) innocents.emplace_back(anyTraits(), 1);
+    Entry entry{.rules = {0, 1}, .outcomes = 1, .symptoms = {"odd\""}};
+    sharpen(entry.traits, guilty, innocents, 3);
+    // Where one trait tells an innocent from all of the guilty, somebody is spared.
+    if (guilty.size() == 1 && std::ranges::any_of(innocents, [&](const auto& other) { return other.first != guilty[0]; }))
+      RC_ASSERT(weightOf(innocents, entry.traits) < innocents.size());
+    entry.reason = titleOf({}, entry.traits);
     const DeviceInfo device{.name = "A \"device\"", .driverVersion = "1.2"};
-    const Expectations written({parseExpectationFile(withEntries(headerFor(device), "e", sightings.entries()), "e")},
-                               device);
-    for (Finding finding : all) {
-      RC_ASSERT(written.find(finding) != nullptr);
-      finding.rule = 2;
-      RC_ASSERT(written.find(finding) == nullptr);
+    const Expectations written({parseExpectationFile(withEntries(headerFor(device), "e", {entry}), "e")}, device);
+    for (const TraitSet& traits : guilty) {
+      RC_ASSERT(written.find({.rule = below(2), .symptom = "odd\"", .traits = traits}) != nullptr);
+      RC_ASSERT(written.find({.rule = 2, .symptom = "odd\"", .traits = traits}) == nullptr);
     }
   }));
 }

@@ -8,6 +8,7 @@
 #include "extensions.hpp"
 #include "features.hpp"
 #include "instance.hpp"
+#include "misbehave.hpp"
 
 namespace descry::reference {
 
@@ -28,6 +29,8 @@ struct Device {
   mutable std::atomic<uint64_t> leftOverTotal = 0;
   mutable std::atomic<uint64_t> sharedTotal = 0;
   mutable std::atomic<uint64_t> lastQuery = 0;
+  mutable Fuse queries;
+  mutable Fuse creations;
 
   bool has(Fault fault) const { return faults.has(fault); }
 };

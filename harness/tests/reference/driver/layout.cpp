@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
+#include <memory>
 #include <span>
 
 #include "capacity.hpp"
@@ -62,6 +63,16 @@ void keepInputPointers(const Device& device, const VkDescriptorSetLayoutCreateIn
   }
 }
 
+void doDamage(const Device& device, VkDescriptorSetLayoutCreateFlags flags, Layout& layout) {
+  device.creations.use();
+  if (device.has(Fault::creation_writes_past_its_table) && !layout.bindings.empty() &&
+      (flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR))
+    *static_cast<volatile uint32_t*>(&std::to_address(layout.bindings.end())->number) = UINT32_MAX;
+  if (device.has(Fault::creation_spoils_later_queries) && std::ranges::any_of(layout.bindings, &Binding::isInline) &&
+      (flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_HOST_ONLY_POOL_BIT_EXT))
+    device.queries.light(300);
+}
+
 // Null if memory runs out.
 Layout* allocateLayout(const Device& device, const HostMemory& memory, Bindings bindings) {
   auto* layout = memory.create<Layout>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
@@ -87,6 +98,7 @@ VkResult build(const Device& device, const VkDescriptorSetLayoutCreateInfo& info
   if (!layout) return VK_ERROR_OUT_OF_HOST_MEMORY;
   if (info.flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT) placeBindings(device, *layout);
   keepInputPointers(device, info, *layout);
+  doDamage(device, info.flags, *layout);
   handle = toHandle<VkDescriptorSetLayout>(layout);
   return VK_SUCCESS;
 }
@@ -129,6 +141,9 @@ void destroyLayout(VkDevice device, VkDescriptorSetLayout setLayout, const VkAll
   if (fromHandle<Device>(device)->has(Fault::destruction_frees_samplers_apart) &&
       std::ranges::any_of(layout->bindings, &Binding::immutable))
     std::abort();
+  if (fromHandle<Device>(device)->has(Fault::destruction_spoils_later_creations) && layout->isVariable() &&
+      layout->bindings.back().immutable)
+    fromHandle<Device>(device)->creations.light(90);
   const HostMemory memory = fromHandle<Device>(device)->memory.overriddenBy(pAllocator);
   memory.release(layout->bindings.data());
   memory.release(layout);

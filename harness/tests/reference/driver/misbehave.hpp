@@ -1,9 +1,11 @@
 // What planted faults do, in forms that an optimiser cannot remove.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <csignal>
 #include <cstddef>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <thread>
@@ -29,6 +31,20 @@ namespace descry::reference {
 [[noreturn]] inline void hang() {
   for (;;) std::this_thread::sleep_for(std::chrono::seconds(1));
 }
+
+// Damage outside the heap, where no guard can see it. It ends in a crash, so many uses later.
+class Fuse {
+ public:
+  void light(uint32_t uses) {
+    if (left_ == 0) left_ = uses;
+  }
+  void use() {
+    if (left_ != 0 && --left_ == 0) crash();
+  }
+
+ private:
+  std::atomic<uint32_t> left_ = 0;
+};
 
 // Harmless unless the memory is unmapped, or a sanitizer is watching.
 inline void strayRead(const void* address) {

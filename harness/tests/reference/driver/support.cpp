@@ -84,6 +84,7 @@ void damageInput(const Device& device, const VkDescriptorSetLayoutCreateInfo& in
 
 void answer(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, Caller caller,
             VkDescriptorSetLayoutSupport& support) {
+  device.queries.use();
   if (device.has(Fault::empty_layout_returns_early) && info.bindingCount == 0) return;
   std::vector<Binding> bindings(info.bindingCount);
   readBindings(device, info, caller, bindings);

@@ -1,4 +1,4 @@
-#include "runner/run.hpp"
+#include "run/run.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -11,7 +11,7 @@
 
 #include "base/text.hpp"
 #include "judge/audit.hpp"
-#include "runner/device_run.hpp"
+#include "run/device_run.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/survey.hpp"
 
@@ -35,8 +35,8 @@ std::function<bool(const Entry&)> judgeFor(const RunOptions& options, const Cata
     if (!(entry.rules - rules).empty() || (entry.thorough && !options.thorough)) return false;
     // What a layer shows depends on the device's features, in ways that traits do not tell.
     if (entry.exampleCase.empty()) return catalog.builtIn && !entry.aboutLayer;
-    return holdsCase(catalog, entry.exampleCase) &&
-           (catalog.builtIn || !holdsCase(builtInCatalog(), entry.exampleCase));
+    return findCase(catalog, entry.exampleCase) &&
+           (catalog.builtIn || !findCase(builtInCatalog(), entry.exampleCase));
   };
 }
 
@@ -48,10 +48,16 @@ std::string rerunCommand(const RunOptions& options, const Target& target, const 
   for (const std::string& file : options.files)
     words.push_back(std::filesystem::absolute(file).lexically_normal().string());
   for (const std::string& word : argumentsFor(target, options.target)) words.push_back(word);
-  words.push_back("--filter=" + caseName);
   const std::string_view rule = allRules()[finding.rule].id;
-  // The layer may have spoken on any rule's call.
-  if (rule != kSilentOnValid) words.push_back(sprint("--rule={}", rule));
+  if (finding.aftermath) {
+    // It takes other cases to bring the crash about.
+    for (const std::string& filter : options.selection.filters) words.push_back("--filter=" + filter);
+    for (const std::string& glob : options.rules) words.push_back("--rule=" + glob);
+  } else {
+    words.push_back("--filter=" + caseName);
+    // The layer may have spoken on any rule's call.
+    if (rule != kSilentOnValid) words.push_back(sprint("--rule={}", rule));
+  }
   if (options.thorough) words.emplace_back("--thorough");
   if (finding.blame != Blame::Driver) words.emplace_back("--strict-layer");
   if (finding.level == Level::Warn) words.emplace_back("--strict-warnings");
@@ -65,9 +71,10 @@ Results run(const RunOptions& options, const RunEvents& events) {
   const RuleSet rules = selectRules(options.rules);
   const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
+  const std::vector<Block> selected = selectBlocks(catalog, {options.selection.filters, options.selection.table});
   const std::vector<ExpectationFile> files =
       options.expectationFiles ? *options.expectationFiles : loadExpectations(options.expectations);
-  const Assignment assignment{options, events, blocks, rules, judgeFor(options, catalog, rules)};
+  const Assignment assignment{options, events, catalog, blocks, selected, rules, judgeFor(options, catalog, rules)};
 
   Results results{.strictness = options.strictness,
                   .shard = options.selection.shard,
@@ -107,7 +114,7 @@ Results auditExpectations(const RunOptions& given) {
   const Catalog catalog = builtInCatalog();
   for (const ExpectationFile& file : loadExpectations(given.expectations)) {
     for (const Entry& entry : file.entries) {
-      const bool foreign = !entry.exampleCase.empty() && !holdsCase(catalog, entry.exampleCase);
+      const bool foreign = !entry.exampleCase.empty() && !findCase(catalog, entry.exampleCase);
       if (file.builtIn || entry.isSkip() || entry.flaky || foreign) continue;
       rules |= entry.rules;
       allNamed &= !entry.exampleCase.empty();
@@ -122,7 +129,8 @@ Results auditExpectations(const RunOptions& given) {
                 .expectations = given.expectations,
                 .strictness = given.strictness,
                 .jobs = given.jobs,
-                .thorough = given.thorough});
+                .thorough = given.thorough,
+                .experiments = false});
   };
   // As long as each entry shows in the case that it names, nothing else need run.
   if (allNamed) {

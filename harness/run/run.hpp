@@ -25,15 +25,16 @@ struct RunOptions {
   unsigned jobs = 0;  // 0: one for each core.
   bool thorough = false;
   bool failFast = false;
+  bool experiments = true;  // Reduce new findings, and sort them into bugs by their triggers.
   bool survey = false;  // Also measure each device's limits.
 };
 
 struct RunEvents {
   std::function<void(const DeviceInfo&, size_t done, size_t total)> progress = [](auto&&...) {};
-  // In the order of the cases, and one at a time.
-  std::function<void(const DeviceInfo&, const CaseResult&)> caseDone = [](auto&&...) {};
   // Gives the C program for a group's example, or nothing.
   std::function<std::string(const Finding&, const Target&)> reproducer = [](auto&&...) { return std::string(); };
+  // While its device can still be used.
+  std::function<void(Bug&, const Finding& example, const Target&)> newBug = [](auto&&...) {};
   std::function<void(const DeviceResults&)> finished = [](auto&&...) {};
 };
 

@@ -4,19 +4,21 @@
 #include <functional>
 #include <vector>
 
-#include "runner/run.hpp"
+#include "run/run.hpp"
 
 namespace descry {
 
 struct Assignment {
   const RunOptions& options;
   const RunEvents& events;
-  const std::vector<Block>& blocks;
+  const Catalog& catalog;
+  const std::vector<Block>& blocks;     // Of this shard.
+  const std::vector<Block>& selected;   // Of all shards.
   RuleSet rules;
   // Whether the run selects every case that would tell of an entry.
   std::function<bool(const Entry&)> judged;
 };
 
-void runDevice(const Assignment& assignment, Target& target, const Expectations& expectations, DeviceResults& results);
+void runDevice(const Assignment& assignment, Target& target, Expectations expectations, DeviceResults& results);
 
 }  // namespace descry

@@ -1,0 +1,31 @@
+// --bugs: a folder for each new bug, with all that its report needs.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "cli/reports.hpp"
+#include "runner/target.hpp"
+
+namespace descry {
+
+class BugFolders {
+ public:
+  // Throws InputError if nothing can be written there.
+  explicit BugFolders(const std::string& path);
+
+  // Gives the bug its reproducer, and says in it what came of running that.
+  void add(Bug& bug, const Finding& example, const Target& target);
+  std::string summary() const;
+  const Problems& problems() const { return problems_; }
+
+ private:
+  std::filesystem::path folderFor(const Bug& bug, const Target& target);
+
+  std::filesystem::path root_;
+  std::map<std::string, std::string> owners_;  // The device of each folder.
+  Problems problems_;
+};
+
+}  // namespace descry

@@ -1,0 +1,195 @@
+#include "run/device_run.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <map>
+#include <mutex>
+#include <string>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "base/text.hpp"
+#include "judge/tally.hpp"
+#include "rules/session.hpp"
+#include "rules/signature.hpp"
+#include "run/witnesses.hpp"
+#include "runner/interrupts.hpp"
+#include "runner/shader_trial.hpp"
+#include "triage/bugs.hpp"
+#include "triage/scouting.hpp"
+
+namespace descry {
+namespace {
+
+// Blocks run on several threads, but are tallied in order, so that no result depends on how many there are.
+class DeviceRun {
+ public:
+  DeviceRun(const Assignment& assignment, Target& target, const Expectations& expectations, DeviceResults& results)
+      : assignment_(assignment),
+        options_(assignment.options),
+        events_(assignment.events),
+        target_(target),
+        blocks_(assignment.blocks),
+        rules_(assignment.rules),
+        expectations_(expectations),
+        results_(results),
+        tally_(results, rules_, expectations, options_.strictness, assignment.judged) {}
+
+  void run() {
+    const unsigned jobs = options_.target.inProcess ? 1 : options_.jobs != 0 ? options_.jobs : availableCores();
+    guarded([&] { prepare(); });
+    {
+      std::vector<std::jthread> threads;
+      for (size_t i = 1; i < std::min<size_t>(jobs, blocks_.size()); ++i) {
+        threads.emplace_back([this] {
+          Workers workers(target_.workers.valid.options(), &target_.cancel);
+          guarded([&] { work(workers); });
+        });
+      }
+      guarded([&] { work(target_.workers); });
+    }
+    if (isInterrupted()) results_.stoppedBecause = "interrupted";
+    for (; tallied_ < blocks_.size(); ++tallied_) {
+      // What an interrupt finds finished is kept. After any other stop it would make the results depend on timing.
+      if (isInterrupted() && waiting_.contains(tallied_)) add(std::move(waiting_.extract(tallied_).mapped()));
+      if (isInterrupted() || options_.failFast) continue;
+      for (const Case& c : blocks_[tallied_].cases())
+        tally_.add(blocks_[tallied_].table->name,
+                   blankResult(c.name, rules_, Verdict::CutShort, "the run stopped early"));
+    }
+    if (strayLosses_ > 0)
+      results_.notices.push_back(
+          sprint("the device was lost or stuck {}, but not again with no other worker running, so nobody is blamed",
+                 counted(strayLosses_, "time")));
+    const bool fit = !failure_ && !isInterrupted() && strayLosses_ < kMostStrayLosses && !options_.target.inProcess;
+    conclude(fit && options_.experiments ? jobs : 0);
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  template <typename Body>
+  void guarded(Body body) {
+    try {
+      body();
+    } catch (const Cancelled&) {
+      target_.cancel = true;
+    } catch (const std::exception& error) {
+      const std::lock_guard lock(mutex_);
+      failure_ = std::current_exception();
+      stop(error.what());
+    }
+  }
+
+  // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
+  bool needsShaders() const {
+    const auto readsBack = [&](const Case& c) { return wantsReadBack(c, target_.settings); };
+    return options_.strictness.readBack ||
+           (rules_.overlaps(rulesWith(Rule::kShaders)) && std::ranges::any_of(assignment_.selected, [&](const Block& block) {
+              return std::ranges::any_of(block.cases(), readsBack);
+            }));
+  }
+
+  void prepare() {
+    if (needsShaders()) tryShaders(target_, target_.settings);
+    results_.noReadBack = whyNoReadBack(target_.settings);
+    // The one would end at the first crash, and the other by it.
+    if (!options_.failFast && !options_.target.inProcess)
+      scouted_ = scout(target_, sampleOf(assignment_.selected), rules_, expectations_);
+  }
+
+  void work(Workers& workers) {
+    using Clock = std::chrono::steady_clock;
+    Settings settings = target_.settings;
+    for (const Lesson& lesson : scouted_.lessons) settings.crashes.push_back(lesson.crash);
+    for (size_t index = 0; !target_.cancel && (index = next_++) < blocks_.size();) {
+      const Clock::time_point start = Clock::now();
+      BlockResult result = runBlock(workers, settings, blocks_[index].cases(), rules_);
+      result.seconds = std::chrono::duration<double>(Clock::now() - start).count();
+      finish(index, std::move(result));
+    }
+  }
+
+  void stop(const std::string& reason) {
+    if (results_.stoppedBecause.empty()) results_.stoppedBecause = reason;
+    target_.cancel = true;
+  }
+
+  void addScouted(CaseResult& result) const {
+    const auto found = scouted_.deaths.find(result.name);
+    if (found == scouted_.deaths.end()) return;
+    for (const Finding& death : found->second) {
+      const auto same = [&](const Finding& other) { return other.rule == death.rule && repeats(other, death); };
+      if (std::ranges::any_of(result.findings, same)) continue;
+      result.findings.push_back(death);
+      result.rules[death.rule] = {Verdict::Checked, {}, true};
+    }
+  }
+
+  void add(BlockResult block) {
+    const std::string& table = blocks_[tallied_].table->name;
+    for (CaseResult& result : block.cases) {
+      addScouted(result);
+      if (!tally_.add(table, result) && options_.failFast) stop("--fail-fast");
+    }
+    results_.table(table).seconds += block.seconds;
+    strayLosses_ += block.strayLosses;
+    if (strayLosses_ >= kMostStrayLosses) stop(kKeepsBeingLost);
+  }
+
+  void finish(size_t index, BlockResult block) {
+    const std::lock_guard lock(mutex_);
+    waiting_.emplace(index, std::move(block));
+    for (; results_.stoppedBecause.empty() && waiting_.contains(tallied_); ++tallied_)
+      add(std::move(waiting_.extract(tallied_).mapped()));
+    events_.progress(target_.info, tallied_ + waiting_.size(), blocks_.size());
+  }
+
+  void conclude(unsigned threads) {
+    std::vector<Cause> causes = findCauses(
+        {target_, assignment_.catalog, expectations_, scouted_.lessons, tally_.sightings(), tally_.passes()}, threads);
+    const auto complete = [&](Group& group, const Finding& finding) {
+      group.example.rerun = rerunCommand(options_, target_, group.example.caseName, finding);
+      group.example.reproducer = events_.reproducer(finding, target_);
+    };
+    tally_.finish(causes, complete);
+    for (Bug& bug : results_.bugs) {
+      const Finding& example = std::ranges::find(causes, bug.summary.key, [](const Cause& c) { return c.bug.summary.key; })->example;
+      complete(bug.summary, example);
+      if (!bug.summary.expected) events_.newBug(bug, example, target_);
+    }
+  }
+
+  const Assignment& assignment_;
+  const RunOptions& options_;
+  const RunEvents& events_;
+  Target& target_;
+  const std::vector<Block>& blocks_;
+  const RuleSet rules_;
+  const Expectations& expectations_;
+  DeviceResults& results_;
+  Tally tally_;
+
+  Scouted scouted_;
+  std::atomic<size_t> next_ = 0;
+  std::mutex mutex_;
+  std::map<size_t, BlockResult> waiting_;
+  size_t tallied_ = 0;
+  uint32_t strayLosses_ = 0;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+void runDevice(const Assignment& assignment, Target& target, Expectations expectations, DeviceResults& results) {
+  Witnesses witnesses(target, assignment.catalog);
+  if (!assignment.options.target.inProcess)
+    expectations.use([&](const Entry& entry) -> const std::vector<Finding>& { return witnesses.of(entry); });
+  DeviceRun(assignment, target, expectations, results).run();
+}
+
+}  // namespace descry

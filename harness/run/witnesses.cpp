@@ -1,0 +1,27 @@
+#include "run/witnesses.hpp"
+
+#include <mutex>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace descry {
+
+const std::vector<Finding>& Witnesses::of(const Entry& entry) {
+  const std::lock_guard lock(mutex_);
+  const auto [found, added] = shown_.try_emplace(entry.where);
+  std::vector<Finding>& shown = found->second;
+  if (!added) return shown;
+  const std::optional<Case> c = findCase(catalog_, entry.exampleCase);
+  Workers workers(target_.workers.valid.options(), nullptr);
+  try {
+    if (c) shown = std::move(runBlock(workers, target_.settings, {*c}, entry.rules).cases.at(0).findings);
+  } catch (const Cancelled&) {
+    // The run is over, and must still be able to count what it has.
+    shown.clear();
+  }
+  std::erase_if(shown, [&](const Finding& finding) { return !entry.describes(finding); });
+  return shown;
+}
+
+}  // namespace descry

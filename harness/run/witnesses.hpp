@@ -1,0 +1,29 @@
+// For `same_site`: where the case that an entry names crashes in this build.
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "catalog/catalog.hpp"
+#include "expectations/expectations.hpp"
+#include "runner/target.hpp"
+
+namespace descry {
+
+class Witnesses {
+ public:
+  Witnesses(const Target& target, const Catalog& catalog) : target_(target), catalog_(catalog) {}
+
+  // Runs the case when it is first asked for, whatever the run selects. Any thread may call it.
+  const std::vector<Finding>& of(const Entry& entry);
+
+ private:
+  const Target& target_;
+  const Catalog& catalog_;
+  std::mutex mutex_;
+  std::map<std::string, std::vector<Finding>> shown_;
+};
+
+}  // namespace descry

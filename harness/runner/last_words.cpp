@@ -1,0 +1,95 @@
+#include "runner/last_words.hpp"
+
+#include <dlfcn.h>
+#include <execinfo.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <bit>
+#include <cinttypes>
+#include <csignal>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <initializer_list>
+#include <iterator>
+
+#include "runner/guarded_heap.hpp"
+
+namespace descry {
+namespace {
+
+// Signal handlers take no argument of their own.
+WorkerStatus* status;
+bool keepsCore;
+bool framesWritten;
+
+// As the C library writes it, but always with the offset in the module, which is what a symboliser takes.
+void writeFrame(const void* address) {
+  Dl_info own{};
+  Dl_info info{};
+  dladdr(static_cast<const void*>(&status), &own);
+  if (dladdr(address, &info) == 0 || info.dli_fbase == own.dli_fbase) return;
+  char line[4200];
+  const int length = std::snprintf(line, sizeof line, "%.4096s(+%#" PRIxPTR ")[%p]\n", info.dli_fname,
+                                   std::bit_cast<uintptr_t>(address) - std::bit_cast<uintptr_t>(info.dli_fbase), address);
+  framesWritten |= write(kBacktraceFile, line, static_cast<size_t>(length)) > 0;
+}
+
+void onFatalSignal(int number, siginfo_t* info, void*) {
+  status->signal = number;
+  status->heap |= (number == SIGSEGV || number == SIGBUS) && heap::guards(info->si_addr);
+  heap::setStrict(false);
+  heap::leave();
+  // A corrupt heap can lock up the unwinder.
+  alarm(2);
+  void* frames[48];
+  const int count = framesWritten ? 0 : backtrace(frames, std::size(frames));
+  // The first two frames are this handler and the kernel's trampoline.
+  for (int i = 2; i < count; ++i) writeFrame(frames[i]);
+  // A core pattern that pipes to a program ignores the size limit.
+  if (!keepsCore) prctl(PR_SET_DUMPABLE, 0);
+  raise(number);
+}
+
+// The write is over by now, so the best frame is that of the code which allocated the block.
+void onDamage(const char* what, const void* allocator) {
+  status->heap = true;
+  heap::setStrict(false);
+  heap::leave();
+  std::fprintf(stderr, "The guarded heap found %s.\n", what);
+  writeFrame(allocator);
+  framesWritten = true;
+  std::abort();
+}
+
+}  // namespace
+
+void prepareForCrashes(WorkerStatus& shared, bool keepCore) {
+  status = &shared;
+  keepsCore = keepCore;
+  rlimit core{};
+  getrlimit(RLIMIT_CORE, &core);
+  core.rlim_cur = keepCore ? core.rlim_max : 0;
+  setrlimit(RLIMIT_CORE, &core);
+
+  // Loads the unwinder now, which a signal handler could not.
+  void* frame = nullptr;
+  backtrace(&frame, 1);
+  static char room[1 << 17];
+  const stack_t stack{.ss_sp = room, .ss_size = sizeof room};
+  sigaltstack(&stack, nullptr);
+  for (const int number : {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP, SIGSYS, SIGQUIT}) {
+    struct sigaction action{};
+    // A sanitizer's handler says more than this one.
+    if (sigaction(number, nullptr, &action) != 0 || (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN))
+      continue;
+    action.sa_sigaction = onFatalSignal;
+    action.sa_flags = static_cast<int>(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND | SA_NODEFER);
+    sigaction(number, &action, nullptr);
+  }
+  heap::start(onDamage);
+}
+
+}  // namespace descry

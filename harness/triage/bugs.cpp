@@ -1,0 +1,209 @@
+#include "triage/bugs.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <iterator>
+#include <map>
+#include <set>
+#include <string>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "base/errors.hpp"
+#include "base/text.hpp"
+#include "case/case_writer.hpp"
+#include "program/calls.hpp"
+#include "rules/signature.hpp"
+#include "triage/strands.hpp"
+#include "triage/symbols.hpp"
+#include "triage/trigger.hpp"
+
+namespace descry {
+namespace {
+
+constexpr uint32_t kTries = 5;
+// These keep a trigger short enough to read.
+constexpr size_t kMostNarrowings = 3;
+constexpr uint64_t kLeastShareOfANarrowing = 8;
+
+// `work` gets a lab, or null when there is none or the experiment could not be made.
+void inLabs(const Evidence& evidence, unsigned threads, size_t count, const std::function<void(size_t, Lab*)>& work) {
+  std::atomic<size_t> next = 0;
+  const auto serve = [&] {
+    Lab lab(evidence.target, evidence.expectations, evidence.lessons);
+    for (size_t i = 0; (i = next++) < count;) {
+      try {
+        work(i, threads > 0 ? &lab : nullptr);
+      } catch (const Cancelled&) {
+        work(i, nullptr);
+      } catch (const SetupError&) {
+        work(i, nullptr);
+      }
+    }
+  };
+  std::vector<std::jthread> others;
+  for (size_t i = 1; i < std::min<size_t>(threads, count); ++i) others.emplace_back(serve);
+  serve();
+}
+
+// What the strands share, and one of the things that set each apart.
+TraitFilter triggerOf(const std::vector<Strand>& strands) {
+  TraitSet common = ~TraitSet();
+  for (const Strand& strand : strands) common &= strand.common;
+  TraitFilter trigger = TraitFilter().require(withoutImplied(common));
+  TraitSet alternatives;
+  for (const Strand& strand : strands) {
+    if ((strand.common & alternatives).any()) continue;
+    const TraitSet own = withoutImplied(distinctive(strand.common)) & ~common;
+    if (own.none()) return trigger;
+    // The later traits are the rarer ones.
+    size_t trait = own.size() - 1;
+    while (!own[trait]) --trait;
+    alternatives.set(trait);
+  }
+  trigger.clauses.push_back({.present = alternatives});
+  return trigger;
+}
+
+void addNew(std::vector<std::string>& values, const std::string& value) {
+  if (std::ranges::count(values, value) == 0) values.push_back(value);
+}
+
+Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& trigger) {
+  const Finding& example = cause.example;
+  Entry entry{.traits = trigger, .exampleCase = cause.bug.summary.example.caseName, .reason = cause.bug.title};
+  for (const uint32_t index : cause.sightings) {
+    const Sighting& sighting = evidence.sightings[index];
+    const Finding& finding = sighting.finding;
+    // Any rule may come to a call that crashes or fails.
+    entry.rules |= signatureOf(finding).rule ? sighting.rules : everyRule();
+    entry.outcomes |= 1U << static_cast<unsigned>(finding.outcome);
+    // A signal may vary.
+    if (example.outcome == Outcome::WrongAnswer) addNew(entry.symptoms, finding.symptom);
+    addNew(entry.calls, withAliases(finding.call));
+  }
+  if (std::ranges::count(entry.calls, "") != 0) entry.calls.clear();
+  // Each VUID that a layer misses is the same finding.
+  if (allRules()[example.rule].id == kReportsInvalid && example.symptom.starts_with("VUID")) entry.symptoms = {"VUID*"};
+  std::ranges::sort(entry.symptoms);
+  entry.flaky = cause.bug.times < cause.bug.tries || example.unsteady;
+  entry.sameSite = !entry.flaky && !siteOf(example).empty();
+  // Once the damage is done, nothing that the worker reports can be trusted.
+  if (example.aftermath) {
+    entry.outcomes = 0;
+    entry.flaky = false;
+  }
+  return entry;
+}
+
+Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands, Lab* lab) {
+  Cause cause;
+  RuleSet rules;
+  std::vector<TraitSet> guilty;
+  for (const Strand& strand : strands) {
+    for (const uint32_t index : strand.sightings) {
+      cause.sightings.push_back(index);
+      rules |= evidence.sightings[index].rules;
+      guilty.push_back(evidence.sightings[index].finding.traits);
+    }
+  }
+  Reduction best = strands[0].reduction;
+  if (lab && best.repeats && costOf(best.finding) == 1) {
+    // Only the example needs a short record.
+    Reduction again = lab->reduce(best.c, best.finding, true);
+    if (!again.passes) again.passes = best.passes;
+    if (again.repeats) best = std::move(again);
+  }
+  cause.example = best.finding;
+  const Sighting& first = evidence.sightings[cause.sightings[0]];
+  Bug& bug = cause.bug;
+  bug.summary = groupOf(best.finding, first.finding.aftermath ? first.finding.subject.name : first.caseName, nullptr);
+  bug.summary.rules = ruleIds(rules);
+  bug.summary.traits.clear();
+  if (best.repeats) bug.summary.example.caseFile = caseFileOf(best);
+  if (best.passes) bug.passes = describe(*best.passes);
+  if (lab && best.finding.blame != Blame::Suite) {
+    bug.times = lab->timesShown(best.c, best.finding, kTries);
+    bug.tries = kTries;
+  }
+
+  // The case of a crash that does not come back is only the one that happened to be running.
+  const bool blameless = lab && !best.repeats && best.finding.unsteady && best.finding.outcome != Outcome::WrongAnswer;
+  TraitFilter trigger = blameless ? TraitFilter() : triggerOf(strands);
+  if (!blameless && distinctive(trigger.mentioned()).none()) {
+    Innocents passes;
+    for (const auto& [traits, passed] : evidence.passes)
+      if (passed.has(best.finding.rule)) passes.emplace_back(traits, 1);
+    for (const Strand& strand : strands) guilty.push_back(strand.reduction.finding.traits);
+    sharpen(trigger, guilty, std::move(passes), kMostNarrowings, kLeastShareOfANarrowing);
+  }
+  bug.trigger = clauseNames(trigger);
+  bug.title = titleOf(best.finding, best.repeats ? trigger : TraitFilter());
+  bug.draft = entryFor(evidence, cause, trigger);
+  return cause;
+}
+
+Cause knownCause(const Evidence& evidence, std::vector<uint32_t> sightings) {
+  const auto& all = evidence.sightings;
+  RuleSet rules;
+  for (const uint32_t index : sightings) rules |= all[index].rules;
+  const Sighting& worst = all[std::ranges::min(sightings, {}, [&](uint32_t i) {
+    return std::tuple(all[i].finding.level, all[i].finding.outcome == Outcome::WrongAnswer, all[i].kind);
+  })];
+  Cause cause{.bug = {.summary = groupOf(worst.finding, worst.caseName, worst.entry),
+                      .title = titleOf(worst.finding, worst.entry->traits),
+                      .trigger = clauseNames(worst.entry->traits)},
+              .example = worst.finding,
+              .sightings = std::move(sightings)};
+  cause.bug.summary.rules = ruleIds(rules);
+  return cause;
+}
+
+// Fit to name a folder, and the same after the driver is built again.
+std::string idOf(const Cause& cause) {
+  const Finding& finding = cause.example;
+  const Signature signature = signatureOf(finding);
+  const std::string what = signature.rule ? std::string(allRules()[*signature.rule].id)
+                                          : sprint("{}_{}", finding.outcome == Outcome::WrongAnswer ? finding.symptom : nameOf(finding.outcome), withoutAlias(finding.call));
+  return sprint("{}-{:06x}", identifierFrom(what), hashOf(cause.bug.title) >> 40);
+}
+
+}  // namespace
+
+std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads) {
+  std::map<std::string, std::vector<uint32_t>> known;
+  std::map<std::string, std::vector<uint32_t>> byKind;
+  for (uint32_t i = 0; i < evidence.sightings.size(); ++i) {
+    const Sighting& sighting = evidence.sightings[i];
+    const Finding& finding = sighting.finding;
+    if (sighting.entry)
+      known[sighting.entry->where].push_back(i);
+    else
+      byKind[finding.outcome == Outcome::WrongAnswer ? sighting.kind : sprint("{} {}", nameOf(finding.blame), placeOf(finding))].push_back(i);
+  }
+  const std::vector<std::pair<std::string, std::vector<uint32_t>>> kinds(byKind.begin(), byKind.end());
+  std::vector<std::vector<Strand>> ofKinds(kinds.size());
+  inLabs(evidence, threads, kinds.size(), [&](size_t i, Lab* lab) { ofKinds[i] = unravel(evidence, kinds[i].second, lab); });
+  std::vector<Strand> strands;
+  for (std::vector<Strand>& some : ofKinds) std::ranges::move(some, std::back_inserter(strands));
+
+  const std::vector<std::vector<Strand>> bugs = braid(std::move(strands), evidence.target.capabilities);
+  std::vector<Cause> causes(bugs.size());
+  inLabs(evidence, threads, bugs.size(), [&](size_t i, Lab* lab) { causes[i] = newCause(evidence, bugs[i], lab); });
+  for (auto& [where, sightings] : known) causes.push_back(knownCause(evidence, std::move(sightings)));
+
+  std::map<std::string, int> uses;
+  for (Cause& cause : causes) {
+    const std::string id = idOf(cause);
+    cause.bug.summary.key = ++uses[id] == 1 ? id : sprint("{}-{}", id, uses[id]);
+    cause.bug.ordinary = isOrdinary(cause.example, evidence.target.capabilities);
+    cause.bug.frames = describeFrames(cause.example);
+  }
+  return causes;
+}
+
+}  // namespace descry

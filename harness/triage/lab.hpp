@@ -1,0 +1,42 @@
+// Where experiments on a finding are made: in workers of their own, and without the layer where that shows it too.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "expectations/expectations.hpp"
+#include "reduce/reduce.hpp"
+
+namespace descry {
+
+// Calls that a run has learned to leave out.
+struct Lesson {
+  std::string place;
+  KnownCrash crash;
+  std::optional<Reduction> reduction;  // None when an entry gave the trigger.
+};
+
+class Lab {
+ public:
+  // Experiments keep to the target's known crashes, and to the lessons about other places.
+  Lab(const Target& target, const Expectations& expectations, const std::vector<Lesson>& lessons);
+
+  Reduction reduce(const Case& c, const Finding& finding, bool calls = false);
+  // In how many of so many fresh processes the case shows the finding.
+  uint32_t timesShown(const Case& c, const Finding& finding, uint32_t tries);
+
+ private:
+  Target targetFor(const Finding& finding, bool layer);
+
+  const Target& target_;
+  const Expectations& expectations_;
+  const std::vector<Lesson>& lessons_;
+  std::atomic<bool> cancel_ = false;
+  Workers bare_;
+  Workers layered_;
+};
+
+}  // namespace descry

@@ -1,0 +1,94 @@
+#include "triage/strands.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "case/case_writer.hpp"
+#include "rules/signature.hpp"
+#include "triage/trigger.hpp"
+#include "validity/counting.hpp"
+
+namespace descry {
+namespace {
+
+constexpr size_t kMostReductionsOfAKind = 8;
+
+bool died(const Finding& finding) { return finding.outcome != Outcome::WrongAnswer; }
+
+Reduction reductionOf(const Evidence& evidence, const Sighting& sighting, Lab* lab) {
+  const Finding& finding = sighting.finding;
+  for (const Lesson& lesson : evidence.lessons)
+    if (lesson.reduction && lesson.place == placeOf(finding) && includes(finding.traits, lesson.reduction->necessary))
+      return *lesson.reduction;
+  const Case c = finding.aftermath ? finding.subject : findCase(evidence.catalog, sighting.caseName).value_or(finding.subject);
+  if (lab && finding.blame != Blame::Suite && c.invalid.empty()) return lab->reduce(c, finding);
+  return {c, finding, finding.traits, finding.traits};
+}
+
+bool explains(const Strand& strand, const TraitSet& traits) {
+  const TraitSet core = distinctive(strand.common);
+  return !strand.reduction.repeats || includes(traits, core.any() ? core : strand.common);
+}
+
+bool isOneBug(const Strand& a, const Strand& b) {
+  const Finding& first = a.reduction.finding;
+  const Finding& second = b.reduction.finding;
+  if (first.blame != second.blame || died(first) != died(second)) return false;
+  if (died(first)) return placeOf(first) == placeOf(second);
+  return a.reduction.repeats && b.reduction.repeats && distinctive(a.common).any() && distinctive(a.common) == distinctive(b.common);
+}
+
+}  // namespace
+
+bool isOrdinary(const Finding& finding, const Capabilities& device) {
+  for (const char* name : {"large_count", "large_binding_number", "large_pool"})
+    if (finding.traits[*findTrait(name)]) return false;
+  return std::ranges::all_of(finding.subject.layouts, [&](const Layout& layout) { return limitFitOf(layout, device).withinAllLimits(); });
+}
+
+std::vector<Strand> unravel(const Evidence& evidence, std::vector<uint32_t> sightings, Lab* lab) {
+  const auto& all = evidence.sightings;
+  std::ranges::sort(sightings, [&](uint32_t a, uint32_t b) { return isSmaller(all[a], all[b]); });
+  std::ranges::stable_partition(sightings, [&](uint32_t i) { return isOrdinary(all[i].finding, evidence.target.capabilities); });
+  std::ranges::stable_partition(sightings, [&](uint32_t i) { return !all[i].finding.unsteady; });
+  std::vector<Strand> strands;
+  for (const uint32_t index : sightings) {
+    const TraitSet& traits = all[index].finding.traits;
+    // The closest, and of those the most telling.
+    auto strand = std::ranges::min_element(strands, {}, [&](const Strand& s) {
+      return std::tuple(!explains(s, traits), (distinctive(s.common) & ~traits).count(), ~distinctive(s.common).count());
+    });
+    if (strands.empty() || (!explains(*strand, traits) && strands.size() < kMostReductionsOfAKind)) {
+      Reduction reduction = reductionOf(evidence, all[index], lab);
+      // One that cannot be repeated tells nothing new.
+      if (reduction.repeats || strands.empty()) strand = strands.insert(strands.end(), {{}, reduction, reduction.necessary});
+    }
+    strand->sightings.push_back(index);
+    strand->common &= all[index].shared;
+  }
+  return strands;
+}
+
+std::vector<std::vector<Strand>> braid(std::vector<Strand> strands, const Capabilities& device) {
+  std::ranges::stable_sort(strands, {}, [&](const Strand& strand) {
+    const Finding& finding = strand.reduction.finding;
+    return std::tuple(!strand.reduction.repeats, finding.level, !isOrdinary(finding, device), finding.rule, sizeOf(finding));
+  });
+  std::vector<std::vector<Strand>> bugs;
+  for (Strand& strand : strands) {
+    const auto bug = std::ranges::find_if(bugs, [&](const std::vector<Strand>& others) {
+      return std::ranges::any_of(others, [&](const Strand& other) { return isOneBug(strand, other); });
+    });
+    (bug == bugs.end() ? bugs.emplace_back() : *bug).push_back(std::move(strand));
+  }
+  if (getenv("DBG")) for (auto& bug : bugs) { fprintf(stderr, "--\n"); for (auto& s : bug) { auto& f = s.reduction.finding;
+    fprintf(stderr, "%s %s %s n=%zu%s [%s] %s\n", std::string(nameOf(f.level)).c_str(), signatureOf(f).text().c_str(), f.heap ? "HEAP" : "", s.sightings.size(), s.reduction.repeats ? "" : " NOREP", join(traitNames(withoutImplied(s.common)), " ").c_str(), describe(s.reduction.c).substr(0,130).c_str()); } }
+  return bugs;
+}
+
+}  // namespace descry

@@ -1,0 +1,27 @@
+// Sorting findings by their triggers, and telling which triggers are those of one bug.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "triage/bugs.hpp"
+
+namespace descry {
+
+// Sightings of one kind that have one trigger.
+struct Strand {
+  std::vector<uint32_t> sightings;  // The first is the one that was reduced.
+  Reduction reduction;
+  TraitSet common;  // What all of them have of its trigger.
+};
+
+// Within every limit, and with no extreme number.
+bool isOrdinary(const Finding& finding, const Capabilities& device);
+
+// Without a lab, all of the sightings are one strand.
+std::vector<Strand> unravel(const Evidence& evidence, std::vector<uint32_t> sightings, Lab* lab);
+
+// Each bug's strands, the one with the best example first.
+std::vector<std::vector<Strand>> braid(std::vector<Strand> strands, const Capabilities& device);
+
+}  // namespace descry

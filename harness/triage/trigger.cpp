@@ -1,0 +1,103 @@
+#include "triage/trigger.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/text.hpp"
+#include "program/calls.hpp"
+#include "rules/rule.hpp"
+
+namespace descry {
+namespace {
+
+std::string_view wrongOf(const Finding& finding) {
+  if (finding.outcome == Outcome::Timeout) return "{call} hangs";
+  if (finding.outcome == Outcome::Memory) return "{call} uses up memory";
+  if (finding.symptom == kDeviceLost) return "{call} loses the device";
+  if (finding.aftermath) return "{call} makes later calls crash";
+  if (finding.heap) return "{call} reaches outside its memory";
+  if (finding.outcome == Outcome::Crash) return "{call} crashes";
+  if (finding.symptom == kCallFailed) return "{call} fails";
+  if (finding.symptom == kOutOfMemory) return "{call} runs out of memory";
+  return finding.blame == Blame::Suite ? "The suite fails in a rule" : allRules()[finding.rule].wrong;
+}
+
+std::string listed(std::vector<std::string> parts) {
+  if (parts.size() < 2) return join(parts, "");
+  const std::string last = parts.back();
+  parts.pop_back();
+  return sprint("{} and {}", join(parts, ", "), last);
+}
+
+}  // namespace
+
+TraitSet distinctive(const TraitSet& traits) {
+  static const TraitSet incidental = [] {
+    TraitSet all = ~plainTraits();
+    for (const char* name : {"variable", "array", "several_bindings", "several_sets", "count_above_max"})
+      all.set(*findTrait(name));
+    return all;
+  }();
+  return traits & ~incidental;
+}
+
+uint64_t weightOf(const Innocents& innocents, const TraitFilter& filter) {
+  uint64_t weight = 0;
+  for (const auto& [traits, times] : innocents) weight += filter.matches(traits) ? times : 0;
+  return weight;
+}
+
+void sharpen(TraitFilter& filter, const std::vector<TraitSet>& guilty, Innocents innocents, size_t most, uint64_t oneIn) {
+  TraitSet all = ~TraitSet();
+  TraitSet any;
+  for (const TraitSet& traits : guilty) {
+    all &= traits;
+    any |= traits;
+  }
+  for (; most > 0; --most) {
+    std::erase_if(innocents, [&](const auto& innocent) { return !filter.matches(innocent.first); });
+    std::optional<size_t> best;
+    uint64_t spared = weightOf(innocents, {}) / oneIn;
+    for (size_t trait = 0; trait < allTraits().size(); ++trait) {
+      uint64_t weight = 0;
+      for (const auto& [traits, times] : innocents) weight += traits[trait] != all[trait] ? times : 0;
+      if (all[trait] != any[trait] || weight <= spared) continue;
+      best = trait;
+      spared = weight;
+    }
+    if (!best) return;
+    const TraitSet one = TraitSet().set(*best);
+    filter.require(one & all, one & ~all);
+  }
+}
+
+std::string inWords(const TraitFilter& trigger) {
+  std::vector<std::string> with;
+  std::vector<std::string> without;
+  for (const TraitFilter::Clause& clause : trigger.clauses) {
+    std::vector<std::string> alternatives;
+    for (size_t i = 0; i < allTraits().size(); ++i) {
+      if (clause.present[i]) alternatives.push_back(allTraits()[i].phrase);
+      if (clause.absent[i]) without.push_back(allTraits()[i].phrase);
+    }
+    if (!alternatives.empty()) with.push_back((alternatives.size() > 1 ? "either " : "") + join(alternatives, " or "));
+  }
+  return (with.empty() ? "" : " with " + listed(with)) +
+         (without.empty() ? "" : sprint("{} without {}", with.empty() ? "" : ", and", join(without, " or ")));
+}
+
+std::string titleOf(const Finding& finding, const TraitFilter& trigger) {
+  const std::string call = finding.call.empty() ? "The driver" : withoutAlias(finding.call);
+  std::string title(wrongOf(finding));
+  for (const auto& [mark, text] : {std::pair("{call}", &call), std::pair("{symptom}", &finding.symptom)})
+    if (const size_t at = title.find(mark); at != std::string::npos) title.replace(at, std::string_view(mark).size(), *text);
+  const bool layerDies = finding.blame == Blame::Layer && finding.outcome != Outcome::WrongAnswer;
+  return (layerDies ? "Under the layer, " : "") + title + inWords(trigger);
+}
+
+}  // namespace descry
