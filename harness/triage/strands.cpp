@@ -35,12 +35,15 @@ bool explains(const Strand& strand, const TraitSet& traits) {
   return !strand.reduction.repeats || includes(traits, core.any() ? core : strand.common);
 }
 
-bool isOneBug(const Strand& a, const Strand& b) {
-  const Finding& first = a.reduction.finding;
-  const Finding& second = b.reduction.finding;
+// Whether what cures `lead` cures `other` too.
+bool isOneBug(const Strand& lead, const Strand& other) {
+  const Finding& first = lead.reduction.finding;
+  const Finding& second = other.reduction.finding;
   if (first.blame != second.blame || died(first) != died(second)) return false;
   if (died(first)) return placeOf(first) == placeOf(second);
-  return a.reduction.repeats && b.reduction.repeats && distinctive(a.common).any() && distinctive(a.common) == distinctive(b.common);
+  if (!lead.reduction.repeats || !other.reduction.repeats) return false;
+  if (const TraitSet odd = oddities(lead.common); odd.any()) return includes(oddities(other.common), odd);
+  return distinctive(lead.common).any() && distinctive(lead.common) == distinctive(other.common);
 }
 
 }  // namespace
@@ -75,17 +78,18 @@ std::vector<Strand> unravel(const Evidence& evidence, std::vector<uint32_t> sigh
 }
 
 std::vector<std::vector<Strand>> braid(std::vector<Strand> strands, const Capabilities& device) {
-  std::ranges::stable_sort(strands, {}, [&](const Strand& strand) {
+  const auto asExample = [&](const Strand& strand) {
     const Finding& finding = strand.reduction.finding;
     return std::tuple(!strand.reduction.repeats, finding.level, !isOrdinary(finding, device), finding.rule, sizeOf(finding));
-  });
+  };
+  // The simplest trigger leads, so that a layout with two defects does not make one bug of them.
+  std::ranges::stable_sort(strands, {}, [&](const Strand& s) { return std::pair(oddities(s.common).count(), asExample(s)); });
   std::vector<std::vector<Strand>> bugs;
   for (Strand& strand : strands) {
-    const auto bug = std::ranges::find_if(bugs, [&](const std::vector<Strand>& others) {
-      return std::ranges::any_of(others, [&](const Strand& other) { return isOneBug(strand, other); });
-    });
+    const auto bug = std::ranges::find_if(bugs, [&](const std::vector<Strand>& others) { return isOneBug(others[0], strand); });
     (bug == bugs.end() ? bugs.emplace_back() : *bug).push_back(std::move(strand));
   }
+  for (std::vector<Strand>& bug : bugs) std::ranges::stable_sort(bug, {}, asExample);
   if (getenv("DBG")) for (auto& bug : bugs) { fprintf(stderr, "--\n"); for (auto& s : bug) { auto& f = s.reduction.finding;
     fprintf(stderr, "%s %s %s n=%zu%s [%s] %s\n", std::string(nameOf(f.level)).c_str(), signatureOf(f).text().c_str(), f.heap ? "HEAP" : "", s.sightings.size(), s.reduction.repeats ? "" : " NOREP", join(traitNames(withoutImplied(s.common)), " ").c_str(), describe(s.reduction.c).substr(0,130).c_str()); } }
   return bugs;

@@ -46,6 +46,18 @@ TraitSet distinctive(const TraitSet& traits) {
   return traits & ~incidental;
 }
 
+TraitSet oddities(const TraitSet& traits) {
+  static const TraitSet setting = [] {
+    TraitSet all = traitFamily("type") | traitFamily("variable_type") | traitFamily("flag") | traitFamily("binding_flag");
+    // Every wrong limit takes a large count to show.
+    for (const char* name : {"large_count", "above_max_per_set", "huge_set", "immutable_samplers", "ycbcr", "reduced_device",
+                             "pool_frees", "pool_host_only", "empty_pool", "no_counts"})
+      all.set(*findTrait(name));
+    return all;
+  }();
+  return withoutImplied(distinctive(traits)) & ~setting;
+}
+
 uint64_t weightOf(const Innocents& innocents, const TraitFilter& filter) {
   uint64_t weight = 0;
   for (const auto& [traits, times] : innocents) weight += filter.matches(traits) ? times : 0;

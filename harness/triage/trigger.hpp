@@ -16,6 +16,9 @@ inline bool includes(const TraitSet& traits, const TraitSet& part) { return (par
 // Without what nearly every case of some rule has, and without thresholds, which vary with the type.
 TraitSet distinctive(const TraitSet& traits);
 
+// Of those, the ones that an edit would undo, such as sorting the bindings. The others only say what a layout is for.
+TraitSet oddities(const TraitSet& traits);
+
 // Traits that did no harm, each with how often.
 using Innocents = std::vector<std::pair<TraitSet, uint64_t>>;
 uint64_t weightOf(const Innocents& innocents, const TraitFilter& filter);
