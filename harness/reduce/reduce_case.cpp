@@ -148,9 +148,18 @@ class Reducer {
       simplifyList([&](Case& c) -> TypeList& { return c.layouts[layout].bindings[i].mutableTypes; });
       const Binding b = case_.layouts[layout].bindings[i];
       lower(b.count, b.unit(), b.unit(), [&](Case& c, uint32_t count) { setCount(c, layout, i, count); });
-      lower(b.binding, 0, 1, [&](Case& c, uint32_t number) { c.layouts[layout].bindings[i].binding = number; });
+      lowerBindingNumber(layout, i);
     }
     clearBits<uint32_t>(case_.layouts[layout].flags, [&](Case& c, uint32_t bits) { c.layouts[layout].flags &= ~bits; });
+  }
+
+  // Drivers keep a table as long as the highest number, so the way down from a huge one would cost gigabytes.
+  void lowerBindingNumber(uint32_t layout, uint32_t index) {
+    constexpr uint32_t kHighestCheapNumber = 1U << 17;
+    const auto set = [&](Case& c, uint32_t number) { c.layouts[layout].bindings[index].binding = number; };
+    const uint32_t number = std::min(case_.layouts[layout].bindings[index].binding, kHighestCheapNumber);
+    attempt([&](Case& c) { set(c, number); });
+    if (case_.layouts[layout].bindings[index].binding == number) lower(number, 0, 1, set);
   }
 
   void simplifyBindings(uint32_t layout, Chunk chunk) {
