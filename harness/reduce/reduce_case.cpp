@@ -64,6 +64,13 @@ class Reducer {
     }
   }
 
+  // For what drivers take memory in proportion to: the way down from a huge value would cost gigabytes at each step.
+  void lowerCostly(uint32_t value, uint32_t lowest, uint32_t unit, const std::function<void(Case&, uint32_t)>& set) {
+    constexpr uint32_t kHighestCheapValue = 1U << 17;
+    if (value <= kHighestCheapValue || attempt([&](Case& c) { set(c, kHighestCheapValue); }))
+      lower(std::min(value, kHighestCheapValue), lowest, unit, set);
+  }
+
   template <typename Bits>
   void clearBits(Bits bits, const std::function<void(Case&, Bits)>& clear) {
     if (bits == 0 || attempt([&](Case& c) { clear(c, bits); })) return;
@@ -118,7 +125,7 @@ class Reducer {
     for (size_t i = 0; i < case_.pool->sizes.size(); ++i) {
       const PoolSize size = case_.pool->sizes[i];
       simplifyList([i](Case& c) -> TypeList& { return c.pool->sizes[i].mutableTypes; });
-      lower(size.count, unitOf(size.type), unitOf(size.type),
+      lowerCostly(size.count, unitOf(size.type), unitOf(size.type),
             [i](Case& c, uint32_t count) { c.pool->sizes[i].count = count; });
     }
   }
@@ -148,18 +155,9 @@ class Reducer {
       simplifyList([&](Case& c) -> TypeList& { return c.layouts[layout].bindings[i].mutableTypes; });
       const Binding b = case_.layouts[layout].bindings[i];
       lower(b.count, b.unit(), b.unit(), [&](Case& c, uint32_t count) { setCount(c, layout, i, count); });
-      lowerBindingNumber(layout, i);
+      lowerCostly(b.binding, 0, 1, [&](Case& c, uint32_t number) { c.layouts[layout].bindings[i].binding = number; });
     }
     clearBits<uint32_t>(case_.layouts[layout].flags, [&](Case& c, uint32_t bits) { c.layouts[layout].flags &= ~bits; });
-  }
-
-  // Drivers keep a table as long as the highest number, so the way down from a huge one would cost gigabytes.
-  void lowerBindingNumber(uint32_t layout, uint32_t index) {
-    constexpr uint32_t kHighestCheapNumber = 1U << 17;
-    const auto set = [&](Case& c, uint32_t number) { c.layouts[layout].bindings[index].binding = number; };
-    const uint32_t number = std::min(case_.layouts[layout].bindings[index].binding, kHighestCheapNumber);
-    attempt([&](Case& c) { set(c, number); });
-    if (case_.layouts[layout].bindings[index].binding == number) lower(number, 0, 1, set);
   }
 
   void simplifyBindings(uint32_t layout, Chunk chunk) {

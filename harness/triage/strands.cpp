@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
+#include <iterator>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -42,8 +42,32 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   if (first.blame != second.blame || died(first) != died(second)) return false;
   if (died(first)) return placeOf(first) == placeOf(second);
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
+  const TraitSet core = distinctive(lead.common);
+  if (first.rule == second.rule && core.any() && includes(other.common, core)) return true;
+  if (signatureOf(first) == signatureOf(second) && describe(lead.reduction.c) == describe(other.reduction.c)) return true;
   if (const TraitSet odd = oddities(lead.common); odd.any()) return includes(oddities(other.common), odd);
-  return distinctive(lead.common).any() && distinctive(lead.common) == distinctive(other.common);
+  return core.any() && core == distinctive(other.common);
+}
+
+bool takesOnlySize(const Strand& strand) {
+  return strand.reduction.repeats && !died(strand.reduction.finding) && strand.common[*findTrait("huge_set")] &&
+         oddities(strand.common).none();
+}
+
+// A size that wraps breaks the rules that compare two answers as well, each at a count of its own.
+void foldWarningsAboutSize(std::vector<std::vector<Strand>>& bugs) {
+  for (std::vector<Strand>& bug : bugs) {
+    const auto isWarning = [](const Strand& s) { return s.reduction.finding.level == Level::Warn && takesOnlySize(s); };
+    if (!std::ranges::all_of(bug, isWarning)) continue;
+    const auto distance = [&](const std::vector<Strand>& other) {
+      const bool fits = !other.empty() && takesOnlySize(other[0]) && !isWarning(other[0]) &&
+                        other[0].reduction.finding.blame == bug[0].reduction.finding.blame;
+      return fits ? (other[0].common ^ bug[0].common).count() : SIZE_MAX;
+    };
+    const auto nearest = std::ranges::min_element(bugs, {}, distance);
+    if (distance(*nearest) != SIZE_MAX) std::ranges::move(std::exchange(bug, {}), std::back_inserter(*nearest));
+  }
+  std::erase_if(bugs, [](const std::vector<Strand>& bug) { return bug.empty(); });
 }
 
 }  // namespace
@@ -83,12 +107,13 @@ std::vector<std::vector<Strand>> braid(std::vector<Strand> strands, const Capabi
     return std::tuple(!strand.reduction.repeats, finding.level, !isOrdinary(finding, device), finding.rule, sizeOf(finding));
   };
   // The simplest trigger leads, so that a layout with two defects does not make one bug of them.
-  std::ranges::stable_sort(strands, {}, [&](const Strand& s) { return std::pair(oddities(s.common).count(), asExample(s)); });
+  std::ranges::stable_sort(strands, {}, [&](const Strand& s) { return std::tuple(oddities(s.common).count(), distinctive(s.common).count(), asExample(s)); });
   std::vector<std::vector<Strand>> bugs;
   for (Strand& strand : strands) {
     const auto bug = std::ranges::find_if(bugs, [&](const std::vector<Strand>& others) { return isOneBug(others[0], strand); });
     (bug == bugs.end() ? bugs.emplace_back() : *bug).push_back(std::move(strand));
   }
+  foldWarningsAboutSize(bugs);
   for (std::vector<Strand>& bug : bugs) std::ranges::stable_sort(bug, {}, asExample);
   if (getenv("DBG")) for (auto& bug : bugs) { fprintf(stderr, "--\n"); for (auto& s : bug) { auto& f = s.reduction.finding;
     fprintf(stderr, "%s %s %s n=%zu%s [%s] %s\n", std::string(nameOf(f.level)).c_str(), signatureOf(f).text().c_str(), f.heap ? "HEAP" : "", s.sightings.size(), s.reduction.repeats ? "" : " NOREP", join(traitNames(withoutImplied(s.common)), " ").c_str(), describe(s.reduction.c).substr(0,130).c_str()); } }

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "base/text.hpp"
@@ -32,6 +33,31 @@ std::string listed(std::vector<std::string> parts) {
   const std::string last = parts.back();
   parts.pop_back();
   return sprint("{} and {}", join(parts, ", "), last);
+}
+
+// A title leaves out what goes without saying, and what a layout must lack.
+std::string inWords(const TraitFilter& trigger) {
+  // The first, a glob, says enough of the second.
+  constexpr std::pair<const char*, const char*> kSaysEnough[] = {
+      {"*", "several_sets"},           {"*", "count_above_max"},         {"*", "several_bindings"},
+      {"*", "array"},                  {"count>=*", "huge_set"},         {"above_max_per_set", "count>=*"},
+      {"above_max_per_set", "huge_set"}, {"allocates_zero", "allocates_below_bound"}, {"pool_host_only", "flag:host_only_pool"}};
+  TraitSet present;
+  for (const TraitFilter::Clause& clause : trigger.clauses) present |= clause.present;
+  const std::vector<std::string> names = traitNames(present);
+  for (const auto& [said, needless] : kSaysEnough)
+    for (const std::string& name : names)
+      if (present.count() > 1 && globMatches(needless, name) && std::ranges::any_of(names, [&](const std::string& other) { return globMatches(said, other); }))
+        present.reset(*findTrait(name));
+  std::vector<std::string> parts;
+  for (const TraitFilter::Clause& clause : trigger.clauses) {
+    if ((clause.present & present).none()) continue;
+    std::vector<std::string> alternatives;
+    for (size_t i = 0; i < allTraits().size(); ++i)
+      if (clause.present[i]) alternatives.push_back(allTraits()[i].phrase);
+    parts.push_back((alternatives.size() > 1 ? "either " : "") + join(alternatives, " or "));
+  }
+  return parts.empty() ? "" : " with " + listed(parts);
 }
 
 }  // namespace
@@ -86,21 +112,6 @@ void sharpen(TraitFilter& filter, const std::vector<TraitSet>& guilty, Innocents
     const TraitSet one = TraitSet().set(*best);
     filter.require(one & all, one & ~all);
   }
-}
-
-std::string inWords(const TraitFilter& trigger) {
-  std::vector<std::string> with;
-  std::vector<std::string> without;
-  for (const TraitFilter::Clause& clause : trigger.clauses) {
-    std::vector<std::string> alternatives;
-    for (size_t i = 0; i < allTraits().size(); ++i) {
-      if (clause.present[i]) alternatives.push_back(allTraits()[i].phrase);
-      if (clause.absent[i]) without.push_back(allTraits()[i].phrase);
-    }
-    if (!alternatives.empty()) with.push_back((alternatives.size() > 1 ? "either " : "") + join(alternatives, " or "));
-  }
-  return (with.empty() ? "" : " with " + listed(with)) +
-         (without.empty() ? "" : sprint("{} without {}", with.empty() ? "" : ", and", join(without, " or ")));
 }
 
 std::string titleOf(const Finding& finding, const TraitFilter& trigger) {

@@ -27,8 +27,6 @@ uint64_t weightOf(const Innocents& innocents, const TraitFilter& filter);
 void sharpen(TraitFilter& filter, const std::vector<TraitSet>& guilty, Innocents innocents, size_t most,
              uint64_t oneIn = UINT64_MAX);
 
-// " with A and B", or nothing for an empty filter.
-std::string inWords(const TraitFilter& trigger);
 // That could head a bug report.
 std::string titleOf(const Finding& finding, const TraitFilter& trigger);
 
