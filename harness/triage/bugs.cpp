@@ -142,7 +142,12 @@ Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands, Lab
     sharpen(trigger, guilty, std::move(passes), kMostNarrowings, kLeastShareOfANarrowing);
   }
   bug.trigger = clauseNames(trigger);
-  bug.title = titleOf(best.finding, best.repeats ? trigger : TraitFilter());
+  // The warnings that come with a failure would only blur its title.
+  std::vector<Strand> titled = strands;
+  if (std::erase_if(titled, [&](const Strand& s) { return s.reduction.finding.level != strands[0].reduction.finding.level; }) > 0)
+    bug.title = titleOf(best.finding, triggerOf(titled));
+  else
+    bug.title = titleOf(best.finding, best.repeats ? trigger : TraitFilter());
   bug.draft = entryFor(evidence, cause, trigger);
   return cause;
 }

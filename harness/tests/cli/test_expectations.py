@@ -27,8 +27,8 @@ class Baseline(Test):
         self.assertIn('"type:inline_uniform_block"', text)
         self.assertLessEqual(text.count("[[expect]]"), 6)
         self.check(FIRST, status=0, options=[])
-        self.assertIn("NEW failure  max.written", self.check(FIRST, OTHER_RULE, status=1).stdout)
-        self.assertIn("NEW failure  support.guaranteed", self.check(FIRST, SAME_RULE, status=1).stdout)
+        self.assertIn("NEW failure  vkGetDescriptorSetLayoutSupport does not write", self.check(FIRST, OTHER_RULE, status=1).stdout)
+        self.assertIn("NEW failure  vkGetDescriptorSetLayoutSupport refuses", self.check(FIRST, SAME_RULE, status=1).stdout)
         line = text.splitlines().index('rule = "support.guaranteed"')
         self.assertIn(f"known/driver.toml:{line} is stale", self.check(status=1).stdout)
 
@@ -73,13 +73,12 @@ class Baseline(Test):
         self.check(status=0)
         self.check(status=1, options=own)
 
-    def test_crashes_beyond_the_cap_are_baselined_and_then_left_out(self):
+    def test_frequent_crashes_are_baselined_and_then_left_out(self):
         options = ["--rule", "support.same_for_every_encoding"]
-        self.assertIn("too many new crashes", self.descry("run", *reference("unchained_max_written"), *options, status=1).stdout)
         self.assertIn('outcome = "crash"', self.update("unchained_max_written", options=options))
         runs = [self.run_device(*reference("unchained_max_written"), *options, "--expectations", "known", "--jobs", jobs)
                 for jobs in (1, 3)]
-        self.assertIn("left out after many crashes", "".join(tally(runs[0], options[1])["reasons"]))
+        self.assertIn("expects vkGetDescriptorSetLayoutSupport not to return", "".join(tally(runs[0], options[1])["reasons"]))
         self.assertEqual(runs[0]["results"], runs[1]["results"])
 
     def test_an_expected_hang_is_waited_for_in_one_block_and_other_calls_go_on(self):

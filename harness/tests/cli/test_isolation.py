@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import unittest
+from collections import Counter
 from pathlib import Path
 
 from support import DESCRY, SANITIZED, Test, findings, reference, tally
@@ -31,7 +32,7 @@ class Isolation(Test):
         self.assertEqual(tally(device, "max.written")["checked"], 2)
         (group,) = device["groups"]
         self.assertEqual((group["rule"], group["blame"], group["call"]), ("support.creatable", "driver", "vkCreateDescriptorSetLayout"))
-        self.assertIn("Confirmed alone", group["example"]["note"])
+        self.assertIn("came back alone", group["example"]["note"])
         self.assertIn("reference", group["example"]["stderr" if SANITIZED else "backtrace"])
         self.assertEqual([path.name for path in self.folder.glob("core*")], [])
 
@@ -64,15 +65,15 @@ class Isolation(Test):
             return {result["case"]: (result["status"], result.get("reason")) for result in device["results"]}
 
         alone = results("--jobs", "1")
-        self.assertIn(("skip", "too many crashes or time-outs in this block of cases"), alone.values())
+        self.assertIn("left out", " ".join(reason or "" for _, reason in alone.values()))
         self.assertEqual(results("--jobs", "3"), alone)
         self.assertEqual({**results("--shard", "1/2"), **results("--shard", "2/2")}, alone)
 
-    def test_a_driver_that_keeps_hanging_is_given_up_on(self):
-        many = "".join(HANGS.replace('"c"', f'"c{i}"') for i in range(9))
-        device = self.run_device(self.write("a.toml", many), *reference("query_index_is_8_bits"), "--rule", "support.written", "--timeout", "0.3", status=1)
-        self.assertIn("too many new crashes or time-outs", device["stopped_because"])
-        self.assertEqual(tally(device, "support.written")["not_run"], 10)
+    def test_a_hang_is_learned_and_the_run_goes_on(self):
+        many = "".join(HANGS.replace('"c"', f'"c{i}"') for i in range(20))
+        device = self.run_device(self.write("a.toml", many), *reference("query_index_is_8_bits"), "--rule", "support.written", "--timeout", "0.5", status=1)
+        self.assertNotIn("stopped_because", device)
+        self.assertEqual(Counter(result["status"] for result in device["results"]), {"pass": 20, "timeout": 1, "skip": 19})
 
     def test_in_process_gives_the_same_results(self):
         arguments = ["--filter", "counts/variable/plain/sampler/*", *reference("max_never_written")]

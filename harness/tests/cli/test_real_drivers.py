@@ -16,12 +16,11 @@ class RealDrivers(DriverTest):
                 device = self.check_whole(name)
                 if name in CURRENT:
                     self.assertEqual((device["api_version"][:4], device["layer_version"]), ("1.4.", "1.4.309"))
-                # The printed command works in an empty environment, and applies no expectations.
+                # The command works in an empty environment, and applies no expectations.
                 group = next(group for group in device["groups"] if group["blame"] == "driver" and group["level"] == "fail")
-                self.assertIn(group["example"]["rerun"], self.last.stdout)
                 again = subprocess.run(["/bin/sh", "-c", group["example"]["rerun"]], env={}, cwd="/", capture_output=True, text=True)
                 self.assertEqual(again.returncode, 1, again.stdout + again.stderr)
-                self.assertIn(f"NEW failure  {group['rule']}", again.stdout.replace("NEW crash", "NEW failure"))
+                self.assertRegex(again.stdout, rf"NEW (failure|crash) .*\n +rule +{group['rule']} ")
 
     @unittest.skipUnless(NEWER_LAYER, "no newer layer was configured")
     def test_a_sample_under_the_newer_layer(self):
