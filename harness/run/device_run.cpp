@@ -42,9 +42,7 @@ class DeviceRun {
 
   void run() {
     const unsigned jobs = options_.target.inProcess ? 1 : options_.jobs != 0 ? options_.jobs : availableCores();
-    auto t0=std::chrono::steady_clock::now(); auto T=[&](const char*w){ if(getenv("DBG")) fprintf(stderr,"T %s %.1f\n",w,std::chrono::duration<double>(std::chrono::steady_clock::now()-t0).count());}; //DBG
     guarded([&] { prepare(); });
-T("scout"); //DBG
     {
       std::vector<std::jthread> threads;
       for (size_t i = 1; i < std::min<size_t>(jobs, blocks_.size()); ++i) {
@@ -68,10 +66,8 @@ T("scout"); //DBG
       results_.notices.push_back(
           sprint("the device was lost or stuck {}, but not again with no other worker running, so nobody is blamed",
                  counted(strayLosses_, "time")));
-T("run"); //DBG
     const bool fit = !failure_ && !isInterrupted() && strayLosses_ < kMostStrayLosses && !options_.target.inProcess;
     conclude(fit && options_.experiments ? jobs : 0);
-T("triage"); //DBG
     if (failure_) std::rethrow_exception(failure_);
   }
 

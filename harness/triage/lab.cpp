@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <vector>
-#include <chrono> //DBG
 
 #include "rules/signature.hpp"
 
@@ -41,7 +40,6 @@ Target Lab::targetFor(const Finding& finding, bool layer) {
 }
 
 Reduction Lab::reduce(const Case& c, const Finding& finding, bool calls) {
-struct TT { const Finding& f; std::chrono::steady_clock::time_point t0=std::chrono::steady_clock::now(); bool c; ~TT(){ if(getenv("DBG")) fprintf(stderr,"R %.2f %d %s\n",std::chrono::duration<double>(std::chrono::steady_clock::now()-t0).count(),c,signatureOf(f).text().c_str());} } tt{.f=finding,.c=calls}; //DBG
   // A known bug must not hide this one.
   const ReductionOptions options{.keeps = [&](const Finding& other) { return !expectations_.find(other); },
                                  .mostHits = mostHitsFor(finding),

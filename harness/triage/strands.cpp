@@ -115,8 +115,6 @@ std::vector<std::vector<Strand>> braid(std::vector<Strand> strands, const Capabi
   }
   foldWarningsAboutSize(bugs);
   for (std::vector<Strand>& bug : bugs) std::ranges::stable_sort(bug, {}, asExample);
-  if (getenv("DBG")) for (auto& bug : bugs) { fprintf(stderr, "--\n"); for (auto& s : bug) { auto& f = s.reduction.finding;
-    fprintf(stderr, "%s %s %s n=%zu%s [%s] %s\n", std::string(nameOf(f.level)).c_str(), signatureOf(f).text().c_str(), f.heap ? "HEAP" : "", s.sightings.size(), s.reduction.repeats ? "" : " NOREP", join(traitNames(withoutImplied(s.common)), " ").c_str(), describe(s.reduction.c).substr(0,130).c_str()); } }
   return bugs;
 }
 
