@@ -27,11 +27,12 @@ std::string lineOf(std::string_view key, const std::vector<std::string>& values,
 }
 
 std::string textOf(const Entry& entry) {
-  return lineOf("rule", entry.rules == everyRule() ? std::vector<std::string>{"*"} : ruleIds(entry.rules)) + lineOf("traits", clauseNames(entry.traits), true) +
-         lineOf("outcome", entry.outcomeNames()) + lineOf("symptom", entry.symptoms) + lineOf("call", entry.calls) +
+  return lineOf("rule", entry.rules == everyRule() ? std::vector<std::string>{"*"} : ruleIds(entry.rules)) +
+         lineOf("traits", clauseNames(entry.traits), true) + lineOf("outcome", entry.outcomeNames()) +
+         lineOf("symptom", entry.symptoms) + lineOf("call", entry.calls) +
          (entry.exampleCase.empty() ? "" : lineOf("case", {entry.exampleCase})) +
-         (entry.sameSite ? "same_site = true\n" : "") + (entry.thorough ? "thorough = true\n" : "") + (entry.flaky ? "flaky = true\n" : "") +
-         lineOf("reason", {entry.reason});
+         (entry.sameSite ? "same_site = true\n" : "") + (entry.thorough ? "thorough = true\n" : "") +
+         (entry.flaky ? "flaky = true\n" : "") + lineOf("reason", {entry.reason});
 }
 
 bool startsAnEntry(std::string_view line) { return trim(line).starts_with("[["); }

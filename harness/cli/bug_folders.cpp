@@ -32,9 +32,11 @@ BugFolders::BugFolders(const std::string& path) : root_(path) {
 
 // Drivers that share code share bugs, and so ids.
 fs::path BugFolders::folderFor(const Bug& bug, const Target& target) {
-  const std::string owner = sprint("{}\n{}\n{}", target.driver.manifest, join(target.driver.environment, "\n"), target.info.name);
+  const std::string owner =
+      sprint("{}\n{}\n{}", target.driver.manifest, join(target.driver.environment, "\n"), target.info.name);
   std::string name = bug.summary.key;
-  for (int n = 2; owners_.try_emplace(name, owner).first->second != owner; ++n) name = sprint("{}.{}", bug.summary.key, n);
+  for (int n = 2; owners_.try_emplace(name, owner).first->second != owner; ++n)
+    name = sprint("{}.{}", bug.summary.key, n);
   return root_ / name;
 }
 

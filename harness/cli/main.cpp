@@ -151,7 +151,9 @@ class CommandLine {
   }
 
   void addCoverage(CLI::App& command) {
-    command.add_option("--min-coverage", run_.strictness.coverage, "Fail when crashes and skips leave a rule less of its cases")
+    command
+        .add_option("--min-coverage", run_.strictness.coverage,
+                    "Fail when crashes and skips leave a rule less of its cases")
         ->type_name("PERCENT")
         ->check(CLI::Range(0.0, 100.0).description(""));
   }

@@ -24,7 +24,7 @@ struct ReportOptions {
   std::optional<std::string> skips;
   std::optional<std::string> flakes;
   std::optional<std::string> bugs;  // A folder.
-  bool text = false;  // For `report`, which prints none otherwise.
+  bool text = false;                // For `report`, which prints none otherwise.
   bool verbose = false;
 
   std::vector<std::string> paths() const;

@@ -57,7 +57,8 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
       return reproducerFor(finding, originOf(target)).value_or("");
     };
   }
-  if (folders) events.newBug = [&](Bug& bug, const Finding& example, const Target& target) { folders->add(bug, example, target); };
+  if (folders)
+    events.newBug = [&](Bug& bug, const Finding& example, const Target& target) { folders->add(bug, example, target); };
   const Update outcome = update ? runAndUpdate(options, events) : Update{run(options, events)};
   progress.clear();
   for (const std::string& change : outcome.changes) waiting += printable(change) + "\n";

@@ -76,8 +76,8 @@ uint32_t outcomesOf(const Node& node) {
 }
 
 Entry entryOf(const Node& table, bool aboutLayer) {
-  table.allowKeys(
-      {"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "same_site", "reason", "bug"});
+  table.allowKeys({"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "same_site",
+                   "reason", "bug"});
   Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
   for (const Node* rule : table.require("rule").elements()) {
     const RuleSet matching = rulesMatching(rule->string());

@@ -75,7 +75,9 @@ std::vector<std::string> Entry::outcomeNames() const {
 std::string Entry::summary() const {
   const std::vector<std::string> ids = ruleIds(rules);
   return sprint("{}: {} on {}",
-                rules == everyRule() ? "any rule" : ids.size() > 4 ? sprint("{} and {} other rules", ids[0], ids.size() - 1) : join(ids, ", "),
+                rules == everyRule() ? "any rule"
+                : ids.size() > 4     ? sprint("{} and {} other rules", ids[0], ids.size() - 1)
+                                     : join(ids, ", "),
                 join(outcomeNames(), " or "), traits.clauses.empty() ? "any layout" : join(clauseNames(traits), ", "));
 }
 

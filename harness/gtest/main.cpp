@@ -16,9 +16,9 @@
 #include "base/text.hpp"
 #include "expectations/expectations.hpp"
 #include "report/console.hpp"
+#include "run/run.hpp"
 #include "runner/launcher.hpp"
 #include "runner/program.hpp"
-#include "run/run.hpp"
 
 namespace descry {
 namespace {

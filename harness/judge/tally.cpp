@@ -120,7 +120,8 @@ uint32_t Tally::sightingOf(const Finding& finding, const std::string& caseName) 
   const std::string kind = sprint("{}/{}/{}/{}", nameOf(signature.blame), nameOf(finding.level),
                                   nameOf(signature.outcome), entry ? entry->where : signature.text());
   auto& byTraits = positions_[entry ? kind : kind + siteOf(finding)];
-  const auto [found, added] = byTraits.try_emplace(entry ? TraitSet() : finding.traits, static_cast<uint32_t>(sightings_.size()));
+  const auto [found, added] =
+      byTraits.try_emplace(entry ? TraitSet() : finding.traits, static_cast<uint32_t>(sightings_.size()));
   Sighting& sighting = added ? sightings_.emplace_back(Sighting{kind, entry}) : sightings_[found->second];
   sighting.rules.add(finding.rule);
   sighting.shared &= finding.traits;
@@ -139,7 +140,10 @@ bool Tally::add(const std::string& table, const CaseResult& result) {
     // Until the end, this stands in for its group.
     const uint32_t index = sightingOf(finding, result.name);
     record.findings.push_back({std::string(allRules()[finding.rule].id), index, messageOf(finding)});
-    const Group group{.level = finding.level, .blame = finding.blame, .outcome = finding.outcome, .expected = sightings_[index].entry != nullptr};
+    const Group group{.level = finding.level,
+                      .blame = finding.blame,
+                      .outcome = finding.outcome,
+                      .expected = sightings_[index].entry != nullptr};
     // A valid case is there to judge the driver, so what the layer does on it shows only if it fails the run.
     const bool aside = group.blame != Blame::Driver && allRules()[finding.rule].id != kReportsInvalid &&
                        (group.expected || !strictness_.counts(group));
@@ -161,7 +165,8 @@ void Tally::finish(const std::vector<Cause>& causes, const std::function<void(Gr
   std::vector<uint32_t> positions;
   for (const Sighting& sighting : sightings_) {
     const uint32_t cause = causeOf[positions.size()];
-    auto part = std::ranges::find_if(parts, [&](const auto& p) { return p.first == cause && p.second.kind == sighting.kind; });
+    auto part =
+        std::ranges::find_if(parts, [&](const auto& p) { return p.first == cause && p.second.kind == sighting.kind; });
     if (part == parts.end()) part = parts.emplace(part, cause, sighting);
     positions.push_back(static_cast<uint32_t>(part - parts.begin()));
     Sighting& sum = part->second;

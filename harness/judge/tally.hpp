@@ -17,7 +17,7 @@ namespace descry {
 struct Sighting {
   std::string kind;  // The key of their group, unless they turn out to be several bugs.
   const Entry* entry = nullptr;
-  Finding finding;  // The smallest,
+  Finding finding;       // The smallest,
   std::string caseName;  // and its case.
   RuleSet rules;
   TraitSet shared = ~TraitSet();

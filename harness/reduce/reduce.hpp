@@ -22,13 +22,13 @@ Program reduceProgram(const Program& whole, const std::function<bool(const Progr
 std::optional<Finding> findAgain(const Target& target, const Case& c, const Finding& like);
 
 struct Reduction {
-  Case c;                 // Shows the finding when it is run.
-  Finding finding;        // As `c` shows it.
-  TraitSet trigger;       // What no experiment could take away without losing the finding.
-  TraitSet necessary;     // The same, with all that it implies.
+  Case c;                      // Shows the finding when it is run.
+  Finding finding;             // As `c` shows it.
+  TraitSet trigger;            // What no experiment could take away without losing the finding.
+  TraitSet necessary;          // The same, with all that it implies.
   std::optional<Case> passes;  // One edit away from `c`.
-  bool repeats = false;   // If not, the case and the finding are what was passed in.
-  bool finished = false;  // Before the time was up.
+  bool repeats = false;        // If not, the case and the finding are what was passed in.
+  bool finished = false;       // Before the time was up.
 };
 
 struct ReductionOptions {

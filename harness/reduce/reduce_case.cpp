@@ -126,7 +126,7 @@ class Reducer {
       const PoolSize size = case_.pool->sizes[i];
       simplifyList([i](Case& c) -> TypeList& { return c.pool->sizes[i].mutableTypes; });
       lowerCostly(size.count, unitOf(size.type), unitOf(size.type),
-            [i](Case& c, uint32_t count) { c.pool->sizes[i].count = count; });
+                  [i](Case& c, uint32_t count) { c.pool->sizes[i].count = count; });
     }
   }
 

@@ -169,7 +169,8 @@ std::string textOf(const Bug& bug, bool colour, bool verbose) {
   const Example& example = summary.example;
   std::string text = sprint("  {}  {}\n", labelOf(summary, colour), styled(printable(bug.title), "1", colour)) +
                      field("rule", ruleAndOthers(summary));
-  const std::string known = field("reason", summary.reason == bug.title ? "" : summary.reason) + field("bug", summary.bug);
+  const std::string known =
+      field("reason", summary.reason == bug.title ? "" : summary.reason) + field("bug", summary.bug);
   if (summary.expected && !verbose) return text + known;
   const std::span<const std::string> frames = bug.frames;
   const auto shown = frames.first(verbose ? frames.size() : std::min(frames.size(), kFramesShown));

@@ -141,8 +141,9 @@ class Page {
     constexpr size_t kMostRules = 200;
     if (results_.devices.empty()) return {};
     std::vector<std::string> rules;
-    std::string html = R"(<h2>Rules</h2><p>With the number of cases that each rule checked, and that it lost to crashes and skips.</p><div class="scroll">)"
-                       R"(<table id="grid"><thead><tr><th>Rule)";
+    std::string html =
+        R"(<h2>Rules</h2><p>With the number of cases that each rule checked, and that it lost to crashes and skips.</p><div class="scroll">)"
+        R"(<table id="grid"><thead><tr><th>Rule)";
     for (size_t i = 0; i < results_.devices.size(); ++i) {
       html += sprint(R"(<th scope="col">{})", text(devices_[i]));
       for (const RuleTally& rule : results_.devices[i].rules)

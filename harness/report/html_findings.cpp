@@ -151,7 +151,8 @@ std::string htmlOf(const std::vector<Card>& cards, size_t budget) {
   for (size_t i = 0; i < parts.size(); ++i) {
     if (const std::optional<Bug>& bug = cards[i].bug; bug && !bug->summary.example.reproducer.empty()) {
       const std::string status = bug->reproducerStatus.empty() ? "not yet run" : clipped(bug->reproducerStatus);
-      const std::string html = folded(sprint("Reproducer in C ({})", status), code(bug->summary.example.reproducer, true));
+      const std::string html =
+          folded(sprint("Reproducer in C ({})", status), code(bug->summary.example.reproducer, true));
       parts[i] +=
           afford(html) ? html : "<p>For a reproducer in C, give the case file to <code>descry repro</code>.</p>";
     }

@@ -18,7 +18,7 @@ struct Card {
   std::string device;
   size_t deviceIndex = 0;
   std::vector<std::string> rules;  // That it breaks. A crash only interrupts them.
-  std::optional<Bug> bug;  // One of these two.
+  std::optional<Bug> bug;          // One of these two.
   const EntryTally* entry = nullptr;
 };
 

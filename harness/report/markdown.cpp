@@ -47,7 +47,8 @@ std::string markdownOf(const Bug& bug, const DeviceInfo& device) {
   const Example& example = summary.example;
   std::string text = sprint("# {}\n\n", prose(bug.title));
   text += item("Device", titleOf(device));
-  text += item("Finding", sprint("a {} of the {}, in {}", nounFor(summary), nameOf(summary.blame), counted(summary.cases, "case")));
+  text += item("Finding", sprint("a {} of the {}, in {}", nounFor(summary), nameOf(summary.blame),
+                                 counted(summary.cases, "case")));
   text += item("Expected", example.expected) + item("Seen", example.seen) + item("Repeats", bug.reproduced());
   text += item("Note", example.note) + item("Trigger", join(bug.trigger, ", "));
   text += block("The smallest case that shows it", example.layout) + block("The nearest case that passes", bug.passes);

@@ -47,11 +47,19 @@ std::string headerOf(const Finding& finding, const Origin& origin) {
 }
 
 std::string includesFor(std::string_view code) {
-  constexpr std::pair<std::string_view, std::string_view> kHeaders[] = {
-      {"pthread.h", "pthread_"}, {"signal.h", "signal("}, {"stdio.h", ""},
-      {"stdlib.h", ""},          {"string.h", "memc"},    {"string.h", "memset("},
-      {"string.h", "strcmp("},   {"sys/mman.h", "mmap("}, {"sys/resource.h", "getrusage("},
-      {"sys/syscall.h", "syscall("}, {"unistd.h", "sysconf("},  {"unistd.h", "alarm("},  {"vulkan/vulkan.h", ""}};
+  constexpr std::pair<std::string_view, std::string_view> kHeaders[] = {{"pthread.h", "pthread_"},
+                                                                        {"signal.h", "signal("},
+                                                                        {"stdio.h", ""},
+                                                                        {"stdlib.h", ""},
+                                                                        {"string.h", "memc"},
+                                                                        {"string.h", "memset("},
+                                                                        {"string.h", "strcmp("},
+                                                                        {"sys/mman.h", "mmap("},
+                                                                        {"sys/resource.h", "getrusage("},
+                                                                        {"sys/syscall.h", "syscall("},
+                                                                        {"unistd.h", "sysconf("},
+                                                                        {"unistd.h", "alarm("},
+                                                                        {"vulkan/vulkan.h", ""}};
   std::string lines;
   for (const auto& [header, use] : kHeaders)
     if (code.find(use) != std::string_view::npos && lines.find(header) == std::string::npos)

@@ -61,8 +61,9 @@ std::string tryReproducer(const std::filesystem::path& source, const std::filesy
 
   std::unique_lock<std::shared_mutex> alone;
   if (finding.symptom == kDeviceLost) alone = options.traffic->clear();
-  const ChildResult ran = runChild(launched(options.launcher, {std::filesystem::absolute(program).string()}), options.variables,
-                                   options.timeout + kPatientSeconds, [] { return !isInterrupted(); });
+  const ChildResult ran =
+      runChild(launched(options.launcher, {std::filesystem::absolute(program).string()}), options.variables,
+               options.timeout + kPatientSeconds, [] { return !isInterrupted(); });
   if (isInterrupted()) throw Cancelled();
   if (ran.ending == ChildResult::Ending::Exited && (ran.status == kReproducerDeclines || ran.status == kNotFound))
     return "cannot run here";

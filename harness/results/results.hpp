@@ -102,7 +102,8 @@ struct Bug {
   std::vector<uint32_t> groups;
   std::optional<Entry> draft;  // That would cover it. It is not stored.
 
-  // Any rule may come to a call that crashes, and that is no news about the rule. So a crash breaks only that of its example.
+  // Any rule may come to a call that crashes, and that is no news about the rule. So a crash breaks only that of its
+  // example.
   std::vector<std::string> brokenRules() const;
   // How often it came back; empty when it was not tried.
   std::string reproduced() const;

@@ -215,7 +215,8 @@ constexpr Rule kRules[] = {
     {"support.repeatable", Level::Fail, "vkGetDescriptorSetLayoutSupport changes its answer",
      "The answer is the same later, after other queries, and from several threads at once.", kQuery,
      eachLayout<repeatable>, Feature::None, Rule::kSlow},
-    {"support.same_for_every_encoding", Level::Fail, "vkGetDescriptorSetLayoutSupport answers two spellings of one layout differently",
+    {"support.same_for_every_encoding", Level::Fail,
+     "vkGetDescriptorSetLayoutSupport answers two spellings of one layout differently",
      "The answer does not depend on the entry point, the order of the pNext chain, whether the output structure is "
      "chained, empty or all-zero structures, mutable lists cut after the last one in use, or pointers that must be "
      "ignored.",
@@ -224,8 +225,9 @@ constexpr Rule kRules[] = {
      "The inputs, sType, pNext and the bytes around the output structures stay as they were, and nothing is read past "
      "the end of an array.",
      kQuery, eachLayout<memoryUntouched>, Feature::None, Rule::kSlow},
-    {"support.order_independent", Level::Warn, "vkGetDescriptorSetLayoutSupport goes by the order of pBindings", "Permuting pBindings, along with its parallel arrays, changes nothing.",
-     "VkDescriptorSetLayoutCreateInfo", eachLayout<orderIndependent>},
+    {"support.order_independent", Level::Warn, "vkGetDescriptorSetLayoutSupport goes by the order of pBindings",
+     "Permuting pBindings, along with its parallel arrays, changes nothing.", "VkDescriptorSetLayoutCreateInfo",
+     eachLayout<orderIndependent>},
     {"support.monotonic", Level::Warn, "vkGetDescriptorSetLayoutSupport supports a layout but refuses a smaller one",
      "Shrinking a supported layout leaves it supported. Sums that wrap around show here.", kQuery,
      eachLayout<monotonic>, Feature::None, Rule::kSlow},

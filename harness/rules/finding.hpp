@@ -71,7 +71,7 @@ enum class Verdict : uint8_t {
 
 struct RuleResult {
   Verdict verdict = Verdict::Unselected;
-  std::string reason;  // Why it was inconclusive or not run, or the remarkable reason why it did not apply.
+  std::string reason;    // Why it was inconclusive or not run, or the remarkable reason why it did not apply.
   bool checked = false;  // Some check was evaluated, whatever was left out after it.
 };
 

@@ -198,8 +198,9 @@ constexpr Rule kRules[] = {
     {"allocate.reuse", Level::Fail, "vkAllocateDescriptorSets cannot use the room of freed sets",
      "In a pool that allows freeing and has held only equal sets, freed space can be allocated again.", kPoolPage,
      reuse, Feature::None, Rule::kAllocates},
-    {"allocate.failure_is_clean", Level::Fail, "vkAllocateDescriptorSets leaves handles set after a failure", "A batch that fails sets every handle to VK_NULL_HANDLE.", kAllocatePage,
-     whenOverdrawn<failureIsClean>, Feature::maintenance1, Rule::kSlow | Rule::kAllocates},
+    {"allocate.failure_is_clean", Level::Fail, "vkAllocateDescriptorSets leaves handles set after a failure",
+     "A batch that fails sets every handle to VK_NULL_HANDLE.", kAllocatePage, whenOverdrawn<failureIsClean>,
+     Feature::maintenance1, Rule::kSlow | Rule::kAllocates},
     {"allocate.rollback", Level::Fail, "vkAllocateDescriptorSets uses up room in a batch that fails",
      "A failed batch of equal sets uses nothing up, so a batch that fits then succeeds. It only warns when the pool "
      "allows freeing and the sets that failed were larger than those that follow.",

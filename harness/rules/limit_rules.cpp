@@ -155,7 +155,8 @@ void minimumLimits(Probe& probe, const Case&) {
 }
 
 constexpr Rule kRules[] = {
-    {"support.minimum_limits", Level::Fail, "The device reports a descriptor limit that the specification does not allow",
+    {"support.minimum_limits", Level::Fail,
+     "The device reports a descriptor limit that the specification does not allow",
      "The descriptor limits meet the minimums for the device's own version of Vulkan and the features that it offers, "
      "also those that follow from other limits, so that no other rule passes emptily. It only warns when a Vulkan 1.4 "
      "device that lacks a shader stage has 15 uniform buffers for each of the others, but fewer than 90 in all.",

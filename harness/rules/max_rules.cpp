@@ -197,26 +197,31 @@ constexpr std::string_view kPage = "VkDescriptorSetVariableDescriptorCountLayout
 constexpr Feature kNeeds = Feature::VK_EXT_descriptor_indexing_;
 
 constexpr Rule kRules[] = {
-    {"max.written", Level::Fail, "vkGetDescriptorSetLayoutSupport does not write the maximum", "For a supported layout the maximum is overwritten, whatever it held before.", kPage,
-     eachLayout<written>, kNeeds},
+    {"max.written", Level::Fail, "vkGetDescriptorSetLayoutSupport does not write the maximum",
+     "For a supported layout the maximum is overwritten, whatever it held before.", kPage, eachLayout<written>, kNeeds},
     {"max.at_least_requested", Level::Fail, "vkGetDescriptorSetLayoutSupport supports a count above its own maximum",
      "For a supported layout the maximum is at least the requested count. Requests just above the maximum and far "
      "above it are tried too.",
      kPage, eachLayout<atLeastRequested>, kNeeds},
-    {"max.zero_without_variable", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum though no binding is variable",
+    {"max.zero_without_variable", Level::Fail,
+     "vkGetDescriptorSetLayoutSupport gives a maximum though no binding is variable",
      "The maximum is 0 when no binding is variable, also for the empty layout.", kPage, eachLayout<zeroWithoutVariable>,
      kNeeds},
-    {"max.zero_without_feature", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum though the feature is off",
+    {"max.zero_without_feature", Level::Fail,
+     "vkGetDescriptorSetLayoutSupport gives a maximum though the feature is off",
      "The maximum is 0 on a device created without descriptorBindingVariableDescriptorCount.", kPage,
      eachLayout<zeroWithoutFeature>, kNeeds},
     {"max.zero_count", Level::Fail, "vkGetDescriptorSetLayoutSupport does not take a variable count of 0 as one",
      "A variable count of 0 gets the same answer as a count of 1, or of 4 for an inline uniform block, also when the "
      "other bindings fill the set. Not for immutable samplers, which a count of 0 hides.",
      kPage, eachLayout<zeroCount>, kNeeds, Rule::kSlow},
-    {"max.attainable", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum that cannot be had", "With the maximum as its count, the layout is supported and can be created.", kPage,
+    {"max.attainable", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum that cannot be had",
+     "With the maximum as its count, the layout is supported and can be created.", kPage,
      eachLayout<atComparableCounts<attainable>>, kNeeds},
-    {"max.independent_of_request", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum that depends on the request", "Every supported request gives the same maximum.", kPage,
-     eachLayout<atComparableCounts<independentOfRequest>>, kNeeds},
+    {"max.independent_of_request", Level::Fail,
+     "vkGetDescriptorSetLayoutSupport gives a maximum that depends on the request",
+     "Every supported request gives the same maximum.", kPage, eachLayout<atComparableCounts<independentOfRequest>>,
+     kNeeds},
     {"max.inline_bytes", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum that no inline block can have",
      "For an inline uniform block the maximum is a size that could be created: in bytes, a multiple of 4, and, outside "
      "a "

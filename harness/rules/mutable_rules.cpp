@@ -71,8 +71,9 @@ constexpr Rule kRules[] = {
      "host-only. "
      "For an update-after-bind binding only the types with that feature enabled are required.",
      kPage, eachLayout<requiredTypes>, Feature::mutableDescriptorType, Rule::kSlow},
-    {"mutable.subset", Level::Warn, "vkGetDescriptorSetLayoutSupport refuses a subset of a supported mutable list", "A subset of a supported list is supported.", kPage, eachLayout<subset>,
-     Feature::mutableDescriptorType, Rule::kSlow},
+    {"mutable.subset", Level::Warn, "vkGetDescriptorSetLayoutSupport refuses a subset of a supported mutable list",
+     "A subset of a supported list is supported.", kPage, eachLayout<subset>, Feature::mutableDescriptorType,
+     Rule::kSlow},
 };
 
 }  // namespace

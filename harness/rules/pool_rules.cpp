@@ -169,8 +169,9 @@ constexpr Rule kRules[] = {
      "Each set takes its own variable count from the pool, not the layout's upper bound, whether the counts rise or "
      "fall.",
      kCountsPage, variableCount, kIndexing, Rule::kAllocates},
-    {"allocate.absent_means_zero", Level::Fail, "vkAllocateDescriptorSets does not take an absent count as 0", "With no count structure, or an empty one, the variable count is 0.",
-     kCountsPage, absentMeansZero, kIndexing, Rule::kAllocates},
+    {"allocate.absent_means_zero", Level::Fail, "vkAllocateDescriptorSets does not take an absent count as 0",
+     "With no count structure, or an empty one, the variable count is 0.", kCountsPage, absentMeansZero, kIndexing,
+     Rule::kAllocates},
     {"allocate.count_ignored", Level::Fail, "vkAllocateDescriptorSets uses a count that it must ignore",
      "A count has no effect, whether 0 or huge, on a layout with no variable binding.", kCountsPage, countIgnored,
      kIndexing, Rule::kAllocates},

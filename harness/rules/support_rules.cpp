@@ -118,7 +118,8 @@ constexpr Rule kRules[] = {
      "A layout within maxPerSetDescriptors, and within the per-stage and per-type limits, is supported. A refusal only "
      "warns when a binding number is above 65535.",
      kQuery, eachLayout<hereAndAtLimits<guaranteed>>},
-    {"support.ignores_other_limits", Level::Fail, "vkGetDescriptorSetLayoutSupport refuses a layout that is within maxPerSetDescriptors",
+    {"support.ignores_other_limits", Level::Fail,
+     "vkGetDescriptorSetLayoutSupport refuses a layout that is within maxPerSetDescriptors",
      "A layout within maxPerSetDescriptors is supported also beyond the other limits, unless it is host-only. A "
      "refusal "
      "only warns beyond the limits on dynamic buffers, inline bytes or embedded samplers, which are disputed.",

@@ -88,10 +88,10 @@ class DeviceRun {
   // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
   bool needsShaders() const {
     const auto readsBack = [&](const Case& c) { return wantsReadBack(c, target_.settings); };
-    return options_.strictness.readBack ||
-           (rules_.overlaps(rulesWith(Rule::kShaders)) && std::ranges::any_of(assignment_.selected, [&](const Block& block) {
-              return std::ranges::any_of(block.cases(), readsBack);
-            }));
+    return options_.strictness.readBack || (rules_.overlaps(rulesWith(Rule::kShaders)) &&
+                                            std::ranges::any_of(assignment_.selected, [&](const Block& block) {
+                                              return std::ranges::any_of(block.cases(), readsBack);
+                                            }));
   }
 
   void prepare() {
@@ -158,7 +158,8 @@ class DeviceRun {
     };
     tally_.finish(causes, complete);
     for (Bug& bug : results_.bugs) {
-      const Finding& example = std::ranges::find(causes, bug.summary.key, [](const Cause& c) { return c.bug.summary.key; })->example;
+      const Finding& example =
+          std::ranges::find(causes, bug.summary.key, [](const Cause& c) { return c.bug.summary.key; })->example;
       complete(bug.summary, example);
       if (!bug.summary.expected) events_.newBug(bug, example, target_);
     }

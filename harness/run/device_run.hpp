@@ -12,8 +12,8 @@ struct Assignment {
   const RunOptions& options;
   const RunEvents& events;
   const Catalog& catalog;
-  const std::vector<Block>& blocks;     // Of this shard.
-  const std::vector<Block>& selected;   // Of all shards.
+  const std::vector<Block>& blocks;    // Of this shard.
+  const std::vector<Block>& selected;  // Of all shards.
   RuleSet rules;
   // Whether the run selects every case that would tell of an entry.
   std::function<bool(const Entry&)> judged;

@@ -35,8 +35,7 @@ std::function<bool(const Entry&)> judgeFor(const RunOptions& options, const Cata
     if (!(entry.rules - rules).empty() || (entry.thorough && !options.thorough)) return false;
     // What a layer shows depends on the device's features, in ways that traits do not tell.
     if (entry.exampleCase.empty()) return catalog.builtIn && !entry.aboutLayer;
-    return findCase(catalog, entry.exampleCase) &&
-           (catalog.builtIn || !findCase(builtInCatalog(), entry.exampleCase));
+    return findCase(catalog, entry.exampleCase) && (catalog.builtIn || !findCase(builtInCatalog(), entry.exampleCase));
   };
 }
 

@@ -26,7 +26,7 @@ struct RunOptions {
   bool thorough = false;
   bool failFast = false;
   bool experiments = true;  // Reduce new findings, and sort them into bugs by their triggers.
-  bool survey = false;  // Also measure each device's limits.
+  bool survey = false;      // Also measure each device's limits.
 };
 
 struct RunEvents {

@@ -126,7 +126,9 @@ class BlockRun {
       Site& site = found->second;
       if (added) {
         site.crash = settings_.crashes.size();
-        settings_.crashes.push_back({.calls = callsLeadingTo({call}), .reason = sprint("left out after {} did not return on similar cases", withoutAlias(finding.call))});
+        settings_.crashes.push_back(
+            {.calls = callsLeadingTo({call}),
+             .reason = sprint("left out after {} did not return on similar cases", withoutAlias(finding.call))});
       }
       if (charged.insert(found->first).second) site.cost += costOf(finding);
       site.rules.add(finding.rule);
@@ -135,7 +137,8 @@ class BlockRun {
       if (site.cost < kCostOfALikeness) continue;
       KnownCrash& crash = settings_.crashes[site.crash];
       crash.rules = site.rules;
-      crash.traits = TraitFilter().require(site.all, site.cost < kCostOfOneSite ? ~site.any & plainTraits() : TraitSet());
+      crash.traits =
+          TraitFilter().require(site.all, site.cost < kCostOfOneSite ? ~site.any & plainTraits() : TraitSet());
     }
   }
 
@@ -165,7 +168,8 @@ class BlockRun {
       ++result_.strayLosses;
       return;
     }
-    Finding finding = findingOf(death, task, Blame::Driver, "Seen only in its batch, not alone: an earlier call may have done the damage.");
+    Finding finding = findingOf(death, task, Blame::Driver,
+                                "Seen only in its batch, not alone: an earlier call may have done the damage.");
     finding.unsteady = true;
     // Nothing tells which of the operations matter.
     finding.program = std::move(alone);
@@ -208,10 +212,13 @@ class BlockRun {
       examineBatch(result, task, death, std::move(bare.trace.program));
       return false;
     }
-    Finding finding = findingOf(*layered.death, task, Blame::Driver, "It came back alone in a fresh process, inside the driver, but only with the layer on.");
+    Finding finding =
+        findingOf(*layered.death, task, Blame::Driver,
+                  "It came back alone in a fresh process, inside the driver, but only with the layer on.");
     // The layer passes valid calls on, so only the driver can lose the device.
     if (finding.symptom != kDeviceLost && faultingModuleOf(finding) != Module::Driver)
-      finding = findingOf(*layered.death, task, Blame::Layer, "It happens only with the layer on. The driver was tested without it.");
+      finding = findingOf(*layered.death, task, Blame::Layer,
+                          "It happens only with the layer on. The driver was tested without it.");
     record(result, std::move(finding));
     return true;
   }

@@ -28,7 +28,8 @@ size_t bisect(size_t no, size_t yes, const std::function<bool(size_t)>& holds) {
 
 class DamageSearch {
  public:
-  DamageSearch(const Worker& like, Settings settings) : fresh_(like.options(), like.cancel()), settings_(std::move(settings)) {
+  DamageSearch(const Worker& like, Settings settings)
+      : fresh_(like.options(), like.cancel()), settings_(std::move(settings)) {
     settings_.layer = false;
     settings_.layerRulesAlone = true;
   }
@@ -107,7 +108,8 @@ Inquiry findCulprit(const Worker& dead, const Task& victim, const Program& after
   std::vector<Job> history = dead.history();
   if (history.empty()) return {};
   std::vector<Task>& last = history.back().tasks;
-  if (const auto found = std::ranges::find(last, victim.c, &Task::c); found != last.end()) last.erase(found + 1, last.end());
+  if (const auto found = std::ranges::find(last, victim.c, &Task::c); found != last.end())
+    last.erase(found + 1, last.end());
   // From the victim backwards.
   std::vector<std::pair<const Job*, const Task*>> earlier;
   for (Job& job : history) {

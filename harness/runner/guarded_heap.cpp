@@ -26,9 +26,9 @@ constexpr size_t kSmallestPage = 4096;
 constexpr size_t kGuardBytes = 65536;
 // Each takes two of the 65,530 mappings that a process may have.
 constexpr size_t kMostSlots = 8192;
-constexpr size_t kSizes = 11;    // A slot has 2^n pages.
-constexpr size_t kHeldBack = 16;  // Freed slots of each size that wait before they are used again.
-constexpr size_t kMargin = 32;    // Bytes before a block that must not change.
+constexpr size_t kSizes = 11;           // A slot has 2^n pages.
+constexpr size_t kHeldBack = 16;        // Freed slots of each size that wait before they are used again.
+constexpr size_t kMargin = 32;          // Bytes before a block that must not change.
 constexpr size_t kWatchedBytes = 1024;  // Of a freed block, unless it is made inaccessible.
 constexpr char kMark = '\xfd';
 
@@ -85,7 +85,9 @@ char* reserve(size_t length) {
 
 size_t inPages(size_t length) { return (length + page - 1) / page * page; }
 size_t lengthOf(const Slot& slot) { return static_cast<size_t>(slot.end - slot.begin); }
-Slot& slotOf(const void* block) { return slots[slotAtPage[static_cast<size_t>(static_cast<const char*>(block) - 1 - arena) / page]]; }
+Slot& slotOf(const void* block) {
+  return slots[slotAtPage[static_cast<size_t>(static_cast<const char*>(block) - 1 - arena) / page]];
+}
 
 bool isMarked(const char* begin, const char* end) {
   return begin == end || (*begin == kMark && std::memcmp(begin, begin + 1, static_cast<size_t>(end - begin - 1)) == 0);
@@ -125,7 +127,8 @@ int noteIfBystander(dl_phdr_info* library, size_t, void*) {
     return 0;
   for (const auto& part : std::span(library->dlpi_phdr, library->dlpi_phnum))
     if (part.p_type == PT_LOAD && (part.p_flags & PF_X) != 0 && bystanderCount < bystanders.size())
-      bystanders[bystanderCount++] = {library->dlpi_addr + part.p_vaddr, library->dlpi_addr + part.p_vaddr + part.p_memsz};
+      bystanders[bystanderCount++] = {library->dlpi_addr + part.p_vaddr,
+                                      library->dlpi_addr + part.p_vaddr + part.p_memsz};
   return 0;
 }
 

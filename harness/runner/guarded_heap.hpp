@@ -1,7 +1,7 @@
 // Memory in which a driver's stray writes show at the call that makes them, and do no harm to later ones.
 //
-// A worker stands in for malloc and mmap. What a driver allocates during a call under test ends at an inaccessible page,
-// starts out as zeros, and is watched after it is freed. All else goes to the C library, or to a sanitizer.
+// A worker stands in for malloc and mmap. What a driver allocates during a call under test ends at an inaccessible
+// page, starts out as zeros, and is watched after it is freed. All else goes to the C library, or to a sanitizer.
 #pragma once
 
 #include <cstddef>

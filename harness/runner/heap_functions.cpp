@@ -27,10 +27,10 @@
 namespace heap = descry::heap;
 
 // The function that would have been called: the C library's, or that of a preloaded one.
-#define NEXT(name)                                                                                       \
-  [] {                                                                                                   \
-    static constinit std::atomic<void*> found;                                                           \
-    if (!found.load(std::memory_order_relaxed)) found = dlsym(RTLD_NEXT, #name);                         \
+#define NEXT(name)                                                                     \
+  [] {                                                                                 \
+    static constinit std::atomic<void*> found;                                         \
+    if (!found.load(std::memory_order_relaxed)) found = dlsym(RTLD_NEXT, #name);       \
     return reinterpret_cast<decltype(&(name))>(found.load(std::memory_order_relaxed)); \
   }()
 #define CALLER __builtin_return_address(0)
@@ -105,7 +105,8 @@ size_t malloc_usable_size(void* block) noexcept {
 }
 
 void* mmap(void* address, size_t length, int access, int flags, int file, off_t offset) noexcept {
-  return mapGuarded(address, length, CALLER, [&](void* at) { return NEXT(mmap)(at, length, access, flags, file, offset); });
+  return mapGuarded(address, length, CALLER,
+                    [&](void* at) { return NEXT(mmap)(at, length, access, flags, file, offset); });
 }
 
 void* mmap64(void* address, size_t length, int access, int flags, int file, off64_t offset) noexcept {
@@ -113,7 +114,9 @@ void* mmap64(void* address, size_t length, int access, int flags, int file, off6
                     [&](void* at) { return NEXT(mmap64)(at, length, access, flags, file, offset); });
 }
 
-int munmap(void* mapping, size_t length) noexcept { return NEXT(munmap)(mapping, length + heap::takeGuard(mapping, length)); }
+int munmap(void* mapping, size_t length) noexcept {
+  return NEXT(munmap)(mapping, length + heap::takeGuard(mapping, length));
+}
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
 

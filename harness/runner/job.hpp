@@ -25,8 +25,8 @@ struct Job {
   Kind kind = Kind::RunCases;
   Settings settings;
   std::vector<Task> tasks;
-  Program program;     // To replay. Its profile is also that of the device to start.
-  bool trace = false;  // Keep each operation where it outlives a crash. Slower.
+  Program program;      // To replay. Its profile is also that of the device to start.
+  bool trace = false;   // Keep each operation where it outlives a crash. Slower.
   bool strict = false;  // Check the guarded heap after every call. Slower still.
 };
 

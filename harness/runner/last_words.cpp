@@ -32,8 +32,9 @@ void writeFrame(const void* address) {
   dladdr(static_cast<const void*>(&status), &own);
   if (dladdr(address, &info) == 0 || info.dli_fbase == own.dli_fbase) return;
   char line[4200];
-  const int length = std::snprintf(line, sizeof line, "%.4096s(+%#" PRIxPTR ")[%p]\n", info.dli_fname,
-                                   std::bit_cast<uintptr_t>(address) - std::bit_cast<uintptr_t>(info.dli_fbase), address);
+  const int length =
+      std::snprintf(line, sizeof line, "%.4096s(+%#" PRIxPTR ")[%p]\n", info.dli_fname,
+                    std::bit_cast<uintptr_t>(address) - std::bit_cast<uintptr_t>(info.dli_fbase), address);
   framesWritten |= write(kBacktraceFile, line, static_cast<size_t>(length)) > 0;
 }
 

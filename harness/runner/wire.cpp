@@ -115,7 +115,8 @@ void serialize(Archive& archive, CaseResult& v) {
   std::vector<uint8_t> marks;
   marks.reserve(v.rules.size());
   for (const RuleResult& rule : v.rules)
-    marks.push_back(static_cast<uint8_t>(rule.verdict) | (rule.reason.empty() ? 0 : kHasReason) | (rule.checked ? kChecked : 0));
+    marks.push_back(static_cast<uint8_t>(rule.verdict) | (rule.reason.empty() ? 0 : kHasReason) |
+                    (rule.checked ? kChecked : 0));
   archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, v.reported, v.measurements, v.survivors, marks);
   v.rules.resize(marks.size());
   for (size_t i = 0; i < marks.size(); ++i) {

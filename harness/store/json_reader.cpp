@@ -190,11 +190,13 @@ void readBugs(const Node& node, DeviceResults& device) {
     std::vector<uint32_t> groups;
     Fields{row}("groups", groups);
     for (const uint32_t group : groups) {
-      if (group >= taken.size() || taken[group]) row.fail("a bug refers to a group that is not there, or is another bug's");
+      if (group >= taken.size() || taken[group])
+        row.fail("a bug refers to a group that is not there, or is another bug's");
       taken[group] = true;
     }
     if (groups.empty()) row.fail("a bug has no group");
-    Bug& bug = device.bugs.emplace_back(Bug{.summary = row.find("rule") ? groupOf(row) : device.groups[groups[0]], .groups = groups});
+    Bug& bug = device.bugs.emplace_back(
+        Bug{.summary = row.find("rule") ? groupOf(row) : device.groups[groups[0]], .groups = groups});
     std::vector<uint32_t> reproduced;
     Fields{row}("id", bug.summary.key)("title", bug.title)("trigger", bug.trigger)("passes", bug.passes);
     Fields{row}("frames", bug.frames)("ordinary", bug.ordinary)("reproduced", reproduced);

@@ -103,13 +103,16 @@ std::string kindOf(const Group& group) { return group.expected ? group.key : gro
 
 // Each shard has found triggers by its own cases, so one may be narrower than the other.
 bool isSameBug(const Bug& a, const DeviceResults& ofA, const Bug& b, const DeviceResults& ofB) {
-  if (a.summary.expected || b.summary.expected) return a.summary.expectation == b.summary.expectation && a.summary.expected == b.summary.expected;
+  if (a.summary.expected || b.summary.expected)
+    return a.summary.expectation == b.summary.expectation && a.summary.expected == b.summary.expected;
   if (!a.frames.empty() && !b.frames.empty())
-    return std::ranges::equal(a.frames.begin(), a.frames.begin() + std::min<std::ptrdiff_t>(kSiteFrames, std::ssize(a.frames)),
-                              b.frames.begin(), b.frames.begin() + std::min<std::ptrdiff_t>(kSiteFrames, std::ssize(b.frames)));
+    return std::ranges::equal(
+        a.frames.begin(), a.frames.begin() + std::min<std::ptrdiff_t>(kSiteFrames, std::ssize(a.frames)),
+        b.frames.begin(), b.frames.begin() + std::min<std::ptrdiff_t>(kSiteFrames, std::ssize(b.frames)));
   const auto within = [](const Bug& part, const Bug& whole) {
     return std::ranges::all_of(part.trigger, [&](const std::string& clause) {
-      return clause.starts_with('!') || clause.find(">=") != std::string::npos || std::ranges::count(whole.trigger, clause) != 0;
+      return clause.starts_with('!') || clause.find(">=") != std::string::npos ||
+             std::ranges::count(whole.trigger, clause) != 0;
     });
   };
   const auto alike = [&](uint32_t i, uint32_t j) { return kindOf(ofA.groups[i]) == kindOf(ofB.groups[j]); };
@@ -123,14 +126,18 @@ std::vector<uint32_t> mergeBugs(DeviceResults& into, const DeviceResults& from) 
   for (const Bug& bug : from.bugs) {
     const auto last = into.bugs.begin() + earlier;
     const auto same = [&](const Bug& other) { return isSameBug(other, into, bug, from); };
-    auto sum = std::find_if(into.bugs.begin(), last, [&](const Bug& other) { return other.title == bug.title && same(other); });
+    auto sum = std::find_if(into.bugs.begin(), last,
+                            [&](const Bug& other) { return other.title == bug.title && same(other); });
     if (sum == last) sum = std::find_if(into.bugs.begin(), last, same);
     if (sum == last) {
       sum = into.bugs.insert(into.bugs.end(), bug);
       sum->groups.clear();
-      while (std::ranges::count(into.bugs, sum->summary.key, [](const Bug& b) { return b.summary.key; }) > 1) sum->summary.key += "_";
+      while (std::ranges::count(into.bugs, sum->summary.key, [](const Bug& b) { return b.summary.key; }) > 1)
+        sum->summary.key += "_";
     } else {
-      const auto rank = [](const Bug& b) { return std::tuple(b.summary.level, !b.ordinary, b.trigger.size(), b.summary.example.size); };
+      const auto rank = [](const Bug& b) {
+        return std::tuple(b.summary.level, !b.ordinary, b.trigger.size(), b.summary.example.size);
+      };
       Bug other = bug;
       if (rank(other) < rank(*sum)) {
         std::swap(other, *sum);

@@ -144,7 +144,8 @@ Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands, Lab
   bug.trigger = clauseNames(trigger);
   // The warnings that come with a failure would only blur its title.
   std::vector<Strand> titled = strands;
-  if (std::erase_if(titled, [&](const Strand& s) { return s.reduction.finding.level != strands[0].reduction.finding.level; }) > 0)
+  if (std::erase_if(
+          titled, [&](const Strand& s) { return s.reduction.finding.level != strands[0].reduction.finding.level; }) > 0)
     bug.title = titleOf(best.finding, triggerOf(titled));
   else
     bug.title = titleOf(best.finding, best.repeats ? trigger : TraitFilter());
@@ -172,8 +173,11 @@ Cause knownCause(const Evidence& evidence, std::vector<uint32_t> sightings) {
 std::string idOf(const Cause& cause) {
   const Finding& finding = cause.example;
   const Signature signature = signatureOf(finding);
-  const std::string what = signature.rule ? std::string(allRules()[*signature.rule].id)
-                                          : sprint("{}_{}", finding.outcome == Outcome::WrongAnswer ? finding.symptom : nameOf(finding.outcome), withoutAlias(finding.call));
+  const std::string what =
+      signature.rule
+          ? std::string(allRules()[*signature.rule].id)
+          : sprint("{}_{}", finding.outcome == Outcome::WrongAnswer ? finding.symptom : nameOf(finding.outcome),
+                   withoutAlias(finding.call));
   return sprint("{}-{:06x}", identifierFrom(what), hashOf(cause.bug.title) >> 40);
 }
 
@@ -188,11 +192,14 @@ std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads) {
     if (sighting.entry)
       known[sighting.entry->where].push_back(i);
     else
-      byKind[finding.outcome == Outcome::WrongAnswer ? sighting.kind : sprint("{} {}", nameOf(finding.blame), placeOf(finding))].push_back(i);
+      byKind[finding.outcome == Outcome::WrongAnswer ? sighting.kind
+                                                     : sprint("{} {}", nameOf(finding.blame), placeOf(finding))]
+          .push_back(i);
   }
   const std::vector<std::pair<std::string, std::vector<uint32_t>>> kinds(byKind.begin(), byKind.end());
   std::vector<std::vector<Strand>> ofKinds(kinds.size());
-  inLabs(evidence, threads, kinds.size(), [&](size_t i, Lab* lab) { ofKinds[i] = unravel(evidence, kinds[i].second, lab); });
+  inLabs(evidence, threads, kinds.size(),
+         [&](size_t i, Lab* lab) { ofKinds[i] = unravel(evidence, kinds[i].second, lab); });
   std::vector<Strand> strands;
   for (std::vector<Strand>& some : ofKinds) std::ranges::move(some, std::back_inserter(strands));
 

@@ -36,7 +36,8 @@ Target Lab::targetFor(const Finding& finding, bool layer) {
     settings.timeout = std::max(kShortestTimeout, kShareOfTheTimeout * bare_.valid.options().timeout);
   for (const Lesson& lesson : lessons_)
     if (lesson.place != placeOf(finding)) settings.crashes.push_back(lesson.crash);
-  return {target_.driver, target_.info, settings, target_.capabilities, layer ? layered_ : bare_, cancel_, target_.onlyDevice};
+  return {target_.driver,           target_.info, settings,          target_.capabilities,
+          layer ? layered_ : bare_, cancel_,      target_.onlyDevice};
 }
 
 Reduction Lab::reduce(const Case& c, const Finding& finding, bool calls) {
@@ -46,7 +47,8 @@ Reduction Lab::reduce(const Case& c, const Finding& finding, bool calls) {
                                  .calls = calls};
   Reduction reduction{c, finding, finding.traits, finding.traits};
   if (finding.blame == Blame::Driver) reduction = descry::reduce(targetFor(finding, false), c, finding, options);
-  if (!reduction.repeats && target_.settings.layer) reduction = descry::reduce(targetFor(finding, true), c, finding, options);
+  if (!reduction.repeats && target_.settings.layer)
+    reduction = descry::reduce(targetFor(finding, true), c, finding, options);
   return reduction;
 }
 

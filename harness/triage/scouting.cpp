@@ -49,7 +49,10 @@ bool readsPastItsInput(const Finding& death) { return allRules()[death.rule].id 
 class Scout {
  public:
   Scout(const Target& target, RuleSet rules, const Expectations& expectations)
-      : target_(target), rules_(std::move(rules)), expectations_(expectations), lab_(target, expectations, result_.lessons) {}
+      : target_(target),
+        rules_(std::move(rules)),
+        expectations_(expectations),
+        lab_(target, expectations, result_.lessons) {}
 
   Scouted run(const std::vector<Case>& sample) {
     Workers workers(target_.workers.valid.options(), &target_.cancel);
@@ -62,7 +65,8 @@ class Scout {
       const BlockResult block = runBlock(workers, settings, {c}, rules_);
       // The run will say so.
       if ((strayLosses += block.strayLosses) >= kMostStrayLosses) break;
-      for (const Survivor& survivor : block.cases[0].survivors) ++survivors_[{survivor.call, survivor.rule}][survivor.traits];
+      for (const Survivor& survivor : block.cases[0].survivors)
+        ++survivors_[{survivor.call, survivor.rule}][survivor.traits];
       if (!block.incidents.empty()) learnFrom(c, block.cases[0].findings);
     }
     revise();
@@ -119,9 +123,11 @@ class Scout {
 
   std::optional<Lesson> lessonOf(const Trouble& trouble) const {
     if (trouble.cost < kWorthLearning) return std::nullopt;
-    KnownCrash crash{.calls = callsLeadingTo({trouble.call}),
-                     .traits = trouble.entry ? trouble.entry->traits : TraitFilter().require(withoutImplied(trouble.core))};
-    crash.reason = "left out, since " + (trouble.entry ? sprint("{} expects {} not to return", trouble.entry->where, withoutAlias(trouble.deaths[0].call))
+    KnownCrash crash{
+        .calls = callsLeadingTo({trouble.call}),
+        .traits = trouble.entry ? trouble.entry->traits : TraitFilter().require(withoutImplied(trouble.core))};
+    crash.reason = "left out, since " + (trouble.entry ? sprint("{} expects {} not to return", trouble.entry->where,
+                                                                withoutAlias(trouble.deaths[0].call))
                                                        : titleOf(trouble.deaths[0], crash.traits));
     std::vector<TraitSet> guilty;
     for (const Finding& death : trouble.deaths) {
@@ -136,9 +142,11 @@ class Scout {
     const Innocents survivors = survivorsOf(crash.calls, crash.rules);
     sharpen(crash.traits, guilty, survivors, kMostSharpenings);
     if (weightOf(survivors, crash.traits) > guilty.size() && trouble.cost < kUnbearable) return std::nullopt;
-    // A call that only returns in other rules is made differently there. One that reads past its input survives by luck.
+    // A call that only returns in other rules is made differently there. One that reads past its input survives by
+    // luck.
     const Innocents others = survivorsOf(crash.calls, everyRule() - crash.rules);
-    const uint64_t tolerance = readsPastItsInput(trouble.deaths[0]) ? weightOf(others, {}) * kMostPercentLeftOut / 100 : 0;
+    const uint64_t tolerance =
+        readsPastItsInput(trouble.deaths[0]) ? weightOf(others, {}) * kMostPercentLeftOut / 100 : 0;
     if (weightOf(others, crash.traits) <= tolerance) crash.rules = everyRule();
     return Lesson{trouble.place, crash, trouble.reduction};
   }
@@ -171,7 +179,8 @@ std::vector<Case> sampleOf(const std::vector<Block>& blocks) {
   for (const Block& block : blocks) {
     const auto start = static_cast<std::ptrdiff_t>(all.size());
     for (const uint32_t i : block.combinations)
-      if (!block.matrix->excludes(i)) all.push_back({hashed(hashOf(block.matrix->name(i)), kOneIn) >> 8 & UINT32_MAX, block.matrix, i});
+      if (!block.matrix->excludes(i))
+        all.push_back({hashed(hashOf(block.matrix->name(i)), kOneIn) >> 8 & UINT32_MAX, block.matrix, i});
     if (all.size() - static_cast<size_t>(start) >= kSmallBlock)
       std::ranges::min_element(all.begin() + start, all.end(), {}, &Candidate::rank)->leads = true;
   }
@@ -180,12 +189,14 @@ std::vector<Case> sampleOf(const std::vector<Block>& blocks) {
   std::ranges::stable_sort(all, {}, &Candidate::rank);
   for (size_t i = 0; i < all.size(); ++i) {
     if (i >= std::max(kSmallestSample, all.size() / kOneIn) && !all[i].leads) continue;
-    if (std::optional<Case> c = caseAt(*all[i].matrix, all[i].combination); c && c->invalid.empty()) sample.push_back(std::move(*c));
+    if (std::optional<Case> c = caseAt(*all[i].matrix, all[i].combination); c && c->invalid.empty())
+      sample.push_back(std::move(*c));
   }
   return sample;
 }
 
-Scouted scout(const Target& target, const std::vector<Case>& sample, const RuleSet& rules, const Expectations& expectations) {
+Scouted scout(const Target& target, const std::vector<Case>& sample, const RuleSet& rules,
+              const Expectations& expectations) {
   return Scout(target, rules, expectations).run(sample);
 }
 

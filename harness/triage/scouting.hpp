@@ -22,6 +22,7 @@ struct Scouted {
 std::vector<Case> sampleOf(const std::vector<Block>& blocks);
 
 // Throws SetupError and Cancelled.
-Scouted scout(const Target& target, const std::vector<Case>& sample, const RuleSet& rules, const Expectations& expectations);
+Scouted scout(const Target& target, const std::vector<Case>& sample, const RuleSet& rules,
+              const Expectations& expectations);
 
 }  // namespace descry

@@ -25,7 +25,8 @@ Reduction reductionOf(const Evidence& evidence, const Sighting& sighting, Lab* l
   for (const Lesson& lesson : evidence.lessons)
     if (lesson.reduction && lesson.place == placeOf(finding) && includes(finding.traits, lesson.reduction->necessary))
       return *lesson.reduction;
-  const Case c = finding.aftermath ? finding.subject : findCase(evidence.catalog, sighting.caseName).value_or(finding.subject);
+  const Case c =
+      finding.aftermath ? finding.subject : findCase(evidence.catalog, sighting.caseName).value_or(finding.subject);
   if (lab && finding.blame != Blame::Suite && c.invalid.empty()) return lab->reduce(c, finding);
   return {c, finding, finding.traits, finding.traits};
 }
@@ -44,7 +45,8 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
   const TraitSet core = distinctive(lead.common);
   if (first.rule == second.rule && core.any() && includes(other.common, core)) return true;
-  if (signatureOf(first) == signatureOf(second) && describe(lead.reduction.c) == describe(other.reduction.c)) return true;
+  if (signatureOf(first) == signatureOf(second) && describe(lead.reduction.c) == describe(other.reduction.c))
+    return true;
   if (const TraitSet odd = oddities(lead.common); odd.any()) return includes(oddities(other.common), odd);
   return core.any() && core == distinctive(other.common);
 }
@@ -75,25 +77,29 @@ void foldWarningsAboutSize(std::vector<std::vector<Strand>>& bugs) {
 bool isOrdinary(const Finding& finding, const Capabilities& device) {
   for (const char* name : {"large_count", "large_binding_number", "large_pool"})
     if (finding.traits[*findTrait(name)]) return false;
-  return std::ranges::all_of(finding.subject.layouts, [&](const Layout& layout) { return limitFitOf(layout, device).withinAllLimits(); });
+  return std::ranges::all_of(finding.subject.layouts,
+                             [&](const Layout& layout) { return limitFitOf(layout, device).withinAllLimits(); });
 }
 
 std::vector<Strand> unravel(const Evidence& evidence, std::vector<uint32_t> sightings, Lab* lab) {
   const auto& all = evidence.sightings;
   std::ranges::sort(sightings, [&](uint32_t a, uint32_t b) { return isSmaller(all[a], all[b]); });
-  std::ranges::stable_partition(sightings, [&](uint32_t i) { return isOrdinary(all[i].finding, evidence.target.capabilities); });
+  std::ranges::stable_partition(sightings,
+                                [&](uint32_t i) { return isOrdinary(all[i].finding, evidence.target.capabilities); });
   std::ranges::stable_partition(sightings, [&](uint32_t i) { return !all[i].finding.unsteady; });
   std::vector<Strand> strands;
   for (const uint32_t index : sightings) {
     const TraitSet& traits = all[index].finding.traits;
     // The closest, and of those the most telling.
     auto strand = std::ranges::min_element(strands, {}, [&](const Strand& s) {
-      return std::tuple(!explains(s, traits), (distinctive(s.common) & ~traits).count(), ~distinctive(s.common).count());
+      return std::tuple(!explains(s, traits), (distinctive(s.common) & ~traits).count(),
+                        ~distinctive(s.common).count());
     });
     if (strands.empty() || (!explains(*strand, traits) && strands.size() < kMostReductionsOfAKind)) {
       Reduction reduction = reductionOf(evidence, all[index], lab);
       // One that cannot be repeated tells nothing new.
-      if (reduction.repeats || strands.empty()) strand = strands.insert(strands.end(), {{}, reduction, reduction.necessary});
+      if (reduction.repeats || strands.empty())
+        strand = strands.insert(strands.end(), {{}, reduction, reduction.necessary});
     }
     strand->sightings.push_back(index);
     strand->common &= all[index].shared;
@@ -104,13 +110,17 @@ std::vector<Strand> unravel(const Evidence& evidence, std::vector<uint32_t> sigh
 std::vector<std::vector<Strand>> braid(std::vector<Strand> strands, const Capabilities& device) {
   const auto asExample = [&](const Strand& strand) {
     const Finding& finding = strand.reduction.finding;
-    return std::tuple(!strand.reduction.repeats, finding.level, !isOrdinary(finding, device), finding.rule, sizeOf(finding));
+    return std::tuple(!strand.reduction.repeats, finding.level, !isOrdinary(finding, device), finding.rule,
+                      sizeOf(finding));
   };
   // The simplest trigger leads, so that a layout with two defects does not make one bug of them.
-  std::ranges::stable_sort(strands, {}, [&](const Strand& s) { return std::tuple(oddities(s.common).count(), distinctive(s.common).count(), asExample(s)); });
+  std::ranges::stable_sort(strands, {}, [&](const Strand& s) {
+    return std::tuple(oddities(s.common).count(), distinctive(s.common).count(), asExample(s));
+  });
   std::vector<std::vector<Strand>> bugs;
   for (Strand& strand : strands) {
-    const auto bug = std::ranges::find_if(bugs, [&](const std::vector<Strand>& others) { return isOneBug(others[0], strand); });
+    const auto bug =
+        std::ranges::find_if(bugs, [&](const std::vector<Strand>& others) { return isOneBug(others[0], strand); });
     (bug == bugs.end() ? bugs.emplace_back() : *bug).push_back(std::move(strand));
   }
   foldWarningsAboutSize(bugs);

@@ -31,7 +31,8 @@ std::string buildIdOf(const std::string& module) {
     std::memcpy(&note, &head[at - sizeof note], sizeof note);
     if (note.n_type != NT_GNU_BUILD_ID || note.n_namesz != kOwner.size()) continue;
     std::string id;
-    for (const char byte : head.substr(at + kOwner.size(), note.n_descsz)) id += sprint("{:02x}", static_cast<unsigned char>(byte));
+    for (const char byte : head.substr(at + kOwner.size(), note.n_descsz))
+      id += sprint("{:02x}", static_cast<unsigned char>(byte));
     return id;
   }
   return {};
@@ -43,10 +44,12 @@ std::vector<std::string> describeFrames(const Finding& crash) {
   std::vector<Frame> frames = framesOf(crash);
   frames.resize(std::min(frames.size(), kMostFrames));
   if (frames.empty()) return {};
-  std::vector<std::string> words = {"addr2line", "--functions", "--demangle", "--basenames", "--exe=" + frames[0].module};
+  std::vector<std::string> words = {"addr2line", "--functions", "--demangle", "--basenames",
+                                    "--exe=" + frames[0].module};
   // A return address is that of the instruction after the call.
   const bool faulted = crash.backtrace.starts_with(frames[0].module) && crash.symptom != "SIGABRT";
-  for (const Frame& frame : frames) words.push_back(sprint("{:#x}", frame.offset - (faulted && &frame == frames.data() ? 0 : 1)));
+  for (const Frame& frame : frames)
+    words.push_back(sprint("{:#x}", frame.offset - (faulted && &frame == frames.data() ? 0 : 1)));
   // A debuginfod server would make the results depend on the network.
   const ChildResult ran = runChild(words, {{"DEBUGINFOD_URLS", ""}}, kPatientSeconds);
   const std::vector<std::string_view> lines = split(trim(ran.output), '\n');

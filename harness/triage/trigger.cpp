@@ -38,16 +38,22 @@ std::string listed(std::vector<std::string> parts) {
 // A title leaves out what goes without saying, and what a layout must lack.
 std::string inWords(const TraitFilter& trigger) {
   // The first, a glob, says enough of the second.
-  constexpr std::pair<const char*, const char*> kSaysEnough[] = {
-      {"*", "several_sets"},           {"*", "count_above_max"},         {"*", "several_bindings"},
-      {"*", "array"},                  {"count>=*", "huge_set"},         {"above_max_per_set", "count>=*"},
-      {"above_max_per_set", "huge_set"}, {"allocates_zero", "allocates_below_bound"}, {"pool_host_only", "flag:host_only_pool"}};
+  constexpr std::pair<const char*, const char*> kSaysEnough[] = {{"*", "several_sets"},
+                                                                 {"*", "count_above_max"},
+                                                                 {"*", "several_bindings"},
+                                                                 {"*", "array"},
+                                                                 {"count>=*", "huge_set"},
+                                                                 {"above_max_per_set", "count>=*"},
+                                                                 {"above_max_per_set", "huge_set"},
+                                                                 {"allocates_zero", "allocates_below_bound"},
+                                                                 {"pool_host_only", "flag:host_only_pool"}};
   TraitSet present;
   for (const TraitFilter::Clause& clause : trigger.clauses) present |= clause.present;
   const std::vector<std::string> names = traitNames(present);
   for (const auto& [said, needless] : kSaysEnough)
     for (const std::string& name : names)
-      if (present.count() > 1 && globMatches(needless, name) && std::ranges::any_of(names, [&](const std::string& other) { return globMatches(said, other); }))
+      if (present.count() > 1 && globMatches(needless, name) &&
+          std::ranges::any_of(names, [&](const std::string& other) { return globMatches(said, other); }))
         present.reset(*findTrait(name));
   std::vector<std::string> parts;
   for (const TraitFilter::Clause& clause : trigger.clauses) {
@@ -74,10 +80,11 @@ TraitSet distinctive(const TraitSet& traits) {
 
 TraitSet oddities(const TraitSet& traits) {
   static const TraitSet setting = [] {
-    TraitSet all = traitFamily("type") | traitFamily("variable_type") | traitFamily("flag") | traitFamily("binding_flag");
+    TraitSet all =
+        traitFamily("type") | traitFamily("variable_type") | traitFamily("flag") | traitFamily("binding_flag");
     // Every wrong limit takes a large count to show.
-    for (const char* name : {"large_count", "above_max_per_set", "huge_set", "immutable_samplers", "ycbcr", "reduced_device",
-                             "pool_frees", "pool_host_only", "empty_pool", "no_counts"})
+    for (const char* name : {"large_count", "above_max_per_set", "huge_set", "immutable_samplers", "ycbcr",
+                             "reduced_device", "pool_frees", "pool_host_only", "empty_pool", "no_counts"})
       all.set(*findTrait(name));
     return all;
   }();
@@ -90,7 +97,8 @@ uint64_t weightOf(const Innocents& innocents, const TraitFilter& filter) {
   return weight;
 }
 
-void sharpen(TraitFilter& filter, const std::vector<TraitSet>& guilty, Innocents innocents, size_t most, uint64_t oneIn) {
+void sharpen(TraitFilter& filter, const std::vector<TraitSet>& guilty, Innocents innocents, size_t most,
+             uint64_t oneIn) {
   TraitSet all = ~TraitSet();
   TraitSet any;
   for (const TraitSet& traits : guilty) {
@@ -118,7 +126,8 @@ std::string titleOf(const Finding& finding, const TraitFilter& trigger) {
   const std::string call = finding.call.empty() ? "The driver" : withoutAlias(finding.call);
   std::string title(wrongOf(finding));
   for (const auto& [mark, text] : {std::pair("{call}", &call), std::pair("{symptom}", &finding.symptom)})
-    if (const size_t at = title.find(mark); at != std::string::npos) title.replace(at, std::string_view(mark).size(), *text);
+    if (const size_t at = title.find(mark); at != std::string::npos)
+      title.replace(at, std::string_view(mark).size(), *text);
   const bool layerDies = finding.blame == Blame::Layer && finding.outcome != Outcome::WrongAnswer;
   return (layerDies ? "Under the layer, " : "") + title + inWords(trigger);
 }

@@ -56,9 +56,7 @@ class Agreement {
       : target_(target),
         expectations_(loadExpectations(""), target.info),
         results_{.info = target.info},
-        tally_(
-            results_, rules_, expectations_, {true, true},
-            [](const Entry&) { return false; }) {}
+        tally_(results_, rules_, expectations_, {true, true}, [](const Entry&) { return false; }) {}
 
   bool run(uint64_t wanted) {
     const std::vector<Family> families = familiesOf(target_);

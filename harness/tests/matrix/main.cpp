@@ -21,8 +21,8 @@
 #include "base/text.hpp"
 #include "catalog.hpp"
 #include "matrix.hpp"
-#include "runner/program.hpp"
 #include "run/run.hpp"
+#include "runner/program.hpp"
 
 namespace descry {
 namespace {

@@ -128,7 +128,8 @@ TEST(Wire, AJobComesBackWhole) {
     RC_ASSERT(kind == job.kind && program == job.program && trace == job.trace && strict == job.strict);
     const auto& [c, rules, own] = tasks.at(0);
     RC_ASSERT(c == job.tasks[0].c && rules == job.tasks[0].rules && same(own.at(0), job.tasks[0].crashes[0]));
-    const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes, notes] = settings;
+    const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes,
+                 notes] = settings;
     const Settings& s = job.settings;
     RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, notes) ==
               std::tie(s.device, s.layer, s.costly, s.deep, s.readBack, s.layerRulesAlone, s.wholeRecord,
@@ -147,8 +148,9 @@ TEST(Wire, AResultComesBackWhole) {
                       {anyFinding()},
                       {anyText()},
                       {{anyLayout(), anyFlag(), below(9), below(9), {}, anyFlag()}},
- {{anyText(), below(99), TraitSet(below(99))}}};
-    for (RuleResult& rule : result.rules) rule = {static_cast<Verdict>(below(7)), anyFlag() ? anyText() : "", anyFlag()};
+                      {{anyText(), below(99), TraitSet(below(99))}}};
+    for (RuleResult& rule : result.rules)
+      rule = {static_cast<Verdict>(below(7)), anyFlag() ? anyText() : "", anyFlag()};
     const auto [name, skip, rules, refusals, traits, findings, reported, measurements, survivors] =
         fromBytes<CaseResult>(toBytes(result));
     RC_ASSERT(name == result.name && skip == result.skip && refusals == result.refusals && traits == result.traits &&

@@ -76,7 +76,8 @@ TEST(Trigger, AWrittenEntryCoversEveryFindingAndNoOtherRule) {
     Entry entry{.rules = {0, 1}, .outcomes = 1, .symptoms = {"odd\""}};
     sharpen(entry.traits, guilty, innocents, 3);
     // Where one trait tells an innocent from all of the guilty, somebody is spared.
-    if (guilty.size() == 1 && std::ranges::any_of(innocents, [&](const auto& other) { return other.first != guilty[0]; }))
+    if (guilty.size() == 1 &&
+        std::ranges::any_of(innocents, [&](const auto& other) { return other.first != guilty[0]; }))
       RC_ASSERT(weightOf(innocents, entry.traits) < innocents.size());
     entry.reason = titleOf({}, entry.traits);
     const DeviceInfo device{.name = "A \"device\"", .driverVersion = "1.2"};
