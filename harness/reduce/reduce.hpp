@@ -1,6 +1,7 @@
 // Shrinks a case, or a program, while something still holds of it.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>

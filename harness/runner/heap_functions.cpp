@@ -16,7 +16,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cstddef>
 #include <cstdlib>
 #include <cstring>
@@ -26,20 +25,33 @@
 
 namespace heap = descry::heap;
 
-// The function that would have been called: the C library's, or that of a preloaded one.
-#define NEXT(name)                                                                     \
-  [] {                                                                                 \
-    static constinit std::atomic<void*> found;                                         \
-    if (!found.load(std::memory_order_relaxed)) found = dlsym(RTLD_NEXT, #name);       \
-    return reinterpret_cast<decltype(&(name))>(found.load(std::memory_order_relaxed)); \
-  }()
+// Those that would have been called: the C library's, or those of a preloaded one.
+#define FUNCTIONS(X) \
+  X(malloc) X(calloc) X(free) X(realloc) X(posix_memalign) X(aligned_alloc) X(malloc_usable_size) X(mmap) X(mmap64) X(munmap)
 #define CALLER __builtin_return_address(0)
 
 namespace {
 
+struct Functions {
+#define MEMBER(name) decltype(&::name) name;  // NOLINT(bugprone-macro-parentheses): it declares the name.
+  FUNCTIONS(MEMBER)
+};
+
+// All are looked up on the first call, which comes before any thread. A later dlsym would free the loader's last error.
+const Functions& next() {
+  // Before version 2.34, dlsym calls calloc, and copes with a failure.
+  static constinit Functions found{.calloc = [](size_t, size_t) noexcept -> void* { return nullptr; }};
+  static constinit bool started = false;
+  if (started) return found;
+  started = true;
+#define LOOK_UP(name) found.name = reinterpret_cast<decltype(found.name)>(dlsym(RTLD_NEXT, #name));
+  FUNCTIONS(LOOK_UP)
+  return found;
+}
+
 void* allocate(size_t size, const void* caller) {
   void* block = heap::allocate(size, 1, caller);
-  return block ? block : NEXT(malloc)(size);
+  return block ? block : next().malloc(size);
 }
 
 void* allocateOrThrow(size_t size, const void* caller) {
@@ -54,7 +66,7 @@ void* mapGuarded(void* address, size_t length, const void* caller, Map map) {
   void* mapping = map(room ? room : address);
   if (room && mapping != room) {
     const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
-    NEXT(munmap)(static_cast<char*>(room) + (length + page - 1) / page * page, heap::takeGuard(room, length));
+    next().munmap(static_cast<char*>(room) + (length + page - 1) / page * page, heap::takeGuard(room, length));
   }
   return mapping;
 }
@@ -67,22 +79,16 @@ extern "C" {
 void* malloc(size_t size) noexcept { return allocate(size, CALLER); }
 
 void* calloc(size_t count, size_t size) noexcept {
-  // Before version 2.34, the C library's dlsym calls this, and copes with a failure.
-  static thread_local bool resolving;
-  if (resolving) return nullptr;
-  resolving = true;
-  const auto next = NEXT(calloc);
-  resolving = false;
   size_t total = 0;
   void* block = __builtin_mul_overflow(count, size, &total) ? nullptr : heap::allocate(total, 1, CALLER);
-  return block ? block : next(count, size);
+  return block ? block : next().calloc(count, size);
 }
 
-void free(void* block) noexcept { heap::owns(block) ? heap::release(block) : NEXT(free)(block); }
+void free(void* block) noexcept { heap::owns(block) ? heap::release(block) : next().free(block); }
 
 void* realloc(void* block, size_t size) noexcept {
   if (!block) return allocate(size, CALLER);
-  if (!heap::owns(block)) return NEXT(realloc)(block, size);
+  if (!heap::owns(block)) return next().realloc(block, size);
   void* moved = size == 0 ? nullptr : allocate(size, CALLER);
   if (moved) std::memcpy(moved, block, std::min(size, heap::sizeOf(block)));
   if (moved || size == 0) heap::release(block);
@@ -92,30 +98,30 @@ void* realloc(void* block, size_t size) noexcept {
 int posix_memalign(void** result, size_t alignment, size_t size) noexcept {
   void* block = heap::allocate(size, alignment, CALLER);
   if (block) *result = block;
-  return block ? 0 : NEXT(posix_memalign)(result, alignment, size);
+  return block ? 0 : next().posix_memalign(result, alignment, size);
 }
 
 void* aligned_alloc(size_t alignment, size_t size) noexcept {
   void* block = heap::allocate(size, alignment, CALLER);
-  return block ? block : NEXT(aligned_alloc)(alignment, size);
+  return block ? block : next().aligned_alloc(alignment, size);
 }
 
 size_t malloc_usable_size(void* block) noexcept {
-  return heap::owns(block) ? heap::sizeOf(block) : NEXT(malloc_usable_size)(block);
+  return heap::owns(block) ? heap::sizeOf(block) : next().malloc_usable_size(block);
 }
 
 void* mmap(void* address, size_t length, int access, int flags, int file, off_t offset) noexcept {
   return mapGuarded(address, length, CALLER,
-                    [&](void* at) { return NEXT(mmap)(at, length, access, flags, file, offset); });
+                    [&](void* at) { return next().mmap(at, length, access, flags, file, offset); });
 }
 
 void* mmap64(void* address, size_t length, int access, int flags, int file, off64_t offset) noexcept {
   return mapGuarded(address, length, CALLER,
-                    [&](void* at) { return NEXT(mmap64)(at, length, access, flags, file, offset); });
+                    [&](void* at) { return next().mmap64(at, length, access, flags, file, offset); });
 }
 
 int munmap(void* mapping, size_t length) noexcept {
-  return NEXT(munmap)(mapping, length + heap::takeGuard(mapping, length));
+  return next().munmap(mapping, length + heap::takeGuard(mapping, length));
 }
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
@@ -123,6 +129,8 @@ int munmap(void* mapping, size_t length) noexcept {
 // The runtime library's own would hide who the caller is.
 void* operator new(size_t size) { return allocateOrThrow(size, CALLER); }
 void* operator new[](size_t size) { return allocateOrThrow(size, CALLER); }
+void* operator new(size_t size, const std::nothrow_t&) noexcept { return allocate(size, CALLER); }
+void* operator new[](size_t size, const std::nothrow_t&) noexcept { return allocate(size, CALLER); }
 void operator delete(void* block) noexcept { free(block); }
 void operator delete[](void* block) noexcept { free(block); }
 void operator delete(void* block, size_t) noexcept { free(block); }

@@ -5,8 +5,8 @@
    becomes inaccessible. This needs glibc. With AddressSanitizer in the driver, you can do without it. */
 void *__libc_memalign(size_t, size_t), *__libc_realloc(void*, size_t), __libc_free(void*);
 static __thread int guarding;
-static struct Block { unsigned char *pages, *start, *end; size_t size; } blocks[8192];
-static int block_count;
+static struct Slot { unsigned char *pages, *start, *end; size_t size; } slots[8192];
+static int slot_count;
 
 static void* before_a_guard(size_t length) {
   void* pages = (void*)syscall(SYS_mmap, NULL, length + (1 << 16), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0L);
@@ -14,23 +14,23 @@ static void* before_a_guard(size_t length) {
 }
 static size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
 
-static void check_block(const struct Block* b) {
+static void check_block(const struct Slot* b) {
   for (const unsigned char* at = b->start - 32; b->pages && at < b->end; ++at)
     if ((at < b->start || at >= b->start + b->size) && *at != 0xfd) puts("seen:     a write outside a block"), abort();
 }
-static void check_heap(void) { for (int i = 0; i < block_count; ++i) check_block(&blocks[i]); }
+static void check_heap(void) { for (int i = 0; i < slot_count; ++i) check_block(&slots[i]); }
 
-static struct Block* block_at(const void* start) {
-  for (int i = 0; start && i < block_count; ++i) if (blocks[i].start == start) return &blocks[i];
+static struct Slot* block_at(const void* start) {
+  for (int i = 0; start && i < slot_count; ++i) if (slots[i].start == start) return &slots[i];
   return NULL;
 }
 
 void* aligned_alloc(size_t alignment, size_t size) {
   const size_t padded = round_up(size, alignment < 16 ? 16 : alignment);
   const size_t length = round_up(padded + 32, (size_t)sysconf(_SC_PAGESIZE));
-  unsigned char* pages = guarding && block_count < 8192 && size < 1 << 22 ? before_a_guard(length) : NULL;
+  unsigned char* pages = guarding && slot_count < 8192 && size < 1 << 22 ? before_a_guard(length) : NULL;
   if (!pages || mprotect(pages, length, PROT_READ | PROT_WRITE)) return __libc_memalign(alignment, size);
-  blocks[block_count++] = (struct Block){pages, pages + length - padded, pages + length, size};
+  slots[slot_count++] = (struct Slot){pages, pages + length - padded, pages + length, size};
   memset(pages + length - padded - 32, 0xfd, padded + 32);
   return memset(pages + length - padded, 0, size);
 }
@@ -42,7 +42,7 @@ void* calloc(size_t count, size_t size) {
 }
 
 void free(void* start) {
-  struct Block* b = block_at(start);
+  struct Slot* b = block_at(start);
   if (!b) { __libc_free(start); return; }
   if (!b->pages) puts("seen:     a block freed twice"), abort();
   check_block(b);
@@ -51,7 +51,7 @@ void free(void* start) {
 }
 
 void* realloc(void* start, size_t size) {
-  const struct Block* b = block_at(start);
+  const struct Slot* b = block_at(start);
   if (start && !b) return __libc_realloc(start, size);
   void* moved = aligned_alloc(16, size);
   if (moved && b) memcpy(moved, start, size < b->size ? size : b->size), free(start);
@@ -63,4 +63,6 @@ void* mmap(void* at, size_t size, int access, int flags, int file, off_t offset)
   if (guarding && !at && (at = before_a_guard(length))) munmap(at, length);
   return (void*)syscall(SYS_mmap, at, size, access, flags, file, offset);
 }
-void* mmap64(void* at, size_t size, int access, int flags, int file, off_t offset) __attribute__((alias("mmap")));
+void* mmap64(void* at, size_t size, int access, int flags, int file, off_t offset) {
+  return mmap(at, size, access, flags, file, offset);
+}

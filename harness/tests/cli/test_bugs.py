@@ -40,7 +40,7 @@ class Bugs(Test):
                                    '[[case]]\nname = "later"\nbindings = [{ type = "sampler", count = "$n" }]\nmatrix = { n = [1, 2, 3, 4, 5, 6, 7, 8] }\n')
                 (bug,) = self.run_device(cases, "--no-layer", *reference(fault), "--bugs", fault, status=1)["bugs"]
                 self.assertIn(f"vkCreateDescriptorSetLayout {words}", bug["title"])
-                self.assertEqual(bug["reproducer_status"], "confirmed")
+                self.assertEqual(bug["reproducer_status"], "verified")
 
     def test_a_folder_holds_a_report_a_case_and_a_program_that_has_been_run(self):
         faulty = [*reference("max_unwritten_for_empty_layout"), "--no-layer"]
@@ -51,7 +51,7 @@ class Bugs(Test):
         self.assertEqual(folder.name, bug["id"])
         self.assertTrue(report.startswith(f"# {bug['title']}\n"))
         self.assertIn("https://docs.vulkan.org/", report)
-        self.assertIn("Reproducer (confirmed)", report)
+        self.assertIn("Reproducer (verified)", report)
         self.assertIn((folder / "repro.c").read_text().strip(), report)
         self.descry("run", folder / "case.toml", *faulty, status=1)
         self.descry("run", folder / "case.toml", *reference())

@@ -81,13 +81,13 @@ class Baseline(Test):
         self.assertIn("expects vkGetDescriptorSetLayoutSupport not to return", "".join(tally(runs[0], options[1])["reasons"]))
         self.assertEqual(runs[0]["results"], runs[1]["results"])
 
-    def test_an_expected_hang_is_waited_for_in_one_block_and_other_calls_go_on(self):
+    def test_an_expected_hang_is_waited_for_once_and_other_calls_go_on(self):
         self.write("known/driver.toml", HEADER + '[[expect]]\nrule = "*"\noutcome = "timeout"\ntraits = "large_count"\nreason = "Planted."\n')
         cases = self.write("a.toml", '[[case]]\nname = "a"\nbindings = [{ type = "sampled_image", count = "$n" }]\n'
                            f'matrix = {{ n = {list(range(70000, 70500))} }}')
         device = self.run_device(cases, *reference("creation_index_is_16_bits"), "--expectations", "known", "--timeout", "0.5")
-        self.assertEqual(sum(result["status"] == "timeout" for result in device["results"]), 2)
-        self.assertEqual(tally(device, "support.creatable")["checked"], 2)
+        self.assertEqual(sum(result["status"] == "timeout" for result in device["results"]), 1)
+        self.assertEqual(tally(device, "support.creatable")["checked"], 1)
         self.assertGreater(tally(device, "support.written")["checked"], 350)
 
     def test_a_folder_gets_a_file_for_a_new_driver(self):
@@ -136,7 +136,7 @@ class Baseline(Test):
         self.run_device(*options, *reference("creation_follows_ignored_samplers"), status=1)
         self.write("skip.toml", entry % ("ignored_samplers", "vkCreateDescriptorSetLayout"))
         (row,) = self.run_device(*options, *reference("creation_follows_ignored_samplers"))["rules"]
-        self.assertEqual(row["not_run"], 1)
+        self.assertEqual((row["not_run"], row["partly_run"]), (0, 1))
 
     def test_shards_merge_to_the_verdict_of_one_run(self):
         self.update(FIRST, OTHER_RULE)

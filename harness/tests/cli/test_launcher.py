@@ -83,7 +83,7 @@ class Launcher(Test):
         self.descry("-S", ".", "-B", "build", "-G", "Ninja", program="cmake")
         for name in ("words", "line"):
             output = self.descry("--test-dir", "build", "-R", name, "--output-on-failure", program="ctest", status=8).stdout
-            self.assertIn("NEW failure  support.guaranteed", output)
+            self.assertIn("support.guaranteed (refused)", output)
 
     def test_what_cannot_work_is_said(self):
         for launcher, status, message in [("", 2, "needs a command"), ("a | b", 2, "no shell"), ("$(touch x)", 2, "no shell"),
