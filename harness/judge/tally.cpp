@@ -27,7 +27,7 @@ Status statusOf(const Group& group, Strictness strictness) {
 std::string whyNothingWasChecked(const CaseResult& result) {
   const RuleResult* best = &result.rules.front();
   for (const RuleResult& rule : result.rules) {
-    if (rule.verdict == Verdict::Checked) return {};
+    if (rule.verdict == Verdict::Checked || (rule.verdict >= Verdict::Skipped && rule.checked)) return {};
     if (std::pair(rule.verdict, !rule.reason.empty()) > std::pair(best->verdict, !best->reason.empty())) best = &rule;
   }
   return best->reason.empty() ? "no selected rule applies" : best->reason;

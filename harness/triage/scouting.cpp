@@ -46,6 +46,9 @@ struct Trouble {
 
 bool readsPastItsInput(const Finding& death) { return allRules()[death.rule].id == kMemoryUntouched; }
 
+// Invalid cases have a worker of their own, where a crash costs little.
+RuleSet validRules() { return everyRule() - RuleSet{*findRule(kReportsInvalid)}; }
+
 class Scout {
  public:
   Scout(const Target& target, RuleSet rules, const Expectations& expectations)
@@ -136,7 +139,7 @@ class Scout {
     }
     // Damage lets its call return.
     if (trouble.deaths[0].aftermath) {
-      crash.rules = everyRule();
+      crash.rules = validRules();
       return Lesson{trouble.place, crash, trouble.reduction};
     }
     const Innocents survivors = survivorsOf(crash.calls, crash.rules);
@@ -147,7 +150,7 @@ class Scout {
     const Innocents others = survivorsOf(crash.calls, everyRule() - crash.rules);
     const uint64_t tolerance =
         readsPastItsInput(trouble.deaths[0]) ? weightOf(others, {}) * kMostPercentLeftOut / 100 : 0;
-    if (weightOf(others, crash.traits) <= tolerance) crash.rules = everyRule();
+    if (weightOf(others, crash.traits) <= tolerance) crash.rules = validRules();
     return Lesson{trouble.place, crash, trouble.reduction};
   }
 

@@ -4,10 +4,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
+#include <string>
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include "base/text.hpp"
 #include "case/case_writer.hpp"
 #include "rules/signature.hpp"
 #include "triage/trigger.hpp"
@@ -36,6 +38,13 @@ bool explains(const Strand& strand, const TraitSet& traits) {
   return !strand.reduction.repeats || includes(traits, core.any() ? core : strand.common);
 }
 
+// Whether one defect is likely to give both.
+bool areAkin(const Finding& a, const Finding& b) {
+  const auto family = [](const Finding& f) { return split(allRules()[f.rule].id, '.')[0]; };
+  const auto isRefusal = [](const Finding& f) { return f.symptom.find("refused") != std::string::npos; };
+  return family(a) == family(b) || (isRefusal(a) && isRefusal(b));
+}
+
 // Whether what cures `lead` cures `other` too.
 bool isOneBug(const Strand& lead, const Strand& other) {
   const Finding& first = lead.reduction.finding;
@@ -44,7 +53,8 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   if (died(first)) return placeOf(first) == placeOf(second);
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
   const TraitSet core = distinctive(lead.common);
-  if (first.rule == second.rule && core.any() && includes(other.common, core)) return true;
+  const bool largeEnough = includes(second.traits, lead.common & ~plainTraits());
+  if (areAkin(first, second) && first.level <= second.level && core.any() && includes(other.common, core) && largeEnough) return true;
   if (signatureOf(first) == signatureOf(second) && describe(lead.reduction.c) == describe(other.reduction.c))
     return true;
   if (const TraitSet odd = oddities(lead.common); odd.any()) return includes(oddities(other.common), odd);

@@ -4,8 +4,8 @@ import random
 
 from support import GTEST, Test, reference
 
-# One list for each function.
-CRASHES = [["unchained_max_written", "oversized_layout_aborts"],
+# One list for each function. None has a trigger that more than 5% of a rule's cases have in their own layout.
+CRASHES = [["unchained_max_written", "samplers_on_images_read", "empty_flags_structure_read"],
            ["creation_crashes_on_empty", "creation_asserts_on_reserved", "creation_overruns_dynamic_mask"],
            ["empty_set_crashes", "rollback_crashes"], ["pool_allocation_unchecked"]]
 DELAYED = ["creation_writes_past_its_table", "creation_spoils_later_queries", "destruction_spoils_later_creations"]
@@ -28,7 +28,8 @@ class FiveFaults(Test):
         self.assertNotIn("stopped_because", device)
         for rule in device["rules"]:
             self.assertLessEqual(rule["lost"], 0.05 * (rule["checked"] + rule["inconclusive"] + rule["lost"]), rule)
-        bugs = [bug for bug in device["bugs"] if bug["blame"] == "driver"]
+        # The driver draws one warning even without a fault.
+        bugs = [bug for bug in device["bugs"] if bug["blame"] == "driver" and self.reproduce(folder / bug["id"] / "repro") == 0]
         self.assertIn(len(bugs), (5, 6), self.last.stdout)
         # Each program fails with one fault only, and each fault has a program.
         culprits = []
@@ -38,8 +39,8 @@ class FiveFaults(Test):
             culprits += shown
         self.assertEqual(set(culprits), set(faults), self.last.stdout)
 
-    def reproduce(self, program, fault):
-        _, manifest, _, *settings = map(str, reference(fault))
+    def reproduce(self, program, *faults):
+        _, manifest, _, *settings = map(str, reference(*faults))
         environment = dict(setting.split("=") for setting in settings[::2])
         return self.descry(program=program, env={"VK_DRIVER_FILES": manifest, **environment}, status=None).returncode
 

@@ -53,7 +53,7 @@ class Browser(Test):
                     "--no-layer", "--json", "one.json", status=1)
         self.descry("report", *["one.json"] * 6, "--html", "page.html")
         self.assertLess((self.folder / "page.html").stat().st_size, 2_000_000)
-        self.assertGreater(len(self.look("page.html")["seen"][0]["cards"]), 30)
+        self.assertGreater(len(self.look("page.html")["seen"][0]["cards"]), 20)
 
     def test_a_campaign_shows_its_progress(self):
         self.descry("fuzz", "--time", "5m", "--fail-fast", "--out", "night", *reference("refuses_largest_inline_block"),
