@@ -138,9 +138,10 @@ bool Expectations::covers(const Entry& entry, const Finding& finding) const {
   if (!entry.describes(finding)) return false;
   if (!entry.sameSite || !witness_ || siteOf(finding).empty()) return true;
   const std::vector<Finding>& shown = witness_(entry);
-  // How far a write strays decides which of the guards catches it.
+  // Where a write strays decides which of the guards catches it, or what it damages first.
   return shown.empty() || std::ranges::any_of(shown, [&](const Finding& known) {
-           return siteOf(known) == siteOf(finding) || (known.heap && finding.heap);
+           return siteOf(known) == siteOf(finding) ||
+                  (finding.heap && (known.heap || known.subject.layouts == finding.subject.layouts));
          });
 }
 

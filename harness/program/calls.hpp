@@ -12,6 +12,8 @@ namespace descry {
 
 inline bool queriesByAlias(const Layout& layout, uint32_t apiMinor) { return layout.encoding.khr || apiMinor == 0; }
 const char* queryCall(const Layout& layout, uint32_t apiMinor);
+// One that gives the device work, or waits for it.
+inline bool isQueueCall(const std::string& call) { return call.starts_with("vkQueue"); }
 // The call that an operation is there to make. Empty for one that only opens or closes a device.
 const char* callOf(std::span<const Operation> earlier, const Operation& operation, uint32_t apiMinor);
 // "vkGetDescriptorSetLayoutSupport" for its KHR form too.

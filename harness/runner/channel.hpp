@@ -9,6 +9,9 @@
 
 namespace descry {
 
+// In a worker's output. What a driver says while it starts has nothing to do with a later crash.
+constexpr char kStartUpIsOver = '\x1e';
+
 constexpr std::string_view kWorkerArgument = "--worker";
 constexpr std::string_view kKeepCoreArgument = "--keep-core";
 

@@ -132,8 +132,10 @@ Inquiry findCulprit(const Worker& dead, const Task& victim, const Program& after
   };
   size_t survived = 0;
   size_t count = 1;
-  for (; !diesOfLast(count); count = std::min(count * 8, earlier.size()))
-    if ((survived = count) == earlier.size()) return {};
+  for (; !diesOfLast(count); count = std::min(count * 8, earlier.size())) {
+    if (count == earlier.size()) return {};
+    survived = count;
+  }
   // A lost device has no cause to find in memory.
   if (company == Company::None) return {.repeats = true};
   const auto [job, culprit] = earlier[bisect(survived, count, diesOfLast) - 1];

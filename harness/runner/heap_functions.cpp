@@ -27,7 +27,8 @@ namespace heap = descry::heap;
 
 // Those that would have been called: the C library's, or those of a preloaded one.
 #define FUNCTIONS(X) \
-  X(malloc) X(calloc) X(free) X(realloc) X(posix_memalign) X(aligned_alloc) X(malloc_usable_size) X(mmap) X(mmap64) X(munmap)
+  X(malloc)          \
+  X(calloc) X(free) X(realloc) X(posix_memalign) X(aligned_alloc) X(malloc_usable_size) X(mmap) X(mmap64) X(munmap)
 #define CALLER __builtin_return_address(0)
 
 namespace {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "device/device_info.hpp"
+#include "program/calls.hpp"
 #include "rules/settings.hpp"
 #include "validity/capabilities.hpp"
 
@@ -71,9 +72,7 @@ struct Death {
   Trace trace;
 
   // A device can be lost, or kept busy, by what another process does.
-  bool mayBeOthersDoing() const {
-    return symptom == kDeviceLost || (outcome == Outcome::Timeout && call.starts_with("vkQueue"));
-  }
+  bool mayBeOthersDoing() const { return symptom == kDeviceLost || (outcome == Outcome::Timeout && isQueueCall(call)); }
 };
 
 struct JobResult {

@@ -59,7 +59,8 @@ std::string nameOfSignal(int number) {
 std::string excerptOf(const std::string& output) {
   const size_t report = output.find("ERROR: AddressSanitizer");
   if (report != std::string::npos) return output.substr(report, kShownBytes);
-  std::vector<std::string_view> lines = split(trim(output), '\n');
+  std::vector<std::string_view> lines =
+      split(trim(std::string_view(output).substr(output.rfind(kStartUpIsOver) + 1)), '\n');
   constexpr size_t kLines = 12;
   if (lines.size() > kLines) lines.erase(lines.begin(), lines.end() - kLines);
   const std::string tail = join({lines.begin(), lines.end()}, "\n");

@@ -11,7 +11,9 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "program/calls.hpp"
 #include "rules/session.hpp"
+#include "rules/signature.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/process.hpp"
 #include "runner/wire.hpp"
@@ -123,6 +125,9 @@ Finding findingOf(const Death& death, const Case& c, const Settings& settings) {
                   .output = death.output,
                   .backtrace = death.backtrace,
                   .heap = death.heap};
+  // A shader runs beside the calls, so it is chance whether its crash comes before the wait has begun.
+  if (isQueueCall(death.call) && death.symptom.starts_with("SIG") && framesOf(finding).empty())
+    finding.call = "vkQueueWaitIdle";
   finding.traits = traitsOf(finding.subject, {death.trace.maxPerSetDescriptors});
   finding.program = settings.wholeRecord ? death.trace.program : slice(death.trace.program);
   finding.program->profile = c.profile;

@@ -55,7 +55,10 @@ class StatusMonitor final : public Monitor {
       loaded_ |= std::strcmp(call, "vkCreateDevice") == 0;
       return;
     }
-    if (std::exchange(loaded_, false)) heap::noteLibraries();
+    if (std::exchange(loaded_, false)) {
+      heap::noteLibraries();
+      std::fputc(kStartUpIsOver, stderr);
+    }
     heap::enter();
   }
 

@@ -93,10 +93,11 @@ Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& 
   std::ranges::sort(entry.symptoms);
   entry.flaky = cause.bug.times < cause.bug.tries || example.unsteady;
   entry.sameSite = !entry.flaky && !siteOf(example).empty();
-  // Once the damage is done, nothing that the worker reports can be trusted.
-  if (example.aftermath) {
+  // Nothing that a worker reports after damage can be trusted, and a shader that follows garbage ends in many ways.
+  const bool derails = example.outcome != Outcome::WrongAnswer && isQueueCall(example.call) && !trigger.clauses.empty();
+  if (example.aftermath || derails) {
     entry.outcomes = 0;
-    entry.flaky = false;
+    entry.flaky = entry.sameSite = false;
   }
   return entry;
 }

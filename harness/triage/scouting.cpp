@@ -67,7 +67,8 @@ class Scout {
       for (const Lesson& lesson : result_.lessons) settings.crashes.push_back(lesson.crash);
       const BlockResult block = runBlock(workers, settings, {c}, rules_);
       // The run will say so.
-      if ((strayLosses += block.strayLosses) >= kMostStrayLosses) break;
+      strayLosses += block.strayLosses;
+      if (strayLosses >= kMostStrayLosses) break;
       for (const Survivor& survivor : block.cases[0].survivors)
         ++survivors_[{survivor.call, survivor.rule}][survivor.traits];
       if (!block.incidents.empty()) learnFrom(c, block.cases[0].findings);

@@ -54,7 +54,9 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
   const TraitSet core = distinctive(lead.common);
   const bool largeEnough = includes(second.traits, lead.common & ~plainTraits());
-  if (areAkin(first, second) && first.level <= second.level && core.any() && includes(other.common, core) && largeEnough) return true;
+  if (areAkin(first, second) && first.level <= second.level && core.any() && includes(other.common, core) &&
+      largeEnough)
+    return true;
   if (signatureOf(first) == signatureOf(second) && describe(lead.reduction.c) == describe(other.reduction.c))
     return true;
   if (const TraitSet odd = oddities(lead.common); odd.any()) return includes(oddities(other.common), odd);
