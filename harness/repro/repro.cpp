@@ -47,7 +47,8 @@ std::string headerOf(const Finding& finding, const Origin& origin) {
 }
 
 std::string includesFor(std::string_view code) {
-  constexpr std::pair<std::string_view, std::string_view> kHeaders[] = {{"pthread.h", "pthread_"},
+  constexpr std::pair<std::string_view, std::string_view> kHeaders[] = {{"dlfcn.h", "dlsym("},
+                                                                        {"pthread.h", "pthread_"},
                                                                         {"signal.h", "signal("},
                                                                         {"stdio.h", ""},
                                                                         {"stdlib.h", ""},

@@ -35,7 +35,7 @@ std::string listed(std::vector<std::string> parts) {
   return sprint("{} and {}", join(parts, ", "), last);
 }
 
-// A title leaves out what goes without saying, and what a layout must lack.
+// A title leaves out what goes without saying, what a layout must lack, and alternatives if it has anything else.
 std::string inWords(const TraitFilter& trigger) {
   // The first, a glob, says enough of the second.
   constexpr std::pair<const char*, const char*> kSaysEnough[] = {{"*", "several_sets"},
@@ -61,7 +61,10 @@ std::string inWords(const TraitFilter& trigger) {
     std::vector<std::string> alternatives;
     for (size_t i = 0; i < allTraits().size(); ++i)
       if (clause.present[i]) alternatives.push_back(allTraits()[i].phrase);
-    parts.push_back((alternatives.size() > 1 ? "either " : "") + join(alternatives, " or "));
+    if (alternatives.size() == 1)
+      parts.push_back(alternatives[0]);
+    else if (parts.empty())
+      parts.push_back("either " + join(alternatives, " or "));
   }
   return parts.empty() ? "" : " with " + listed(parts);
 }

@@ -58,11 +58,13 @@ void* realloc(void* start, size_t size) {
   return moved;
 }
 
-void* mmap(void* at, size_t size, int access, int flags, int file, off_t offset) {
+void* mmap64(void* at, size_t size, int access, int flags, int file, int64_t offset) {
+  void* (*next)(void*, size_t, int, int, int, int64_t); /* A preloaded library may have its own. */
+  *(void**)&next = dlsym((void*)-1 /* RTLD_NEXT */, "mmap64");
   const size_t length = round_up(size, (size_t)sysconf(_SC_PAGESIZE));
   if (guarding && !at && (at = before_a_guard(length))) munmap(at, length);
-  return (void*)syscall(SYS_mmap, at, size, access, flags, file, offset);
+  return next(at, size, access, flags, file, offset);
 }
-void* mmap64(void* at, size_t size, int access, int flags, int file, off_t offset) {
-  return mmap(at, size, access, flags, file, offset);
+void* mmap(void* at, size_t size, int access, int flags, int file, off_t offset) {
+  return mmap64(at, size, access, flags, file, offset);
 }

@@ -9,8 +9,6 @@ from support import SOURCE, Test, findings
 
 PAGE = (SOURCE / "docs/defects.md").read_text()
 ROWS = re.findall(r"^\| ([^|]+) \| ([^|]+) \| `([\w.]+)` \| `([^`]+)` \|$", PAGE, re.MULTILINE)
-# Whether a stray write shows depends on what lies behind the set.
-UNSTEADY = "Immutable samplers are written past"
 
 
 def drivers_of(cell):
@@ -25,7 +23,7 @@ class Defects(Test):
         self.assertGreater(len(ROWS), 40)
         tried = 0
         for defect, cell, rule, case in ROWS:
-            for name in () if defect.startswith(UNSTEADY) else drivers_of(cell):
+            for name in drivers_of(cell):
                 with self.subTest(f"{name}: {defect}"):
                     device = self.run_device(*DRIVERS[name], f"--filter={case}", f"--rule={rule}", "--thorough", "--no-layer",
                                              "--expectations=none", "--strict-warnings", status=1)

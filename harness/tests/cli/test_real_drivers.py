@@ -28,6 +28,14 @@ class RealDrivers(DriverTest):
             with self.subTest(name):
                 self.assertEqual(self.run_strictly(name, "--layer", NEWER_LAYER, "--shard=1/8")["layer_version"], "1.4.341")
 
+    def test_the_program_for_a_stray_write_shows_it(self):
+        samplers = "variable_samplers/last/sampler/plain/256/reversed/buffer"
+        for name, case, rule in [("radv-current", samplers, "allocate.reuse"), ("turnip", samplers, "allocate.reuse"),
+                                 ("nvk", "counts/fixed/plain/uniform_buffer_dynamic/2^16", "support.creatable")]:
+            with self.subTest(name):
+                bug = self.run_device(*DRIVERS[name], "--filter", case, "--rule", rule, "--expectations=none", "--bugs", name, status=1)["bugs"][0]
+                self.assertEqual((bug["outcome"], bug["reproduced"], bug["reproducer_status"]), ("crash", [5, 5], "verified"))
+
     def test_a_device_without_shaders_says_so(self):
         for name, reason in [("radv", "cannot record commands"), ("turnip", "wrote nothing")]:
             device = self.run_device(*DRIVERS[name], "--filter", "contents/run/sampler/*", "--require-read-back", status=1)
