@@ -30,8 +30,7 @@ void Commands::record(const std::function<void(VkCommandBuffer)>& commands) {
   DESCRY_REQUIRE(device_, vkEndCommandBuffer, buffer_);
 }
 
-void Commands::execute(const std::function<void(VkCommandBuffer)>& commands) {
-  record(commands);
+void Commands::submit() {
   const VkSubmitInfo submit{
       .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &buffer_};
   DESCRY_REQUIRE(device_, vkQueueSubmit, queue_, 1U, &submit, VkFence{});

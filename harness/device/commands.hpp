@@ -14,8 +14,8 @@ class Commands {
 
   // Ends the commands with a barrier that shows what they write to the host, and to later shaders.
   void record(const std::function<void(VkCommandBuffer)>& commands);
-  // Records them, runs them, and waits.
-  void execute(const std::function<void(VkCommandBuffer)>& commands);
+  // Runs what was recorded, and waits.
+  void submit();
 
  private:
   Device& device_;

@@ -92,20 +92,15 @@ struct Executor::Call {
 
   void operator()(const op::Reset& reset) const { effect.result = device().reset(self.pools_.at(reset.pool).handle); }
 
-  void operator()(const op::Write& write) const {
-    device().reader().resources().write(handleOf(write.first.set), write);
-  }
-
-  void operator()(const op::Copy& copy) const {
-    device().reader().resources().copy(handleOf(copy.from.set), handleOf(copy.to.set), copy);
+  void operator()(const op::Update& what) const {
+    VkDescriptorSetLayout layout =
+        what.packing ? self.layouts_.at(requestOf(operations, what.writes[0].first.set).layout).handle : VK_NULL_HANDLE;
+    update(device(), device().reader().resources(), what, [this](SetRef set) { return handleOf(set); }, layout);
   }
 
   void operator()(const op::Read& read) const {
-    std::vector<VkDescriptorSet> sets;
-    sets.reserve(read.readings.size());
-    for (const Reading& reading : read.readings) sets.push_back(handleOf(reading.place.set));
-    const Operation& creation = operations[requestOf(operations, read.readings[0].place.set).layout];
-    effect.values = device().reader().read(*layoutOf(operations, creation), read.readings, sets);
+    effect.values =
+        device().reader().read(setLayoutsOf(operations, read), read, [this](SetRef set) { return handleOf(set); });
   }
 
   void operator()(const op::Destroy& destroy) const {

@@ -5,10 +5,9 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <span>
 #include <vector>
 
-#include "device/resources.hpp"
+#include "device/updates.hpp"
 
 namespace descry {
 
@@ -18,21 +17,20 @@ class Reader {
   explicit Reader(Device& device);
 
   Resources& resources() { return resources_; }
-  // There is a set for each reading, and they all have this layout.
-  std::vector<uint32_t> read(const Layout& layout, std::span<const Reading> readings,
-                             std::span<const VkDescriptorSet> sets);
+  std::vector<uint32_t> read(const std::vector<Layout>& layouts, const op::Read& read, const SetHandles& handleOf);
 
  private:
   // Compiling is the main cost, so the rules of one case share these.
   struct Pipelines {
-    Layout layout;
-    Created<VkDescriptorSetLayout> setLayout;
+    std::vector<Layout> layouts;
+    std::vector<Created<VkDescriptorSetLayout>> setLayouts;
     Created<VkPipelineLayout> pipelineLayout;
-    std::map<std::array<uint32_t, 4>, Created<VkPipeline>> byShader;
+    std::map<std::array<uint32_t, 5>, Created<VkPipeline>> byShader;
   };
+  struct Recording;
 
-  Pipelines& pipelinesFor(const Layout& layout);
-  VkPipeline pipelineFor(Pipelines& pipelines, const Reading& reading);
+  Pipelines& pipelinesFor(const std::vector<Layout>& layouts);
+  VkPipeline pipelineFor(Pipelines& pipelines, const op::Reading& reading);
 
   Device& device_;
   Resources resources_;

@@ -8,11 +8,10 @@
 namespace descry {
 namespace {
 
-// The largest offset alignment that a device may ask for.
-constexpr VkDeviceSize kStride = 256;
+constexpr VkDeviceSize kStride = Content::kStride;
 constexpr VkDeviceSize kResourceBytes = 16;
 constexpr VkDeviceSize kResultsOffset = Content::kResources * kStride;
-constexpr VkDeviceSize kResultsBytes = Resources::kResultSlots * sizeof(uint32_t);
+constexpr VkDeviceSize kResultsBytes = kMostReadings * sizeof(uint32_t);
 constexpr VkFormat kFormat = VK_FORMAT_R32_UINT;
 constexpr VkImageSubresourceRange kWholeImage{VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
 
@@ -21,7 +20,8 @@ constexpr VkImageSubresourceRange kWholeImage{VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0
 Resources::Resources(Device& device) : device_(device), commands_(device) {
   createBuffer();
   for (uint32_t i = 0; i < Content::kResources; ++i) createImage();
-  commands_.execute([this](VkCommandBuffer recording) { fillImages(recording); });
+  commands_.record([this](VkCommandBuffer recording) { fillImages(recording); });
+  commands_.submit();
 }
 
 VkDeviceMemory Resources::allocate(const VkMemoryRequirements& needs, VkMemoryPropertyFlags properties) {
@@ -106,66 +106,18 @@ void Resources::fillImages(VkCommandBuffer commands) {
   }
 }
 
-std::span<uint32_t> Resources::results() const { return {words_ + kResultsOffset / sizeof(uint32_t), kResultSlots}; }
+std::span<uint32_t> Resources::results() const { return {words_ + kResultsOffset / sizeof(uint32_t), kMostReadings}; }
 
-void Resources::write(VkDescriptorSet set, const op::Write& update) {
-  const auto& [first, contents] = update;
-  const Type type = contents.front().type;
-  std::vector<VkDescriptorImageInfo> images;
-  std::vector<VkDescriptorBufferInfo> buffers;
-  std::vector<VkBufferView> views;
-  std::vector<uint32_t> words;
-  for (const Content& content : contents) {
-    if (type == Type::InlineUniformBlock)
-      words.push_back(content.value());
-    else if (isIn(type, maskOf(Type::UniformTexelBuffer, Type::StorageTexelBuffer)))
-      views.push_back(bufferViews_[content.resource].handle);
-    else if (isIn(type, kDynamicTypes | maskOf(Type::UniformBuffer, Type::StorageBuffer)))
-      buffers.push_back({buffer_.handle, content.resource * kStride, kResourceBytes});
-    else
-      images.push_back({isIn(type, kSamplerTypes) ? device_.samplers().plain[content.sampler] : VK_NULL_HANDLE,
-                        type == Type::Sampler ? VK_NULL_HANDLE : imageViews_[content.resource].handle,
-                        VK_IMAGE_LAYOUT_GENERAL});
-  }
-  const uint32_t count = static_cast<uint32_t>(contents.size()) * unitOf(type);
-  const VkWriteDescriptorSetInlineUniformBlock block{
-      .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, .dataSize = count, .pData = words.data()};
-  const VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-                                   .pNext = words.empty() ? nullptr : &block,
-                                   .dstSet = set,
-                                   .dstBinding = first.binding,
-                                   .dstArrayElement = first.element * unitOf(type),
-                                   .descriptorCount = count,
-                                   .descriptorType = vkTypeOf(type),
-                                   .pImageInfo = images.data(),
-                                   .pBufferInfo = buffers.data(),
-                                   .pTexelBufferView = views.data()};
-  DESCRY_CALL(device_, vkUpdateDescriptorSets, device_.handle(), 1U, &write, 0U, nullptr);
+VkDescriptorBufferInfo Resources::resultsBuffer() const { return {buffer_.handle, kResultsOffset, kResultsBytes}; }
+
+VkDescriptorBufferInfo Resources::bufferOf(Content content) const {
+  return {buffer_.handle, content.resource * kStride, kResourceBytes};
 }
 
-void Resources::copy(VkDescriptorSet source, VkDescriptorSet target, const op::Copy& update) {
-  const auto& [from, to, count, unit] = update;
-  const VkCopyDescriptorSet copy{VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET,
-                                 nullptr,
-                                 source,
-                                 from.binding,
-                                 from.element * unit,
-                                 target,
-                                 to.binding,
-                                 to.element * unit,
-                                 count * unit};
-  DESCRY_CALL(device_, vkUpdateDescriptorSets, device_.handle(), 0U, nullptr, 1U, &copy);
-}
-
-void Resources::writeHelpers(VkDescriptorSet set) {
-  const VkDescriptorBufferInfo results{buffer_.handle, kResultsOffset, kResultsBytes};
-  const VkWriteDescriptorSet output{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-                                    .dstSet = set,
-                                    .descriptorCount = 1,
-                                    .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
-                                    .pBufferInfo = &results};
-  DESCRY_CALL(device_, vkUpdateDescriptorSets, device_.handle(), 1U, &output, 0U, nullptr);
-  write(set, {{.binding = 1}, {{.type = Type::SampledImage}}});
+VkDescriptorImageInfo Resources::imageOf(Content content) const {
+  return {isIn(content.type, kSamplerTypes) ? device_.samplers().plain[content.sampler] : VK_NULL_HANDLE,
+          content.type == Type::Sampler ? VK_NULL_HANDLE : imageViews_[content.resource].handle,
+          VK_IMAGE_LAYOUT_GENERAL};
 }
 
 }  // namespace descry

@@ -1,4 +1,4 @@
-// Buffers, views and images that each hold a recognisable value, and the writes that point descriptors at them.
+// Buffers, views and images that each hold a recognisable value.
 #pragma once
 
 #include <cstdint>
@@ -12,15 +12,13 @@ namespace descry {
 
 class Resources {
  public:
-  static constexpr uint32_t kResultSlots = 1024;
-
   // Throws CallFailed.
   explicit Resources(Device& device);
 
-  void write(VkDescriptorSet set, const op::Write& update);
-  void copy(VkDescriptorSet source, VkDescriptorSet target, const op::Copy& update);
-  // Points a set's bindings 0 and 1 at the results and at the first image.
-  void writeHelpers(VkDescriptorSet set);
+  VkDescriptorBufferInfo bufferOf(Content content) const;
+  VkDescriptorImageInfo imageOf(Content content) const;
+  VkBufferView viewOf(Content content) const { return bufferViews_[content.resource].handle; }
+  VkDescriptorBufferInfo resultsBuffer() const;
 
   Commands& commands() { return commands_; }
   std::span<uint32_t> results() const;

@@ -18,6 +18,7 @@ constexpr uint32_t kOpExtension = 10;
 constexpr uint32_t kOpCapability = 17;
 constexpr uint32_t kOpDecorate = 71;
 constexpr uint32_t kOpMemberDecorate = 72;
+constexpr uint32_t kDecorationDescriptorSet = 34;
 constexpr uint32_t kFirstExtensionCapability = 4096;
 // And from shaders/read.comp.
 constexpr uint32_t kBindingPlaceholder = 4242;
@@ -60,12 +61,15 @@ void dropDescriptorIndexing(std::vector<uint32_t>& code) {
 
 }  // namespace
 
-std::vector<uint32_t> shaderCode(Type type, uint32_t binding, uint32_t word, bool dynamic) {
+std::vector<uint32_t> shaderCode(const op::Reading& reading, uint32_t readerSet) {
+  const auto& [setNumber, binding, word, type, size, dynamic] = reading;
   const Shader& shader = shaderFor(type);
   const std::span<const uint32_t> compiled = dynamic ? shader.dynamic : shader.constant;
   std::vector<uint32_t> code(compiled.begin(), compiled.end());
   for (size_t at = kHeaderWords; at < code.size(); at += code[at] >> 16) {
     uint32_t& last = code[at + (code[at] >> 16) - 1];
+    if ((code[at] & 0xffff) == kOpDecorate && code[at + 2] == kDecorationDescriptorSet)
+      last = last == 0 ? setNumber : readerSet;
     if ((code[at] & 0xffff) == kOpDecorate && last == kBindingPlaceholder) last = binding;
     if ((code[at] & 0xffff) == kOpMemberDecorate && last == kOffsetPlaceholder) last = word * 4;
   }

@@ -4,11 +4,11 @@
 #include <cstdint>
 #include <vector>
 
-#include "case/types.hpp"
+#include "program/operation.hpp"
 
 namespace descry {
 
-// SPIR-V that reads binding `binding` of set 0 as `type`. `word` is what it reads of an inline block.
-std::vector<uint32_t> shaderCode(Type type, uint32_t binding, uint32_t word, bool dynamic);
+// SPIR-V that makes the reading. `readerSet` is the number at which readerLayout() is bound.
+std::vector<uint32_t> shaderCode(const op::Reading& reading, uint32_t readerSet);
 
 }  // namespace descry

@@ -43,6 +43,11 @@ namespace descry {
   X(vkAllocateDescriptorSets)                 \
   X(vkFreeDescriptorSets)                     \
   X(vkUpdateDescriptorSets)                   \
+  X(vkCreateDescriptorUpdateTemplate)         \
+  X(vkDestroyDescriptorUpdateTemplate)        \
+  X(vkUpdateDescriptorSetWithTemplate)        \
+  X(vkCmdPushDescriptorSetKHR)                \
+  X(vkCmdPushDescriptorSetWithTemplateKHR)    \
   X(vkCreateSampler)                          \
   X(vkDestroySampler)                         \
   X(vkCreateSamplerYcbcrConversion)           \

@@ -22,6 +22,7 @@ constexpr const char* kAllocate = "vkAllocateDescriptorSets";
 constexpr const char* kFree = "vkFreeDescriptorSets";
 constexpr const char* kReset = "vkResetDescriptorPool";
 constexpr const char* kUpdate = "vkUpdateDescriptorSets";
+constexpr const char* kUpdateWithTemplate = "vkUpdateDescriptorSetWithTemplate";
 constexpr const char* kDispatch = "vkCmdDispatch";
 constexpr const char* kDestroyLayout = "vkDestroyDescriptorSetLayout";
 constexpr const char* kDestroyPool = "vkDestroyDescriptorPool";
@@ -37,11 +38,12 @@ const char* callOf(std::span<const Operation> earlier, const Operation& operatio
   if (const auto* threads = operation.as<op::QueryInThreads>())
     return callOf(earlier, earlier[threads->queries[0]], apiMinor);
   if (const auto* locate = operation.as<op::Locate>()) return locate->binding ? kOffset : kSize;
+  if (const auto* update = operation.as<op::Update>()) return update->packing ? kUpdateWithTemplate : kUpdate;
   if (const auto* destroy = operation.as<op::Destroy>())
     return earlier[destroy->object].as<op::CreatePool>() ? kDestroyPool : kDestroyLayout;
   // In the order of Operation::what.
-  constexpr const char* kCalls[] = {"",     "",      kCreateLayout, "",        kCreatePool, kAllocate, kFree,
-                                    kReset, kUpdate, kUpdate,       kDispatch, "",          "",        ""};
+  constexpr const char* kCalls[] = {"",     "", kCreateLayout, "", kCreatePool, kAllocate, kFree,
+                                    kReset, "", kDispatch,     "", "",          ""};
   static_assert(std::size(kCalls) == std::variant_size_v<decltype(operation.what)>);
   return kCalls[operation.what.index()];
 }
@@ -57,13 +59,17 @@ std::vector<std::string> callsLeadingTo(const std::vector<std::string>& globs) {
                                                              {"vkCreatePipelineLayout", kDispatch},
                                                              {"vkCreateComputePipelines", kDispatch},
                                                              {"vkCmdBindDescriptorSets", kDispatch},
+                                                             {"vkCmdPushDescriptorSetKHR", kDispatch},
+                                                             {"vkCmdPushDescriptorSetWithTemplateKHR", kDispatch},
+                                                             {"vkCreateDescriptorUpdateTemplate", kUpdateWithTemplate},
+                                                             {"vkCreateDescriptorUpdateTemplate", kDispatch},
                                                              {"vkQueueSubmit", kDispatch},
                                                              {"vkQueueWaitIdle", kDispatch}};
   std::vector<std::string> calls;
   for (const std::string& glob : globs) {
     const size_t before = calls.size();
-    for (const char* call :
-         {kQuery, kQueryKhr, kSize, kOffset, kCreateLayout, kCreatePool, kAllocate, kFree, kReset, kUpdate, kDispatch})
+    for (const char* call : {kQuery, kQueryKhr, kSize, kOffset, kCreateLayout, kCreatePool, kAllocate, kFree, kReset,
+                             kUpdate, kUpdateWithTemplate, kDispatch})
       if (globMatches(glob, call)) calls.emplace_back(call);
     for (const auto& [other, call] : kOthers)
       if (globMatches(glob, other)) calls.emplace_back(call);

@@ -62,6 +62,8 @@ constexpr uint32_t kNothingRead = 0xdeadbeef;
 struct Content {
   // A prime, so that an index that is off by a power of two lands on another resource.
   static constexpr uint32_t kResources = 61;
+  // Between the resources in their buffer. It is the largest offset alignment that a device may ask for.
+  static constexpr uint32_t kStride = 256;
 
   Type type = Type::Mutable;  // Mutable: nothing yet.
   uint8_t resource = 0;
@@ -76,17 +78,11 @@ struct Content {
 
 constexpr TypeMask kReadableTypes = (maskOf(Type::InputAttachment) - 1) | maskOf(Type::InlineUniformBlock);
 
-struct Reading {
-  Place place;
-  Type type = Type::Sampler;
-  uint32_t arraySize = 1;  // Of the binding, as it was allocated.
-  bool dynamic = false;    // Indexed by a push constant, so that one pipeline serves every element.
-
-  bool operator==(const Reading&) const = default;
-};
-
-// The set that op::Read binds beside the one that it reads.
+// The set that op::Read binds after those that it reads.
 Layout readerLayout();
+// Every device can bind one more.
+constexpr uint32_t kMostSetsRead = 3;
+constexpr uint32_t kMostReadings = 4096;
 
 namespace op {
 
@@ -156,9 +152,56 @@ struct Copy {
   bool operator==(const Copy&) const = default;
 };
 
-// By a compute shader, from sets of one layout.
+// Where the data of an update template lies. Its entries come in reverse order.
+struct Packing {
+  uint32_t offset = 0;
+  uint32_t padding = 0;  // After each descriptor.
+  bool operator==(const Packing&) const = default;
+};
+
+// One call. With a template it has only writes, and all are to one set.
+struct Update {
+  std::vector<Write> writes;
+  std::vector<Copy> copies;
+  std::optional<Packing> packing;
+
+  bool empty() const { return writes.empty() && copies.empty(); }
+  bool operator==(const Update&) const = default;
+};
+
+struct Bind {
+  uint32_t firstSet = 0;
+  std::vector<SetRef> sets;
+  std::vector<uint32_t> dynamicOffsets;
+  bool operator==(const Bind&) const = default;
+};
+
+struct Push {
+  uint32_t setNumber = 0;
+  std::vector<Write> writes;  // They name no set.
+  std::optional<Packing> packing;
+  bool operator==(const Push&) const = default;
+};
+
+// A dispatch whose shader reads one descriptor.
+struct Reading {
+  uint32_t setNumber = 0;
+  uint32_t binding = 0;
+  uint32_t element = 0;
+  Type type = Type::Sampler;
+  uint32_t arraySize = 1;  // Of the binding, as it was allocated.
+  bool dynamic = false;    // Indexed by a push constant, so that one pipeline serves every element.
+  bool operator==(const Reading&) const = default;
+};
+
+using Command = std::variant<Bind, Push, Reading>;
+
+// One command buffer, with one pipeline layout. It gives a value for each reading.
 struct Read {
-  std::vector<Reading> readings;
+  std::vector<Ref> setLayouts;  // kNoRef for an empty layout.
+  std::vector<Command> commands;
+  Update beforeSubmit;
+  bool series = false;  // If not, a reading depends on nothing but the last Bind.
   bool operator==(const Read&) const = default;
 };
 
@@ -180,7 +223,7 @@ struct Close {
 
 struct Operation {
   std::variant<op::Query, op::QueryInThreads, op::CreateLayout, op::Locate, op::CreatePool, op::Allocate, op::Free,
-               op::Reset, op::Write, op::Copy, op::Read, op::Destroy, op::Open, op::Close>
+               op::Reset, op::Update, op::Read, op::Destroy, op::Open, op::Close>
       what;
   Host host = Host::Main;
   std::optional<uint32_t> allocationsLeft;  // After this many, its host allocations fail.

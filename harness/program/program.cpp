@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <set>
 #include <span>
 #include <utility>
@@ -17,6 +18,10 @@ void forEachRef(What& what, Visit visit) {
   const auto one = [&](auto& ref) {
     if (ref != kNoRef) visit(ref);
   };
+  const auto update = [&](auto& u) {
+    for (auto& write : u.writes) one(write.first.set.allocation);
+    for (auto& copy : u.copies) one(copy.from.set.allocation), one(copy.to.set.allocation);
+  };
   std::visit(
       [&](auto& o) {
         if constexpr (requires { o.queries; }) std::ranges::for_each(o.queries, one);
@@ -24,14 +29,18 @@ void forEachRef(What& what, Visit visit) {
         if constexpr (requires { o.binding; }) one(o.layout);
         if constexpr (requires { o.pool + 0; }) one(o.pool);
         if constexpr (requires { o.object; }) one(o.object);
-        if constexpr (requires { o.first; }) one(o.first.set.allocation);
-        if constexpr (requires { o.from; }) one(o.from.set.allocation), one(o.to.set.allocation);
+        if constexpr (requires { o.copies; }) update(o);
         if constexpr (requires { o.batch; })
           for (auto& set : o.batch.sets) one(set.layout);
         if constexpr (requires { o.sets; })
           for (auto& set : o.sets) one(set.allocation);
-        if constexpr (requires { o.readings; })
-          for (auto& reading : o.readings) one(reading.place.set.allocation);
+        if constexpr (requires { o.commands; }) {
+          std::ranges::for_each(o.setLayouts, one);
+          update(o.beforeSubmit);
+          for (auto& command : o.commands)
+            if (auto* bind = std::get_if<op::Bind>(&command))
+              for (auto& set : bind->sets) one(set.allocation);
+        }
       },
       what);
 }
@@ -44,10 +53,26 @@ Ref poolChangedBy(std::span<const Operation> operations, const Operation& operat
   return destroy && operations[destroy->object].as<op::CreatePool>() ? destroy->object : kNoRef;
 }
 
-Ref allocationWrittenBy(const Operation& operation) {
-  if (const auto* write = operation.as<op::Write>()) return write->first.set.allocation;
-  const auto* copy = operation.as<op::Copy>();
-  return copy ? copy->to.set.allocation : kNoRef;
+bool writesToAny(const Operation& operation, const std::vector<bool>& allocations) {
+  const auto* update = operation.as<op::Update>();
+  return update &&
+         (std::ranges::any_of(update->writes,
+                              [&](const op::Write& w) { return allocations[w.first.set.allocation]; }) ||
+          std::ranges::any_of(update->copies, [&](const op::Copy& c) { return allocations[c.to.set.allocation]; }));
+}
+
+// Up to that reading, and of the commands before it those that it may depend on. Gives its new index.
+uint64_t endAtReading(op::Read& read, uint64_t index) {
+  std::vector<op::Command> kept;
+  uint64_t seen = 0;
+  for (op::Command& command : read.commands) {
+    const bool reads = std::holds_alternative<op::Reading>(command);
+    if (!read.series && !reads) kept.clear();
+    if (read.series || !reads || seen == index) kept.push_back(std::move(command));
+    if (reads && seen++ == index) break;
+  }
+  read.commands = std::move(kept);
+  return read.series ? index : 0;
 }
 
 std::vector<bool> closureOf(std::span<const Operation> operations, const Check& check, std::span<const Ref> others,
@@ -66,13 +91,13 @@ std::vector<bool> closureOf(std::span<const Operation> operations, const Check& 
   for (size_t i = last; i-- > 0;) {
     const Operation& operation = operations[i];
     const Ref pool = poolChangedBy(operations, operation);
-    const Ref written = allocationWrittenBy(operation);
     const bool closed = operations[last - 1].as<op::Close>() && operation.host == operations[last - 1].host;
-    if (!kept[i] && !closed && !pools.contains(pool) && !(contents && written != kNoRef && kept[written])) continue;
+    if (!kept[i] && !closed && !pools.contains(pool) && !(contents && writesToAny(operation, kept))) continue;
     kept[i] = true;
     forEachRef(operation.what, [&](Ref ref) { kept[ref] = true; });
     if (withPools && pool != kNoRef) pools.insert(pool);
-    contents |= operation.as<op::Read>() || operation.as<op::Copy>();
+    const auto* update = operation.as<op::Update>();
+    contents |= operation.as<op::Read>() || (update && !update->copies.empty());
   }
   return kept;
 }
@@ -88,9 +113,8 @@ Program withOnly(const Program& program, std::span<const Operation> operations, 
   for (Token& token : part.check) {
     if (token.operation == kNoRef) continue;
     token.operation = position[token.operation];
-    // Each reading has a dispatch of its own.
     if (auto* read = std::get_if<op::Read>(&part.operations[token.operation].what))
-      read->readings = {read->readings.at(std::exchange(token.number, 0))};
+      token.number = endAtReading(*read, token.number);
   }
   return part;
 }
@@ -139,6 +163,14 @@ const Layout* layoutOf(std::span<const Operation> operations, const Operation& o
     return layoutOf(operations, operations[threads->queries[0]]);
   const auto* locate = operation.as<op::Locate>();
   return locate ? layoutOf(operations, operations[locate->layout]) : nullptr;
+}
+
+std::vector<Layout> setLayoutsOf(std::span<const Operation> operations, const op::Read& read) {
+  std::vector<Layout> layouts;
+  layouts.reserve(read.setLayouts.size());
+  for (const Ref creation : read.setLayouts)
+    layouts.push_back(creation == kNoRef ? Layout{} : *layoutOf(operations, operations[creation]));
+  return layouts;
 }
 
 SetRequest requestOf(std::span<const Operation> operations, SetRef set) {

@@ -40,6 +40,7 @@ Program withLayout(Program program, const Layout& layout, const Layout& replacem
 bool isUsed(std::span<const Operation> operations, Ref ref);
 // The layout that a query or a creation passes, or that another operation is about. Null when there is none.
 const Layout* layoutOf(std::span<const Operation> operations, const Operation& operation);
+std::vector<Layout> setLayoutsOf(std::span<const Operation> operations, const op::Read& read);
 // The creation of the set's layout, and the set's variable count.
 SetRequest requestOf(std::span<const Operation> operations, SetRef set);
 

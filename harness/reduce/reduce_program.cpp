@@ -1,7 +1,11 @@
 // A slice leaves out what a correct driver would not remember. A broken one may, so that too is tried.
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <numeric>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "reduce/edits.hpp"
@@ -10,15 +14,31 @@
 namespace descry {
 namespace {
 
-// Of a read that does not come to its end, most readings are innocent.
+bool isReading(const op::Command& command) { return std::holds_alternative<op::Reading>(command); }
+
+// Without the readings of the chunk, and the bindings that then are replaced unread.
+void dropReadings(op::Read& read, Chunk chunk) {
+  std::vector<op::Command> kept;
+  for (uint32_t index = 0; op::Command & command : read.commands) {
+    const bool dropped = isReading(command) && chunk.holds(index);
+    index += isReading(command) ? 1 : 0;
+    const auto* bind = std::get_if<op::Bind>(&command);
+    const auto* last = kept.empty() ? nullptr : std::get_if<op::Bind>(&kept.back());
+    if (bind && last && bind->firstSet == last->firstSet && bind->sets.size() >= last->sets.size()) kept.pop_back();
+    if (!dropped) kept.push_back(std::move(command));
+  }
+  read.commands = std::move(kept);
+}
+
+// Most readings are innocent. The last one stays if it is what the check is about.
 Program withFewerReadings(Program program, const std::function<bool(const Program&)>& stillHolds) {
-  const auto* read = program.check.empty() ? program.operations.back().as<op::Read>() : nullptr;
-  forEachChunk(read ? read->readings.size() : 0, [&](Chunk chunk) {
+  const auto* read = program.operations.back().as<op::Read>();
+  const auto readings = static_cast<size_t>(read ? std::ranges::count_if(read->commands, isReading) : 0);
+  forEachChunk(readings - (readings > 0 && !program.check.empty() ? 1 : 0), [&](Chunk chunk) {
     Program candidate = program;
-    std::vector<Reading>& readings = std::get<op::Read>(candidate.operations.back().what).readings;
-    chunk.eraseFrom(readings);
-    if (readings.empty()) return false;
-    candidate = sliceWith(candidate, {});
+    dropReadings(std::get<op::Read>(candidate.operations.back().what), chunk);
+    for (Token& token : candidate.check)
+      if (token.kind == Token::Kind::Value) token.number -= chunk.end - chunk.begin;
     if (!stillHolds(candidate)) return false;
     program = std::move(candidate);
     return true;

@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "device/shader_code.hpp"
 #include "program/calls.hpp"
 #include "repro/c_check.hpp"
+#include "repro/c_descriptors.hpp"
 #include "repro/c_values.hpp"
 #include "validity/operation_usage.hpp"
 
@@ -41,12 +41,12 @@ class Calls {
  public:
   Calls(Body& body, Pieces& pieces, DeviceCode& device, const Finding& finding, const Program& program)
       : body_(body),
-        pieces_(pieces),
         device_(device),
         finding_(finding),
         program_(program),
         operations_(program.operations),
-        names_(operations_.size()) {}
+        names_(operations_.size()),
+        descriptors_(body, pieces, operations_, [this](Ref ref) { return names_[ref].handle; }) {}
 
   void run() {
     if (repeats()) {
@@ -157,46 +157,14 @@ class Calls {
   void operator()(const op::Free& free) {
     std::vector<std::string> sets;
     sets.reserve(free.sets.size());
-    for (const SetRef set : free.sets) sets.push_back(handleOf(set));
+    for (const SetRef set : free.sets) sets.push_back(descriptors_.setOf(set));
     call(sprint("{}, {}, (VkDescriptorSet[]){{{}}}", names_[free.pool].handle, sets.size(), join(sets, ", ")), false);
   }
 
   void operator()(const op::Reset& reset) { call(names_[reset.pool].handle + ", 0", false); }
 
-  void operator()(const op::Write& write) {
-    std::vector<std::string> contents;
-    contents.reserve(write.contents.size());
-    for (const Content& content : write.contents)
-      contents.push_back(sprint("{{{},{}}}", content.resource, content.sampler));
-    body_.add(sprint("write_descriptors({}, /* binding */ {}, /* element */ {}, {}, {}, (Content[]){{{}}});",
-                     handleOf(write.first.set), write.first.binding, write.first.element,
-                     typeText(write.contents[0].type), contents.size(), join(contents, ", ")));
-  }
-
-  void operator()(const op::Copy& copy) {
-    const auto place = [&](const Place& at) {
-      return sprint("{}, {}, {}", handleOf(at.set), at.binding, at.element * copy.unit);
-    };
-    const std::string name = body_.declare("const VkCopyDescriptorSet", "copy",
-                                           sprint(" = {{VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, NULL, {}, {}, {}}}",
-                                                  place(copy.from), place(copy.to), copy.count * copy.unit));
-    body_.add(sprint("{}(device, 0, NULL, 1, &{});", call_, name));
-  }
-
-  void operator()(const op::Read& read) {
-    const Ref layout = requestOf(operations_, read.readings[0].place.set).layout;
-    uint64_t dynamicBuffers = 0;
-    for (const Binding& b : layoutOf(operations_, operations_[layout])->bindings)
-      dynamicBuffers += isIn(b.type, kDynamicTypes) ? b.count : 0;
-    for (const Reading& reading : read.readings) {
-      const std::string text =
-          sprint("read_descriptor({}, /* dynamic buffers */ {}, {}, /* element */ {}, /* of */ {}, {})",
-                 names_[layout].handle, dynamicBuffers, handleOf(reading.place.set), reading.place.element,
-                 reading.type == Type::InlineUniformBlock ? 1 : reading.arraySize, shaderFor(reading));
-      compute(Kind::Value, "uint32_t", "value", text);
-    }
-  }
-
+  void operator()(const op::Update& update) { descriptors_.add(update); }
+  void operator()(const op::Read& read) { compute(Kind::Value, "uint32_t", "value", descriptors_.add(read)); }
   void operator()(const op::Destroy& destroy) { this->destroy(destroy.object); }
   void operator()(const op::Open&) const {}
 
@@ -230,10 +198,6 @@ class Calls {
   Inputs inputs(Placement placement) const {
     return {body_, (finding_.outcome == Outcome::Crash && !repeats()) ||
                        (placement == Placement::Guarded && isNamed(Kind::Damaged))};
-  }
-
-  std::string handleOf(SetRef set) const {
-    return set ? sprint("{}[{}]", names_[set.allocation].handle, set.index) : "VK_NULL_HANDLE";
   }
 
   // Gives a term of the current operation a variable, if the check has a use for it.
@@ -297,35 +261,19 @@ class Calls {
     destroyAll();
     const auto uses = [&](std::string_view helper) { return body_.code().find(helper) != std::string::npos; };
     if (resources_) body_.add("destroy_resources();");
-    if (uses("plain_sampler(") || uses("write_descriptors(")) body_.add("destroy_plain_samplers();");
+    if (uses("plain_sampler(") || uses("write_of(")) body_.add("destroy_plain_samplers();");
     if (uses("ycbcr_sampler(")) body_.add("destroy_ycbcr_sampler();");
     body_.add(sprint("vkDestroyDevice(device, {});", allocatorOf(program_)));
     body_.add("vkDestroyInstance(instance, NULL);");
   }
 
-  // Gives the arguments that pass it.
-  std::string shaderFor(const Reading& reading) {
-    constexpr size_t kInOneLine = 9;
-    std::string words;
-    size_t count = 0;
-    for (const uint32_t word : shaderCode(reading.type, reading.place.binding, reading.place.element, reading.dynamic))
-      words += sprint("{}{:#010x},", count++ % kInOneLine == 0 ? "\n    " : " ", word);
-    const auto [shader, added] = shaders_.try_emplace(words, sprint("shader{}", shaders_.size()));
-    if (added)
-      pieces_.define(shader->second, sprint("/* SPIR-V that reads one element of set 0, binding {}, as {}, and stores "
-                                            "it in set 1, binding 0. */\nstatic const uint32_t {}[] = {{{}\n}};",
-                                            reading.place.binding, nameOf(reading.type), shader->second, words));
-    return sprint("{0}, sizeof {0}", shader->second);
-  }
-
   Body& body_;
-  Pieces& pieces_;
   DeviceCode& device_;
   const Finding& finding_;
   const Program& program_;
   const std::vector<Operation>& operations_;
   std::vector<Names> names_;
-  std::map<std::string, std::string> shaders_;
+  DescriptorCode descriptors_;
   Ref ref_ = 0;            // The operation that is being written,
   const char* call_ = "";  // and its call.
   bool resources_ = false;

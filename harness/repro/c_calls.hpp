@@ -20,7 +20,7 @@ inline std::string_view allocatorOf(const Program& program) {
 }
 
 inline bool needsResources(const Operation& operation) {
-  return operation.as<op::Write>() || operation.as<op::Copy>() || operation.as<op::Read>();
+  return operation.as<op::Update>() || operation.as<op::Read>();
 }
 
 }  // namespace descry

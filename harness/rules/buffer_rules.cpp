@@ -34,6 +34,7 @@ void offsets(Probe& probe, const Layout& layout) {
     return probe.perform({op::Locate{created.ref, binding}}).term(Token::Kind::Bytes);
   };
   const Term size = locate({});
+  probe.checked();
   std::vector<Extent> extents;
   for (const Binding& b : layout.bindings) {
     const Term each = termOf(probe.capabilities(), Token::Kind::DescriptorSize,

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <tuple>
 #include <vector>
 
 #include "rules/filled_sets.hpp"
@@ -13,7 +12,7 @@ namespace descry {
 namespace {
 
 std::optional<Type> firstType(const Binding& binding) {
-  const TypeList types = FilledSets::writableTypes(binding);
+  const TypeList types = writableTypes(binding);
   return types.empty() ? std::nullopt : std::optional(*types.begin());
 }
 
@@ -43,27 +42,6 @@ void capacity(FilledSets& sets) {
     if (const uint32_t size = sets.size(0, binding); size > 1) sets.copy({0, binding, 0}, {0, binding, size - 1}, 1);
   }
   sets.verify("after_copy", "a copy at an offset");
-}
-
-// The first run of bindings, by rank, that one update may cover. Empty bindings in between are passed over.
-std::vector<size_t> consecutiveRun(const std::vector<Binding>& bindings) {
-  std::vector<size_t> run;
-  for (size_t i = 0; i < bindings.size() && run.size() < 3; ++i) {
-    const Binding& b = bindings[i];
-    if (b.count == 0) continue;
-    const Binding* first = run.empty() ? nullptr : &bindings[run[0]];
-    if (first &&
-        std::tie(first->type, first->stages, first->flags, first->mutableTypes) ==
-            std::tie(b.type, b.stages, b.flags, b.mutableTypes) &&
-        !b.hasImmutableSamplers()) {
-      run.push_back(i);
-    } else if (run.size() < 2) {
-      run.assign(firstType(b) && !b.hasImmutableSamplers() && (b.stages & kComputeStage) != 0 ? 1 : 0, i);
-    } else {
-      break;
-    }
-  }
-  return run.size() < 2 ? std::vector<size_t>{} : run;
 }
 
 void rollOver(FilledSets& sets) {
@@ -119,7 +97,7 @@ void roundTrip(FilledSets& sets) {
   size_t tested = 0;
   for (size_t binding = 0; binding < sets.bindings().size() && tested < 2; ++binding) {
     const Binding& b = sets.bindings()[binding];
-    const TypeList types = FilledSets::writableTypes(b);
+    const TypeList types = writableTypes(b);
     if (b.type != Type::Mutable || types.empty() || b.count == 0) continue;
     ++tested;
     sets.watch(binding);
@@ -135,12 +113,6 @@ void roundTrip(FilledSets& sets) {
   }
 }
 
-template <void (*Check)(FilledSets&), bool (*Wanted)(const Layout&)>
-void onFilledSets(Probe& probe, const Case& c) {
-  FilledSets::forEach(probe, c, Wanted, Check);
-}
-
-bool anyLayout(const Layout&) { return true; }
 bool withRun(const Layout& layout) { return !consecutiveRun(layout.sorted().bindings).empty(); }
 bool withSamplers(const Layout& layout) { return std::ranges::any_of(layout.bindings, hasPlainSamplers); }
 bool withMutable(const Layout& layout) { return isIn(Type::Mutable, layout.types()); }

@@ -37,7 +37,7 @@ bool mayCreate(Probe& probe, const Layout& layout) {
 
 Object expectCreation(Probe& probe, const Layout& layout, Placement placement) {
   Object created = probe.create(layout, placement);
-  if (!probe.holds(created.exists()))
+  if (!probe.meets(created.exists()))
     probe.failCall(probe.subjectOf(layout), isLarge(layout), "vkCreateDescriptorSetLayout", codeOf(created));
   return created;
 }

@@ -33,6 +33,7 @@ class Allocations {
   Allocations(Probe& probe, Case plan);
 
   const Case& plan() const { return *subject_; }
+  Ref creationOf(size_t layout) const { return layouts_[layout].ref; }
   Pool poolFor(const Batch& batch, PoolStyle style) const;
   Pool poolFor(const Batch& batch) const { return poolFor(batch, plan().poolStyle); }
 

@@ -61,6 +61,9 @@ std::span<const Rule> lifetimeRules();
 std::span<const Rule> bufferRules();
 std::span<const Rule> hostMemoryRules();
 std::span<const Rule> contentRules();
+std::span<const Rule> updateRules();
+std::span<const Rule> bindingRules();
+std::span<const Rule> pushRules();
 std::span<const Rule> layerRules();
 
 }  // namespace descry

@@ -41,6 +41,7 @@ struct Settings {
   std::optional<Finding> fatalDispatch;
   std::vector<KnownCrash> crashes;
   bool notesSurvivors = false;
+  bool dropsCommands = false;  // It runs no shaders, but takes every call.
 };
 
 // Each layout that a shader reads needs pipelines of its own, which take milliseconds to compile.

@@ -99,13 +99,15 @@ void use(Probe& probe, const Layout& layout, const Object& created) {
 void creatable(Probe& probe, const Layout& layout) {
   if (mayCreate(probe, layout)) {
     const Object created = expectCreation(probe, layout, Placement::Revocable);
+    probe.checked();
     if (!created) return;
     probe.attempt([&] { use(probe, layout, created); });
   }
   // The query and creation are most likely to disagree on the last layout that fits.
   if (layout.bindings.empty() || layout.highestBindingNumber() > kLargeRequest) return;
   const std::optional<Layout> largest = atBoundary(probe, layout, mainBinding(layout));
-  if (largest && *largest != layout && probe.canAffordToCreate(*largest)) expectCreation(probe, *largest);
+  if (largest && *largest != layout && probe.canAffordToCreate(*largest) && expectCreation(probe, *largest))
+    probe.checked();
 }
 
 constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";

@@ -21,6 +21,7 @@ void tryShaders(const Target& target, Settings& settings) {
     if (result.death) result = worker.run(job, Company::None);
     if (!result.reply.error.empty()) throw SetupError(result.reply.error);
     settings.noShaders = result.reply.noShaders;
+    settings.dropsCommands = step == Job::Kind::TryShaders && !settings.noShaders.empty();
     if (const std::optional<Death>& death = result.death) {
       if (step == Job::Kind::TryRecording && death->outcome == Outcome::Crash && !death->mayBeOthersDoing()) {
         settings.noShaders = "it cannot record commands: " + describe(*death, settings);

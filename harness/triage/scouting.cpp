@@ -127,9 +127,10 @@ class Scout {
 
   std::optional<Lesson> lessonOf(const Trouble& trouble) const {
     if (trouble.cost < kWorthLearning) return std::nullopt;
-    KnownCrash crash{
-        .calls = callsLeadingTo({trouble.call}),
-        .traits = trouble.entry ? trouble.entry->traits : TraitFilter().require(withoutImplied(trouble.core))};
+    // An entry may be far wider than the crash.
+    KnownCrash crash{.calls = callsLeadingTo({trouble.call}),
+                     .traits = trouble.entry ? TraitFilter(trouble.entry->traits).require(oddities(trouble.core))
+                                             : TraitFilter().require(withoutImplied(trouble.core))};
     crash.reason = "left out, since " + (trouble.entry ? sprint("{} expects {} not to return", trouble.entry->where,
                                                                 withoutAlias(trouble.deaths[0].call))
                                                        : titleOf(trouble.deaths[0], crash.traits));

@@ -6,6 +6,7 @@
 #include <span>
 #include <string_view>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "program/program.hpp"
@@ -30,6 +31,53 @@ Feature dynamicIndexingOf(Type type) {
 
 Violations unless(bool valid, std::string_view cause) { return valid ? Violations{} : Violations{{"", cause}}; }
 
+uint64_t roomFrom(uint32_t binding, const Layout& layout, uint32_t variableCount) {
+  uint64_t room = 0;
+  for (const Binding& b : layout.bindings)
+    if (b.binding >= binding) room += (b.isVariable() ? variableCount : b.count) / b.unit();
+  return room;
+}
+
+const Binding* findBinding(const Layout& layout, uint32_t number) {
+  const auto found = std::ranges::find(layout.bindings, number, &Binding::binding);
+  return found == layout.bindings.end() ? nullptr : &*found;
+}
+
+// Each says whether its command is valid after those before it.
+struct CommandUsage {
+  bool operator()(const op::Bind& bind) {
+    uint64_t offsets = 0;
+    for (uint32_t number = bind.firstSet; const SetRef set : bind.sets) {
+      if (number >= layouts.size() || read.setLayouts[number] != requestOf(earlier, set).layout) return false;
+      for (const Binding& b : layouts[number].bindings) offsets += isIn(b.type, kDynamicTypes) ? b.count : 0;
+      defined[number++] = true;
+    }
+    return offsets == bind.dynamicOffsets.size();
+  }
+
+  bool operator()(const op::Push& push) {
+    const Layout& layout = layouts.at(push.setNumber);
+    defined[push.setNumber] = true;
+    return layout.has(kPushDescriptor) && device.has(Feature::VK_KHR_push_descriptor_) &&
+           (!push.packing || device.apiMinor >= 1) && std::ranges::all_of(push.writes, [&](const op::Write& write) {
+             return write.first.element + write.contents.size() <= roomFrom(write.first.binding, layout, 0);
+           });
+  }
+
+  bool operator()(const op::Reading& reading) {
+    const Binding* binding = findBinding(layouts.at(reading.setNumber), reading.binding);
+    return ++readings <= kMostReadings && defined[reading.setNumber] && binding &&
+           reading.element < reading.arraySize && (!reading.dynamic || indexesDynamically(*binding, device));
+  }
+
+  std::span<const Operation> earlier;
+  const Capabilities& device;
+  const op::Read& read;
+  std::vector<Layout> layouts = setLayoutsOf(earlier, read);
+  std::vector<bool> defined = std::vector<bool>(layouts.size());
+  uint32_t readings = 0;
+};
+
 struct Usage {
   const Layout& layoutAt(Ref creation) const { return std::get<op::CreateLayout>(earlier[creation].what).layout; }
   const Pool& poolAt(Ref creation) const { return std::get<op::CreatePool>(earlier[creation].what).pool; }
@@ -37,10 +85,11 @@ struct Usage {
   // Whether the set has `count` descriptors from that place on.
   bool holds(Place place, uint64_t count) const {
     const SetRequest set = requestOf(earlier, place.set);
-    uint64_t room = 0;
-    for (const Binding& b : layoutAt(set.layout).bindings)
-      if (b.binding >= place.binding) room += (b.isVariable() ? set.count : b.count) / b.unit();
-    return place.element + count <= room;
+    return place.element + count <= roomFrom(place.binding, layoutAt(set.layout), set.count);
+  }
+
+  bool allowsTemplate(const Layout& layout) const {
+    return device.apiMinor >= 1 && !isIn(Type::Mutable, layout.types());
   }
 
   Violations operator()(const op::Query& query) const { return violationsOf(query.layout, device); }
@@ -73,23 +122,31 @@ struct Usage {
     return unless((poolAt(free.pool).flags & kPoolFreeSet) != 0, "the pool does not allow freeing");
   }
 
-  Violations operator()(const op::Write& write) const {
-    return unless(holds(write.first, write.contents.size()), "a write runs past the end of its set");
-  }
-
-  Violations operator()(const op::Copy& copy) const {
-    return unless(holds(copy.from, copy.count) && holds(copy.to, copy.count), "a copy runs past the end of a set");
+  Violations operator()(const op::Update& update) const {
+    for (const op::Write& write : update.writes) {
+      if (!holds(write.first, write.contents.size())) return {{"", "a write runs past the end of its set"}};
+      if (update.packing && (write.first.set != update.writes[0].first.set || !update.copies.empty() ||
+                             !allowsTemplate(layoutAt(requestOf(earlier, write.first.set).layout))))
+        return {{"", "no template can make that update"}};
+    }
+    return unless(std::ranges::all_of(
+                      update.copies, [&](const op::Copy& c) { return holds(c.from, c.count) && holds(c.to, c.count); }),
+                  "a copy runs past the end of a set");
   }
 
   Violations operator()(const op::Read& read) const {
-    const Layout& layout = layoutAt(requestOf(earlier, read.readings.at(0).place.set).layout);
-    const auto isValid = [&](const Reading& reading) {
-      const auto binding = std::ranges::find(layout.bindings, reading.place.binding, &Binding::binding);
-      return binding != layout.bindings.end() && reading.place.element < reading.arraySize &&
-             (!reading.dynamic || indexesDynamically(*binding, device));
+    const auto mayChange = [&](Place place) {
+      const Binding* binding = findBinding(layoutAt(requestOf(earlier, place.set).layout), place.binding);
+      return binding && (binding->flags & kUpdateAfterBind) != 0;
     };
-    return unless(fitsBesideReader(layout, device) && std::ranges::all_of(read.readings, isValid),
-                  "no shader can read that");
+    if (!std::ranges::all_of(read.beforeSubmit.writes, mayChange, &op::Write::first) ||
+        !std::ranges::all_of(read.beforeSubmit.copies, mayChange, &op::Copy::to))
+      return {{"", "a binding that is bound cannot be updated"}};
+    CommandUsage usage{earlier, device, read};
+    if (!fitBesideReader(usage.layouts, device) ||
+        !std::ranges::all_of(read.commands, [&](const op::Command& command) { return std::visit(usage, command); }))
+      return {{"", "no shader can read that"}};
+    return (*this)(read.beforeSubmit);
   }
 
   Violations operator()(const auto&) const { return {}; }
@@ -104,9 +161,13 @@ Violations violationsOf(std::span<const Operation> earlier, const Operation& ope
   return std::visit(Usage{earlier, device}, operation.what);
 }
 
-bool fitsBesideReader(Layout layout, const Capabilities& device) {
-  for (const Binding& binding : readerLayout().bindings) layout.bindings.push_back(binding);
-  return fitsAPipelineLayout(layout, device);
+bool fitBesideReader(std::span<const Layout> layouts, const Capabilities& device) {
+  Layout all = readerLayout();
+  for (const Layout& layout : layouts) {
+    all.flags |= layout.flags & kUpdateAfterBindPool;
+    all.bindings.insert(all.bindings.end(), layout.bindings.begin(), layout.bindings.end());
+  }
+  return layouts.size() <= kMostSetsRead && fitsAPipelineLayout(all, device);
 }
 
 bool indexesDynamically(const Binding& binding, const Capabilities& device) {

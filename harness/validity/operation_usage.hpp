@@ -15,8 +15,8 @@ Violations violationsOf(std::span<const Operation> earlier, const Operation& ope
 inline bool chainsMax(const Layout& layout, const Capabilities& device) {
   return !layout.encoding.unchained && device.has(Feature::VK_EXT_descriptor_indexing_);
 }
-// Whether a pipeline layout may hold the layout beside readerLayout().
-bool fitsBesideReader(Layout layout, const Capabilities& device);
+// Whether a pipeline layout may hold the layouts beside readerLayout().
+bool fitBesideReader(std::span<const Layout> layouts, const Capabilities& device);
 // Whether a shader may index the binding with a value that is not a constant.
 bool indexesDynamically(const Binding& binding, const Capabilities& device);
 

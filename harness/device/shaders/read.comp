@@ -1,6 +1,6 @@
-// Reads one descriptor of set 0 and stores what it finds. It is compiled for each kind of descriptor, with a
+// Reads one descriptor and stores what it finds. It is compiled for each kind of descriptor, with a
 // constant index and with a dynamic one.
-// The binding number, and an inline block's offset, are placeholders that are patched in the SPIR-V.
+// The set numbers, the binding number and an inline block's offset are placeholders that are patched in the SPIR-V.
 #version 450
 #extension GL_EXT_samplerless_texture_functions : require
 

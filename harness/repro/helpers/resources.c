@@ -1,4 +1,4 @@
-// Buffers, views and images that each hold a recognisable value, and the writes that point descriptors at them.
+// Buffers, views and images that each hold a recognisable value.
 
 //@ RESOURCES STRIDE buffer words buffer_views images image_views memories
 /* Each resource is four words, or 2x2 texels. The shader's result comes after the last one in the buffer. */
@@ -52,7 +52,7 @@ static void fill_images(VkCommandBuffer commands) {
 }
 
 //@ helper create_helper
-/* Set 1: the result, and an image for a sampler to sample. */
+/* The last set: the result, and an image for a sampler to sample. */
 static struct {
   VkDescriptorSetLayout layout;
   VkDescriptorPool pool;
@@ -125,6 +125,7 @@ static void create_resources(void) {
   }
   create_commands();
   fill_images(begin_commands());
+  end_commands();
   submit_commands();
   create_helper();
 }
@@ -141,36 +142,4 @@ static void destroy_resources(void) {
   }
   vkDestroyBuffer(device, buffer, NULL);
   for (uint32_t i = 0; i <= RESOURCES; ++i) vkFreeMemory(device, memories[i], NULL);
-}
-
-//@ Content write_descriptors
-/* A shader reads 0xd5000 + 16 * resource + sampler, or in an inline block 0x01010101 * (resource + 1). */
-typedef struct {
-  uint8_t resource, sampler;
-} Content;
-
-/* In an inline block, `element` and `count` are in words. */
-static void write_descriptors(VkDescriptorSet set, uint32_t binding, uint32_t element, VkDescriptorType type,
-                              uint32_t count, const Content* contents) {
-  VkDescriptorImageInfo* image_infos = calloc(count, sizeof *image_infos);
-  VkDescriptorBufferInfo* buffer_infos = calloc(count, sizeof *buffer_infos);
-  VkBufferView* views = calloc(count, sizeof *views);
-  uint32_t* data = calloc(count, sizeof *data);
-  NEED(image_infos && buffer_infos && views && data, "more memory");
-  for (uint32_t i = 0; i < count; ++i) {
-    const uint32_t resource = contents[i].resource;
-    if (type <= VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER) image_infos[i].sampler = plain_sampler(contents[i].sampler);
-    if (type != VK_DESCRIPTOR_TYPE_SAMPLER) image_infos[i].imageView = image_views[resource];
-    image_infos[i].imageLayout = VK_IMAGE_LAYOUT_GENERAL;
-    buffer_infos[i] = (VkDescriptorBufferInfo){buffer, resource * STRIDE, 16};
-    views[i] = buffer_views[resource];
-    data[i] = 0x01010101u * (resource + 1);
-  }
-  const uint32_t unit = type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? 4 : 1;
-  const VkWriteDescriptorSetInlineUniformBlock block = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK,
-                                                        NULL, count * unit, data};
-  const VkWriteDescriptorSet update = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, unit == 4 ? &block : NULL, set, binding,
-                                       element * unit, count * unit, type, image_infos, buffer_infos, views};
-  vkUpdateDescriptorSets(device, 1, &update, 0, NULL);
-  free(image_infos), free(buffer_infos), free(views), free(data);
 }

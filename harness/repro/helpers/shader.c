@@ -1,4 +1,4 @@
-// Commands, and one dispatch that reads one descriptor.
+// Commands, and dispatches that each read one descriptor.
 
 //@ compute_family
 static uint32_t compute_family(void) {
@@ -10,7 +10,7 @@ static uint32_t compute_family(void) {
   return family;
 }
 
-//@ command_pool create_commands begin_commands submit_commands
+//@ command_pool create_commands recording begin_commands end_commands submit_commands
 static VkCommandPool command_pool;
 static VkCommandBuffer recording;
 
@@ -29,7 +29,7 @@ static VkCommandBuffer begin_commands(void) {
   return recording;
 }
 
-static void submit_commands(void) {
+static void end_commands(void) {
   const VkMemoryBarrier barrier = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL,
                                    VK_ACCESS_TRANSFER_WRITE_BIT | VK_ACCESS_SHADER_WRITE_BIT,
                                    VK_ACCESS_SHADER_READ_BIT | VK_ACCESS_HOST_READ_BIT};
@@ -37,6 +37,9 @@ static void submit_commands(void) {
                        VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT | VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &barrier, 0, NULL, 0,
                        NULL);
   MUST(vkEndCommandBuffer(recording));
+}
+
+static void submit_commands(void) {
   const VkSubmitInfo submit = {
       .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &recording};
   VkQueue queue;
@@ -63,30 +66,57 @@ static VkPipeline create_pipeline(VkPipelineLayout layout, const uint32_t* code,
   return pipeline;
 }
 
-//@ read_descriptor
-static uint32_t read_descriptor(VkDescriptorSetLayout set_layout, uint32_t dynamic_buffers, VkDescriptorSet set,
-                                uint32_t element, uint32_t array_size, const uint32_t* code, size_t code_size) {
-  const VkDescriptorSetLayout both_layouts[] = {set_layout, helper.layout};
-  const VkDescriptorSet both_sets[] = {set, helper.set};
-  const uint32_t request[] = {element, 0};
-  const VkPushConstantRange range = {VK_SHADER_STAGE_COMPUTE_BIT, 0, sizeof request};
-  const VkPipelineLayoutCreateInfo layout_info = {
-      VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL, 0, 2, both_layouts, 1, &range};
-  VkPipelineLayout layout;
-  MUST(vkCreatePipelineLayout(device, &layout_info, NULL, &layout));
-  const VkPipeline pipeline = create_pipeline(layout, code, code_size, (uint32_t[]){array_size, element});
+//@ in_use begin_reading finish_reading
+/* What the commands need until they have run. */
+static struct {
+  VkPipeline pipelines[4096];
+  VkDescriptorUpdateTemplate templates[16];
+  uint32_t pipeline_count, template_count;
+  VkDescriptorSetLayout empty;
+} in_use;
 
-  uint32_t* offsets = calloc(dynamic_buffers + 1, sizeof *offsets);
-  NEED(offsets, "more memory");
-  words[RESOURCES * STRIDE / 4] = 0xdeadbeef;
-  const VkCommandBuffer commands = begin_commands();
-  vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
-  vkCmdBindDescriptorSets(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout, 0, 2, both_sets, dynamic_buffers, offsets);
-  vkCmdPushConstants(commands, layout, VK_SHADER_STAGE_COMPUTE_BIT, 0, sizeof request, request);
-  vkCmdDispatch(commands, 1, 1, 1);
+/* Starts the commands. The pipeline layout has these set layouts, an empty one for each null, and then the helper's. */
+static VkPipelineLayout begin_reading(uint32_t count, const VkDescriptorSetLayout* set_layouts) {
+  const VkDescriptorSetLayoutCreateInfo nothing = {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO};
+  VkDescriptorSetLayout all[4];
+  for (uint32_t i = 0; i < count; ++i) {
+    if (!set_layouts[i] && !in_use.empty) MUST(vkCreateDescriptorSetLayout(device, &nothing, NULL, &in_use.empty));
+    all[i] = set_layouts[i] ? set_layouts[i] : in_use.empty;
+  }
+  all[count] = helper.layout;
+  const VkPushConstantRange range = {VK_SHADER_STAGE_COMPUTE_BIT, 0, 8};
+  const VkPipelineLayoutCreateInfo info = {
+      VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL, 0, count + 1, all, 1, &range};
+  VkPipelineLayout layout;
+  MUST(vkCreatePipelineLayout(device, &info, NULL, &layout));
+  vkCmdBindDescriptorSets(begin_commands(), VK_PIPELINE_BIND_POINT_COMPUTE, layout, count, 1, &helper.set, 0, NULL);
+  return layout;
+}
+
+/* Runs the commands, and gives what the reading that counts has read. */
+static uint32_t finish_reading(VkPipelineLayout layout) {
+  words[RESOURCES * STRIDE / 4 + 1] = 0xdeadbeef;
   submit_commands();
-  free(offsets);
-  vkDestroyPipeline(device, pipeline, NULL);
+  while (in_use.pipeline_count > 0) vkDestroyPipeline(device, in_use.pipelines[--in_use.pipeline_count], NULL);
+  while (in_use.template_count > 0)
+    vkDestroyDescriptorUpdateTemplate(device, in_use.templates[--in_use.template_count], NULL);
   vkDestroyPipelineLayout(device, layout, NULL);
-  return words[RESOURCES * STRIDE / 4];
+  vkDestroyDescriptorSetLayout(device, in_use.empty, NULL);
+  in_use.empty = VK_NULL_HANDLE;
+  return words[RESOURCES * STRIDE / 4 + 1];
+}
+
+//@ keep_template
+static VkDescriptorUpdateTemplate keep_template(VkDescriptorUpdateTemplate handle) {
+  return in_use.templates[in_use.template_count++] = handle;
+}
+
+//@ read_descriptor
+static void read_descriptor(VkPipelineLayout layout, uint32_t element, uint32_t array_size, const uint32_t* code,
+                            size_t code_size, uint32_t counts) {
+  const uint32_t request[] = {element, counts};
+  const VkPipeline pipeline = create_pipeline(layout, code, code_size, (uint32_t[]){array_size, element});
+  vkCmdBindPipeline(recording, VK_PIPELINE_BIND_POINT_COMPUTE, in_use.pipelines[in_use.pipeline_count++] = pipeline);
+  vkCmdPushConstants(recording, layout, VK_SHADER_STAGE_COMPUTE_BIT, 0, sizeof request, request);
+  vkCmdDispatch(recording, 1, 1, 1);
 }

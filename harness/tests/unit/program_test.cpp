@@ -23,6 +23,12 @@ std::string anyText() { return *rc::gen::arbitrary<std::string>(); }
 bool anyFlag() { return below(2) == 1; }
 Place anyPlace() { return {{below(9), below(9)}, below(9), below(9)}; }
 
+op::Update anyUpdate() {
+  return {{{anyPlace(), {{Type::StorageImage, 7, 2}}}},
+          {{anyPlace(), anyPlace(), below(9), below(9)}},
+          anyFlag() ? std::optional(op::Packing{below(9), below(9)}) : std::nullopt};
+}
+
 Operation anyOperation() {
   const auto placement = static_cast<Placement>(below(3));
   const decltype(Operation::what) kinds[] = {
@@ -34,9 +40,13 @@ Operation anyOperation() {
       op::Allocate{below(9), anyCase().batch, anyFlag(), anyFlag()},
       op::Free{below(9), {anyPlace().set}},
       op::Reset{below(9)},
-      op::Write{anyPlace(), {{Type::StorageImage, 7, 2}}},
-      op::Copy{anyPlace(), anyPlace(), below(9), below(9)},
-      op::Read{{{anyPlace(), Type::StorageBuffer, below(9), anyFlag()}}},
+      anyUpdate(),
+      op::Read{{below(9)},
+               {op::Bind{below(9), {anyPlace().set}, {below(9)}},
+                op::Push{below(9), anyUpdate().writes, anyUpdate().packing},
+                op::Reading{below(9), below(9), below(9), Type::StorageBuffer, below(9), anyFlag()}},
+               anyUpdate(),
+               anyFlag()},
       op::Destroy{below(9)},
       op::Open{},
       op::Close{}};
@@ -119,6 +129,7 @@ TEST(Wire, AJobComesBackWhole) {
                    anyText(),
                    anyFinding(),
                    {anyCrash()},
+                   anyFlag(),
                    anyFlag()},
                   {{anyCase(), {below(200)}, {anyCrash()}}},
                   anyProgram(),
@@ -128,12 +139,12 @@ TEST(Wire, AJobComesBackWhole) {
     RC_ASSERT(kind == job.kind && program == job.program && trace == job.trace && strict == job.strict);
     const auto& [c, rules, own] = tasks.at(0);
     RC_ASSERT(c == job.tasks[0].c && rules == job.tasks[0].rules && same(own.at(0), job.tasks[0].crashes[0]));
-    const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes,
-                 notes] = settings;
+    const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes, notes,
+                 drops] = settings;
     const Settings& s = job.settings;
-    RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, notes) ==
+    RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, notes, drops) ==
               std::tie(s.device, s.layer, s.costly, s.deep, s.readBack, s.layerRulesAlone, s.wholeRecord,
-                       s.memoryBudget, s.timeout, s.noShaders, s.notesSurvivors));
+                       s.memoryBudget, s.timeout, s.noShaders, s.notesSurvivors, s.dropsCommands));
     RC_ASSERT(same(fatal.value(), *s.fatalDispatch) && same(crashes.at(0), s.crashes[0]));
   }));
 }

@@ -1,5 +1,6 @@
 #include <cstdint>
 
+#include "commands.hpp"
 #include "updates.hpp"
 
 namespace descry::reference::wrapper {
@@ -18,7 +19,7 @@ void applyCopy(Device& device, const VkCopyDescriptorSet& copy) {
               device.has(Fault::copy_ignores_source_element) ? 0 : copy.srcArrayElement);
   Cursor to(device.sets.at(copy.dstSet), copy.dstBinding,
             device.has(Fault::copy_ignores_destination_element) ? 0 : copy.dstArrayElement);
-  if (!from.valid()) return;
+  if (!from.valid() || (device.has(Fault::late_copy_missed) && awaitsSubmission())) return;
   if (device.has(Fault::mutable_copy_scales_element) && from.binding().isMutable())
     from.element = static_cast<uint32_t>(uint64_t{from.element} * 2 % from.count());
 

@@ -2,16 +2,20 @@
 // Handles are the real driver's own, and with no fault so is every device command.
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <mutex>
 #include <optional>
-#include <span>
+#include <set>
 #include <string_view>
+#include <tuple>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
+#include "commands.hpp"
 #include "queue.hpp"
 #include "updates.hpp"
 
@@ -72,6 +76,7 @@ VKAPI_ATTR VkResult VKAPI_CALL createInstance(const VkInstanceCreateInfo* pCreat
   if (result != VK_SUCCESS) return result;
   const std::lock_guard lock(state().mutex);
   state().faults = *planted;
+  configureCommands(*planted);
   state().createDevice = realCommand<PFN_vkCreateDevice>(*pInstance, "vkCreateDevice");
   state().getDeviceProcAddr = realCommand<PFN_vkGetDeviceProcAddr>(*pInstance, "vkGetDeviceProcAddr");
   return result;
@@ -91,7 +96,8 @@ VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice, con
                                REAL(vkDestroyDescriptorSetLayout),
                                REAL(vkDestroyDescriptorPool),
                                REAL(vkAllocateDescriptorSets),
-                               REAL(vkUpdateDescriptorSets)};
+                               REAL(vkUpdateDescriptorSets),
+                               REAL(vkCreateDescriptorUpdateTemplate)};
 #undef REAL
   return result;
 }
@@ -136,9 +142,27 @@ VKAPI_ATTR void VKAPI_CALL updateDescriptorSets(VkDevice handle, uint32_t writeC
                                                 const VkWriteDescriptorSet* pWrites, uint32_t copyCount,
                                                 const VkCopyDescriptorSet* pCopies) {
   withDevice(handle, [&](Device& device) {
-    for (const VkWriteDescriptorSet& write : std::span(pWrites, writeCount)) applyWrite(device, write);
-    for (const VkCopyDescriptorSet& copy : std::span(pCopies, copyCount)) applyCopy(device, copy);
+    std::vector writes(pWrites, pWrites + writeCount);
+    std::vector copies(pCopies, pCopies + copyCount);
+    if (device.has(Fault::writes_in_reverse_order)) std::ranges::reverse(writes);
+    if (device.has(Fault::copies_in_reverse_order)) std::ranges::reverse(copies);
+    if (device.has(Fault::copies_come_before_writes))
+      for (const VkCopyDescriptorSet& copy : std::exchange(copies, {})) applyCopy(device, copy);
+    std::set<std::tuple<VkDescriptorSet, uint32_t, uint32_t>> starts;
+    for (const VkWriteDescriptorSet& write : writes)
+      if (starts.emplace(write.dstSet, write.dstBinding, write.dstArrayElement).second ||
+          !device.has(Fault::repeated_write_skipped))
+        applyWrite(device, write);
+    for (const VkCopyDescriptorSet& copy : copies) applyCopy(device, copy);
   });
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL createDescriptorUpdateTemplate(VkDevice handle,
+                                                              const VkDescriptorUpdateTemplateCreateInfo* pCreateInfo,
+                                                              const VkAllocationCallbacks* pAllocator,
+                                                              VkDescriptorUpdateTemplate* pTemplate) {
+  return withDevice(handle,
+                    [&](Device& device) { return createTemplate(device, *pCreateInfo, pAllocator, pTemplate); });
 }
 
 template <class Function>
@@ -156,9 +180,11 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getDeviceProcAddr(VkDevice handle, cons
       if (name == "vkDestroyDescriptorSetLayout") return erased(destroyDescriptorSetLayout);
       if (name == "vkDestroyDescriptorPool") return erased(destroyDescriptorPool);
       if (name == "vkAllocateDescriptorSets") return erased(allocateDescriptorSets);
+      if (name == "vkCreateDescriptorUpdateTemplate" && device.createTemplate)
+        return erased(createDescriptorUpdateTemplate);
       if (name == "vkUpdateDescriptorSets") return interceptQueue(name, erased(updateDescriptorSets));
     }
-    return interceptQueue(name, state().getDeviceProcAddr(handle, pName));
+    return interceptCommands(name, interceptQueue(name, state().getDeviceProcAddr(handle, pName)));
   });
 }
 

@@ -61,6 +61,7 @@ struct Device {
   PFN_vkDestroyDescriptorPool destroyPool;
   PFN_vkAllocateDescriptorSets allocateSets;
   PFN_vkUpdateDescriptorSets updateSets;
+  PFN_vkCreateDescriptorUpdateTemplate createTemplate;
 
   std::unordered_map<VkDescriptorSetLayout, std::shared_ptr<const Layout>> layouts;
   // A freed set stays until its handle is used again or its pool is destroyed. Valid calls never name it.

@@ -1,6 +1,7 @@
 #include <cstdint>
 
 #include "../driver/chain.hpp"
+#include "commands.hpp"
 #include "updates.hpp"
 
 namespace descry::reference::wrapper {
@@ -50,8 +51,16 @@ bool dropsMutableWrite(const Device& device, Set& set, VkDescriptorType type, co
          set.mutableTypes.try_emplace({to.number(), to.element}, type).first->second != type;
 }
 
+bool missesLateWrite(const Device& device, const Binding& binding) {
+  const bool texels = binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER;
+  return awaitsSubmission() && ((device.has(Fault::late_texel_write_missed) && texels) ||
+                                (device.has(Fault::late_inline_write_missed) && binding.isInline()) ||
+                                (device.has(Fault::late_variable_write_missed) && binding.variable));
+}
+
 bool drops(const Device& device, const Cursor& to, uint32_t unit) {
-  return (device.has(Fault::write_drops_last_variable_element) && to.binding().variable &&
+  return missesLateWrite(device, to.binding()) ||
+         (device.has(Fault::write_drops_last_variable_element) && to.binding().variable &&
           to.element + unit == to.count()) ||
          (device.has(Fault::write_stops_at_binding_end) && to.rolledOver) ||
          (device.has(Fault::write_stops_at_empty_binding) && to.passedEmpty);
@@ -65,6 +74,7 @@ Cursor misplace(const Device& device, const VkWriteDescriptorSet& write, Cursor 
     return to;
   }
   if (device.has(Fault::write_index_is_8_bits)) to.element &= UINT8_MAX;
+  if (device.has(Fault::write_index_is_12_bits)) to.element &= 0xfff;
   if (device.has(Fault::write_index_is_16_bits)) to.element &= UINT16_MAX;
   return to;
 }
