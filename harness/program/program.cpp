@@ -54,7 +54,8 @@ Ref poolChangedBy(std::span<const Operation> operations, const Operation& operat
 }
 
 bool writesToAny(const Operation& operation, const std::vector<bool>& allocations) {
-  const auto* update = operation.as<op::Update>();
+  const auto* read = operation.as<op::Read>();
+  const auto* update = read ? &read->beforeSubmit : operation.as<op::Update>();
   return update &&
          (std::ranges::any_of(update->writes,
                               [&](const op::Write& w) { return allocations[w.first.set.allocation]; }) ||

@@ -88,9 +88,9 @@ void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft
         allocations.replacePool(pool);
         allocations.mustAllocate(equalSets(set, 1));
         Done allocated = allocations.allocate(tooMuch);
-        // A pool may give more than it was sized for.
-        if (codeOf(allocated) != VK_SUCCESS &&
-            !check(probe, {allocations, std::move(allocated), equalSets(set, kSets - 1), tooMuch.sets[0] != set}))
+        if (codeOf(allocated) == VK_SUCCESS)
+          probe.settle(Verdict::NotApplicable, "the pool gives more than it was sized for, so no allocation failed");
+        else if (!check(probe, {allocations, std::move(allocated), equalSets(set, kSets - 1), tooMuch.sets[0] != set}))
           return;
       }
     }

@@ -110,6 +110,8 @@ void Probe::goOnWithout(const LeftOut& left) {
 void Probe::leftOut(const KnownCrash& crash) {
   if (crash.finding)
     adopt(*crash.finding);
+  else if (settings_.dropsCommands && (allRules()[rule_].properties & Rule::kShaders) != 0)
+    settle(Verdict::NotApplicable, crash.reason);  // No check is lost where nothing could have been read.
   else
     settle(crash.verdict, crash.reason);
 }
