@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "intercept.hpp"
+
 namespace descry::reference::wrapper {
 namespace {
 
@@ -26,10 +28,8 @@ State& state() {
   return instance;
 }
 
-#define REAL(name) PFN_##name real_##name = nullptr;
 #define INTERCEPTED(X) X(vkEndCommandBuffer) X(vkCmdBindDescriptorSets) X(vkCmdPushDescriptorSetKHR) X(vkQueueSubmit)
-INTERCEPTED(REAL)
-#undef REAL
+INTERCEPTED(DECLARE_REAL)
 
 bool skipsBinding(uint32_t first, const std::vector<VkDescriptorSet>& sets) {
   const State& s = state();
@@ -102,13 +102,7 @@ bool awaitsSubmission() { return state().recorded; }
 
 PFN_vkVoidFunction interceptCommands(std::string_view name, PFN_vkVoidFunction real) {
   if (!real || !state().faults.any()) return real;
-#define X(command)                                          \
-  if (name == #command) {                                   \
-    real_##command = reinterpret_cast<PFN_##command>(real); \
-    return reinterpret_cast<PFN_vkVoidFunction>(command);   \
-  }
-  INTERCEPTED(X)
-#undef X
+  INTERCEPTED(RETURN_STAND_IN)
   return real;
 }
 

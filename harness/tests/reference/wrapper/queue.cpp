@@ -12,6 +12,8 @@
 #include <iterator>
 #include <string_view>
 
+#include "intercept.hpp"
+
 namespace descry::reference::wrapper {
 namespace {
 
@@ -54,8 +56,6 @@ bool losesDevice() {
          (s.conduct == Conduct::LosesDeviceOnce && late && !wasLostBefore());
 }
 
-// A driver gives all of its devices the same commands.
-#define REAL(name) PFN_##name real_##name = nullptr;
 #define INTERCEPTED(X)        \
   X(vkCreatePipelineLayout)   \
   X(vkCreateComputePipelines) \
@@ -64,8 +64,7 @@ bool losesDevice() {
   X(vkCmdDispatch)            \
   X(vkQueueSubmit)            \
   X(vkQueueWaitIdle)
-INTERCEPTED(REAL)
-#undef REAL
+INTERCEPTED(DECLARE_REAL)
 
 VKAPI_ATTR VkResult VKAPI_CALL vkCreatePipelineLayout(VkDevice device, const VkPipelineLayoutCreateInfo* pCreateInfo,
                                                       const VkAllocationCallbacks* pAllocator,
@@ -138,13 +137,7 @@ VkResult admitDevice(size_t liveDevices) {
 
 PFN_vkVoidFunction interceptQueue(std::string_view name, PFN_vkVoidFunction real) {
   if (!real || (!state().faults.any() && state().conduct == Conduct::Plain)) return real;
-#define X(command)                                          \
-  if (name == #command) {                                   \
-    real_##command = reinterpret_cast<PFN_##command>(real); \
-    return reinterpret_cast<PFN_vkVoidFunction>(command);   \
-  }
-  INTERCEPTED(X)
-#undef X
+  INTERCEPTED(RETURN_STAND_IN)
   return real;
 }
 
