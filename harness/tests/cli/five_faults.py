@@ -6,8 +6,8 @@ from support import GTEST, Test, reference
 
 # One list for each function. None lies behind another, and none has a trigger that is in more than 5% of a rule's cases.
 CRASHES = [["unchained_max_written", "samplers_on_images_read", "empty_flags_structure_read"],
-           ["creation_crashes_on_empty", "creation_asserts_on_reserved", "creation_overruns_dynamic_mask"],
-           ["rollback_crashes"], ["pool_allocation_unchecked"]]
+           ["creation_asserts_on_reserved", "creation_overruns_dynamic_mask"],
+           ["empty_set_crashes"], ["pool_allocation_unchecked"]]
 DELAYED = ["creation_writes_past_its_table", "creation_spoils_later_queries", "destruction_spoils_later_creations"]
 WRONG = ["refuses_largest_inline_block", "refuses_acceleration_structures", "max_unwritten_for_empty_layout",
          "refuses_many_bindings", "refuses_embedded_samplers", "mutable_refuses_host_only_images", "refuses_high_binding_number"]
