@@ -34,8 +34,8 @@ std::string idOf(const Finding& finding, const TraitSet& identity) {
   const bool died = finding.outcome != Outcome::WrongAnswer;
   const std::string id = identifierFrom(died ? sprint("{}_{}", nameOf(finding.outcome), finding.call)
                                              : std::string(allRules()[finding.rule].id));
-  const uint64_t hash =
-      hashed(kindOf(finding), hashOf(join(traitNames(identity & plainTraits()), " ") + std::string(nameOf(finding.level))));
+  const uint64_t hash = hashed(
+      kindOf(finding), hashOf(join(traitNames(identity & plainTraits()), " ") + std::string(nameOf(finding.level))));
   return sprint("{}_{:08x}", id, hash >> 32);
 }
 

@@ -33,8 +33,10 @@ void Steering::learn(std::vector<Record> records, bool riskCrashes) {
     const std::vector<std::string> calls = callsLeadingTo({finding.call});
     // Any rule may come to a call that is an operation of its own.
     const bool narrow = calls == std::vector{finding.call};
-    crashes_.push_back(
-        {.rules = narrow ? everyRule() : record.rules, .calls = calls, .traits = TraitFilter().require(record.core), .reason = kFatal});
+    crashes_.push_back({.rules = narrow ? everyRule() : record.rules,
+                        .calls = calls,
+                        .traits = TraitFilter().require(record.core),
+                        .reason = kFatal});
   }
 }
 
