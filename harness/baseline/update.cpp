@@ -168,7 +168,10 @@ class Updater {
     draft.parsed = parseExpectationFile(draft.kept, draft.path);
     const size_t earlier = draft.added.size();
     for (const DeviceResults& device : results.devices) {
-      for (const Bug& bug : device.bugs) {
+      // A warning counts for the first entry that covers it, and must not keep that of a mended failure alive.
+      std::vector<Bug> bugs = device.bugs;
+      std::ranges::stable_partition(bugs, [](const Bug& bug) { return bug.summary.level == Level::Warn; });
+      for (const Bug& bug : bugs) {
         const Blame blame = bug.summary.blame;
         if (!bug.draft || blame == Blame::Suite || draftFor(device.info, blame == Blame::Layer) != &draft) continue;
         Entry entry = *bug.draft;

@@ -36,8 +36,9 @@ void Audit::add(const CaseResult& result, const RuleSet& checked, const RuleSet&
   for (size_t i = 0; i < watched_.size(); ++i) {
     const Entry& entry = *watched_[i].entry;
     EntryTally& tally = tallies_[i];
-    const auto covered =
-        std::ranges::count_if(result.findings, [&](const Finding& f) { return expectations_.covers(entry, f); });
+    const auto covered = std::ranges::count_if(result.findings, [&](const Finding& f) {
+      return f.level == Level::Warn ? expectations_.find(f) == &entry : expectations_.covers(entry, f);
+    });
     tally.findings += static_cast<uint64_t>(covered);
     // Another finding of the same rule may have ended it before it came to this defect.
     const bool masked = covered == 0 && std::ranges::any_of(result.findings, [&](const Finding& finding) {

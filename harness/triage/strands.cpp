@@ -53,9 +53,12 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   if (died(first)) return placeOf(first) == placeOf(second);
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
   const TraitSet core = distinctive(lead.common);
-  const bool largeEnough = includes(second.traits, lead.common & ~plainTraits());
+  // What only shows far above the counts that the lead needs has a cause of its own.
+  const size_t large = *findTrait("large_count");
+  const bool alikeInSize =
+      includes(second.traits, lead.common & ~plainTraits()) && (lead.common[large] || !other.common[large]);
   if (areAkin(first, second) && first.level <= second.level && core.any() && includes(other.common, core) &&
-      largeEnough)
+      alikeInSize)
     return true;
   if (signatureOf(first) == signatureOf(second) && describe(lead.reduction.c) == describe(other.reduction.c))
     return true;

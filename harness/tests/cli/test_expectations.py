@@ -29,9 +29,8 @@ class Baseline(Test):
         self.check(FIRST, status=0, options=[])
         self.assertIn("NEW failure  vkGetDescriptorSetLayoutSupport does not write", self.check(FIRST, OTHER_RULE, status=1).stdout)
         self.assertIn("NEW failure  vkGetDescriptorSetLayoutSupport refuses", self.check(FIRST, SAME_RULE, status=1).stdout)
-        # With all rules, the entry also covers the driver's own warning about inline blocks.
-        line = self.update(FIRST, path="two.toml").splitlines().index('rule = "support.guaranteed"')
-        self.assertIn(f"two.toml:{line} is stale", self.check(status=1, path="two.toml").stdout)
+        line = max(number for number, line in enumerate(text.splitlines(), 1) if line == "[[expect]]")
+        self.assertIn(f"known/driver.toml:{line} is stale", self.check(status=1, options=[]).stdout)
 
     def test_an_update_changes_nothing_the_second_time(self):
         for faults in [(FIRST, SAME_RULE, OTHER_RULE), ()]:

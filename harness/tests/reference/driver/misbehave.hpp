@@ -39,7 +39,8 @@ class Fuse {
     if (left_ == 0) left_ = uses;
   }
   void use() {
-    if (left_ != 0 && --left_ == 0) crash();
+    if (left_ == 1) crash();
+    if (left_ != 0) --left_;
   }
 
  private:
