@@ -80,18 +80,17 @@ void dynamicOffsets(FilledSets& sets) {
 
 bool withDynamic(const Layout& layout) { return std::ranges::any_of(layout.bindings, isDynamic); }
 
-constexpr uint32_t kReads = Rule::kAllocates | Rule::kShaders;
 constexpr Rule kRules[] = {
     {"bind.set_numbers", Level::Fail, "A shader reads the wrong set",
      "Each of several sets is read at its own number, past empty and unused ones, in whatever order they were bound.",
-     "vkCmdBindDescriptorSets", onFilledSets<setNumbers, anyLayout>, Feature::None, kReads},
+     "vkCmdBindDescriptorSets", onFilledSets<setNumbers, anyLayout>, Feature::None, kOnFilledSets},
     {"bind.again", Level::Fail, "A dispatch does not see the set that was bound last",
      "Each dispatch sees the sets that were bound last, whatever firstSet was and whichever of them stayed the same.",
-     "vkCmdBindDescriptorSets", onFilledSets<again, anyLayout>, Feature::None, kReads},
+     "vkCmdBindDescriptorSets", onFilledSets<again, anyLayout>, Feature::None, kOnFilledSets},
     {"bind.dynamic_offsets", Level::Fail, "vkCmdBindDescriptorSets misapplies dynamic offsets",
      "Dynamic offsets are taken by set, then by binding number, then by element, and added to each descriptor's own "
      "offset, also when the same set is bound again.",
-     "vkCmdBindDescriptorSets", onFilledSets<dynamicOffsets, withDynamic>, Feature::None, kReads},
+     "vkCmdBindDescriptorSets", onFilledSets<dynamicOffsets, withDynamic>, Feature::None, kOnFilledSets},
 };
 
 }  // namespace

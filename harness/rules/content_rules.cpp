@@ -121,19 +121,18 @@ constexpr Rule kRules[] = {
     {"allocate.capacity", Level::Fail, "A shader reads the wrong descriptor",
      "Every descriptor up to the last allocated one can be written, copied at an offset and read by a shader, and "
      "neighbouring bindings and sets keep their contents.",
-     "vkUpdateDescriptorSets", onFilledSets<capacity, anyLayout>, Feature::None, Rule::kAllocates | Rule::kShaders},
+     "vkUpdateDescriptorSets", onFilledSets<capacity, anyLayout>, Feature::None, kOnFilledSets},
     {"allocate.roll_over", Level::Fail, "vkUpdateDescriptorSets does not roll over into the next binding",
      "A write or copy that runs past a binding goes on in the next one, passing over empty ones.",
-     "VkWriteDescriptorSet", onFilledSets<rollOver, withRun>, Feature::None, Rule::kAllocates | Rule::kShaders},
+     "VkWriteDescriptorSet", onFilledSets<rollOver, withRun>, Feature::None, kOnFilledSets},
     {"allocate.immutable_samplers", Level::Fail, "A shader does not get the immutable sampler",
      "Immutable samplers work from allocation on, and neither a write nor a copy replaces them.",
-     "VkDescriptorSetLayoutBinding", onFilledSets<immutableSamplers, withSamplers>, Feature::None,
-     Rule::kAllocates | Rule::kShaders},
+     "VkDescriptorSetLayoutBinding", onFilledSets<immutableSamplers, withSamplers>, Feature::None, kOnFilledSets},
     {"mutable.round_trip", Level::Fail, "A shader reads the wrong mutable descriptor",
      "A mutable descriptor can be written as each listed type, copied, rewritten as another type and read by a shader, "
      "with dynamic indexing where every listed type has it.",
      "VkPhysicalDeviceMutableDescriptorTypeFeaturesEXT", onFilledSets<roundTrip, withMutable>,
-     Feature::mutableDescriptorType, Rule::kAllocates | Rule::kShaders},
+     Feature::mutableDescriptorType, kOnFilledSets},
 };
 
 }  // namespace

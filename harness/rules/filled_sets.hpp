@@ -60,6 +60,8 @@ template <void (*Check)(FilledSets&), bool (*Wanted)(const Layout&)>
 void onFilledSets(Probe& probe, const Case& c) {
   FilledSets::forEach(probe, c, Wanted, Check);
 }
+// The properties of such a rule.
+constexpr uint32_t kOnFilledSets = Rule::kAllocates | Rule::kShaders;
 inline bool anyLayout(const Layout&) { return true; }
 
 // With the immutable samplers that immutableSamplerOf gives, by which a read is judged.

@@ -104,18 +104,17 @@ void afterBind(FilledSets& sets) {
 bool withoutMutable(const Layout& layout) { return !isIn(Type::Mutable, layout.types()); }
 bool withLateBinding(const Layout& layout) { return std::ranges::any_of(layout.bindings, changesAfterBind); }
 
-constexpr uint32_t kReads = Rule::kAllocates | Rule::kShaders;
 constexpr Rule kRules[] = {
     {"update.order", Level::Fail, "vkUpdateDescriptorSets does not keep the order of its writes and copies",
      "In one call the writes come first and then the copies, each in the order of their array.",
-     "vkUpdateDescriptorSets", onFilledSets<order, anyLayout>, Feature::None, kReads},
+     "vkUpdateDescriptorSets", onFilledSets<order, anyLayout>, Feature::None, kOnFilledSets},
     {"update.template", Level::Fail, "vkUpdateDescriptorSetWithTemplate writes the wrong descriptors",
      "A template does what the same writes would, with its data tight or padded, from any element, and on into the "
      "next binding.",
-     "VkDescriptorUpdateTemplateEntry", onFilledSets<templates, withoutMutable>, Feature::None, kReads},
+     "VkDescriptorUpdateTemplateEntry", onFilledSets<templates, withoutMutable>, Feature::None, kOnFilledSets},
     {"update.after_bind", Level::Fail, "A submission misses an update that came after binding",
      "A shader reads what was written or copied to an update-after-bind binding between recording and submitting.",
-     "VkDescriptorBindingFlagBits", onFilledSets<afterBind, withLateBinding>, Feature::None, kReads},
+     "VkDescriptorBindingFlagBits", onFilledSets<afterBind, withLateBinding>, Feature::None, kOnFilledSets},
 };
 
 }  // namespace
