@@ -44,6 +44,10 @@ std::vector<Frame> framesOf(const Finding& finding) {
   return frames;
 }
 
+bool crashedInShader(const Finding& finding) {
+  return isQueueCall(finding.call) && finding.symptom.starts_with("SIG") && framesOf(finding).empty();
+}
+
 std::string siteOf(const Finding& finding) {
   std::vector<std::string> texts;
   for (const Frame& frame : framesOf(finding))

@@ -35,6 +35,8 @@ struct Frame {
 
 // Of a crash: from the first module that is not a system library, for as long as they stay in it.
 std::vector<Frame> framesOf(const Finding& finding);
+// Whether it crashed in code that lies in no module, while the device had work.
+bool crashedInShader(const Finding& finding);
 constexpr size_t kSiteFrames = 3;
 // The first of those, which say where it happened. They hold for one build, so no key or expectation holds them.
 std::string siteOf(const Finding& finding);

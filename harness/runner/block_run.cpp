@@ -32,9 +32,8 @@ constexpr const char* kTooMany = "too many crashes or time-outs in this block of
 enum class Module : uint8_t { Unknown, Driver, Layer };
 
 Module faultingModuleOf(const Finding& finding) {
+  if (crashedInShader(finding)) return Module::Driver;
   const std::vector<Frame> frames = framesOf(finding);
-  // Only the driver runs code that lies in no module.
-  if (frames.empty() && isQueueCall(finding.call) && finding.symptom.starts_with("SIG")) return Module::Driver;
   if (frames.empty() || frames[0].text().starts_with("libvulkan.so")) return Module::Unknown;
   return frames[0].text().starts_with("libVkLayer_") ? Module::Layer : Module::Driver;
 }

@@ -11,7 +11,6 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "program/calls.hpp"
 #include "rules/session.hpp"
 #include "rules/signature.hpp"
 #include "runner/interrupts.hpp"
@@ -126,8 +125,7 @@ Finding findingOf(const Death& death, const Case& c, const Settings& settings) {
                   .backtrace = death.backtrace,
                   .heap = death.heap};
   // A shader runs beside the calls, so it is chance whether its crash comes before the wait has begun.
-  if (isQueueCall(death.call) && death.symptom.starts_with("SIG") && framesOf(finding).empty())
-    finding.call = "vkQueueWaitIdle";
+  if (crashedInShader(finding)) finding.call = "vkQueueWaitIdle";
   finding.traits = traitsOf(finding.subject, {death.trace.maxPerSetDescriptors});
   finding.program = settings.wholeRecord ? death.trace.program : slice(death.trace.program);
   finding.program->profile = c.profile;
