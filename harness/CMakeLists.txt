@@ -13,24 +13,34 @@ add_custom_command(
   VERBATIM)
 
 find_program(DESCRY_GLSLANG NAMES glslang glslangValidator REQUIRED)
-set(shaders "")
-foreach(kind SAMPLER COMBINED_IMAGE_SAMPLER SAMPLED_IMAGE STORAGE_IMAGE UNIFORM_TEXEL_BUFFER STORAGE_TEXEL_BUFFER
-        UNIFORM_BUFFER STORAGE_BUFFER INLINE_UNIFORM_BLOCK)
-  foreach(index CONSTANT DYNAMIC)
-    set(header shaders/${kind}_${index}.h)
-    add_custom_command(
-      OUTPUT ${header}
-      COMMAND "${DESCRY_GLSLANG}" --quiet -V -D${kind} -D${index} --vn ${kind}_${index} -o ${header}
-              "${CMAKE_CURRENT_SOURCE_DIR}/device/shaders/read.comp"
-      DEPENDS device/shaders/read.comp
-      VERBATIM)
-    list(APPEND shaders ${header})
+set(variants PARTNER-CONSTANT-vert PARTNER-CONSTANT-frag INPUT_ATTACHMENT-CONSTANT-frag LENGTH-CONSTANT-comp
+             STORAGE_IMAGE-STORE-comp STORAGE_TEXEL_BUFFER-STORE-comp STORAGE_BUFFER-STORE-comp)
+foreach(stage comp vert frag)
+  list(APPEND variants INLINE_UNIFORM_BLOCK-CONSTANT-${stage} CONVERT-CONSTANT-${stage})
+  foreach(kind SAMPLER COMBINED_IMAGE_SAMPLER SAMPLED_IMAGE STORAGE_IMAGE UNIFORM_TEXEL_BUFFER STORAGE_TEXEL_BUFFER
+          UNIFORM_BUFFER STORAGE_BUFFER)
+    list(APPEND variants ${kind}-CONSTANT-${stage} ${kind}-DYNAMIC-${stage})
   endforeach()
 endforeach()
-list(JOIN shaders "\"
-#include \"" includes)
-file(CONFIGURE OUTPUT shaders/all.h CONTENT "#include \"${includes}\"
-")
+set(shaders "")
+set(includes "")
+set(rows "")
+foreach(variant ${variants})
+  string(REPLACE "-" ";" words ${variant})
+  string(REPLACE "-" "_" name ${variant})
+  list(GET words 2 stage)
+  list(TRANSFORM words PREPEND -D)
+  add_custom_command(
+    OUTPUT shaders/${name}.h
+    COMMAND "${DESCRY_GLSLANG}" --quiet -V -g0 -S ${stage} ${words} --vn ${name} -o shaders/${name}.h
+            "${CMAKE_CURRENT_SOURCE_DIR}/device/shaders/read.glsl"
+    DEPENDS device/shaders/read.glsl
+    VERBATIM)
+  list(APPEND shaders shaders/${name}.h)
+  string(APPEND includes "#include \"shaders/${name}.h\"\n")
+  string(APPEND rows " X(${name})")
+endforeach()
+file(CONFIGURE OUTPUT shaders/all.h CONTENT "${includes}#define DESCRY_SHADERS(X)${rows}\n")
 
 # Each folder may include those before it, and none after.
 file(GLOB sources CONFIGURE_DEPENDS

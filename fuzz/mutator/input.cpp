@@ -13,11 +13,14 @@
 #include <vector>
 
 #include "case/names.hpp"
+#include "case/step_text.hpp"
 
 namespace descry::fuzz {
 namespace {
 
-constexpr std::string_view kMagic = "DSCY\x01";
+constexpr std::string_view kMagic = "DSCY";
+// The second adds the steps that use sets, and `pipeline`. A case with neither is still written as the first.
+constexpr uint32_t kNewestVersion = 2;
 
 class Writer {
  public:
@@ -160,8 +163,21 @@ void transferPool(auto& io, auto& pool) {
   });
 }
 
+void transferUse(auto& io, auto& step) {
+  for (auto* at : {&step.to, &step.from})
+    for (auto* part : {&at->set, &at->binding, &at->element}) io.number(*part);
+  io.number(step.count);
+  io.type(step.type);
+  io.number(step.filling, Filling::WholeSize);
+  for (auto* on : {&step.templated, &step.joined}) io.number(*on);
+  io.number(step.stages);
+  io.number(step.spelling, Spelling::Maintenance6Core);
+  io.number(step.shift);
+}
+
 // One description serves both directions, so they cannot drift apart.
-void transfer(auto& io, auto& c) {
+void transfer(auto& io, auto& c, uint32_t& version) {
+  io.number(version, kNewestVersion);
   io.features(c.profile.without);
   io.number(c.profile.apiMinor, Profile::kNewest);
   for (auto* on : {&c.profile.valve, &c.profile.robust, &c.costly, &c.poolStyle.split}) io.number(*on);
@@ -175,23 +191,25 @@ void transfer(auto& io, auto& c) {
   io.number(c.poolStyle.lists, PoolStyle::Lists::Absent);
   io.optional(c.pool, [&](auto& pool) { transferPool(io, pool); });
   io.list(c.steps, kMaxSets, [&](auto& step) {
-    io.number(step.kind, Step::Kind::Reset);
+    io.number(step.kind, version > 1 ? Step::Kind::Submit : Step::Kind::Reset);
     io.number(step.pool, kMaxPools - 1);
     io.list(step.sets, kMaxSets, [&](auto& set) { io.number(set); });
+    if (step.usesSets()) transferUse(io, step);
   });
+  if (version > 1) io.number(c.pipeline);
 }
 
 bool refersOnlyToItself(const Case& c) {
-  const auto isSet = [&](uint32_t set) { return set < c.batch.sets.size(); };
   return std::ranges::all_of(c.batch.sets, [&](const SetRequest& set) { return set.layout < c.layouts.size(); }) &&
-         std::ranges::all_of(c.steps, [&](const Step& step) { return std::ranges::all_of(step.sets, isSet); });
+         std::ranges::all_of(c.steps, [&](const Step& step) { return isWellFormed(step, c); });
 }
 
 }  // namespace
 
 std::string encode(const Case& c) {
   Writer writer;
-  transfer(writer, c);
+  uint32_t version = c.pipeline || c.usesSets() ? 2 : 1;
+  transfer(writer, c, version);
   return std::move(writer.bytes);
 }
 
@@ -199,8 +217,9 @@ std::optional<Case> decode(std::string_view bytes) {
   if (!bytes.starts_with(kMagic) || bytes.size() > kMaxInputBytes) return std::nullopt;
   Reader reader(bytes.substr(kMagic.size()));
   Case c;
-  transfer(reader, c);
-  if (!reader.endedWell() || c.layouts.empty() || !refersOnlyToItself(c)) return std::nullopt;
+  uint32_t version = 0;
+  transfer(reader, c, version);
+  if (version == 0 || !reader.endedWell() || c.layouts.empty() || !refersOnlyToItself(c)) return std::nullopt;
   return c;
 }
 

@@ -91,6 +91,8 @@ void repairAllocation(const Editor& e, Case& c) {
 void repair(const Editor& e, Case& c) {
   c.layouts.resize(std::clamp<size_t>(c.layouts.size(), 1, e.allocates ? kMostLayouts : 1));
   c.pool.reset();
+  c.pipeline = false;
+  std::erase_if(c.steps, [](const Step& step) { return step.usesSets(); });
   uint32_t highest = 0;
   bool affordable = true;
   for (Layout& layout : c.layouts) {

@@ -21,6 +21,14 @@ bool isLarge(const Pool& pool) {
          std::ranges::any_of(pool.sizes, [](const PoolSize& size) { return size.count > kLargeRequest; });
 }
 
+bool Case::usesSets() const { return std::ranges::any_of(steps, &Step::usesSets); }
+
+Batch Case::pooled() const {
+  Batch part = batch;
+  std::erase_if(part.sets, [&](const SetRequest& set) { return isBuffered(set); });
+  return part;
+}
+
 uint64_t hashOf(const Case& c) {
   uint64_t hash = hashOf(c.invalid);
   const auto add = [&](auto... parts) { ((hash = hashed(hash, static_cast<uint64_t>(parts))), ...); };
@@ -35,7 +43,11 @@ uint64_t hashOf(const Case& c) {
   for (const Step& step : c.steps) {
     add(step.kind, step.pool, step.sets.size());
     for (const uint32_t set : step.sets) add(set);
+    if (!step.usesSets()) continue;
+    for (const Step::Position& at : {step.to, step.from}) add(at.set, at.binding, at.element);
+    add(step.count, step.type, step.filling, step.templated, step.joined, step.stages, step.spelling, step.shift);
   }
+  if (c.pipeline) add(c.pipeline);
   for (const Symbol& s : c.symbols)
     add(s.layout, s.index, s.count.base, s.count.limit, s.count.operation, s.count.operand);
   return hashed(hash, 0);

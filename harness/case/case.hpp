@@ -9,6 +9,7 @@
 
 #include "case/count.hpp"
 #include "case/layout.hpp"
+#include "case/step.hpp"
 
 namespace descry {
 
@@ -80,16 +81,6 @@ struct PoolStyle {
   bool operator==(const PoolStyle&) const = default;
 };
 
-// One step of a sequence over the sets of Case::batch.
-struct Step {
-  enum class Kind : uint8_t { Allocate, Free, Reset };
-
-  Kind kind = Kind::Allocate;
-  uint32_t pool = 0;
-  std::vector<uint32_t> sets;
-  bool operator==(const Step&) const = default;
-};
-
 // A count that waits for a device: that of a binding, or with `layout` = kInBatch, that of a set.
 struct Symbol {
   static constexpr uint32_t kInBatch = UINT32_MAX;
@@ -111,8 +102,16 @@ struct Case {
   std::vector<Symbol> symbols;
   std::string invalid;    // The VUID that the case breaks on purpose.
   bool costly = false;    // May create and allocate what takes seconds and gigabytes.
-  bool readBack = false;  // Worth a pipeline of its own, so that a shader reads its sets directly.
+  bool readBack = false;  // Worth all the pipelines that it takes to read its sets in every way.
+  bool sampled = false;   // Otherwise, worth a brief reading.
+  bool pipeline = false;  // Its layouts, in order, are the sets of one pipeline layout.
 
+  // Whether its steps do more than allocate, free and reset.
+  bool usesSets() const;
+  // Of a case that uses its sets, a descriptor buffer holds those of a layout that is meant for one.
+  bool isBuffered(const SetRequest& set) const { return layouts[set.layout].has(kDescriptorBuffer) && usesSets(); }
+  // The batch without those.
+  Batch pooled() const;
   bool operator==(const Case&) const = default;
 };
 

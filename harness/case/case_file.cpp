@@ -64,6 +64,8 @@ Matrix::Matrix(std::shared_ptr<const Node> root, const Node& entry) : root_(std:
   if (const Node* exclude = entry.find("exclude"))
     for (const Node* table : scope.list(*exclude)) addExclusion(*table, scope);
   if (const Node* drop = entry.find("drop_invalid")) dropInvalid_ = drop->boolean();
+  if (const Node* share = entry.find("one_in"); share && (oneIn_ = share->number()) == 0)
+    share->fail("'one_in' must be at least 1");
   if (const Node* cases = entry.find("cases")) declared_ = cases->number();
 }
 
@@ -118,10 +120,13 @@ void Matrix::addExclusion(const Node& table, const Scope& scope) {
 }
 
 bool Matrix::excludes(size_t combination) const {
-  return std::ranges::any_of(exclusions_, [&](const std::vector<Condition>& conditions) {
-    return std::ranges::all_of(conditions,
-                               [&](const Condition& c) { return c.second[axes_[c.first].position(combination)]; });
-  });
+  // Whatever two axes stand at, the others still reach every remainder, so each pair of values is met.
+  size_t sum = 0;
+  for (size_t i = 0; oneIn_ > 1 && i < axes_.size(); ++i) sum += axes_[i].position(combination) * (2 * i + 1);
+  return sum % oneIn_ != 0 || std::ranges::any_of(exclusions_, [&](const std::vector<Condition>& conditions) {
+           return std::ranges::all_of(
+               conditions, [&](const Condition& c) { return c.second[axes_[c.first].position(combination)]; });
+         });
 }
 
 std::string Matrix::name(size_t combination) const {

@@ -55,6 +55,7 @@ class Matrix {
   std::vector<Axis> axes_;
   std::vector<std::vector<Condition>> exclusions_;
   size_t size_ = 1;
+  size_t oneIn_ = 1;
   bool dropInvalid_ = false;
   std::optional<size_t> declared_;
 };

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <stdexcept>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "base/text.hpp"
+#include "case/step_text.hpp"
 
 namespace descry {
 namespace {
@@ -24,13 +24,13 @@ class CaseReader {
 
   Case read(const Node& table) {
     table.allowKeys({"name", "matrix", "exclude", "drop_invalid", "cases", "device", "layouts", "allocate", "counts",
-                     "pool", "steps", "invalid", "costly", "read_back"},
+                     "pool", "steps", "invalid", "costly", "read_back", "sampled", "pipeline", "one_in"},
                     {DESCRY_LAYOUT_KEYS});
     if (const Node* device = scope_.find(table, "device")) readProfile(*device);
     if (const Node* layouts = table.find("layouts")) {
       for (const std::string_view key : {DESCRY_LAYOUT_KEYS})
         if (const Node* stray = table.find(key)) stray->fail(sprint("'{}' belongs inside each of 'layouts'", key));
-      for (const Node* layout : bounded(*layouts, kMaxLayouts)) {
+      for (const Node* layout : scope_.list(*layouts, kMaxLayouts)) {
         layout->allowKeys({DESCRY_LAYOUT_KEYS});
         readLayout(*layout);
       }
@@ -39,14 +39,16 @@ class CaseReader {
       readLayout(table);
     }
     if (const Node* sets = table.find("allocate"))
-      for (const Node* set : bounded(*sets, kMaxSets)) readSet(*set);
+      for (const Node* set : scope_.list(*sets, kMaxSets)) readSet(*set);
     readChoice(table, "counts", kCountsNames, case_.batch.counts);
     if (const Node* pool = scope_.find(table, "pool")) readPool(*pool);
     if (const Node* steps = table.find("steps"))
-      for (const Node* step : bounded(*steps, kMaxSets)) readStep(*step);
+      for (const Node* step : scope_.list(*steps, kMaxSets)) case_.steps.push_back(readStep(*step, scope_, case_));
     if (const Node* invalid = scope_.find(table, "invalid")) case_.invalid = trim(invalid->string());
     readSwitch(table, "costly", case_.costly);
     readSwitch(table, "read_back", case_.readBack);
+    readSwitch(table, "sampled", case_.sampled);
+    readSwitch(table, "pipeline", case_.pipeline);
     return std::move(case_);
   }
 
@@ -55,12 +57,6 @@ class CaseReader {
     Binding binding;
     Count count;
   };
-
-  std::vector<const Node*> bounded(const Node& node, size_t limit) const {
-    std::vector<const Node*> list = scope_.list(node);
-    if (list.size() > limit) node.fail(sprint("'{}' has more entries than the limit of {}", node.key, limit));
-    return list;
-  }
 
   template <typename Enum>
   void readChoice(const Node& table, std::string_view key, const Vocabulary& names, Enum& value) const {
@@ -76,23 +72,9 @@ class CaseReader {
     return node ? scope_.flags(*node, names) : otherwise;
   }
 
-  Count count(const Node& node, uint32_t unit) const {
-    try {
-      return parseCount(scope_.text(node), unit);
-    } catch (const std::invalid_argument& error) {
-      scope_.resolve(node).fail(error.what());
-    }
-  }
-
-  uint32_t number(const Node& node, uint32_t unit = 1) const {
-    const Count value = count(node, unit);
-    if (value.base != Count::Base::Number) node.fail(sprint("'{}' must be a number", node.key));
-    return static_cast<uint32_t>(value.operand);
-  }
-
   uint32_t number(const Node& table, std::string_view key, uint32_t otherwise) const {
     const Node* node = table.find(key);
-    return node ? number(*node) : otherwise;
+    return node ? scope_.number(*node) : otherwise;
   }
 
   TypeList typeList(const Node& table, std::string_view key) const {
@@ -138,7 +120,7 @@ class CaseReader {
       typeNode.fail("a binding has one type; only with 'repeat' may it take turns among several");
     if (repeat > kMaxBindings - out.size())
       table.fail(sprint("a layout has more bindings than the limit of {}", kMaxBindings));
-    if (const Node* binding = table.find("binding")) next = number(*binding);
+    if (const Node* binding = table.find("binding")) next = scope_.number(*binding);
 
     std::vector<Entry> turns;
     for (const uint32_t type : types) {
@@ -147,7 +129,7 @@ class CaseReader {
       b.mutableTypes = typeList(table, b.type == Type::Mutable && !table.find("mutable") ? "if_mutable" : "mutable");
       readChoice(table, "immutable_samplers", kSamplerNames, b.samplers);
       const Node* countNode = table.find("count");
-      const Count value = countNode ? count(*countNode, b.unit()) : Count{.operand = 1};
+      const Count value = countNode ? scope_.count(*countNode, b.unit()) : Count{.operand = 1};
       if (value.base == Count::Base::Bound) countNode->fail("'upper_bound' only has a meaning in 'allocate'");
       b.count = value.base == Count::Base::Number ? static_cast<uint32_t>(value.operand) : b.unit();
       turns.push_back({b, value});
@@ -160,7 +142,7 @@ class CaseReader {
 
   void arrange(const Node& table, std::vector<Entry>& entries) const {
     if (const Node* node = table.find("last_at")) {
-      const uint32_t position = number(*node);
+      const uint32_t position = scope_.number(*node);
       if (position >= entries.size()) node->fail("'last_at' is past the end of the bindings");
       std::rotate(entries.begin() + position, entries.end() - 1, entries.end());
     }
@@ -210,7 +192,7 @@ class CaseReader {
       countNode = node.find("count");
     }
     const Binding* variable = case_.layouts[set.layout].variable();
-    const Count value = countNode ? count(*countNode, variable ? variable->unit() : 1) : Count{};
+    const Count value = countNode ? scope_.count(*countNode, variable ? variable->unit() : 1) : Count{};
     if (value.base == Count::Base::Number)
       set.count = static_cast<uint32_t>(value.operand);
     else
@@ -233,28 +215,11 @@ class CaseReader {
     pool.maxSets = number(table, "max_sets", std::max(static_cast<uint32_t>(case_.batch.sets.size()), 1U));
     readSwitch(table, "short_lists", pool.shortLists);
     pool.inlineBindings = number(table, "inline_bindings", 0);
-    for (const Node* size : bounded(*sizes, kMaxSets)) {
+    for (const Node* size : scope_.list(*sizes, kMaxSets)) {
       size->allowKeys({"type", "count", "mutable"});
       const auto type = static_cast<Type>(scope_.choice(size->require("type"), kTypeNames));
-      pool.sizes.push_back({type, number(size->require("count"), unitOf(type)), typeList(*size, "mutable")});
+      pool.sizes.push_back({type, scope_.number(size->require("count"), unitOf(type)), typeList(*size, "mutable")});
     }
-  }
-
-  void readStep(const Node& table) {
-    table.allowKeys({"allocate", "free", "reset", "pool"});
-    const Node* allocate = table.find("allocate");
-    const Node* free = table.find("free");
-    if (table.children.size() != (allocate && table.find("pool") ? 2 : 1) || (!allocate && table.find("pool")))
-      table.fail("a step is { allocate = [sets], pool = N }, { free = [sets] } or { reset = pool }");
-    Step step{.kind = allocate ? Step::Kind::Allocate : free ? Step::Kind::Free : Step::Kind::Reset};
-    step.pool = number(table, allocate ? "pool" : "reset", 0);
-    if (step.pool >= kMaxPools) table.fail(sprint("pools are numbered from 0 to {}", kMaxPools - 1));
-    if (const Node* sets = allocate ? allocate : free) {
-      for (const Node* set : bounded(*sets, kMaxSets))
-        if (step.sets.emplace_back(number(*set)) >= case_.batch.sets.size())
-          set->fail(sprint("there is no set {} in the case's 'allocate'; they count from 0", step.sets.back()));
-    }
-    case_.steps.push_back(std::move(step));
   }
 
   const Scope& scope_;

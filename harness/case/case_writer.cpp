@@ -10,6 +10,7 @@
 #include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/names.hpp"
+#include "case/step_text.hpp"
 
 namespace descry {
 namespace {
@@ -128,14 +129,6 @@ Members layoutMembers(const Case& c, size_t index) {
   return m;
 }
 
-std::string textOf(const Step& step) {
-  Words sets;
-  for (const uint32_t set : step.sets) sets.push_back(std::to_string(set));
-  if (step.kind == Step::Kind::Reset) return sprint("{{ reset = {} }}", step.pool);
-  if (step.kind == Step::Kind::Free) return sprint("{{ free = [{}] }}", join(sets, ", "));
-  return sprint("{{ allocate = [{}], pool = {} }}", join(sets, ", "), step.pool);
-}
-
 std::string setsOf(const Case& c) {
   Words sets;
   for (const SetRequest& set : c.batch.sets) {
@@ -193,6 +186,8 @@ std::string toToml(const Case& c) {
   if (!steps.empty()) m.raw("steps", lines(steps));
   m.on("costly", c.costly);
   m.on("read_back", c.readBack);
+  m.on("sampled", c.sampled);
+  m.on("pipeline", c.pipeline);
   std::string text = sprint("[[case]]\n{}\n", join(m.words, "\n"));
   for (size_t i = 0; c.layouts.size() > 1 && i < c.layouts.size(); ++i)
     text += sprint("\n[[case.layouts]]\n{}\n", join(layoutMembers(c, i).words, "\n"));
@@ -223,6 +218,7 @@ std::string describe(const Case& c) {
   if (c.batch.counts != Batch::Counts::Given)
     parts.push_back(sprint("counts {}", kCountsNames.nameOf(static_cast<uint32_t>(c.batch.counts))));
   if (c.pool) parts.push_back("pool of " + describe(*c.pool));
+  if (c.pipeline) parts.emplace_back("one pipeline layout");
   if (!c.steps.empty()) parts.push_back(counted(c.steps.size(), "step"));
   if (c.profile != Profile{}) parts.push_back("device " + unquoted(join(membersOf(c.profile).words, ", ")));
   return join(parts, "; ");

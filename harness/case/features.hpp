@@ -50,9 +50,12 @@ namespace descry {
   X(tensors)                                               \
   X(descriptorBindingStorageTensorUpdateAfterBind)         \
   X(perStageDescriptorSet)                                 \
-  X(descriptorPoolOverallocation)
+  X(descriptorPoolOverallocation)                          \
+  X(nullDescriptor)                                        \
+  X(maintenance4)                                          \
+  X(maintenance6)
 
-// Present when the extension is enabled, or the core version that took it in. The two KHR names
+// Present when the extension is enabled, or the core version that took it in. The KHR names
 // stand for the extension itself, which brings an entry point or a flag of its own.
 #define DESCRY_EXTENSION_FEATURES(X)       \
   X(maintenance1)                          \
@@ -64,6 +67,8 @@ namespace descry {
   X(VK_NV_per_stage_descriptor_set_)       \
   X(VK_NV_descriptor_pool_overallocation_) \
   X(VK_KHR_maintenance3_)                  \
+  X(VK_KHR_maintenance6_)                  \
+  X(VK_KHR_descriptor_update_template_)    \
   X(VK_KHR_push_descriptor_)               \
   X(VK_NV_device_generated_commands_compute_)
 

@@ -28,8 +28,11 @@ constexpr uint32_t kPoolOverallocateSets = 0x8;
 constexpr uint32_t kPoolOverallocatePools = 0x10;
 
 // VkShaderStageFlagBits
+constexpr uint32_t kVertexStage = 0x1;
 constexpr uint32_t kFragmentStage = 0x10;
 constexpr uint32_t kComputeStage = 0x20;
+constexpr uint32_t kDrawingStages = kVertexStage | kFragmentStage;   // The suite has shaders for these,
+constexpr uint32_t kReadingStages = kDrawingStages | kComputeStage;  // and for these in all.
 constexpr uint32_t kCoreStages = 0x3f;
 constexpr uint32_t kMeshStages = 0xc0;
 constexpr uint32_t kRayStages = 0x3f00;

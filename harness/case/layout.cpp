@@ -39,6 +39,17 @@ const Binding* Layout::variable() const {
   return found == bindings.end() ? nullptr : &*found;
 }
 
+const Binding* Layout::find(uint32_t number) const {
+  const auto found = std::ranges::find(bindings, number, &Binding::binding);
+  return found == bindings.end() ? nullptr : &*found;
+}
+
+uint64_t Layout::dynamicBuffers() const {
+  uint64_t total = 0;
+  for (const Binding& b : bindings) total += isIn(b.type, kDynamicTypes) ? b.count : 0;
+  return total;
+}
+
 std::optional<size_t> Layout::variableIndex() const {
   const Binding* found = variable();
   return found ? std::optional(static_cast<size_t>(found - bindings.data())) : std::nullopt;

@@ -29,6 +29,11 @@ struct Binding {
   TypeList mutableTypes;
 
   uint32_t unit() const { return unitOf(type); }
+  // The types that its descriptors can have.
+  TypeMask types() const { return type == Type::Mutable ? mutableTypes.mask() : maskOf(type); }
+  // In a set with this variable count. For an inline block, in words.
+  uint32_t length(uint32_t variableCount) const { return (isVariable() ? variableCount : count) / unit(); }
+  bool converts() const { return hasImmutableSamplers() && samplers == Samplers::Ycbcr; }
   bool isVariable() const { return (flags & kVariableCount) != 0; }
   bool hasImmutableSamplers() const { return samplers != Samplers::None && isIn(type, kSamplerTypes); }
   // The count as the query sees it: a variable count of zero acts as one unit.
@@ -68,6 +73,8 @@ struct Layout {
   bool isSorted() const;
   std::optional<size_t> variableIndex() const;
   const Binding* variable() const;
+  const Binding* find(uint32_t number) const;
+  uint64_t dynamicBuffers() const;
   // Whether sets can come from a pool, as opposed to being pushed or living in a buffer.
   bool isAllocatable() const { return !has(kPushDescriptor | kDescriptorBuffer); }
 

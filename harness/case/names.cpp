@@ -48,7 +48,7 @@ constexpr Name kPoolFlags[] = {{"free_descriptor_set", kPoolFreeSet},
                                {"allow_overallocation_pools", kPoolOverallocatePools, kTooNew}};
 constexpr Name kStages[] = {{"all", kAllStages, ""},
                             {"all_graphics", 0x1f, ""},
-                            {"vertex", 0x1},
+                            {"vertex", kVertexStage},
                             {"tessellation_control", 0x2},
                             {"tessellation_evaluation", 0x4},
                             {"geometry", 0x8},
@@ -72,6 +72,8 @@ constexpr Name kFlagsEncodings[] = {{"needed", 0}, {"always", 1}, {"empty", 2}, 
 constexpr Name kListsEncodings[] = {{"needed", 0}, {"always", 1}, {"trimmed", 2}, {"short", 3}, {"absent", 4}};
 constexpr Name kCounts[] = {{"given", 0}, {"absent", 1}, {"empty", 2}, {"long", 3}};
 constexpr Name kPoolLists[] = {{"same", 0}, {"superset", 1}, {"absent", 2}};
+constexpr Name kSpellingList[] = {{"usual", 0}, {"alias", 1}, {"maintenance6", 2}, {"maintenance6_core", 3}};
+constexpr Name kFillings[] = {{"resource", 0}, {"null", 1}, {"whole_size", 2}};
 constexpr Name kApis[] = {{"1.0", 0}, {"1.1", 1}, {"1.2", 2}, {"1.3", 3}, {"1.4", 4}};
 
 std::string_view withoutPrefix(std::string_view word, std::string_view prefix) {
@@ -91,7 +93,9 @@ constinit const Vocabulary kFlagsEncodingNames{"form of the flags structure", ""
 constinit const Vocabulary kListsEncodingNames{"form of the mutable lists", "", kListsEncodings};
 constinit const Vocabulary kCountsNames{"form of the count structure", "", kCounts};
 constinit const Vocabulary kPoolListNames{"form of a pool's mutable lists", "", kPoolLists};
-constinit const Vocabulary kApiNames{"Vulkan version", "", kApis};
+constinit const Vocabulary kSpellingNames{"spelling", "", kSpellingList};
+const Vocabulary kFillingNames{"kind of descriptor", "", kFillings};
+const Vocabulary kApiNames{"Vulkan version", "", kApis};
 
 std::optional<uint32_t> Vocabulary::find(std::string_view word) const {
   const auto exact = [&]() -> std::optional<uint32_t> {

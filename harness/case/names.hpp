@@ -47,6 +47,8 @@ extern const Vocabulary kFlagsEncodingNames;
 extern const Vocabulary kListsEncodingNames;
 extern const Vocabulary kCountsNames;
 extern const Vocabulary kPoolListNames;
+extern const Vocabulary kSpellingNames;
+extern const Vocabulary kFillingNames;
 extern const Vocabulary kApiNames;
 
 std::optional<Type> typeOfValue(uint64_t vkDescriptorType);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -91,6 +92,26 @@ std::vector<const Node*> Scope::list(const Node& node) const {
   size_t budget = kMaxBindings + 1;
   collect(node, result, budget, 0);
   return result;
+}
+
+std::vector<const Node*> Scope::list(const Node& node, size_t limit) const {
+  std::vector<const Node*> result = list(node);
+  if (result.size() > limit) node.fail(sprint("'{}' has more entries than the limit of {}", node.key, limit));
+  return result;
+}
+
+Count Scope::count(const Node& node, uint32_t unit) const {
+  try {
+    return parseCount(text(node), unit);
+  } catch (const std::invalid_argument& error) {
+    resolve(node).fail(error.what());
+  }
+}
+
+uint32_t Scope::number(const Node& node, uint32_t unit) const {
+  const Count value = count(node, unit);
+  if (value.base != Count::Base::Number) node.fail(sprint("'{}' must be a number", node.key));
+  return static_cast<uint32_t>(value.operand);
 }
 
 std::string Scope::text(const Node& node) const {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/document.hpp"
+#include "case/count.hpp"
 #include "case/names.hpp"
 
 namespace descry {
@@ -24,8 +25,11 @@ class Scope {
   const Node* find(const Node& table, std::string_view key) const;
   // Lists within the list are spliced in, and a lone value is a list of one.
   std::vector<const Node*> list(const Node& node) const;
+  std::vector<const Node*> list(const Node& node, size_t limit) const;
   // A scalar's text, which may mix references with other words: "$limit + 1".
   std::string text(const Node& node) const;
+  Count count(const Node& node, uint32_t unit) const;
+  uint32_t number(const Node& node, uint32_t unit = 1) const;
 
   uint32_t choice(const Node& node, const Vocabulary& vocabulary) const;
   // Names or numbers, in a list or joined by `|`.

@@ -55,12 +55,6 @@ bool inlineBlockIsNotFirst(const Layout& layout) {
 
 bool isDynamic(Type type) { return isIn(type, kDynamicTypes); }
 
-uint64_t dynamicBuffers(const Layout& layout) {
-  uint64_t total = 0;
-  for (const Binding& b : layout.bindings) total += isDynamic(b.type) ? b.count : 0;
-  return total;
-}
-
 bool isEmpty(const Pool& pool) {
   return pool.inlineBindings == 0 && std::ranges::all_of(pool.sizes, isDynamic, &PoolSize::type);
 }
@@ -95,8 +89,8 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"large_count", "a count above 65535", BINDING(b.count > kLargeRequest)},
     {"huge_set", "the counts add up to 2^23 or more", LAYOUT(totalCount(l) >= kHugeSet), "2^23 descriptors or more"},
     {"above_max_per_set", "the counts add up to more than maxPerSetDescriptors", LAYOUT(totalCount(l) > device.maxPerSetDescriptors), "more descriptors than maxPerSetDescriptors"},
-    {"many_dynamic_buffers", "more than 64 dynamic buffers", LAYOUT(dynamicBuffers(l) > kManyDynamicBuffers)},
-    {"dynamic_buffers_wrap", "more than 255 dynamic buffers, which come to 64 or fewer when counted in 8 bits", LAYOUT(dynamicBuffers(l) > UINT8_MAX && static_cast<uint8_t>(dynamicBuffers(l)) <= kManyDynamicBuffers), "a number of dynamic buffers that wraps in 8 bits"},
+    {"many_dynamic_buffers", "more than 64 dynamic buffers", LAYOUT(l.dynamicBuffers() > kManyDynamicBuffers)},
+    {"dynamic_buffers_wrap", "more than 255 dynamic buffers, which come to 64 or fewer when counted in 8 bits", LAYOUT(l.dynamicBuffers() > UINT8_MAX && static_cast<uint8_t>(l.dynamicBuffers()) <= kManyDynamicBuffers), "a number of dynamic buffers that wraps in 8 bits"},
     {"inline_block_not_first", "an inline block has a higher number than a binding that is not empty", LAYOUT(inlineBlockIsNotFirst(l)), "an inline block after another binding"},
     {"inline_block_sparse", "an inline block's number is bindingCount or above", BINDING(b.type == Type::InlineUniformBlock && b.binding >= l.bindings.size()), "an inline block after a gap in the binding numbers"},
     {"variable", "a variable binding", LAYOUT(l.variable())},
@@ -109,7 +103,7 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"immutable_samplers", "a binding with immutable samplers", BINDING(b.hasImmutableSamplers()), "immutable samplers"},
     {"zero_samplers", "immutable samplers on a binding with a count of 0", BINDING(b.hasImmutableSamplers() && b.count == 0)},
     {"samplers_misplaced", "sorting pBindings would move immutable samplers to the place of a larger count", LAYOUT(samplersAreMisplaced(l)), "immutable samplers among unsorted bindings"},
-    {"ycbcr", "immutable samplers with a YCbCr conversion", BINDING(b.hasImmutableSamplers() && b.samplers == Samplers::Ycbcr)},
+    {"ycbcr", "immutable samplers with a YCbCr conversion", BINDING(b.converts())},
     {"ignored_samplers", "pImmutableSamplers on a type that ignores it", BINDING(b.samplers != Samplers::None && !b.hasImmutableSamplers())},
     {"some_stages", "a binding that is not visible to every stage it could be", BINDING(b.stages != defaultStages(b.type, l.flags))},
     {"khr_entry_point", "asked through the KHR entry point", LAYOUT(l.encoding.khr), "the KHR entry point"},

@@ -9,7 +9,7 @@
 
 #include "base/text.hpp"
 #include "validity/resolve.hpp"
-#include "validity/usage.hpp"
+#include "validity/use_usage.hpp"
 
 namespace descry {
 namespace {
@@ -42,7 +42,8 @@ std::optional<std::string> faultInClaim(const Case& c) {
   }
   if (breaks(always, c.invalid) || breaks(violationsOn(poorestDevice(), c).value_or(Violations{}), c.invalid))
     return std::nullopt;
-  const std::vector<std::string_view> known = modelledVuids();
+  std::vector<std::string_view> known = modelledVuids();
+  for (const std::string_view vuid : useVuids()) known.push_back(vuid);
   if (std::ranges::find(known, currentVuid(c.invalid)) == known.end())
     return "claims an " + unknownName("VUID", c.invalid, {known.begin(), known.end()});
   return sprint("claims to break {}, but {}", c.invalid,

@@ -8,6 +8,7 @@
 #include "cli/output.hpp"
 #include "report/console.hpp"
 #include "report/ledger.hpp"
+#include "runner/shader_trial.hpp"
 #include "validity/usage.hpp"
 
 namespace descry {
@@ -59,6 +60,7 @@ int ledgerCommand(const TargetOptions& options, const std::string& registry, con
     if (!c.invalid.empty()) cases.push_back(c);
   });
   const std::vector<Untestable> untestable = forEachTarget(options, [&](Target& target) {
+    tryShaders(target, target.settings);
     const BlockResult block = runBlock(target.workers, target.settings, cases, rulesMatching(kReportsInvalid));
     for (size_t i = 0; i < cases.size(); ++i) enter(ledger, cases[i], block.cases[i]);
   });

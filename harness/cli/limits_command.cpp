@@ -71,7 +71,7 @@ std::vector<Headroom> headroomOf(Target& target, const std::vector<Block>& block
       if (result.measurements.empty()) continue;
       row.measured = std::move(result.measurements[0]);
       row.guaranteed = limitFitOf(row.measured.layout, target.capabilities).guaranteed();
-      row.fitsAPipeline = fitsAPipelineLayout(row.measured.layout, target.capabilities);
+      row.fitsAPipeline = !exceededLimit({&row.measured.layout, 1}, target.capabilities);
     }
   }
   return rows;

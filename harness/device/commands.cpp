@@ -15,18 +15,21 @@ Commands::Commands(Device& device) : device_(device) {
   DESCRY_REQUIRE(device, vkAllocateCommandBuffers, device.handle(), &commands, &buffer_);
 }
 
+void Commands::barrier() {
+  const VkMemoryBarrier visible{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
+                                VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT | VK_ACCESS_HOST_READ_BIT};
+  constexpr VkPipelineStageFlags kAll = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+  DESCRY_CALL(device_, vkCmdPipelineBarrier, buffer_, kAll, kAll | VK_PIPELINE_STAGE_HOST_BIT, 0U, 1U, &visible, 0U,
+              nullptr, 0U, nullptr);
+}
+
 void Commands::record(const std::function<void(VkCommandBuffer)>& commands) {
   DESCRY_REQUIRE(device_, vkResetCommandPool, device_.handle(), pool_.handle, 0U);
   const VkCommandBufferBeginInfo begin{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
                                        .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
   DESCRY_REQUIRE(device_, vkBeginCommandBuffer, buffer_, &begin);
   commands(buffer_);
-  const VkMemoryBarrier visible{.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
-                                .srcAccessMask = VK_ACCESS_TRANSFER_WRITE_BIT | VK_ACCESS_SHADER_WRITE_BIT,
-                                .dstAccessMask = VK_ACCESS_SHADER_READ_BIT | VK_ACCESS_HOST_READ_BIT};
-  constexpr VkPipelineStageFlags kWriters = VK_PIPELINE_STAGE_TRANSFER_BIT | VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
-  constexpr VkPipelineStageFlags kReaders = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT | VK_PIPELINE_STAGE_HOST_BIT;
-  DESCRY_CALL(device_, vkCmdPipelineBarrier, buffer_, kWriters, kReaders, 0U, 1U, &visible, 0U, nullptr, 0U, nullptr);
+  barrier();
   DESCRY_REQUIRE(device_, vkEndCommandBuffer, buffer_);
 }
 

@@ -1,4 +1,4 @@
-// A command buffer on the device's compute queue.
+// A command buffer on the device's queue.
 #pragma once
 
 #include <functional>
@@ -12,7 +12,9 @@ class Commands {
  public:
   explicit Commands(Device& device);
 
-  // Ends the commands with a barrier that shows what they write to the host, and to later shaders.
+  // Shows all that earlier commands write to later ones, and to the host.
+  void barrier();
+  // Ends the commands with that barrier.
   void record(const std::function<void(VkCommandBuffer)>& commands);
   // Runs what was recorded, and waits.
   void submit();

@@ -31,8 +31,10 @@ Device::Device(Instance& instance, uint32_t index, const Profile& profile, const
   DESCRY_CALL(instance, vkGetPhysicalDeviceQueueFamilyProperties, physical_, &count, nullptr);
   std::vector<VkQueueFamilyProperties> families(count);
   DESCRY_CALL(instance, vkGetPhysicalDeviceQueueFamilyProperties, physical_, &count, families.data());
-  for (uint32_t i = count; i-- > 0;)
-    if ((families[i].queueFlags & VK_QUEUE_COMPUTE_BIT) != 0) computeFamily_ = i;
+  for (const VkQueueFlags wanted : {+VK_QUEUE_COMPUTE_BIT, VK_QUEUE_COMPUTE_BIT | VK_QUEUE_GRAPHICS_BIT})
+    for (uint32_t i = count; i-- > 0;)
+      if ((families[i].queueFlags & wanted) == wanted) computeFamily_ = i;
+  capabilities_.draws = computeFamily_ && (families[*computeFamily_].queueFlags & VK_QUEUE_GRAPHICS_BIT) != 0;
 
   const float priority = 1;
   const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
@@ -59,6 +61,12 @@ Device::~Device() = default;
 
 Device::Owner::~Owner() {
   if (handle) DESCRY_CALL(device, vkDestroyDevice, handle, allocator);
+}
+
+PFN_vkVoidFunction Device::addressOf(const char* name) const {
+  const PFN_vkVoidFunction function = instance_.vk.vkGetDeviceProcAddr(handle(), name);
+  if (!function) throw CallFailed(name, VK_SUCCESS, "the device has no such entry point");
+  return function;
 }
 
 Reader& Device::reader() {
@@ -101,14 +109,13 @@ void Device::createSamplers() {
 }
 
 void Device::createYcbcrSampler(VkSamplerCreateInfo info) {
-  constexpr VkFormat kFormat = VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM;
   VkFormatProperties format{};
-  DESCRY_CALL(instance_, vkGetPhysicalDeviceFormatProperties, physical_, kFormat, &format);
+  DESCRY_CALL(instance_, vkGetPhysicalDeviceFormatProperties, physical_, kPlanarFormat, &format);
   const bool cosited = (format.optimalTilingFeatures & VK_FORMAT_FEATURE_COSITED_CHROMA_SAMPLES_BIT) != 0;
   if (!cosited && (format.optimalTilingFeatures & VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT) == 0) return;
 
   const VkPhysicalDeviceImageFormatInfo2 image{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
-                                               .format = kFormat,
+                                               .format = kPlanarFormat,
                                                .type = VK_IMAGE_TYPE_2D,
                                                .tiling = VK_IMAGE_TILING_OPTIMAL,
                                                .usage = VK_IMAGE_USAGE_SAMPLED_BIT};
@@ -121,8 +128,8 @@ void Device::createYcbcrSampler(VkSamplerCreateInfo info) {
 
   const VkChromaLocation location = cosited ? VK_CHROMA_LOCATION_COSITED_EVEN : VK_CHROMA_LOCATION_MIDPOINT;
   const VkSamplerYcbcrConversionCreateInfo conversion{.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO,
-                                                      .format = kFormat,
-                                                      .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_709,
+                                                      .format = kPlanarFormat,
+                                                      .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY,
                                                       .xChromaOffset = location,
                                                       .yChromaOffset = location};
   conversion_ = DESCRY_MUST_CREATE(*this, SamplerYcbcrConversion, &conversion);

@@ -18,6 +18,8 @@ namespace descry {
 class Device;
 class Reader;
 
+constexpr VkFormat kPlanarFormat = VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM;
+
 void requireSuccess(VkResult result, const char* call);
 #define DESCRY_REQUIRE(owner, function, ...) requireSuccess(DESCRY_CALL(owner, function, __VA_ARGS__), #function)
 
@@ -111,6 +113,12 @@ class Device {
     return object;
   }
 
+  // For a command that has several spellings. Throws CallFailed.
+  template <typename Function>
+  Function lookUp(const char* name) const {
+    return reinterpret_cast<Function>(addressOf(name));
+  }
+
   VkDevice handle() const { return owner_.handle; }
   uint32_t index() const { return index_; }
   const Profile& profile() const { return profile_; }
@@ -118,6 +126,8 @@ class Device {
   VkPhysicalDevice physical() const { return physical_; }
   const Capabilities& capabilities() const { return capabilities_; }
   const SamplerSet& samplers() const { return samplers_; }
+  VkSamplerYcbcrConversion conversion() const { return conversion_.handle; }
+  // It draws too, if any does.
   std::optional<uint32_t> computeFamily() const { return computeFamily_; }
 
   // These are made when they are first needed, and throw CallFailed.
@@ -155,6 +165,7 @@ class Device {
     VkDevice handle = VK_NULL_HANDLE;
   };
 
+  PFN_vkVoidFunction addressOf(const char* name) const;
   void createSamplers();
   void createYcbcrSampler(VkSamplerCreateInfo info);
   VkSampler addSampler(const VkSamplerCreateInfo& info);

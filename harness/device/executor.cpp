@@ -34,6 +34,7 @@ struct Executor::Call {
   VkDescriptorSet handleOf(SetRef set) const {
     return set ? self.sets_.at(set.allocation).at(set.index) : VK_NULL_HANDLE;
   }
+  const BufferSet& placeOf(SetRef set) const { return self.places_.at(set.allocation).at(set.index); }
 
   template <typename Handle>
   void keep(std::map<Ref, Created<Handle>>& objects, Created<Handle> created) const {
@@ -92,15 +93,48 @@ struct Executor::Call {
 
   void operator()(const op::Reset& reset) const { effect.result = device().reset(self.pools_.at(reset.pool).handle); }
 
+  void operator()(const op::Reserve& reserve) const {
+    DescriptorBuffer& buffer = device().reader().descriptorBuffer();
+    if (self.places_.empty()) buffer.release();
+    std::vector<BufferSet>& places = self.places_[ref()];
+    for (const SetRequest& set : reserve.batch.sets) {
+      std::optional<BufferSet> place =
+          buffer.reserve(*layoutOf(operations, operations[set.layout]), self.layouts_.at(set.layout).handle, set.count);
+      if (place) places.push_back(std::move(*place));
+      effect.number += effect.values.emplace_back(place ? 1 : 0);
+    }
+  }
+
   void operator()(const op::Update& what) const {
-    VkDescriptorSetLayout layout =
-        what.packing ? self.layouts_.at(requestOf(operations, what.writes[0].first.set).layout).handle : VK_NULL_HANDLE;
-    update(device(), device().reader().resources(), what, [this](SetRef set) { return handleOf(set); }, layout);
+    Resources& resources = device().reader().resources();
+    resources.prepare(what.writes);
+    if (what.packing) {
+      const SetRef set = what.writes[0].first.set;
+      return updateWithTemplate(device(), resources, what, handleOf(set), layoutOf(operations, set),
+                                self.layouts_.at(requestOf(operations, set).layout).handle);
+    }
+    if (!isInBuffer(operations, what))
+      return update(device(), resources, what, [this](SetRef set) { return handleOf(set); });
+    DescriptorBuffer& buffer = device().reader().descriptorBuffer();
+    for (const op::Write& write : what.writes)
+      if (buffer.write(placeOf(write.first.set), write)) effect.damage = "bytes outside the descriptor were changed";
+    for (const op::Copy& copy : what.copies) buffer.copy(placeOf(copy.from.set), placeOf(copy.to.set), copy);
   }
 
   void operator()(const op::Read& read) const {
-    effect.values =
-        device().reader().read(setLayoutsOf(operations, read), read, [this](SetRef set) { return handleOf(set); });
+    Reader::Earlier earlier{.handleOf = [this](SetRef set) { return handleOf(set); },
+                            .placeOf = [this](SetRef set) -> const BufferSet& { return placeOf(set); },
+                            .update = *this};
+    for (const std::vector<Ref>& creations : read.layouts)
+      earlier.layouts.push_back(setLayoutsOf(operations, creations));
+    effect.values = device().reader().read(read, earlier);
+  }
+
+  void operator()(const op::CreatePipelineLayout& create) const {
+    std::vector<VkDescriptorSetLayout> layouts;
+    layouts.reserve(create.setLayouts.size());
+    for (const Ref creation : create.setLayouts) layouts.push_back(self.layouts_.at(creation).handle);
+    effect.result = createPipelineLayout(device(), layouts).result;
   }
 
   void operator()(const op::Destroy& destroy) const {
@@ -146,6 +180,7 @@ void Executor::perform(std::span<const Operation> operations, std::span<Effect> 
 }
 
 void Executor::clear() {
+  places_.clear();
   sets_.clear();
   pools_.clear();
   layouts_.clear();

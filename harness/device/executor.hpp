@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "device/device.hpp"
+#include "device/descriptor_buffer.hpp"
 #include "program/operation.hpp"
 
 namespace descry {
@@ -36,6 +36,7 @@ class Executor {
   std::map<Ref, Created<VkDescriptorSetLayout>> layouts_;
   std::map<Ref, Created<VkDescriptorPool>> pools_;
   std::map<Ref, std::vector<VkDescriptorSet>> sets_;
+  std::map<Ref, std::vector<BufferSet>> places_;
 };
 
 }  // namespace descry

@@ -38,7 +38,7 @@ std::vector<FeatureSource> listSources() {
      IN(Vulkan12Features, VULKAN_1_2_FEATURES, DESCRY_INDEXING_FEATURES(MEMBER) MEMBER(descriptorIndexing) MEMBER(bufferDeviceAddress))},
     {.extensions = {{"VK_EXT_descriptor_indexing"}}, .grants = {VK_EXT_descriptor_indexing_},
      IN(DescriptorIndexingFeatures, DESCRIPTOR_INDEXING_FEATURES, DESCRY_INDEXING_FEATURES(MEMBER)), .needs = maintenance3},
-    {.apiMinor = 3, .grants = {VK_EXT_inline_uniform_block_}, IN(Vulkan13Features, VULKAN_1_3_FEATURES, INLINE_MEMBERS)},
+    {.apiMinor = 3, .grants = {VK_EXT_inline_uniform_block_}, IN(Vulkan13Features, VULKAN_1_3_FEATURES, INLINE_MEMBERS MEMBER(maintenance4))},
     {.extensions = {{"VK_EXT_inline_uniform_block"}}, .grants = {VK_EXT_inline_uniform_block_},
      IN(InlineUniformBlockFeatures, INLINE_UNIFORM_BLOCK_FEATURES, INLINE_MEMBERS), .needs = maintenance1},
     {.extensions = {{kMutable}}, .grants = {VK_EXT_mutable_descriptor_type_},
@@ -47,8 +47,15 @@ std::vector<FeatureSource> listSources() {
      IN(MutableDescriptorTypeFeaturesEXT, MUTABLE_DESCRIPTOR_TYPE_FEATURES_EXT, MEMBER(mutableDescriptorType)), .needs = maintenance3},
     {.extensions = {{"VK_KHR_push_descriptor"}}, .grants = {VK_KHR_push_descriptor_, pushDescriptor}},
 #ifdef VK_VERSION_1_4
-    {.apiMinor = 4, IN(Vulkan14Features, VULKAN_1_4_FEATURES, MEMBER(pushDescriptor)), .since = 303},
+    {.apiMinor = 4, IN(Vulkan14Features, VULKAN_1_4_FEATURES, MEMBER(pushDescriptor) MEMBER(maintenance6)), .since = 303},
+    {.apiMinor = 4, .extensions = {{"VK_KHR_maintenance6"}}, .grants = {VK_KHR_maintenance6_}, .since = 303},
 #endif
+#ifdef VK_KHR_maintenance6
+    {.apiMinor = 1, .extensions = {{"VK_KHR_maintenance6"}}, .grants = {VK_KHR_maintenance6_},
+     IN(Maintenance6FeaturesKHR, MAINTENANCE_6_FEATURES_KHR, MEMBER(maintenance6)), .since = 274},
+#endif
+    {.extensions = {{"VK_KHR_descriptor_update_template"}}, .grants = {VK_KHR_descriptor_update_template_}},
+    {.extensions = {{"VK_EXT_robustness2"}}, IN(Robustness2FeaturesEXT, ROBUSTNESS_2_FEATURES_EXT, MEMBER(nullDescriptor))},
     {.extensions = {{"VK_EXT_custom_border_color"}},
      IN(CustomBorderColorFeaturesEXT, CUSTOM_BORDER_COLOR_FEATURES_EXT, MEMBER(customBorderColors))},
     {.apiMinor = 2, .extensions = {kSynchronization2, {"VK_EXT_descriptor_buffer"}},

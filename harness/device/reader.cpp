@@ -1,156 +1,165 @@
 #include "device/reader.hpp"
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
+#include <optional>
 #include <utility>
 #include <variant>
 #include <vector>
 
-#include "device/shader_code.hpp"
+#include "device/spelled.hpp"
 #include "validity/pool_sizing.hpp"
 
 namespace descry {
 namespace {
 
-constexpr size_t kLayoutsKept = 6;
+constexpr size_t kLayoutsKept = 8;
+constexpr VkDeviceSize kResultsBytes = kMostReadings * sizeof(uint32_t);
+
+// For a sampler to sample.
+op::Write firstImage() { return {{.binding = 1}, {{.type = Type::SampledImage}}}; }
 
 }  // namespace
 
 Reader::Reader(Device& device)
     : device_(device),
       resources_(device),
-      helperLayout_(required(device.createLayout(readerLayout()), "vkCreateDescriptorSetLayout")) {
+      results_(device, kResultsBytes, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT),
+      ownLayout_(required(device.createLayout(readerLayout()), "vkCreateDescriptorSetLayout")) {
   // With room to spare: whether an exact pool serves is for the rules to say.
   const Pool roomy = exactPool(needsOf({readerLayout()}, {.sets = {{}, {}}}, device.capabilities()), {});
-  helperPool_ = required(device.createPool(roomy), "vkCreateDescriptorPool");
-  const Allocated allocated = device.allocate(helperPool_.handle, {&helperLayout_.handle, 1}, {.sets = {{}}}, false);
+  ownPool_ = required(device.createPool(roomy), "vkCreateDescriptorPool");
+  const Allocated allocated = device.allocate(ownPool_.handle, {&ownLayout_.handle, 1}, {.sets = {{}}}, false);
   requireSuccess(allocated.result, "vkAllocateDescriptorSets");
-  helperSet_ = allocated.sets[0];
-  const VkDescriptorBufferInfo results = resources_.resultsBuffer();
+  ownSet_ = allocated.sets[0];
+  const VkDescriptorBufferInfo results{results_.buffer.handle, 0, kResultsBytes};
   const VkWriteDescriptorSet output{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-                                    .dstSet = helperSet_,
+                                    .dstSet = ownSet_,
                                     .descriptorCount = 1,
                                     .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
                                     .pBufferInfo = &results};
   DESCRY_CALL(device, vkUpdateDescriptorSets, device.handle(), 1U, &output, 0U, nullptr);
-  update(device, resources_, {.writes = {{{.binding = 1}, {{.type = Type::SampledImage}}}}},
-         [&](SetRef) { return helperSet_; });
+  update(device, resources_, {.writes = {firstImage()}}, [&](SetRef) { return ownSet_; });
 }
 
-Reader::Pipelines& Reader::pipelinesFor(const std::vector<Layout>& layouts) {
-  for (const std::unique_ptr<Pipelines>& pipelines : recent_)
-    if (pipelines->layouts == layouts) return *pipelines;
+DescriptorBuffer& Reader::descriptorBuffer() {
+  if (descriptorBuffer_) return *descriptorBuffer_;
+  auto made = std::make_unique<DescriptorBuffer>(device_, resources_);
+  const Layout layout = readerLayout(kDescriptorBuffer);
+  const std::optional<BufferSet> own =
+      made->reserve(layout, required(device_.createLayout(layout), "vkCreateDescriptorSetLayout").handle, 0);
+  if (!own) throw CallFailed("vkGetDescriptorSetLayoutSizeEXT", VK_SUCCESS, "two descriptors that fit no buffer");
+  ownPlace_ = *own;
+  made->keep();
+  made->write(ownPlace_, 0, results_.address, kResultsBytes);
+  made->write(ownPlace_, firstImage());
+  return *(descriptorBuffer_ = std::move(made));
+}
+
+std::shared_ptr<Pipelines> Reader::pipelinesFor(const SetLayouts& layouts, op::Haste haste) {
+  for (const std::shared_ptr<Pipelines>& pipelines : recent_)
+    if (pipelines->isFor(layouts, haste)) return pipelines;
   if (recent_.size() == kLayoutsKept) recent_.erase(recent_.begin());
-  auto pipelines = std::make_unique<Pipelines>(Pipelines{layouts});
-  std::vector<VkDescriptorSetLayout> sets;
-  sets.reserve(layouts.size() + 1);
-  for (const Layout& layout : layouts)
-    sets.push_back(
-        pipelines->setLayouts.emplace_back(required(device_.createLayout(layout), "vkCreateDescriptorSetLayout"))
-            .handle);
-  sets.push_back(helperLayout_.handle);
-  const VkPushConstantRange request{VK_SHADER_STAGE_COMPUTE_BIT, 0, 2 * sizeof(uint32_t)};
-  const VkPipelineLayoutCreateInfo info{VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
-                                        nullptr,
-                                        0,
-                                        static_cast<uint32_t>(sets.size()),
-                                        sets.data(),
-                                        1,
-                                        &request};
-  pipelines->pipelineLayout = DESCRY_MUST_CREATE(device_, PipelineLayout, &info);
-  return *recent_.emplace_back(std::move(pipelines));
-}
-
-VkPipeline Reader::pipelineFor(Pipelines& pipelines, const op::Reading& reading) {
-  const uint32_t element = reading.dynamic ? UINT32_MAX : reading.element;
-  const uint32_t size = reading.type == Type::InlineUniformBlock ? 1 : reading.arraySize;
-  Created<VkPipeline>& pipeline =
-      pipelines.byShader[{reading.setNumber, reading.binding, static_cast<uint32_t>(reading.type), size, element}];
-  if (pipeline) return pipeline.handle;
-
-  const std::vector<uint32_t> code = shaderCode(reading, static_cast<uint32_t>(pipelines.layouts.size()));
-  const VkShaderModuleCreateInfo source{.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
-                                        .codeSize = code.size() * sizeof(uint32_t),
-                                        .pCode = code.data()};
-  const Created<VkShaderModule> shader = DESCRY_MUST_CREATE(device_, ShaderModule, &source);
-  const uint32_t constants[] = {size, reading.dynamic ? 0 : element};
-  const VkSpecializationMapEntry entries[] = {{0, 0, 4}, {1, 4, 4}};
-  const VkSpecializationInfo specialization{2, entries, sizeof constants, constants};
-  const VkComputePipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-                                         .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, nullptr, 0,
-                                                   VK_SHADER_STAGE_COMPUTE_BIT, shader.handle, "main", &specialization},
-                                         .layout = pipelines.pipelineLayout.handle};
-  pipeline = Created<VkPipeline>(device_, "vkDestroyPipeline", device_.vk.vkDestroyPipeline, nullptr);
-  pipeline.result = DESCRY_CALL(device_, vkCreateComputePipelines, device_.handle(), VkPipelineCache{}, 1U, &info,
-                                nullptr, &pipeline.handle);
-  requireSuccess(pipeline.result, "vkCreateComputePipelines");
-  return pipeline.handle;
+  return recent_.emplace_back(std::make_shared<Pipelines>(device_, resources_, layouts, haste));
 }
 
 struct Reader::Recording {
-  void bind(uint32_t firstSet, std::span<const VkDescriptorSet> sets, std::span<const uint32_t> offsets) const {
-    DESCRY_CALL(device, vkCmdBindDescriptorSets, commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout, firstSet,
-                static_cast<uint32_t>(sets.size()), sets.data(), static_cast<uint32_t>(offsets.size()), offsets.data());
+  Spelled spelled(const op::Target& to) const { return {device, commands, pipelines.at(to.layout)->handle(), to}; }
+
+  void operator()(const op::Bind& bind) const {
+    if (bind.sets.empty()) return spelled(bind.to).bindSamplers();
+    std::vector<VkDescriptorSet> sets;
+    std::vector<uint32_t> indices;
+    std::vector<VkDeviceSize> offsets;
+    for (uint32_t number = bind.to.setNumber; const SetRef set : bind.sets) {
+      if (!isForBuffers(earlier.layouts[bind.to.layout])) {
+        sets.push_back(set ? earlier.handleOf(set) : reader.ownSet_);
+        continue;
+      }
+      const auto [index, offset] =
+          reader.descriptorBuffer().locate(set ? earlier.placeOf(set) : reader.ownPlace_, number++, turn);
+      indices.push_back(index);
+      offsets.push_back(offset);
+    }
+    sets.empty() ? spelled(bind.to).setOffsets(indices, offsets) : spelled(bind.to).bindSets(sets, bind.dynamicOffsets);
   }
 
-  void operator()(const op::Bind& command) const {
-    std::vector<VkDescriptorSet> sets(command.sets.size());
-    std::ranges::transform(command.sets, sets.begin(), handleOf);
-    bind(command.firstSet, sets, command.dynamicOffsets);
-  }
+  void operator()(const op::BindBuffers& bind) { reader.descriptorBuffer().bind(commands, turn = bind.turn); }
 
   void operator()(const op::Push& push) {
-    const Writes writes(reader.resources_, push.writes, handleOf);
-    if (!push.packing) {
-      DESCRY_CALL(device, vkCmdPushDescriptorSetKHR, commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout, push.setNumber,
-                  static_cast<uint32_t>(writes.all().size()), writes.all().data());
-      return;
-    }
+    const Writes writes(reader.resources_, push.writes, earlier.handleOf);
+    const Spelled command = spelled(push.to);
+    if (!push.packing) return command.push(writes.all());
+    Created<VkPipelineLayout> shortLived = pipelines[push.to.layout]->shortLivedLayout();
     const VkDescriptorUpdateTemplateCreateInfo info{
         .templateType = VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_PUSH_DESCRIPTORS_KHR,
-        .pipelineBindPoint = VK_PIPELINE_BIND_POINT_COMPUTE,
-        .pipelineLayout = layout,
-        .set = push.setNumber};
+        .pipelineBindPoint = command.point(),
+        .pipelineLayout = shortLived ? shortLived.handle : command.layout,
+        .set = push.to.setNumber};
     Template made(device, info, writes, *push.packing);
-    DESCRY_CALL(device, vkCmdPushDescriptorSetWithTemplateKHR, commands, made.object.handle, layout, push.setNumber,
-                made.data.data());
+    shortLived = {};
+    command.push(made.object.handle, made.data.data());
     templates.push_back(std::move(made.object));
   }
 
   void operator()(const op::Reading& reading) {
-    const uint32_t request[] = {reading.element, readings};
-    reader.resources_.results()[readings++] = kNothingRead;
-    DESCRY_CALL(device, vkCmdBindPipeline, commands, VK_PIPELINE_BIND_POINT_COMPUTE,
-                reader.pipelineFor(pipelines, reading));
-    DESCRY_CALL(device, vkCmdPushConstants, commands, layout, kComputeStage, 0U, uint32_t{sizeof request}, request);
-    DESCRY_CALL(device, vkCmdDispatch, commands, 1U, 1U, 1U);
+    const Spelled command = spelled(reading.to);
+    const uint32_t request[] = {reading.element, static_cast<uint32_t>(drawn.size())};
+    reader.results_.words()[drawn.size()] = kNothingRead;
+    enterOrLeavePass(drawn.emplace_back(reading.to.draws()));
+    // Binding a pipeline again may hide that a driver has missed a change.
+    VkPipeline pipeline = pipelines[reading.to.layout]->pipelineFor(reading);
+    if (std::exchange(bound[inPass ? 1 : 0], pipeline) != pipeline)
+      DESCRY_CALL(device, vkCmdBindPipeline, commands, command.point(), pipeline);
+    DESCRY_CALL(device, vkCmdPushConstants, commands, command.layout, kReadingStages, 0U, uint32_t{sizeof request},
+                request);
+    inPass ? DESCRY_CALL(device, vkCmdDraw, commands, 1U, 1U, 0U, 0U)
+           : DESCRY_CALL(device, vkCmdDispatch, commands, 1U, 1U, 1U);
+  }
+
+  void enterOrLeavePass(bool draws) {
+    if (std::exchange(inPass, draws) == draws) return;
+    if (!draws) DESCRY_CALL(device, vkCmdEndRenderPass, commands);
+    reader.resources_.commands().barrier();
+    if (draws) canvas->begin(commands);
   }
 
   Reader& reader;
-  Pipelines& pipelines;
-  const SetHandles& handleOf;
+  const Earlier& earlier;
   Device& device = reader.device_;
-  VkPipelineLayout layout = pipelines.pipelineLayout.handle;
+  std::vector<std::shared_ptr<Pipelines>> pipelines;
+  Canvas* canvas = nullptr;
   VkCommandBuffer commands = VK_NULL_HANDLE;
-  uint32_t readings = 0;
+  uint32_t turn = 0;
+  bool inPass = false;
+  VkPipeline bound[2] = {};
+  std::vector<bool> drawn;  // For each reading.
   std::vector<Created<VkDescriptorUpdateTemplate>> templates;
 };
 
-std::vector<uint32_t> Reader::read(const std::vector<Layout>& layouts, const op::Read& read,
-                                   const SetHandles& handleOf) {
-  Recording recording{*this, pipelinesFor(layouts), handleOf};
+std::vector<uint32_t> Reader::read(const op::Read& read, const Earlier& earlier) {
+  Recording recording{*this, earlier};
+  for (const SetLayouts& layouts : earlier.layouts) recording.pipelines.push_back(pipelinesFor(layouts, read.haste));
+  resources_.prepare(read.beforeSubmit.writes);
+  for (const op::Command& command : read.commands) {
+    if (const auto* push = std::get_if<op::Push>(&command)) resources_.prepare(push->writes);
+    if (const auto* reading = std::get_if<op::Reading>(&command); reading && reading->to.draws())
+      recording.canvas = &resources_.canvas();
+  }
   resources_.commands().record([&](VkCommandBuffer commands) {
     recording.commands = commands;
-    recording.bind(static_cast<uint32_t>(layouts.size()), {&helperSet_, 1}, {});
+    if (recording.canvas) recording.canvas->clear(commands);
     for (const op::Command& command : read.commands) std::visit(recording, command);
+    recording.enterOrLeavePass(false);
+    if (recording.canvas) recording.canvas->fetch(commands);
   });
-  if (!read.beforeSubmit.empty()) update(device_, resources_, read.beforeSubmit, handleOf);
+  if (!read.beforeSubmit.empty()) earlier.update(read.beforeSubmit);
   resources_.commands().submit();
-  const std::span<uint32_t> results = resources_.results().first(recording.readings);
-  return {results.begin(), results.end()};
+  std::vector<uint32_t> values(recording.drawn.size());
+  for (uint32_t i = 0; i < values.size(); ++i)
+    values[i] = recording.drawn[i] ? recording.canvas->pixel(i) : results_.words()[i];
+  return values;
 }
 
 void recordTrivialCommands(Device& device) {

@@ -1,43 +1,48 @@
-// Reads descriptors back with a compute shader.
+// Reads descriptors back with shaders.
 #pragma once
 
-#include <array>
 #include <cstdint>
-#include <map>
+#include <functional>
 #include <memory>
 #include <vector>
 
+#include "device/descriptor_buffer.hpp"
+#include "device/pipelines.hpp"
 #include "device/updates.hpp"
 
 namespace descry {
 
+// Every member throws CallFailed.
 class Reader {
  public:
-  // Throws CallFailed.
+  // What a read needs of the operations before it.
+  struct Earlier {
+    std::vector<SetLayouts> layouts;
+    SetHandles handleOf;
+    std::function<const BufferSet&(SetRef)> placeOf;
+    std::function<void(const op::Update&)> update;
+  };
+
   explicit Reader(Device& device);
 
   Resources& resources() { return resources_; }
-  std::vector<uint32_t> read(const std::vector<Layout>& layouts, const op::Read& read, const SetHandles& handleOf);
+  DescriptorBuffer& descriptorBuffer();
+  std::vector<uint32_t> read(const op::Read& read, const Earlier& earlier);
 
  private:
-  // Compiling is the main cost, so the rules of one case share these.
-  struct Pipelines {
-    std::vector<Layout> layouts;
-    std::vector<Created<VkDescriptorSetLayout>> setLayouts;
-    Created<VkPipelineLayout> pipelineLayout;
-    std::map<std::array<uint32_t, 5>, Created<VkPipeline>> byShader;
-  };
   struct Recording;
 
-  Pipelines& pipelinesFor(const std::vector<Layout>& layouts);
-  VkPipeline pipelineFor(Pipelines& pipelines, const op::Reading& reading);
+  std::shared_ptr<Pipelines> pipelinesFor(const SetLayouts& layouts, op::Haste haste);
 
   Device& device_;
   Resources resources_;
-  Created<VkDescriptorSetLayout> helperLayout_;
-  Created<VkDescriptorPool> helperPool_;
-  VkDescriptorSet helperSet_ = VK_NULL_HANDLE;
-  std::vector<std::unique_ptr<Pipelines>> recent_;
+  HostBuffer results_;
+  Created<VkDescriptorSetLayout> ownLayout_;
+  Created<VkDescriptorPool> ownPool_;
+  VkDescriptorSet ownSet_ = VK_NULL_HANDLE;
+  std::unique_ptr<DescriptorBuffer> descriptorBuffer_;
+  BufferSet ownPlace_;
+  std::vector<std::shared_ptr<Pipelines>> recent_;
 };
 
 // On a device that only pretends to have a GPU, this may well crash. Throws CallFailed.

@@ -1,5 +1,7 @@
 #include "device/resources.hpp"
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <utility>
@@ -9,115 +11,107 @@ namespace descry {
 namespace {
 
 constexpr VkDeviceSize kStride = Content::kStride;
-constexpr VkDeviceSize kResourceBytes = 16;
-constexpr VkDeviceSize kResultsOffset = Content::kResources * kStride;
-constexpr VkDeviceSize kResultsBytes = kMostReadings * sizeof(uint32_t);
-constexpr VkFormat kFormat = VK_FORMAT_R32_UINT;
-constexpr VkImageSubresourceRange kWholeImage{VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
+// So that a uniform buffer may have all of it on any device.
+static_assert(Content::kResources * kStride <= 16384);
 
 }  // namespace
 
-Resources::Resources(Device& device) : device_(device), commands_(device) {
-  createBuffer();
-  for (uint32_t i = 0; i < Content::kResources; ++i) createImage();
-  commands_.record([this](VkCommandBuffer recording) { fillImages(recording); });
+Resources::Resources(Device& device)
+    : device_(device),
+      commands_(device),
+      buffer_(device, Content::kResources * kStride,
+              VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
+                  VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT |
+                  VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT) {
+  for (uint32_t i = 0; i < Content::kResources; ++i) {
+    for (uint32_t texel = 0; texel < 4; ++texel)
+      buffer_.words()[i * kStride / sizeof(uint32_t) + texel] = Content::valueAt(i, texel);
+    const VkBufferViewCreateInfo view{VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO,
+                                      nullptr,
+                                      0,
+                                      buffer_.buffer.handle,
+                                      kTexelFormat,
+                                      i * kStride,
+                                      Content{}.range()};
+    bufferViews_.push_back(DESCRY_MUST_CREATE(device_, BufferView, &view));
+    images_.emplace_back(device, kTexelFormat, 2, VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT);
+  }
+  commands_.record([&](VkCommandBuffer commands) {
+    for (uint32_t i = 0; i < Content::kResources; ++i) {
+      images_[i].makeGeneral(device, commands);
+      fill(commands, images_[i], VK_IMAGE_ASPECT_COLOR_BIT, i * kStride, 2);
+    }
+  });
   commands_.submit();
 }
 
-VkDeviceMemory Resources::allocate(const VkMemoryRequirements& needs, VkMemoryPropertyFlags properties) {
-  VkPhysicalDeviceMemoryProperties memory{};
-  DESCRY_CALL(device_.instance(), vkGetPhysicalDeviceMemoryProperties, device_.physical(), &memory);
-  for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
-    if ((needs.memoryTypeBits >> type & 1) == 0 || (memory.memoryTypes[type].propertyFlags & properties) != properties)
-      continue;
-    const VkMemoryAllocateInfo info{
-        .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, .allocationSize = needs.size, .memoryTypeIndex = type};
-    auto allocated = device_.create("vkAllocateMemory", device_.vk.vkAllocateMemory, "vkFreeMemory",
-                                    device_.vk.vkFreeMemory, &info, nullptr);
-    return memory_.emplace_back(required(std::move(allocated), "vkAllocateMemory")).handle;
-  }
-  throw CallFailed("vkAllocateMemory", VK_SUCCESS, "none of the memory types that the specification promises");
+void Resources::fill(VkCommandBuffer commands, const Image& image, VkImageAspectFlags aspect, VkDeviceSize offset,
+                     uint32_t side) {
+  const VkBufferImageCopy region{
+      .bufferOffset = offset, .imageSubresource = {aspect, 0, 0, 1}, .imageExtent = {side, side, 1}};
+  DESCRY_CALL(device_, vkCmdCopyBufferToImage, commands, buffer_.buffer.handle, image.image.handle,
+              VK_IMAGE_LAYOUT_GENERAL, 1U, &region);
 }
 
-void Resources::createBuffer() {
-  const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
-                                .size = kResultsOffset + kResultsBytes,
-                                .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
-                                         VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT |
-                                         VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT};
-  buffer_ = DESCRY_MUST_CREATE(device_, Buffer, &info);
-  VkMemoryRequirements needs{};
-  DESCRY_CALL(device_, vkGetBufferMemoryRequirements, device_.handle(), buffer_.handle, &needs);
-  VkDeviceMemory memory = allocate(needs, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
-  DESCRY_REQUIRE(device_, vkBindBufferMemory, device_.handle(), buffer_.handle, memory, VkDeviceSize{0});
-  void* mapped = nullptr;
-  DESCRY_REQUIRE(device_, vkMapMemory, device_.handle(), memory, VkDeviceSize{0}, VK_WHOLE_SIZE, 0U, &mapped);
-  words_ = static_cast<uint32_t*>(mapped);
-  for (uint32_t i = 0; i < Content::kResources; ++i) {
-    for (uint32_t texel = 0; texel < 4; ++texel)
-      words_[i * kStride / sizeof(uint32_t) + texel] = Content::valueAt(i, texel);
-    const VkBufferViewCreateInfo view{.sType = VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO,
-                                      .buffer = buffer_.handle,
-                                      .format = kFormat,
-                                      .offset = i * kStride,
-                                      .range = kResourceBytes};
-    bufferViews_.push_back(DESCRY_MUST_CREATE(device_, BufferView, &view));
+void Resources::createPlanarImages() {
+  constexpr uint32_t kSide = 4;
+  constexpr VkDeviceSize kPlaneBytes = VkDeviceSize{kSide} * kSide;
+  std::vector<Image> images;
+  images.reserve(Content::kPlanarImages);
+  for (uint32_t i = 0; i < Content::kPlanarImages; ++i)
+    images.emplace_back(device_, kPlanarFormat, kSide, VK_IMAGE_USAGE_SAMPLED_BIT);
+  commands_.record([&](VkCommandBuffer commands) {
+    for (uint32_t i = 0; i < images.size(); ++i) {
+      images[i].makeGeneral(device_, commands);
+      for (uint32_t plane = 0; plane < 3; ++plane) {
+        // In the room between two resources.
+        const VkDeviceSize offset = i * kStride + (plane + 1) * kPlaneBytes;
+        std::fill_n(buffer_.bytes + offset, kPlaneBytes, static_cast<std::byte>(Content::planeByte(i, plane)));
+        fill(commands, images[i], VK_IMAGE_ASPECT_PLANE_0_BIT << plane, offset, plane == 0 ? kSide : kSide / 2);
+      }
+    }
+  });
+  commands_.submit();
+  planarImages_ = std::move(images);
+}
+
+Canvas& Resources::canvas() { return canvas_ ? *canvas_ : canvas_.emplace(device_, commands_); }
+
+void Resources::prepare(std::span<const op::Write> writes) {
+  for (const op::Write& write : writes) {
+    if (write.contents[0].type == Type::InputAttachment) canvas();
+    if (write.contents[0].sampler == Content::kConverting && planarImages_.empty()) createPlanarImages();
   }
 }
-
-void Resources::createImage() {
-  const VkImageCreateInfo info{
-      .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-      .imageType = VK_IMAGE_TYPE_2D,
-      .format = kFormat,
-      .extent = {2, 2, 1},
-      .mipLevels = 1,
-      .arrayLayers = 1,
-      .samples = VK_SAMPLE_COUNT_1_BIT,
-      .usage = VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT};
-  VkImage image = images_.emplace_back(DESCRY_MUST_CREATE(device_, Image, &info)).handle;
-  VkMemoryRequirements needs{};
-  DESCRY_CALL(device_, vkGetImageMemoryRequirements, device_.handle(), image, &needs);
-  DESCRY_REQUIRE(device_, vkBindImageMemory, device_.handle(), image, allocate(needs, 0), VkDeviceSize{0});
-  const VkImageViewCreateInfo view{.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
-                                   .image = image,
-                                   .viewType = VK_IMAGE_VIEW_TYPE_2D,
-                                   .format = kFormat,
-                                   .subresourceRange = kWholeImage};
-  imageViews_.push_back(DESCRY_MUST_CREATE(device_, ImageView, &view));
-}
-
-void Resources::fillImages(VkCommandBuffer commands) {
-  for (uint32_t i = 0; i < Content::kResources; ++i) {
-    const VkImageMemoryBarrier toGeneral{.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
-                                         .dstAccessMask = VK_ACCESS_TRANSFER_WRITE_BIT,
-                                         .newLayout = VK_IMAGE_LAYOUT_GENERAL,
-                                         .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
-                                         .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
-                                         .image = images_[i].handle,
-                                         .subresourceRange = kWholeImage};
-    DESCRY_CALL(device_, vkCmdPipelineBarrier, commands, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT,
-                VK_PIPELINE_STAGE_TRANSFER_BIT, 0U, 0U, nullptr, 0U, nullptr, 1U, &toGeneral);
-    const VkBufferImageCopy region{.bufferOffset = i * kStride,
-                                   .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
-                                   .imageExtent = {2, 2, 1}};
-    DESCRY_CALL(device_, vkCmdCopyBufferToImage, commands, buffer_.handle, images_[i].handle, VK_IMAGE_LAYOUT_GENERAL,
-                1U, &region);
-  }
-}
-
-std::span<uint32_t> Resources::results() const { return {words_ + kResultsOffset / sizeof(uint32_t), kMostReadings}; }
-
-VkDescriptorBufferInfo Resources::resultsBuffer() const { return {buffer_.handle, kResultsOffset, kResultsBytes}; }
 
 VkDescriptorBufferInfo Resources::bufferOf(Content content) const {
-  return {buffer_.handle, content.resource * kStride, kResourceBytes};
+  if (content.isNull()) return {VK_NULL_HANDLE, 0, VK_WHOLE_SIZE};
+  return {buffer_.buffer.handle, content.resource * kStride,
+          content.filling == Filling::WholeSize ? VK_WHOLE_SIZE : content.range()};
+}
+
+VkDescriptorAddressInfoEXT Resources::addressOf(Content content) const {
+  return {VK_STRUCTURE_TYPE_DESCRIPTOR_ADDRESS_INFO_EXT, nullptr,
+          content.isNull() ? 0 : buffer_.address + content.resource * kStride,
+          content.isNull() ? VK_WHOLE_SIZE : content.range(),
+          isIn(content.type, kTexelTypes) ? kTexelFormat : VK_FORMAT_UNDEFINED};
+}
+
+VkBufferView Resources::viewOf(Content content) const {
+  return content.isNull() ? VK_NULL_HANDLE : bufferViews_[content.resource].handle;
 }
 
 VkDescriptorImageInfo Resources::imageOf(Content content) const {
-  return {isIn(content.type, kSamplerTypes) ? device_.samplers().plain[content.sampler] : VK_NULL_HANDLE,
-          content.type == Type::Sampler ? VK_NULL_HANDLE : imageViews_[content.resource].handle,
-          VK_IMAGE_LAYOUT_GENERAL};
+  VkDescriptorImageInfo info{.imageLayout = VK_IMAGE_LAYOUT_GENERAL};
+  // That sampler is always immutable.
+  if (content.sampler == Content::kConverting)
+    info.imageView = planarImages_.at(content.resource).view.handle;
+  else if (isIn(content.type, kSamplerTypes))
+    info.sampler = device_.samplers().plain[content.sampler];
+  if (content.type == Type::InputAttachment) info.imageView = canvas_.value().attachment(content.resource);
+  if (!info.imageView && content.type != Type::Sampler && !content.isNull())
+    info.imageView = images_[content.resource].view.handle;
+  return info;
 }
 
 }  // namespace descry

@@ -2,41 +2,42 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "device/commands.hpp"
-#include "device/device.hpp"
+#include "device/canvas.hpp"
 
 namespace descry {
 
+// Every member throws CallFailed.
 class Resources {
  public:
-  // Throws CallFailed.
   explicit Resources(Device& device);
 
+  // What few cases need is made on demand, and not while commands are being recorded.
+  void prepare(std::span<const op::Write> writes);
+  Canvas& canvas();
+
   VkDescriptorBufferInfo bufferOf(Content content) const;
+  VkDescriptorAddressInfoEXT addressOf(Content content) const;
   VkDescriptorImageInfo imageOf(Content content) const;
-  VkBufferView viewOf(Content content) const { return bufferViews_[content.resource].handle; }
-  VkDescriptorBufferInfo resultsBuffer() const;
+  VkBufferView viewOf(Content content) const;
 
   Commands& commands() { return commands_; }
-  std::span<uint32_t> results() const;
 
  private:
-  VkDeviceMemory allocate(const VkMemoryRequirements& needs, VkMemoryPropertyFlags properties);
-  void createBuffer();
-  void createImage();
-  void fillImages(VkCommandBuffer commands);
+  void fill(VkCommandBuffer commands, const Image& image, VkImageAspectFlags aspect, VkDeviceSize offset,
+            uint32_t side);
+  void createPlanarImages();
 
   Device& device_;
   Commands commands_;
-  std::vector<Created<VkDeviceMemory>> memory_;
-  Created<VkBuffer> buffer_;
-  uint32_t* words_ = nullptr;
+  HostBuffer buffer_;
   std::vector<Created<VkBufferView>> bufferViews_;
-  std::vector<Created<VkImage>> images_;
-  std::vector<Created<VkImageView>> imageViews_;
+  std::vector<Image> images_;
+  std::vector<Image> planarImages_;
+  std::optional<Canvas> canvas_;
 };
 
 }  // namespace descry

@@ -1,15 +1,20 @@
 #include "device/shader_code.hpp"
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
+
+#include "base/text.hpp"
 
 namespace descry {
 namespace {
 
-// Arrays that glslang makes of shaders/read.comp.
+// Arrays that glslang makes of shaders/read.glsl.
 #include "shaders/all.h"
 
 // Numbers from the SPIR-V specification.
@@ -19,34 +24,42 @@ constexpr uint32_t kOpCapability = 17;
 constexpr uint32_t kOpDecorate = 71;
 constexpr uint32_t kOpMemberDecorate = 72;
 constexpr uint32_t kDecorationDescriptorSet = 34;
+constexpr uint32_t kDecorationInputAttachmentIndex = 43;
 constexpr uint32_t kFirstExtensionCapability = 4096;
-// And from shaders/read.comp.
+// And from shaders/read.glsl.
 constexpr uint32_t kBindingPlaceholder = 4242;
 constexpr uint32_t kOffsetPlaceholder = 4240;
 
-struct Shader {
-  TypeMask types;
-  std::span<const uint32_t> constant;
-  std::span<const uint32_t> dynamic;
-  uint32_t capability = 0;  // For dynamic indexing, where glslang does not declare it.
-};
+std::vector<uint32_t> compiled(std::string_view kind, std::string_view form, uint32_t stage) {
+#define X(name) {#name, name},
+  static const std::pair<std::string_view, std::span<const uint32_t>> kShaders[] = {DESCRY_SHADERS(X)};
+#undef X
+  const std::string name = sprint("{}_{}_{}", kind, form,
+                                  stage == kComputeStage  ? "comp"
+                                  : stage == kVertexStage ? "vert"
+                                                          : "frag");
+  for (const auto& [known, code] : kShaders)
+    if (equalIgnoringCase(known, name)) return {code.begin(), code.end()};
+  throw std::logic_error("there is no shader " + name);
+}
 
-#define CODE(kind) kind##_CONSTANT, kind##_DYNAMIC
+std::string_view kindOf(const op::Reading& reading) {
+  if (reading.action == op::Reading::Action::Length) return "length";
+  if (reading.action == op::Reading::Action::Convert) return "convert";
+  const std::string_view name = nameOf(reading.type);
+  return name.substr(0, name.find("_dynamic"));
+}
 
-const Shader& shaderFor(Type type) {
+// For dynamic indexing, where glslang does not declare it.
+uint32_t capabilityFor(Type type) {
   using enum Type;
-  static const Shader kShaders[] = {
-      {maskOf(Sampler), CODE(SAMPLER), 29},
-      {maskOf(CombinedImageSampler), CODE(COMBINED_IMAGE_SAMPLER), 29},
-      {maskOf(SampledImage), CODE(SAMPLED_IMAGE), 29},
-      {maskOf(StorageImage), CODE(STORAGE_IMAGE), 31},
-      {maskOf(UniformTexelBuffer), CODE(UNIFORM_TEXEL_BUFFER)},
-      {maskOf(StorageTexelBuffer), CODE(STORAGE_TEXEL_BUFFER)},
-      {maskOf(UniformBuffer, UniformBufferDynamic), CODE(UNIFORM_BUFFER), 28},
-      {maskOf(StorageBuffer, StorageBufferDynamic), CODE(STORAGE_BUFFER), 30},
-      {kAnyType, CODE(INLINE_UNIFORM_BLOCK)},
-  };
-  return *std::ranges::find_if(kShaders, [&](const Shader& shader) { return isIn(type, shader.types); });
+  constexpr std::pair<TypeMask, uint32_t> kCapabilities[] = {{maskOf(UniformBuffer, UniformBufferDynamic), 28},
+                                                             {kSamplerTypes | maskOf(SampledImage), 29},
+                                                             {maskOf(StorageBuffer, StorageBufferDynamic), 30},
+                                                             {maskOf(StorageImage), 31}};
+  for (const auto& [types, capability] : kCapabilities)
+    if (isIn(type, types)) return capability;
+  return 0;
 }
 
 // glslang takes a specialization constant for a dynamic index, and declares what a texel buffer would need for one.
@@ -62,21 +75,27 @@ void dropDescriptorIndexing(std::vector<uint32_t>& code) {
 }  // namespace
 
 std::vector<uint32_t> shaderCode(const op::Reading& reading, uint32_t readerSet) {
-  const auto& [setNumber, binding, word, type, size, dynamic] = reading;
-  const Shader& shader = shaderFor(type);
-  const std::span<const uint32_t> compiled = dynamic ? shader.dynamic : shader.constant;
-  std::vector<uint32_t> code(compiled.begin(), compiled.end());
+  const bool stores = reading.action == op::Reading::Action::Store;
+  std::vector<uint32_t> code = compiled(kindOf(reading),
+                                        stores            ? "store"
+                                        : reading.dynamic ? "dynamic"
+                                                          : "constant",
+                                        reading.to.stages);
   for (size_t at = kHeaderWords; at < code.size(); at += code[at] >> 16) {
     uint32_t& last = code[at + (code[at] >> 16) - 1];
     if ((code[at] & 0xffff) == kOpDecorate && code[at + 2] == kDecorationDescriptorSet)
-      last = last == 0 ? setNumber : readerSet;
-    if ((code[at] & 0xffff) == kOpDecorate && last == kBindingPlaceholder) last = binding;
-    if ((code[at] & 0xffff) == kOpMemberDecorate && last == kOffsetPlaceholder) last = word * 4;
+      last = last == 0 ? reading.to.setNumber : readerSet;
+    if ((code[at] & 0xffff) == kOpDecorate && last == kBindingPlaceholder) last = reading.binding;
+    if ((code[at] & 0xffff) == kOpDecorate && code[at + 2] == kDecorationInputAttachmentIndex)
+      last = reading.firstAttachment;
+    if ((code[at] & 0xffff) == kOpMemberDecorate && last == kOffsetPlaceholder) last = reading.element * 4;
   }
-  if (dynamic && shader.capability != 0)
-    code.insert(code.begin() + kHeaderWords, {2U << 16 | kOpCapability, shader.capability});
-  if (!dynamic) dropDescriptorIndexing(code);
+  if (reading.dynamic && capabilityFor(reading.type) != 0)
+    code.insert(code.begin() + kHeaderWords, {2U << 16 | kOpCapability, capabilityFor(reading.type)});
+  if (!reading.dynamic) dropDescriptorIndexing(code);
   return code;
 }
+
+std::vector<uint32_t> partnerCode(uint32_t stage) { return compiled("partner", "constant", stage); }
 
 }  // namespace descry

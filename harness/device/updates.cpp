@@ -24,9 +24,9 @@ Writes::Writes(const Resources& resources, std::span<const op::Write> writes, co
     for (const Content& content : contents) {
       if (type == Type::InlineUniformBlock)
         words.push_back(content.value());
-      else if (isIn(type, maskOf(Type::UniformTexelBuffer, Type::StorageTexelBuffer)))
+      else if (isIn(type, kTexelTypes))
         views.push_back(resources.viewOf(content));
-      else if (isIn(type, kDynamicTypes | maskOf(Type::UniformBuffer, Type::StorageBuffer)))
+      else if (isIn(type, kBufferTypes))
         buffers.push_back(resources.bufferOf(content));
       else
         images.push_back(resources.imageOf(content));
@@ -68,18 +68,28 @@ Template::Template(Device& device, VkDescriptorUpdateTemplateCreateInfo info, co
   info.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO;
   info.descriptorUpdateEntryCount = static_cast<uint32_t>(entries.size());
   info.pDescriptorUpdateEntries = entries.data();
-  object = DESCRY_MUST_CREATE(device, DescriptorUpdateTemplate, &info);
+  const char* create = packing.alias ? "vkCreateDescriptorUpdateTemplateKHR" : "vkCreateDescriptorUpdateTemplate";
+  const char* destroy = packing.alias ? "vkDestroyDescriptorUpdateTemplateKHR" : "vkDestroyDescriptorUpdateTemplate";
+  object = required(device.create(create, device.lookUp<PFN_vkCreateDescriptorUpdateTemplate>(create), destroy,
+                                  device.lookUp<PFN_vkDestroyDescriptorUpdateTemplate>(destroy), &info, nullptr),
+                    create);
 }
 
-void update(Device& device, const Resources& resources, const op::Update& update, const SetHandles& handleOf,
-            VkDescriptorSetLayout layout) {
+void updateWithTemplate(Device& device, const Resources& resources, const op::Update& update, VkDescriptorSet set,
+                        const Layout& layout, VkDescriptorSetLayout handle) {
+  const op::Packing packing = update.packing.value();
+  Created<VkDescriptorSetLayout> own;
+  if (packing.hasty) own = required(device.createLayout(layout), "vkCreateDescriptorSetLayout");
+  const Writes writes(resources, update.writes, [&](SetRef) { return set; });
+  const Template made(device, {.descriptorSetLayout = own ? own.handle : handle}, writes, packing);
+  own = {};
+  const char* name = packing.alias ? "vkUpdateDescriptorSetWithTemplateKHR" : "vkUpdateDescriptorSetWithTemplate";
+  device.call(name, device.lookUp<PFN_vkUpdateDescriptorSetWithTemplate>(name), device.handle(), set,
+              made.object.handle, made.data.data());
+}
+
+void update(Device& device, const Resources& resources, const op::Update& update, const SetHandles& handleOf) {
   const Writes writes(resources, update.writes, handleOf);
-  if (update.packing) {
-    const Template made(device, {.descriptorSetLayout = layout}, writes, *update.packing);
-    DESCRY_CALL(device, vkUpdateDescriptorSetWithTemplate, device.handle(), writes.all()[0].dstSet, made.object.handle,
-                made.data.data());
-    return;
-  }
   std::vector<VkCopyDescriptorSet> copies;
   copies.reserve(update.copies.size());
   for (const auto& [from, to, count, unit] : update.copies)

@@ -43,8 +43,9 @@ struct Template {
   std::vector<std::byte> data;
 };
 
-// `layout` is that of the set which a template updates.
-void update(Device& device, const Resources& resources, const op::Update& update, const SetHandles& handleOf,
-            VkDescriptorSetLayout layout = VK_NULL_HANDLE);
+void update(Device& device, const Resources& resources, const op::Update& update, const SetHandles& handleOf);
+// `layout` and `handle` are of the set.
+void updateWithTemplate(Device& device, const Resources& resources, const op::Update& update, VkDescriptorSet set,
+                        const Layout& layout, VkDescriptorSetLayout handle);
 
 }  // namespace descry

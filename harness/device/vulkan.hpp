@@ -43,11 +43,19 @@ namespace descry {
   X(vkAllocateDescriptorSets)                 \
   X(vkFreeDescriptorSets)                     \
   X(vkUpdateDescriptorSets)                   \
-  X(vkCreateDescriptorUpdateTemplate)         \
-  X(vkDestroyDescriptorUpdateTemplate)        \
-  X(vkUpdateDescriptorSetWithTemplate)        \
-  X(vkCmdPushDescriptorSetKHR)                \
-  X(vkCmdPushDescriptorSetWithTemplateKHR)    \
+  X(vkGetDescriptorEXT)                       \
+  X(vkCmdBindDescriptorBuffersEXT)            \
+  X(vkGetBufferDeviceAddress)                 \
+  X(vkCreateRenderPass)                       \
+  X(vkDestroyRenderPass)                      \
+  X(vkCreateFramebuffer)                      \
+  X(vkDestroyFramebuffer)                     \
+  X(vkCreateGraphicsPipelines)                \
+  X(vkCmdBeginRenderPass)                     \
+  X(vkCmdEndRenderPass)                       \
+  X(vkCmdClearColorImage)                     \
+  X(vkCmdCopyImageToBuffer)                   \
+  X(vkCmdDraw)                                \
   X(vkCreateSampler)                          \
   X(vkDestroySampler)                         \
   X(vkCreateSamplerYcbcrConversion)           \
@@ -82,7 +90,6 @@ namespace descry {
   X(vkCmdPipelineBarrier)                     \
   X(vkCmdCopyBufferToImage)                   \
   X(vkCmdBindPipeline)                        \
-  X(vkCmdBindDescriptorSets)                  \
   X(vkCmdPushConstants)                       \
   X(vkCmdDispatch)                            \
   X(vkGetDeviceQueue)                         \

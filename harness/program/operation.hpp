@@ -58,30 +58,52 @@ constexpr uint32_t immutableSamplerOf(uint32_t binding, uint32_t element) {
 // No resource holds this, and it is not the 0 that a broken descriptor often reads as.
 constexpr uint32_t kNothingRead = 0xdeadbeef;
 
+// What a shader stores in a null descriptor.
+constexpr uint32_t kScribble = 0x5c41bb1e;
+
 // What one descriptor, or one word of an inline block, holds.
 struct Content {
   // A prime, so that an index that is off by a power of two lands on another resource.
   static constexpr uint32_t kResources = 61;
+  static constexpr uint32_t kPlanarImages = 7;
+  // Every device allows a subpass this many. A descriptor has to name the one that its shader reads.
+  static constexpr uint32_t kAttachments = 4;
   // Between the resources in their buffer. It is the largest offset alignment that a device may ask for.
   static constexpr uint32_t kStride = 256;
+  static constexpr uint8_t kConverting = kPlainSamplers;  // The sampler of a planar image.
 
-  Type type = Type::Mutable;  // Mutable: nothing yet.
+  Type type = Type::Mutable;  // Mutable: undefined.
   uint8_t resource = 0;
   uint8_t sampler = 0;
+  Filling filling = Filling::Resource;
 
   // A resource is four words, or 2x2 texels. In hexadecimal the value reads: 0xd5, the resource, the texel.
   static constexpr uint32_t valueAt(uint32_t resource, uint32_t texel) { return 0xd5000 | resource << 4 | texel; }
+  // Each byte of a plane is the same.
+  static constexpr uint32_t planeByte(uint32_t resource, uint32_t plane) { return (resource + 1) << 4 | plane; }
+  bool isDefined() const { return type != Type::Mutable; }
+  bool isNull() const { return filling == Filling::Null; }
+  // Of a buffer, in bytes.
+  uint32_t range() const { return filling == Filling::WholeSize ? (kResources - resource) * kStride : 16; }
   // What a shader finds in it.
   uint32_t value() const;
   bool operator==(const Content&) const = default;
 };
 
-constexpr TypeMask kReadableTypes = (maskOf(Type::InputAttachment) - 1) | maskOf(Type::InlineUniformBlock);
+constexpr TypeMask kReadableTypes = maskOf(Type::AccelerationStructure) - 1;
+constexpr TypeMask kBufferTypes = kDynamicTypes | maskOf(Type::UniformBuffer, Type::StorageBuffer);
+constexpr TypeMask kTexelTypes = maskOf(Type::UniformTexelBuffer, Type::StorageTexelBuffer);
+constexpr TypeMask kNullableTypes = kRequiredMutableTypes | kDynamicTypes | maskOf(Type::CombinedImageSampler);
+constexpr TypeMask kStorageTypes =
+    maskOf(Type::StorageImage, Type::StorageTexelBuffer, Type::StorageBuffer, Type::StorageBufferDynamic);
 
-// The set that op::Read binds after those that it reads.
-Layout readerLayout();
-// Every device can bind one more.
-constexpr uint32_t kMostSetsRead = 3;
+// The set that op::Read binds after those that it reads. `flags` are those of the others.
+Layout readerLayout(uint32_t flags = 0);
+// A pipeline layout's, without the reader's.
+using SetLayouts = std::vector<Layout>;
+inline bool isForBuffers(const SetLayouts& layouts) { return !layouts.empty() && layouts[0].has(kDescriptorBuffer); }
+// No device is known to bind more.
+constexpr uint32_t kMostSetsRead = 63;
 constexpr uint32_t kMostReadings = 4096;
 
 namespace op {
@@ -126,6 +148,12 @@ struct Allocate {
   bool operator==(const Allocate&) const = default;
 };
 
+// Room for sets in the device's descriptor buffer. Updates and commands take them like any others.
+struct Reserve {
+  Batch batch;  // The layout of each set is a Ref.
+  bool operator==(const Reserve&) const = default;
+};
+
 struct Free {
   Ref pool = kNoRef;
   std::vector<SetRef> sets;
@@ -137,7 +165,7 @@ struct Reset {
   bool operator==(const Reset&) const = default;
 };
 
-// All of `contents` have one type. Like a copy, it rolls over into later bindings.
+// All of `contents` have one type. Like a copy, it rolls over into later bindings, except in a descriptor buffer.
 struct Write {
   Place first;
   std::vector<Content> contents;
@@ -156,6 +184,8 @@ struct Copy {
 struct Packing {
   uint32_t offset = 0;
   uint32_t padding = 0;  // After each descriptor.
+  bool alias = false;    // Through the KHR entry points.
+  bool hasty = false;    // The template is made from a layout of its own, which is destroyed at once.
   bool operator==(const Packing&) const = default;
 };
 
@@ -169,40 +199,76 @@ struct Update {
   bool operator==(const Update&) const = default;
 };
 
+// What a command applies to.
+struct Target {
+  uint32_t setNumber = 0;
+  uint32_t layout = 0;              // One of Read::layouts.
+  uint32_t stages = kComputeStage;  // They choose the bind point. Only a command that takes stages can have both.
+  Spelling spelling = Spelling::Usual;
+
+  bool draws() const { return (stages & kDrawingStages) != 0; }
+  bool operator==(const Target&) const = default;
+};
+
+// For sets in the descriptor buffer, it sets their offsets.
 struct Bind {
-  uint32_t firstSet = 0;
-  std::vector<SetRef> sets;
+  Target to;
+  std::vector<SetRef> sets;  // A null one is the reader's own. With none, the embedded samplers are bound.
   std::vector<uint32_t> dynamicOffsets;
   bool operator==(const Bind&) const = default;
 };
 
+// The descriptor buffer, twice where the device allows that. Each turn has other addresses and indices.
+struct BindBuffers {
+  static constexpr uint32_t kTurns = 3;
+
+  uint32_t turn = 0;
+  bool operator==(const BindBuffers&) const = default;
+};
+
 struct Push {
-  uint32_t setNumber = 0;
+  Target to;
   std::vector<Write> writes;  // They name no set.
   std::optional<Packing> packing;
   bool operator==(const Push&) const = default;
 };
 
-// A dispatch whose shader reads one descriptor.
+// A dispatch or a draw whose shader, in one stage, reads one descriptor.
 struct Reading {
-  uint32_t setNumber = 0;
+  // Store also overwrites what it has read. Length gives a storage buffer's range, in words.
+  enum class Action : uint8_t { Load, Store, Length, Convert };
+
+  Target to;
   uint32_t binding = 0;
   uint32_t element = 0;
   Type type = Type::Sampler;
-  uint32_t arraySize = 1;  // Of the binding, as it was allocated.
+  uint32_t arraySize = 1;  // As the shader declares it.
   bool dynamic = false;    // Indexed by a push constant, so that one pipeline serves every element.
+  Action action = Action::Load;
+  uint32_t firstAttachment = 0;
   bool operator==(const Reading&) const = default;
 };
 
-using Command = std::variant<Bind, Push, Reading>;
+using Command = std::variant<Bind, BindBuffers, Push, Reading>;
 
-// One command buffer, with one pipeline layout. It gives a value for each reading.
+// What is destroyed as soon as something has been made from it. Each includes those before it.
+enum class Haste : uint8_t { None, SetLayouts, PipelineLayouts };
+
+// One command buffer. It gives a value for each reading.
+// It makes its pipeline layouts from set layouts of its own, which are defined like those that it names.
 struct Read {
-  std::vector<Ref> setLayouts;  // kNoRef for an empty layout.
+  std::vector<std::vector<Ref>> layouts;  // The set layouts of each pipeline layout; kNoRef for an empty one.
   std::vector<Command> commands;
   Update beforeSubmit;
-  bool series = false;  // If not, a reading depends on nothing but the last Bind.
+  bool series = false;  // If not, a reading depends on no other, and on no Bind that was replaced.
+  Haste haste = Haste::None;
   bool operator==(const Read&) const = default;
+};
+
+// Of just these set layouts. It is destroyed at once.
+struct CreatePipelineLayout {
+  std::vector<Ref> setLayouts;
+  bool operator==(const CreatePipelineLayout&) const = default;
 };
 
 // A layout or a pool, if its creation succeeded.
@@ -223,7 +289,7 @@ struct Close {
 
 struct Operation {
   std::variant<op::Query, op::QueryInThreads, op::CreateLayout, op::Locate, op::CreatePool, op::Allocate, op::Free,
-               op::Reset, op::Update, op::Read, op::Destroy, op::Open, op::Close>
+               op::Reset, op::Update, op::Read, op::Destroy, op::Open, op::Close, op::Reserve, op::CreatePipelineLayout>
       what;
   Host host = Host::Main;
   std::optional<uint32_t> allocationsLeft;  // After this many, its host allocations fail.
@@ -239,7 +305,7 @@ struct Operation {
 struct Effect {
   int32_t result = 0;  // A VkResult.
   Answer answer{0, nullptr};
-  const char* damage = nullptr;  // With guarded placement: what the driver changed and should not have.
+  const char* damage = nullptr;  // What the driver changed and should not have.
   uint64_t number = 0;           // Of handles that are not null, bytes, blocks of host memory, or changed answers.
   std::vector<uint32_t> values;  // What a shader read; or for each set, whether it is not null.
   std::vector<std::optional<Answer>> changed;  // For each thread.

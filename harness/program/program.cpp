@@ -34,8 +34,9 @@ void forEachRef(What& what, Visit visit) {
           for (auto& set : o.batch.sets) one(set.layout);
         if constexpr (requires { o.sets; })
           for (auto& set : o.sets) one(set.allocation);
+        if constexpr (requires { o.setLayouts; }) std::ranges::for_each(o.setLayouts, one);
         if constexpr (requires { o.commands; }) {
-          std::ranges::for_each(o.setLayouts, one);
+          for (auto& layout : o.layouts) std::ranges::for_each(layout, one);
           update(o.beforeSubmit);
           for (auto& command : o.commands)
             if (auto* bind = std::get_if<op::Bind>(&command))
@@ -55,6 +56,11 @@ Ref poolChangedBy(std::span<const Operation> operations, const Operation& operat
 
 bool writesToAny(const Operation& operation, const std::vector<bool>& allocations) {
   const auto* read = operation.as<op::Read>();
+  const auto stores = [](const op::Command& command) {
+    const auto* reading = std::get_if<op::Reading>(&command);
+    return reading && reading->action == op::Reading::Action::Store;
+  };
+  if (read && std::ranges::any_of(read->commands, stores)) return true;
   const auto* update = read ? &read->beforeSubmit : operation.as<op::Update>();
   return update &&
          (std::ranges::any_of(update->writes,
@@ -68,7 +74,8 @@ uint64_t endAtReading(op::Read& read, uint64_t index) {
   uint64_t seen = 0;
   for (op::Command& command : read.commands) {
     const bool reads = std::holds_alternative<op::Reading>(command);
-    if (!read.series && !reads) kept.clear();
+    if (const auto* bind = std::get_if<op::Bind>(&command); bind && !read.series)
+      std::erase_if(kept, [&](const op::Command& earlier) { return replaces(*bind, earlier); });
     if (read.series || !reads || seen == index) kept.push_back(std::move(command));
     if (reads && seen++ == index) break;
   }
@@ -166,17 +173,36 @@ const Layout* layoutOf(std::span<const Operation> operations, const Operation& o
   return locate ? layoutOf(operations, operations[locate->layout]) : nullptr;
 }
 
-std::vector<Layout> setLayoutsOf(std::span<const Operation> operations, const op::Read& read) {
-  std::vector<Layout> layouts;
-  layouts.reserve(read.setLayouts.size());
-  for (const Ref creation : read.setLayouts)
-    layouts.push_back(creation == kNoRef ? Layout{} : *layoutOf(operations, operations[creation]));
+SetLayouts setLayoutsOf(std::span<const Operation> operations, std::span<const Ref> creations) {
+  uint32_t flags = 0;
+  for (const Ref creation : creations)
+    if (creation != kNoRef) flags |= layoutOf(operations, operations[creation])->flags & kDescriptorBuffer;
+  SetLayouts layouts;
+  layouts.reserve(creations.size());
+  for (const Ref creation : creations)
+    layouts.push_back(creation == kNoRef ? Layout{flags} : *layoutOf(operations, operations[creation]));
   return layouts;
 }
 
 SetRequest requestOf(std::span<const Operation> operations, SetRef set) {
-  const Batch& batch = std::get<op::Allocate>(operations[set.allocation].what).batch;
+  const auto* reserve = operations[set.allocation].as<op::Reserve>();
+  const Batch& batch = reserve ? reserve->batch : std::get<op::Allocate>(operations[set.allocation].what).batch;
   return {batch.sets.at(set.index).layout, batch.effectiveCount(set.index)};
+}
+
+const Layout& layoutOf(std::span<const Operation> operations, SetRef set) {
+  return *layoutOf(operations, operations[requestOf(operations, set).layout]);
+}
+
+bool isInBuffer(std::span<const Operation> operations, const op::Update& update) {
+  if (update.empty()) return false;
+  const SetRef set = update.writes.empty() ? update.copies[0].to.set : update.writes[0].first.set;
+  return operations[set.allocation].as<op::Reserve>() != nullptr;
+}
+
+bool replaces(const op::Bind& bind, const op::Command& earlier) {
+  const auto* old = std::get_if<op::Bind>(&earlier);
+  return old && old->to == bind.to && old->sets.size() <= bind.sets.size();
 }
 
 }  // namespace descry

@@ -40,8 +40,13 @@ Program withLayout(Program program, const Layout& layout, const Layout& replacem
 bool isUsed(std::span<const Operation> operations, Ref ref);
 // The layout that a query or a creation passes, or that another operation is about. Null when there is none.
 const Layout* layoutOf(std::span<const Operation> operations, const Operation& operation);
-std::vector<Layout> setLayoutsOf(std::span<const Operation> operations, const op::Read& read);
+const Layout& layoutOf(std::span<const Operation> operations, SetRef set);
+SetLayouts setLayoutsOf(std::span<const Operation> operations, std::span<const Ref> creations);
 // The creation of the set's layout, and the set's variable count.
 SetRequest requestOf(std::span<const Operation> operations, SetRef set);
+// An update is either to sets in the descriptor buffer or to sets of pools.
+bool isInBuffer(std::span<const Operation> operations, const op::Update& update);
+// Whether nothing that `earlier` has bound stays.
+bool replaces(const op::Bind& bind, const op::Command& earlier);
 
 }  // namespace descry

@@ -5,9 +5,20 @@
 #include <cstdint>
 #include <functional>
 #include <numeric>
+#include <utility>
 #include <vector>
 
+#include "validity/step_usage.hpp"
+
 namespace descry {
+namespace {
+
+void dropIndices(std::vector<uint32_t>& indices, Chunk chunk) {
+  std::erase_if(indices, [&](uint32_t index) { return chunk.holds(index); });
+  for (uint32_t& index : indices) index = chunk.moved(index);
+}
+
+}  // namespace
 
 void forEachChunk(size_t size, const std::function<bool(Chunk)>& drop) {
   auto left = static_cast<uint32_t>(size);
@@ -24,9 +35,15 @@ void dropSets(Case& c, Chunk chunk) {
   std::erase_if(c.symbols, [&](const Symbol& s) { return s.layout == Symbol::kInBatch && chunk.holds(s.index); });
   for (Symbol& symbol : c.symbols)
     if (symbol.layout == Symbol::kInBatch) symbol.index = chunk.moved(symbol.index);
+  const auto isUse = [](const Step& step) { return step.kind == Step::Kind::Use; };
+  const auto isGone = [&](uint32_t set) { return chunk.holds(set); };
+  std::erase_if(c.steps, [&](const Step& step) {
+    if (step.isUpdate()) return isGone(step.to.set) || (step.kind == Step::Kind::Copy && isGone(step.from.set));
+    return step.kind == Step::Kind::Bind && std::ranges::any_of(step.sets, isGone);
+  });
   for (Step& step : c.steps) {
-    std::erase_if(step.sets, [&](uint32_t set) { return chunk.holds(set); });
-    for (uint32_t& set : step.sets) set = chunk.moved(set);
+    if (step.isUpdate()) step.to.set = chunk.moved(step.to.set), step.from.set = chunk.moved(step.from.set);
+    if (!isUse(step)) dropIndices(step.sets, chunk);
   }
 }
 
@@ -34,6 +51,8 @@ void dropLayouts(Case& c, Chunk chunk) {
   for (auto i = static_cast<uint32_t>(c.batch.sets.size()); i-- > 0;)
     if (chunk.holds(c.batch.sets[i].layout)) dropSets(c, {i, i + 1});
   for (SetRequest& set : c.batch.sets) set.layout = chunk.moved(set.layout);
+  for (Step& step : c.steps)
+    if (step.kind == Step::Kind::Use) dropIndices(step.sets, chunk);
   chunk.eraseFrom(c.layouts);
   std::erase_if(c.symbols, [&](const Symbol& symbol) { return chunk.holds(symbol.layout); });
   for (Symbol& symbol : c.symbols)
@@ -69,6 +88,22 @@ void closeGaps(Layout& layout) {
   numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
   for (Binding& b : layout.bindings)
     b.binding = static_cast<uint32_t>(std::ranges::lower_bound(numbers, b.binding) - numbers.begin());
+}
+
+void renumber(Case& c, uint32_t layout, const Layout& renumbered) {
+  const Layout old = std::exchange(c.layouts[layout], renumbered);
+  const auto follow = [&](Step::Position& at, uint32_t its) {
+    if (const Binding* b = its == layout ? old.find(at.binding) : nullptr)
+      at.binding = renumbered.bindings[static_cast<size_t>(b - old.bindings.data())].binding;
+  };
+  std::vector<uint32_t> inUse = firstPipelineLayout(c);
+  for (Step& step : c.steps) {
+    if (step.kind == Step::Kind::Use) inUse = step.sets;
+    if (step.isUpdate()) follow(step.to, c.batch.sets[step.to.set].layout);
+    if (step.kind == Step::Kind::Copy) follow(step.from, c.batch.sets[step.from.set].layout);
+    if ((step.kind == Step::Kind::Push || step.kind == Step::Kind::Read) && step.to.set < inUse.size())
+      follow(step.to, inUse[step.to.set]);
+  }
 }
 
 void setCount(Case& c, uint32_t layout, uint32_t index, uint32_t count) {

@@ -40,6 +40,8 @@ void dropSets(Case& c, Chunk chunk);
 void sortBindings(Case& c, uint32_t layout);
 // Numbers the bindings from 0 with no gaps, in the same order.
 void closeGaps(Layout& layout);
+// Replaces the layout by one that differs in its binding numbers alone. Steps follow their bindings.
+void renumber(Case& c, uint32_t layout, const Layout& renumbered);
 // Sets that would be above the new upper bound come down with it.
 void setCount(Case& c, uint32_t layout, uint32_t index, uint32_t count);
 // Leaves out what the new type cannot have.

@@ -83,6 +83,11 @@ class Reducer {
       if (chunk.end - chunk.begin < c.layouts.size()) dropLayouts(c, chunk);
     });
     attempt([](Case& c) { c.pool.reset(); });
+    attempt([](Case& c) { c.pipeline = false; });
+    // All steps at once, since a read needs its stage to be bound.
+    attempt([](Case& c) {
+      for (Step& step : c.steps) step.stages = kComputeStage;
+    });
     dropChunks(case_.batch.sets.size(), dropSets);
     for (uint32_t i = 0; i < case_.layouts.size(); ++i)
       dropChunks(case_.layouts[i].bindings.size(), [i](Case& c, Chunk chunk) { dropBindings(c, i, chunk); });
@@ -112,8 +117,19 @@ class Reducer {
     for (size_t i = 0; i < case_.steps.size(); ++i) {
       dropChunks(case_.steps[i].sets.size(), [i](Case& c, Chunk chunk) { chunk.eraseFrom(c.steps[i].sets); });
       lower(case_.steps[i].pool, 0, 1, [i](Case& c, uint32_t pool) { c.steps[i].pool = pool; });
+      if (case_.steps[i].usesSets()) simplifyStep(i);
     }
     if (case_.pool) simplifyPool();
+  }
+
+  void simplifyStep(size_t i) {
+    const auto reset = [&](auto member) { attempt([&](Case& c) { c.steps[i].*member = Step().*member; }); };
+    reset(&Step::joined), reset(&Step::spelling), reset(&Step::templated), reset(&Step::filling);
+    reset(&Step::stages), reset(&Step::type), reset(&Step::count);
+    lower(case_.steps[i].shift, 0, 1, [i](Case& c, uint32_t shift) { c.steps[i].shift = shift; });
+    lower(case_.steps[i].count, 1, 1, [i](Case& c, uint32_t count) { c.steps[i].count = count; });
+    for (const auto at : {&Step::to, &Step::from})
+      lower((case_.steps[i].*at).element, 0, 1, [&](Case& c, uint32_t element) { (c.steps[i].*at).element = element; });
   }
 
   void simplifyPool() {
@@ -145,7 +161,12 @@ class Reducer {
     change([](Layout& l) { l.encoding.lists = {}; });
     for (const auto member : {&Encoding::listsFirst, &Encoding::khr, &Encoding::unchained, &Encoding::strayPointers})
       change([&](Layout& l) { l.encoding.*member = false; });
-    change(closeGaps);
+    const auto changeNumbers = [layout](Case& c, const std::function<void(Layout&)>& edit) {
+      Layout renumbered = c.layouts[layout];
+      edit(renumbered);
+      renumber(c, layout, renumbered);
+    };
+    attempt([&](Case& c) { changeNumbers(c, closeGaps); });
     attempt([&](Case& c) { sortBindings(c, layout); });
     // All bindings at once first, for a layout that has to stay long.
     const auto size = static_cast<uint32_t>(case_.layouts[layout].bindings.size());
@@ -155,7 +176,9 @@ class Reducer {
       simplifyList([&](Case& c) -> TypeList& { return c.layouts[layout].bindings[i].mutableTypes; });
       const Binding b = case_.layouts[layout].bindings[i];
       lower(b.count, b.unit(), b.unit(), [&](Case& c, uint32_t count) { setCount(c, layout, i, count); });
-      lowerCostly(b.binding, 0, 1, [&](Case& c, uint32_t number) { c.layouts[layout].bindings[i].binding = number; });
+      lowerCostly(b.binding, 0, 1, [&](Case& c, uint32_t number) {
+        changeNumbers(c, [&](Layout& l) { l.bindings[i].binding = number; });
+      });
     }
     clearBits<uint32_t>(case_.layouts[layout].flags, [&](Case& c, uint32_t bits) { c.layouts[layout].flags &= ~bits; });
   }

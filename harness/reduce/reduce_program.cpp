@@ -23,8 +23,7 @@ void dropReadings(op::Read& read, Chunk chunk) {
     const bool dropped = isReading(command) && chunk.holds(index);
     index += isReading(command) ? 1 : 0;
     const auto* bind = std::get_if<op::Bind>(&command);
-    const auto* last = kept.empty() ? nullptr : std::get_if<op::Bind>(&kept.back());
-    if (bind && last && bind->firstSet == last->firstSet && bind->sets.size() >= last->sets.size()) kept.pop_back();
+    if (bind && !kept.empty() && replaces(*bind, kept.back())) kept.pop_back();
     if (!dropped) kept.push_back(std::move(command));
   }
   read.commands = std::move(kept);

@@ -7,12 +7,13 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/json_document.hpp"
 #include "base/text.hpp"
-#include "validity/usage.hpp"
+#include "validity/use_usage.hpp"
 
 namespace descry {
 namespace {
@@ -59,11 +60,16 @@ Ledger::Ledger(const std::string& registry) {
   const Node* validation = root.find("validation");
   if (!validation) root.fail("not a validusage.json: 'validation' is missing");
   version_ = root.require("version info").require("api version").string();
+  // Of the calls that use a layout, most VUIDs are about resources and command buffers.
+  const std::vector<std::string_view> ofUses = useVuids();
   for (const Node& subject : validation->children) {
-    if (std::ranges::find(kScope, subject.key) == std::end(kScope)) continue;
+    const bool whole = std::ranges::find(kScope, subject.key) != std::end(kScope);
     // Older files list a VUID under each combination of extensions that it holds for.
     for (const Node& statements : subject.children)
-      for (const Node& statement : statements.children) vuids.insert(statement.require("vuid").string());
+      for (const Node& statement : statements.children)
+        if (const std::string vuid = statement.require("vuid").string();
+            whole || std::ranges::count(ofUses, currentVuid(vuid)) != 0)
+          vuids.insert(vuid);
   }
   for (const std::string& vuid : vuids)
     if (isExplicit(vuid)) rows_.push_back({vuid, LedgerRow::State::Untested, "the suite has no case for it"});

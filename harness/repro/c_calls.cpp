@@ -8,12 +8,13 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "base/text.hpp"
 #include "program/calls.hpp"
 #include "repro/c_check.hpp"
-#include "repro/c_descriptors.hpp"
+#include "repro/c_commands.hpp"
 #include "repro/c_values.hpp"
 #include "validity/operation_usage.hpp"
 
@@ -33,10 +34,6 @@ std::string needOf(const Operation& operation, std::string_view call) {
   return sprint("{} to succeed", call);
 }
 
-std::string deviceFunction(std::string_view call) {
-  return call.ends_with("KHR") || call.ends_with("EXT") ? sprint("DEVICE_FUNCTION({})", call) : std::string(call);
-}
-
 class Calls {
  public:
   Calls(Body& body, Pieces& pieces, DeviceCode& device, const Finding& finding, const Program& program)
@@ -46,13 +43,14 @@ class Calls {
         program_(program),
         operations_(program.operations),
         names_(operations_.size()),
-        descriptors_(body, pieces, operations_, [this](Ref ref) { return names_[ref].handle; }) {}
+        descriptors_{body, operations_, device.least(), [this](Ref ref) { return names_[ref].handle; }},
+        commands_(descriptors_, pieces) {}
 
   void run() {
     if (repeats()) {
       body_.gap();
       body_.add(sprint("puts(\"calling:  {}\");", finding_.call));
-      if (resources_ = std::ranges::any_of(operations_, needsResources); resources_) body_.add("create_resources();");
+      if (resources_ = std::ranges::any_of(operations_, needsResources); resources_) createResources();
       body_.open(sprint("for (int round = 0; round < {}; ++round)", std::max(program_.rounds, 50U)));
     }
     for (ref_ = 0; ref_ < operations_.size(); ++ref_) {
@@ -60,7 +58,7 @@ class Calls {
       call_ = callOf(operations_, operation, device_.least().apiMinor);
       body_.gap();
       if (program_.check.empty() && isLast() && !repeats()) body_.add(sprint("puts(\"calling:  {}\");", finding_.call));
-      if (needsResources(operation) && !std::exchange(resources_, true)) body_.add("create_resources();");
+      if (needsResources(operation) && !std::exchange(resources_, true)) createResources();
       std::visit(*this, operation.what);
     }
     if (repeats()) {
@@ -163,8 +161,28 @@ class Calls {
 
   void operator()(const op::Reset& reset) { call(names_[reset.pool].handle + ", 0", false); }
 
-  void operator()(const op::Update& update) { descriptors_.add(update); }
-  void operator()(const op::Read& read) { compute(Kind::Value, "uint32_t", "value", descriptors_.add(read)); }
+  void operator()(const op::Update& update) {
+    if (isNamed(Kind::Damaged)) body_.add("overran = 0;");
+    descriptors_.add(update);
+    define(Kind::Damaged, "int", "damaged", "overran");
+  }
+
+  void operator()(const op::Reserve& reserve) { names_[ref_].handle = descriptors_.add(reserve); }
+
+  void operator()(const op::CreatePipelineLayout& create) {
+    const std::string info =
+        body_.declare("const VkPipelineLayoutCreateInfo", "pipeline_info",
+                      sprint(" = {{\nVK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL, 0, {}, "
+                             "(VkDescriptorSetLayout[]){{{}}}, 1, &request_range}}",
+                             create.setLayouts.size(), listOf(create.setLayouts, descriptors_.handleOf)));
+    const std::string layout = body_.fresh("pipeline_layout");
+    body_.add(sprint("VkPipelineLayout {} = VK_NULL_HANDLE;", layout));
+    call(sprint("&{}, NULL, &{}", info, layout), false, true);
+    body_.add(sprint("if ({} == VK_SUCCESS) vkDestroyPipelineLayout(device, {}, NULL);",
+                     names_[ref_].terms[Kind::Result], layout));
+  }
+
+  void operator()(const op::Read& read) { compute(Kind::Value, "uint32_t", "value", commands_.add(read)); }
   void operator()(const op::Destroy& destroy) { this->destroy(destroy.object); }
   void operator()(const op::Open&) const {}
 
@@ -193,6 +211,17 @@ class Calls {
   }
   // Running out of memory only ever warns, unless the suite has brought it about.
   bool excusesMemory() const { return finding_.level == Level::Fail && !operations_[ref_].allocationsLeft; }
+
+  void createResources() {
+    const Needed needed = neededBy(program_);
+    body_.add("create_resources();");
+    if (needed.canvas) body_.add("create_canvas();");
+    if (needed.planarImages)
+      body_.add(sprint("ycbcr_sampler({}), create_planar_images();", device_.least().ycbcrDescriptorCount));
+    if (needed.descriptorBuffer)
+      body_.add(sprint("create_descriptor_buffer(/* pushes */ {:d});",
+                       device_.least().has(Feature::descriptorBufferPushDescriptors)));
+  }
 
   // A guard page may be what turned a stray read into a crash.
   Inputs inputs(Placement placement) const {
@@ -260,8 +289,9 @@ class Calls {
     closed_ = true;
     destroyAll();
     const auto uses = [&](std::string_view helper) { return body_.code().find(helper) != std::string::npos; };
+    if (uses("create_canvas(")) body_.add("destroy_canvas();");
     if (resources_) body_.add("destroy_resources();");
-    if (uses("plain_sampler(") || uses("write_of(")) body_.add("destroy_plain_samplers();");
+    if (uses("plain_sampler(") || uses("write_of(") || uses("put_descriptors(")) body_.add("destroy_plain_samplers();");
     if (uses("ycbcr_sampler(")) body_.add("destroy_ycbcr_sampler();");
     body_.add(sprint("vkDestroyDevice(device, {});", allocatorOf(program_)));
     body_.add("vkDestroyInstance(instance, NULL);");
@@ -273,7 +303,8 @@ class Calls {
   const Program& program_;
   const std::vector<Operation>& operations_;
   std::vector<Names> names_;
-  DescriptorCode descriptors_;
+  const DescriptorCode descriptors_;
+  CommandCode commands_;
   Ref ref_ = 0;            // The operation that is being written,
   const char* call_ = "";  // and its call.
   bool resources_ = false;
@@ -281,6 +312,29 @@ class Calls {
 };
 
 }  // namespace
+
+Needed neededBy(const Program& program) {
+  Needed needed;
+  const auto note = [&](const std::vector<op::Write>& writes) {
+    for (const op::Write& write : writes) {
+      needed.canvas |= write.contents[0].type == Type::InputAttachment;
+      needed.planarImages |= write.contents[0].sampler == Content::kConverting;
+    }
+  };
+  for (const Operation& operation : program.operations) {
+    needed.descriptorBuffer |= operation.as<op::Reserve>() != nullptr;
+    if (const auto* update = operation.as<op::Update>()) note(update->writes);
+    const auto* read = operation.as<op::Read>();
+    if (!read) continue;
+    note(read->beforeSubmit.writes);
+    for (const op::Command& command : read->commands) {
+      needed.descriptorBuffer |= std::holds_alternative<op::BindBuffers>(command);
+      if (const auto* push = std::get_if<op::Push>(&command)) note(push->writes);
+      if (const auto* reading = std::get_if<op::Reading>(&command)) needed.canvas |= reading->to.draws();
+    }
+  }
+  return needed;
+}
 
 void addCalls(Body& body, Pieces& pieces, DeviceCode& device, const Finding& finding, const Program& program) {
   Calls(body, pieces, device, finding, program).run();

@@ -20,7 +20,15 @@ inline std::string_view allocatorOf(const Program& program) {
 }
 
 inline bool needsResources(const Operation& operation) {
-  return operation.as<op::Update>() || operation.as<op::Read>();
+  return operation.as<op::Update>() || operation.as<op::Read>() || operation.as<op::Reserve>();
 }
+
+// Beyond the plain resources.
+struct Needed {
+  bool canvas = false;
+  bool planarImages = false;
+  bool descriptorBuffer = false;
+};
+Needed neededBy(const Program& program);
 
 }  // namespace descry

@@ -1,137 +1,120 @@
 #include "repro/c_descriptors.hpp"
 
-#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <string>
-#include <variant>
 #include <vector>
 
-#include "base/text.hpp"
-#include "device/shader_code.hpp"
 #include "program/program.hpp"
 #include "repro/c_values.hpp"
 
 namespace descry {
 namespace {
 
-template <typename Range, typename Text>
-std::string listOf(const Range& values, Text text, const char* separator = ", ") {
-  std::vector<std::string> texts;
-  texts.reserve(values.size());
-  for (const auto& value : values) texts.push_back(text(value));
-  return join(texts, separator);
+std::string argumentsOf(const DescriptorCode& code, const op::Write& write) {
+  const auto text = [](Content c) {
+    return sprint("{{{},{},{}}}", c.resource, c.sampler,
+                  c.isNull()                        ? "NULL_DESCRIPTOR"
+                  : c.filling == Filling::WholeSize ? "WHOLE_SIZE"
+                                                    : "0");
+  };
+  return sprint("{}, /* binding */ {}, /* element */ {}, {}, {}, (Content[]){{{}}}", code.setOf(write.first.set),
+                write.first.binding, write.first.element, typeText(write.contents[0].type), write.contents.size(),
+                listOf(write.contents, text));
+}
+
+std::string placeOf(const DescriptorCode& code, Place at, uint32_t unit) {
+  return sprint("{}, {}, {}", code.setOf(at.set), at.binding, at.element * unit);
+}
+
+void addTemplate(const DescriptorCode& code, const op::Update& update) {
+  const SetRef set = update.writes[0].first.set;
+  const op::Packing packing = update.packing.value();
+  std::string layout = code.handleOf(requestOf(code.operations, set).layout);
+  if (packing.hasty) {
+    const std::string info = code.infoOf(layoutOf(code.operations, set));
+    code.body.add(sprint("VkDescriptorSetLayout {};", layout = code.body.fresh("layout")));
+    code.body.add(sprint("MUST(vkCreateDescriptorSetLayout(device, {}, NULL, &{}));", info, layout));
+  }
+  const std::string made = code.templateOf(update.writes, packing, layout + ", 0, VK_NULL_HANDLE, 0");
+  if (packing.hasty) code.body.add(sprint("vkDestroyDescriptorSetLayout(device, {}, NULL);", layout));
+  const auto spelled = [&](const char* call) { return packing.alias ? sprint("DEVICE_FUNCTION({}KHR)", call) : call; };
+  code.body.add(sprint("{0}(device, {1}, {2}.handle, {2}.data);", spelled("vkUpdateDescriptorSetWithTemplate"),
+                       code.setOf(set), made));
+  code.body.add(sprint("{}(device, {}.handle, NULL);", spelled("vkDestroyDescriptorUpdateTemplate"), made));
 }
 
 }  // namespace
 
 std::string DescriptorCode::setOf(SetRef set) const {
-  return set ? sprint("{}[{}]", handleOf_(set.allocation), set.index) : "VK_NULL_HANDLE";
+  return set ? sprint("{}[{}]", handleOf(set.allocation), set.index) : "VK_NULL_HANDLE";
 }
 
-std::string DescriptorCode::writesOf(std::span<const op::Write> writes) {
+std::string DescriptorCode::infoOf(const Layout& layout) const {
+  return Inputs(body, false).layout(layout, device.ycbcrDescriptorCount);
+}
+
+std::string DescriptorCode::writesOf(std::span<const op::Write> writes) const {
   if (writes.empty()) return "NULL";
-  const auto text = [&](const op::Write& write) {
-    return sprint("write_of({}, /* binding */ {}, /* element */ {}, {}, {}, (Content[]){{{}}})", setOf(write.first.set),
-                  write.first.binding, write.first.element, typeText(write.contents[0].type), write.contents.size(),
-                  listOf(write.contents, [](Content c) { return sprint("{{{},{}}}", c.resource, c.sampler); }));
-  };
-  return body_.declare("const VkWriteDescriptorSet", "writes", sprint("[] = {{\n{}}}", listOf(writes, text, ",\n")));
+  const auto text = [&](const op::Write& write) { return sprint("write_of({})", argumentsOf(*this, write)); };
+  return body.declare("const VkWriteDescriptorSet", "writes", sprint("[] = {{\n{}}}", listOf(writes, text, ",\n")));
 }
 
 std::string DescriptorCode::templateOf(std::span<const op::Write> writes, op::Packing packing,
-                                       const std::string& purpose) {
+                                       const std::string& purpose) const {
   const std::string array = writesOf(writes);
-  std::string name = body_.fresh("template");
-  body_.add(sprint("const Template {} = template_of({}, {}, /* offset */ {}, /* padding */ {}, {});", name,
-                   writes.size(), array, packing.offset, packing.padding, purpose));
+  std::string name = body.fresh("template");
+  body.add(sprint(
+      "const Template {} = template_of({}, {}, /* offset */ {}, /* padding */ {}, {}, {});", name, writes.size(), array,
+      packing.offset, packing.padding,
+      packing.alias ? "DEVICE_FUNCTION(vkCreateDescriptorUpdateTemplateKHR)" : "vkCreateDescriptorUpdateTemplate",
+      purpose));
   return name;
 }
 
-void DescriptorCode::add(const op::Update& update) {
-  if (update.packing) {
-    const SetRef set = update.writes[0].first.set;
-    const std::string made = templateOf(update.writes, *update.packing,
-                                        handleOf_(requestOf(operations_, set).layout) + ", VK_NULL_HANDLE, 0");
-    body_.add(sprint("vkUpdateDescriptorSetWithTemplate(device, {0}, {1}.handle, {1}.data);", setOf(set), made));
-    body_.add(sprint("vkDestroyDescriptorUpdateTemplate(device, {}.handle, NULL);", made));
+std::string DescriptorCode::add(const op::Reserve& reserve) const {
+  std::string name = body.fresh("sets");
+  body.add(sprint("BufferSet {}[{}];", name, reserve.batch.sets.size()));
+  for (uint32_t index = 0; const SetRequest& set : reserve.batch.sets) {
+    Layout layout = *layoutOf(operations, operations[set.layout]);
+    const bool variable = layout.variable() != nullptr;
+    std::erase_if(layout.bindings, [](const Binding& b) { return b.count == 0; });
+    const auto extent = [&](const Binding& b) {
+      std::string stride;
+      for (const Type type : TypeList::fromMask(b.types())) {
+        const std::string size = sprint("size_of({})", typeText(type));
+        stride = stride.empty() ? size : sprint("larger({}, {})", stride, size);
+      }
+      return sprint("{{/* binding */ {}, {}, {}, {}, {}, {}, 0}}", b.binding, b.count, b.length(set.count),
+                    b.converts() ? device.ycbcrDescriptorCount : 1, typeText(b.type), stride);
+    };
+    const std::string extents = layout.bindings.empty() ? "{0}" : listOf(layout.bindings, extent, ",\n");
+    body.add(sprint("{}[{}] = reserve_set({}, /* variable */ {:d}, {}, (Extent[]){{\n{}}});", name, index++,
+                    handleOf(set.layout), variable, layout.bindings.size(), extents));
+  }
+  return name;
+}
+
+void DescriptorCode::add(const op::Update& update) const {
+  if (update.packing) return addTemplate(*this, update);
+  if (isInBuffer(operations, update)) {
+    for (const op::Write& write : update.writes) body.add(sprint("put_descriptors({});", argumentsOf(*this, write)));
+    for (const op::Copy& copy : update.copies)
+      body.add(sprint("copy_descriptors({}, {}, {});", placeOf(*this, copy.from, 1), placeOf(*this, copy.to, 1),
+                      copy.count));
     return;
   }
   const auto text = [&](const op::Copy& copy) {
-    const auto place = [&](Place at) {
-      return sprint("{}, {}, {}", setOf(at.set), at.binding, at.element * copy.unit);
-    };
-    return sprint("{{VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, NULL, {}, {}, {}}}", place(copy.from), place(copy.to),
-                  copy.count * copy.unit);
+    return sprint("{{VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, NULL, {}, {}, {}}}", placeOf(*this, copy.from, copy.unit),
+                  placeOf(*this, copy.to, copy.unit), copy.count * copy.unit);
   };
   const std::string writes = writesOf(update.writes);
   const std::string copies = update.copies.empty()
                                  ? "NULL"
-                                 : body_.declare("const VkCopyDescriptorSet", "copies",
-                                                 sprint("[] = {{\n{}}}", listOf(update.copies, text, ",\n")));
-  body_.add(sprint("vkUpdateDescriptorSets(device, {}, {}, {}, {});", update.writes.size(), writes,
-                   update.copies.size(), copies));
-}
-
-void DescriptorCode::add(const op::Bind& bind, const std::string& layout) {
-  const std::string offsets = listOf(bind.dynamicOffsets, [](uint32_t offset) { return std::to_string(offset); });
-  body_.add(
-      sprint("vkCmdBindDescriptorSets(recording, VK_PIPELINE_BIND_POINT_COMPUTE, {}, /* first */ {}, {}, "
-             "(VkDescriptorSet[]){{{}}}, {}, {});",
-             layout, bind.firstSet, bind.sets.size(), listOf(bind.sets, [&](SetRef set) { return setOf(set); }),
-             bind.dynamicOffsets.size(), offsets.empty() ? "NULL" : sprint("(uint32_t[]){{{}}}", offsets)));
-}
-
-void DescriptorCode::add(const op::Push& push, const std::string& layout) {
-  if (!push.packing) {
-    const std::string writes = writesOf(push.writes);
-    body_.add(
-        sprint("DEVICE_FUNCTION(vkCmdPushDescriptorSetKHR)(recording, VK_PIPELINE_BIND_POINT_COMPUTE, {}, /* set */ "
-               "{}, {}, {});",
-               layout, push.setNumber, push.writes.size(), writes));
-    return;
-  }
-  const std::string made =
-      templateOf(push.writes, *push.packing, sprint("VK_NULL_HANDLE, {}, {}", layout, push.setNumber));
-  body_.add(
-      sprint("DEVICE_FUNCTION(vkCmdPushDescriptorSetWithTemplateKHR)(recording, keep_template({0}.handle), {1}, /* set "
-             "*/ {2}, {0}.data);",
-             made, layout, push.setNumber));
-}
-
-std::string DescriptorCode::add(const op::Read& read) {
-  const auto count = static_cast<uint32_t>(read.setLayouts.size());
-  const std::string layout = body_.fresh("pipeline_layout");
-  body_.add(
-      sprint("const VkPipelineLayout {} = begin_reading({}, (VkDescriptorSetLayout[]){{{}}});", layout, count,
-             listOf(read.setLayouts, [&](Ref ref) { return ref == kNoRef ? "VK_NULL_HANDLE" : handleOf_(ref); })));
-  for (const op::Command& command : read.commands) {
-    if (const auto* bind = std::get_if<op::Bind>(&command)) add(*bind, layout);
-    if (const auto* push = std::get_if<op::Push>(&command)) add(*push, layout);
-    if (const auto* reading = std::get_if<op::Reading>(&command))
-      body_.add(sprint("read_descriptor({}, /* element */ {}, /* of */ {}, {}, /* counts */ {:d});", layout,
-                       reading->element, reading->type == Type::InlineUniformBlock ? 1 : reading->arraySize,
-                       shaderFor(*reading, count), &command == &read.commands.back()));
-  }
-  body_.add("end_commands();");
-  if (!read.beforeSubmit.empty()) add(read.beforeSubmit);
-  return sprint("finish_reading({})", layout);
-}
-
-// Gives the arguments that pass it.
-std::string DescriptorCode::shaderFor(const op::Reading& reading, uint32_t readerSet) {
-  constexpr size_t kInOneLine = 9;
-  std::string words;
-  size_t count = 0;
-  for (const uint32_t word : shaderCode(reading, readerSet))
-    words += sprint("{}{:#010x},", count++ % kInOneLine == 0 ? "\n    " : " ", word);
-  const auto [shader, added] = shaders_.try_emplace(words, sprint("shader{}", shaders_.size()));
-  if (added)
-    pieces_.define(shader->second,
-                   sprint("/* SPIR-V that reads one element of set {}, binding {}, as {}, and stores "
-                          "it in set {}, binding 0. */\nstatic const uint32_t {}[] = {{{}\n}};",
-                          reading.setNumber, reading.binding, nameOf(reading.type), readerSet, shader->second, words));
-  return sprint("{0}, sizeof {0}", shader->second);
+                                 : body.declare("const VkCopyDescriptorSet", "copies",
+                                                sprint("[] = {{\n{}}}", listOf(update.copies, text, ",\n")));
+  body.add(sprint("vkUpdateDescriptorSets(device, {}, {}, {}, {});", update.writes.size(), writes, update.copies.size(),
+                  copies));
 }
 
 }  // namespace descry

@@ -1,43 +1,44 @@
-// Updates and command buffers as C.
+// Updates as C.
 #pragma once
 
 #include <cstdint>
 #include <functional>
-#include <map>
 #include <span>
 #include <string>
-#include <utility>
+#include <vector>
 
+#include "base/text.hpp"
 #include "program/operation.hpp"
 #include "repro/c_body.hpp"
-#include "repro/pieces.hpp"
+#include "validity/capabilities.hpp"
 
 namespace descry {
 
-class DescriptorCode {
- public:
-  // `handleOf` gives the variable of what an operation made.
-  DescriptorCode(Body& body, Pieces& pieces, std::span<const Operation> operations,
-                 std::function<std::string(Ref)> handleOf)
-      : body_(body), pieces_(pieces), operations_(operations), handleOf_(std::move(handleOf)) {}
+template <typename Range, typename Text>
+std::string listOf(const Range& values, Text text, const char* separator = ", ") {
+  std::vector<std::string> texts;
+  texts.reserve(values.size());
+  for (const auto& value : values) texts.push_back(text(value));
+  return join(texts, separator);
+}
 
+struct DescriptorCode {
   std::string setOf(SetRef set) const;
-  void add(const op::Update& update);
-  // Gives the expression for the value of the last reading.
-  std::string add(const op::Read& read);
+  // The address of its create-info.
+  std::string infoOf(const Layout& layout) const;
+  std::string writesOf(std::span<const op::Write> writes) const;
+  // `purpose` holds the last four arguments of template_of.
+  std::string templateOf(std::span<const op::Write> writes, op::Packing packing, const std::string& purpose) const;
 
- private:
-  std::string writesOf(std::span<const op::Write> writes);
-  std::string templateOf(std::span<const op::Write> writes, op::Packing packing, const std::string& purpose);
-  void add(const op::Bind& bind, const std::string& layout);
-  void add(const op::Push& push, const std::string& layout);
-  std::string shaderFor(const op::Reading& reading, uint32_t readerSet);
+  // Gives the name of the array of sets.
+  std::string add(const op::Reserve& reserve) const;
+  void add(const op::Update& update) const;
 
-  Body& body_;
-  Pieces& pieces_;
-  std::span<const Operation> operations_;
-  std::function<std::string(Ref)> handleOf_;
-  std::map<std::string, std::string> shaders_;
+  Body& body;
+  std::span<const Operation> operations;
+  const Capabilities& device;
+  // The variable of what an operation made.
+  std::function<std::string(Ref)> handleOf;
 };
 
 }  // namespace descry

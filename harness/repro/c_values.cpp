@@ -33,6 +33,8 @@ std::string flagsText(const Vocabulary& names, uint32_t bits) {
 
 }  // namespace
 
+std::string stagesText(uint32_t stages) { return flagsText(kStageNames, stages); }
+
 std::string typeText(Type type) {
   return enumerant(kTypeNames, kTypeNames.names[static_cast<size_t>(type)], factsOf(type).value);
 }

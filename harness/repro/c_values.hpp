@@ -13,6 +13,7 @@
 namespace descry {
 
 std::string typeText(Type type);
+std::string stagesText(uint32_t stages);
 
 // Each member declares a structure and all that it points at, and gives the expression for its address.
 class Inputs {

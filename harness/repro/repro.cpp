@@ -94,6 +94,10 @@ std::optional<std::string> reproducerFor(const Finding& finding, const Origin& o
   DeviceCode device(body, program, origin.capabilities);
   if (device.least().apiMinor == 0) defineAlias(pieces);
   pieces.define("EXCUSE", finding.symptom == kOutOfMemory ? "#define EXCUSE(result)" : "#define EXCUSE NEED_MEMORY");
+  const std::pair<const char*, bool> switches[] = {{"ADDRESSABLE", neededBy(program).descriptorBuffer},
+                                                   {"DRAWS", origin.capabilities.draws},
+                                                   {"ROBUST", device.least().has(Feature::robustBufferAccess)}};
+  for (const auto& [name, on] : switches) pieces.define(name, sprint("#define {} {:d}", name, on));
   device.open(origin.device, std::ranges::any_of(program.operations, needsResources), allocatorOf(program));
   if (finding.outcome == Outcome::Timeout) body.add("alarm(TIME_LIMIT);");
   if (finding.outcome == Outcome::Memory) body.add(sprint("watch_memory(/* MiB */ {});", origin.memoryBudget >> 20));

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -10,11 +9,6 @@
 
 namespace descry {
 namespace {
-
-std::optional<Type> firstType(const Binding& binding) {
-  const TypeList types = writableTypes(binding);
-  return types.empty() ? std::nullopt : std::optional(*types.begin());
-}
 
 // From the end of one set's binding to near the start of another's, so that the two offsets differ.
 void copyAtOffset(FilledSets& sets, size_t from, size_t to, size_t binding) {
@@ -24,37 +18,10 @@ void copyAtOffset(FilledSets& sets, size_t from, size_t to, size_t binding) {
   sets.copy({from, binding, source - count}, {to, binding, target > count + 1 ? 1U : 0U}, count);
 }
 
-void capacity(FilledSets& sets) {
-  if (!sets.verify("after_write", "every descriptor was written")) return;
-  const size_t last = sets.setCount() - 1;
-  for (const size_t binding : sets.watched()) {
-    const std::optional<Type> type = firstType(sets.bindings()[binding]);
-    const uint32_t size = sets.size(0, binding);
-    if (type && size > 0) sets.write({0, binding, size - 1}, 1, *type);
-    if (type && size > 4) sets.write({0, binding, 2}, size / 2 - 1, *type);
-  }
-  if (!sets.verify("after_partial_write", "a write at an offset")) return;
-  for (const size_t binding : sets.watched()) {
-    // What a copy does to immutable samplers is for allocate.immutable_samplers.
-    if (!firstType(sets.bindings()[binding]) || sets.bindings()[binding].hasImmutableSamplers()) continue;
-    copyAtOffset(sets, 0, last, binding);
-    // And within one set, into its very last element.
-    if (const uint32_t size = sets.size(0, binding); size > 1) sets.copy({0, binding, 0}, {0, binding, size - 1}, 1);
-  }
-  sets.verify("after_copy", "a copy at an offset");
-}
-
 void rollOver(FilledSets& sets) {
-  const std::vector<size_t> run = consecutiveRun(sets.bindings());
-  const Type type = *firstType(sets.bindings()[run[0]]);
+  const std::vector<size_t> run = consecutiveRun(sets.contents().layoutOf(0));
   const uint32_t first = sets.size(0, run[0]);
-  // From the last element of the first binding, through any whole one, into the first half of the last.
-  uint32_t count = 1 + (sets.size(0, run.back()) + 1) / 2;
-  for (const size_t binding : run) {
-    sets.watch(binding);
-    if (binding != run.front() && binding != run.back()) count += sets.size(0, binding);
-  }
-  sets.write({0, run[0], first - 1}, count, type);
+  const uint32_t count = sets.writeAcross(run);
   if (!sets.verify("after_write", "a write that runs past a binding")) return;
   // The source and the destination cross their boundaries at different points.
   sets.copy({0, run[0], first - 1}, {1, run[0], first > 1 ? first - 2 : 0},
@@ -62,22 +29,30 @@ void rollOver(FilledSets& sets) {
   sets.verify("after_copy", "a copy that runs past a binding");
 }
 
-bool hasPlainSamplers(const Binding& b) {
-  return b.hasImmutableSamplers() && b.samplers == Samplers::Plain && b.count > 0;
-}
+bool hasPlainSamplers(const Binding& b) { return b.hasImmutableSamplers() && b.samplers == Samplers::Plain; }
 
 void immutableSamplers(FilledSets& sets) {
-  std::vector<size_t> immutable;
-  for (size_t i = 0; i < sets.bindings().size() && immutable.size() < 3; ++i)
-    if (hasPlainSamplers(sets.bindings()[i])) sets.watch(immutable.emplace_back(i));
+  const std::vector<size_t> immutable = sets.focusOn(hasPlainSamplers);
   if (!sets.verify("after_write", "allocation, and a write of each image with another sampler")) return;
   for (const size_t binding : immutable)
-    if (firstType(sets.bindings()[binding])) copyAtOffset(sets, 0, 1, binding);
+    if (!sets.writableTypes(binding).empty()) copyAtOffset(sets, 0, 1, binding);
   sets.verify("after_copy", "a copy between elements with different immutable samplers");
 }
 
+bool converts(const Binding& b) { return b.converts(); }
+
+void planarImages(FilledSets& sets) {
+  const std::vector<size_t> planar = sets.focusOn(converts);
+  for (const size_t binding : planar)
+    if (binding + 1 < sets.bindings().size()) sets.watch(binding + 1);
+  checkCapacity(sets);
+  for (const size_t binding : planar) copyAtOffset(sets, 0, 1, binding);
+  sets.verify("after_planar_copy", "a copy at an offset");
+  checkTemplates(sets);
+}
+
 bool roundTripAs(FilledSets& sets, size_t binding, Type type) {
-  for (size_t set = 0; set < sets.setCount(); ++set) sets.fill(set, binding, type);
+  for (size_t set = 0; set < sets.setCount(); ++set) sets.write({set, binding}, sets.size(set, binding), type);
   if (!sets.verify("after_rewrite", "a rewrite as this type")) return false;
   copyAtOffset(sets, 0, 1, binding);
   const std::vector<Binding>& bindings = sets.bindings();
@@ -93,18 +68,58 @@ bool roundTripAs(FilledSets& sets, size_t binding, Type type) {
   return sets.verify("after_copy", "a copy at an offset, and to and from any plain binding of this type");
 }
 
-void roundTrip(FilledSets& sets) {
-  size_t tested = 0;
-  for (size_t binding = 0; binding < sets.bindings().size() && tested < 2; ++binding) {
-    const Binding& b = sets.bindings()[binding];
-    const TypeList types = writableTypes(b);
-    if (b.type != Type::Mutable || types.empty() || b.count == 0) continue;
-    ++tested;
-    sets.watch(binding);
+bool isMutable(const Binding& b) { return b.type == Type::Mutable; }
+bool withRun(const Layout& layout) { return inPools(layout) && !consecutiveRun(layout.sorted()).empty(); }
+
+constexpr Rule kRules[] = {
+    {"allocate.capacity", Level::Fail, "A shader reads the wrong descriptor",
+     "Every descriptor up to the last allocated one can be written, copied at an offset and read by a shader, and "
+     "neighbouring bindings and sets keep their contents.",
+     "vkUpdateDescriptorSets", onFilledSets<checkCapacity, inPools, kEveryCase>, Feature::None, kOnFilledSets},
+    {"allocate.roll_over", Level::Fail, "vkUpdateDescriptorSets does not roll over into the next binding",
+     "A write or copy that runs past a binding goes on in the next one, passing over empty ones.",
+     "VkWriteDescriptorSet", onFilledSets<rollOver, withRun, kSamePipelines>, Feature::None, kOnFilledSets},
+    {"allocate.immutable_samplers", Level::Fail, "A shader does not get the immutable sampler",
+     "Immutable samplers work from allocation on, and neither a write nor a copy replaces them.",
+     "VkDescriptorSetLayoutBinding", onFilledSets<immutableSamplers, with<hasPlainSamplers>, kSamePipelines>,
+     Feature::None, kOnFilledSets},
+    {"mutable.round_trip", Level::Fail, "A shader reads the wrong mutable descriptor",
+     "A mutable descriptor can be written as each listed type, copied, rewritten as another type and read by a shader, "
+     "with dynamic indexing where every listed type has it.",
+     "VkPhysicalDeviceMutableDescriptorTypeFeaturesEXT", onFilledSets<checkRoundTrip, with<isMutable>, kOwnPipelines>,
+     Feature::mutableDescriptorType, kOnFilledSets},
+    {"ycbcr.arrays", Level::Fail, "A shader reads the wrong descriptor in or after an array of YCbCr samplers",
+     "Each element of an array of multi-planar samplers, and the binding after it, can be written, copied and read.",
+     "VkSamplerYcbcrConversionImageFormatProperties", onFilledSets<planarImages, with<converts>, kSamePipelines>,
+     Feature::samplerYcbcrConversion, kOnFilledSets},
+};
+
+}  // namespace
+
+void checkCapacity(FilledSets& sets) {
+  if (!sets.verify("after_write", "every descriptor was written")) return;
+  for (const size_t binding : sets.watched()) {
+    const uint32_t size = sets.size(0, binding);
+    if (size > 0) sets.write({0, binding, size - 1}, 1);
+    if (size > 4) sets.write({0, binding, 2}, size / 2 - 1);
+  }
+  if (!sets.verify("after_partial_write", "a write at an offset")) return;
+  for (const size_t binding : sets.watched()) {
+    if (!sets.takesCopies(binding)) continue;
+    copyAtOffset(sets, 0, sets.setCount() - 1, binding);
+    // And within one set, into its very last element.
+    if (const uint32_t size = sets.size(0, binding); size > 1) sets.copy({0, binding, 0}, {0, binding, size - 1}, 1);
+  }
+  sets.verify("after_copy", "a copy at an offset");
+}
+
+void checkRoundTrip(FilledSets& sets) {
+  for (const size_t binding : sets.focusOn(isMutable)) {
+    const TypeList types = sets.writableTypes(binding);
     for (const Type type : types)
       if (!roundTripAs(sets, binding, type)) return;
     // Only a partially bound array may hold types other than the one that a shader declares.
-    if ((b.flags & kPartiallyBound) == 0) continue;
+    if ((sets.bindings()[binding].flags & kPartiallyBound) == 0 && !sets.isInBuffer()) continue;
     const uint32_t mixed = std::min({sets.size(0, binding), sets.size(1, binding), 7U});
     for (uint32_t element = 0; element < mixed; ++element)
       sets.write({0, binding, element}, 1, types.begin()[element % types.size()]);
@@ -112,30 +127,6 @@ void roundTrip(FilledSets& sets) {
     if (!sets.verify("mixed_types", "writes of several types to one array, and a copy of them")) return;
   }
 }
-
-bool withRun(const Layout& layout) { return !consecutiveRun(layout.sorted().bindings).empty(); }
-bool withSamplers(const Layout& layout) { return std::ranges::any_of(layout.bindings, hasPlainSamplers); }
-bool withMutable(const Layout& layout) { return isIn(Type::Mutable, layout.types()); }
-
-constexpr Rule kRules[] = {
-    {"allocate.capacity", Level::Fail, "A shader reads the wrong descriptor",
-     "Every descriptor up to the last allocated one can be written, copied at an offset and read by a shader, and "
-     "neighbouring bindings and sets keep their contents.",
-     "vkUpdateDescriptorSets", onFilledSets<capacity, anyLayout>, Feature::None, kOnFilledSets},
-    {"allocate.roll_over", Level::Fail, "vkUpdateDescriptorSets does not roll over into the next binding",
-     "A write or copy that runs past a binding goes on in the next one, passing over empty ones.",
-     "VkWriteDescriptorSet", onFilledSets<rollOver, withRun>, Feature::None, kOnFilledSets},
-    {"allocate.immutable_samplers", Level::Fail, "A shader does not get the immutable sampler",
-     "Immutable samplers work from allocation on, and neither a write nor a copy replaces them.",
-     "VkDescriptorSetLayoutBinding", onFilledSets<immutableSamplers, withSamplers>, Feature::None, kOnFilledSets},
-    {"mutable.round_trip", Level::Fail, "A shader reads the wrong mutable descriptor",
-     "A mutable descriptor can be written as each listed type, copied, rewritten as another type and read by a shader, "
-     "with dynamic indexing where every listed type has it.",
-     "VkPhysicalDeviceMutableDescriptorTypeFeaturesEXT", onFilledSets<roundTrip, withMutable>,
-     Feature::mutableDescriptorType, kOnFilledSets},
-};
-
-}  // namespace
 
 std::span<const Rule> contentRules() { return kRules; }
 

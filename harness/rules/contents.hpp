@@ -1,14 +1,15 @@
-// The model of contents: what each descriptor of some sets of one layout holds, after any writes and copies.
+// The model of contents: what each descriptor of some sets holds, after any writes and copies.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <set>
 #include <string>
 #include <tuple>
 #include <vector>
 
-#include "program/operation.hpp"
+#include "validity/use_usage.hpp"
 
 namespace descry {
 
@@ -19,44 +20,58 @@ struct Spot {
   uint32_t element = 0;
 };
 
-// The types that a binding can be written as; none for immutable samplers on their own.
-TypeList writableTypes(const Binding& binding);
-bool isReadable(const Binding& binding);
+// Whether it can hold something that one of the suite's shaders may read.
+bool isReadable(const Binding& binding, uint32_t layoutFlags);
+bool isReadable(const Layout& layout);
 
 class Contents {
  public:
-  explicit Contents(const Layout& layout) : bindings_(layout.sorted().bindings) {}
-  // Only its immutable samplers hold anything yet.
-  void addSet(uint32_t variableCount);
+  // Only its immutable samplers hold anything yet, unless they have to be written too.
+  size_t addSet(const Layout& layout, uint32_t variableCount, std::string name);
+  size_t clone(size_t set);
 
-  const std::vector<Binding>& bindings() const { return bindings_; }
-  size_t setCount() const { return sets_.size(); }
-  uint32_t size(size_t set, size_t binding) const { return static_cast<uint32_t>(sets_[set][binding].size()); }
-  const Content& at(Spot spot) const { return sets_[spot.set].at(spot.binding)[spot.element]; }
+  // With its bindings sorted.
+  const Layout& layoutOf(size_t set) const { return sets_[set].layout; }
+  const Binding& bindingAt(Spot spot) const { return layoutOf(spot.set).bindings.at(spot.binding); }
+  size_t rankOf(size_t set, uint32_t number) const;
+  TypeList writableTypes(size_t set, size_t binding) const;
+  uint32_t size(size_t set, size_t binding) const { return static_cast<uint32_t>(sets_[set].held[binding].size()); }
+  const Content& at(Spot spot) const { return sets_[spot.set].held.at(spot.binding)[spot.element]; }
+  // The next descriptor that an update comes to.
+  Spot next(Spot spot) const;
 
   // These roll over into later bindings, as Vulkan's do. A write chooses values that its places have not just held.
-  std::vector<Content> write(Spot first, uint32_t count, Type type);
+  std::vector<Content> write(Spot first, uint32_t count, Type type, Filling filling);
   void copy(Spot from, Spot to, uint32_t count);
+  // Whether each descriptor has a type that its new place can hold.
+  bool canCopy(Spot from, Spot to, uint32_t count) const;
 
-  // The elements that are worth reading: the ends, and the edges of the updates since forgetEdges().
-  std::set<uint32_t> sample(size_t set, size_t binding, bool dynamic) const;
+  // The elements that a shader may read, and that are worth it: the ends, and the edges of the updates since
+  // forgetEdges().
+  std::vector<uint32_t> sample(size_t set, size_t binding, bool dynamic) const;
   void forgetEdges() { edges_.clear(); }
-  // The readable bindings: all of a short layout, and a sample of a long one.
-  std::vector<size_t> sampleOfBindings() const;
 
   std::string describe(Spot spot) const;
   // The one descriptor of this type that holds the value, in words; empty if there is none, or several.
   std::string whose(uint32_t value, Type type) const;
 
  private:
-  Spot next(Spot spot) const;
+  struct Set {
+    Layout layout;
+    std::string name;
+    std::vector<std::vector<Content>> held;
+  };
+
+  Content choose(Spot spot, Content content, uint32_t firstAttachment);
   void store(Spot spot, Content content);
   void markEdge(Spot spot);
 
-  const std::vector<Binding> bindings_;
-  std::vector<std::vector<std::vector<Content>>> sets_;
+  std::deque<Set> sets_;
   std::set<std::tuple<size_t, size_t, uint32_t>> edges_;
   uint32_t serial_ = 0;
 };
+
+// The ranks of the readable bindings: all of a short layout, and a sample of a long one.
+std::vector<size_t> sampleOfBindings(const Layout& sorted);
 
 }  // namespace descry

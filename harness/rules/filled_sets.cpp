@@ -10,41 +10,62 @@
 #include <utility>
 #include <vector>
 
+#include "validity/operation_usage.hpp"
+
 namespace descry {
 namespace {
 
-// Two or three sets of one of the plan's layouts, so that each has a neighbour.
-Case planForLayout(const Case& plan, uint32_t layout) {
-  Case single{.name = plan.name,
-              .profile = plan.profile,
-              .layouts = {plan.layouts[layout]},
-              .poolStyle = plan.poolStyle,
-              .readBack = true};
-  for (size_t i = 0; i < plan.batch.sets.size() && single.batch.sets.size() < 3; ++i)
-    if (plan.batch.sets[i].layout == layout)
-      single.batch.sets.push_back({0, single.layouts[0].variable() ? plan.batch.effectiveCount(i) : 0});
+// The sets of a layout that the case would allocate, or for a descriptor buffer two of their own.
+std::optional<Case> planForLayout(Probe& probe, const Case& c, uint32_t layout, Depth depth) {
+  Case single{.name = c.name, .profile = c.profile, .layouts = {c.layouts[layout]}, .poolStyle = c.poolStyle};
+  single.poolStyle.flags &= ~kPoolHostOnly;
+  const Binding* variable = single.layouts[0].variable();
+  for (size_t i = 0; i < c.batch.sets.size() && single.batch.sets.size() < 3; ++i)
+    if (c.batch.sets[i].layout == layout) single.batch.sets.push_back({0, variable ? c.batch.effectiveCount(i) : 0});
   if (single.batch.sets.size() == 1) single.batch = repeated(single.batch, 2);
-  return single;
-}
-
-// A pool with room to spare: whether an exact one serves is for other rules to say.
-std::vector<SetRef> allocateRoomily(Allocations& allocations) {
-  const Batch batch = allocations.plan().batch;
-  Batch roomy = repeated(batch, 2);
-  if (const Binding* variable = allocations.plan().layouts[0].variable()) roomy.sets.back().count = variable->count;
-  allocations.open(allocations.poolFor(roomy));
-  return allocations.mustAllocate(batch);
+  if (single.layouts[0].isAllocatable()) {
+    if (single.batch.sets.empty() && !c.batch.sets.empty()) return std::nullopt;
+    return planFor(probe, single);
+  }
+  if (!mayCreate(probe, c.layouts[layout])) return std::nullopt;
+  const uint32_t most = depth == Depth::Brief ? 300 : 5000;
+  const uint32_t length = variable ? std::min(variable->count / variable->unit(), most) : 0;
+  if (single.batch.sets.empty())
+    for (const uint32_t units : {length, (length + 1) / 2})
+      single.batch.sets.push_back({0, variable ? units * variable->unit() : 0});
+  uint64_t total = 0;
+  for (const SetRequest& set : single.batch.sets)
+    for (const Binding& b : single.layouts[0].bindings) total += b.length(set.count);
+  if (total <= uint64_t{3} * most) return single;
+  probe.settle(Verdict::NotApplicable, "the sets would not fit the descriptor buffer");
+  return std::nullopt;
 }
 
 }  // namespace
 
-Layout withKnownSamplers(Layout layout) {
-  for (Binding& b : layout.bindings)
-    if (b.samplers == Samplers::Equal) b.samplers = Samplers::Plain;
-  return layout;
+bool mayBeRead(const Case& c, const Settings& settings) {
+  return c.sampled || c.pipeline || c.usesSets() || isDeep(c, settings) || settings.readBack || settings.costly;
 }
 
-std::vector<size_t> consecutiveRun(const std::vector<Binding>& bindings) {
+Depth depthFor(const Probe& probe, const Case& c, Share share) {
+  const Settings& settings = probe.settings();
+  if (settings.readBack || (settings.costly && (c.readBack || c.sampled || !c.batch.sets.empty()))) return Depth::Full;
+  if (c.readBack) return probe.isAmong(std::max(share / kOwnPipelines, 1)) ? Depth::Full : Depth::None;
+  return (c.sampled || probe.deep()) && probe.isAmong(share) ? Depth::Brief : Depth::None;
+}
+
+std::vector<size_t> bindingsToRead(const Layout& sorted, Depth depth) {
+  std::vector<size_t> sample = sampleOfBindings(sorted);
+  if (depth == Depth::Full || sample.empty()) return sample;
+  // Mostly the last, since its place depends on all the others. A draw costs several dispatches.
+  const auto draws = [&](size_t binding) { return usualStageOf(sorted.bindings[binding]) != kComputeStage; };
+  const uint64_t lot = hashOf(sorted) >> 20;
+  if (lot % 8 != 0 && !std::ranges::all_of(sample, draws)) std::erase_if(sample, draws);
+  return {lot / 8 % 2 == 0 ? sample.back() : sample[lot / 16 % sample.size()]};
+}
+
+std::vector<size_t> consecutiveRun(const Layout& sorted) {
+  const std::vector<Binding>& bindings = sorted.bindings;
   std::vector<size_t> run;
   for (size_t i = 0; i < bindings.size() && run.size() < 3; ++i) {
     const Binding& b = bindings[i];
@@ -56,7 +77,7 @@ std::vector<size_t> consecutiveRun(const std::vector<Binding>& bindings) {
         !b.hasImmutableSamplers()) {
       run.push_back(i);
     } else if (run.size() < 2) {
-      run.assign(!writableTypes(b).empty() && !b.hasImmutableSamplers() && (b.stages & kComputeStage) != 0 ? 1 : 0, i);
+      run.assign(isReadable(b, sorted.flags) && !b.hasImmutableSamplers() ? 1 : 0, i);
     } else {
       break;
     }
@@ -64,103 +85,107 @@ std::vector<size_t> consecutiveRun(const std::vector<Binding>& bindings) {
   return run.size() < 2 ? std::vector<size_t>{} : run;
 }
 
-void FilledSets::forEach(Probe& probe, const Case& c, bool (*wanted)(const Layout&), void (*check)(FilledSets&)) {
-  if (!wantsReadBack(c, probe.settings()) || std::ranges::none_of(c.layouts, wanted)) return;
-  std::optional<Case> plan = detailedPlanFor(probe, c);
-  for (uint32_t i = 0; plan && i < plan->layouts.size(); ++i) {
-    Layout readable = plan->layouts[i] = withKnownSamplers(plan->layouts[i]);
-    readable.flags &= ~kHostOnlyPool;
-    if (!wanted(readable) || readable.has(kPerStage) || std::ranges::none_of(readable.bindings, isReadable)) continue;
-    if (!fits({true}, readable, probe.capabilities())) {
+Layout neighbourOf(const Layout& layout) {
+  const bool inBuffer = layout.has(kDescriptorBuffer);
+  return {
+      .flags = layout.flags & kDescriptorBuffer,
+      .bindings = {{.binding = 0, .type = Type::UniformTexelBuffer},
+                   {.binding = 1, .count = 2, .type = inBuffer ? Type::UniformBuffer : Type::UniformBufferDynamic}}};
+}
+
+void FilledSets::forEach(Probe& probe, const Case& c, Share share, bool (*wanted)(const Layout&),
+                         void (*check)(FilledSets&)) {
+  const Depth depth = depthFor(probe, c, share);
+  for (uint32_t i = 0; depth != Depth::None && i < c.layouts.size(); ++i) {
+    const Layout& layout = c.layouts[i];
+    // Each rule would pay for a huge binding number again.
+    if (layout.has(kPushDescriptor | kEmbeddedImmutableSamplers) || !wanted(layout) || !isReadable(layout) ||
+        layout.highestBindingNumber() >= kLargeRequest)
+      continue;
+    std::optional<Case> plan = planForLayout(probe, c, i, depth);
+    if (!plan) continue;
+    Layout shown = plan->layouts[0];
+    shown.flags &= ~kHostOnlyPool;
+    if (!fitBesideReader({shown}, probe.capabilities())) {
       probe.settle(Verdict::NotApplicable, kBeyondAPipelineLayout);
       continue;
     }
-    Case single = planForLayout(*plan, i);
-    single.poolStyle.flags &= ~kPoolHostOnly;
-    if (!canAfford(probe, single.layouts, single.batch)) {
-      probe.settle(Verdict::Inconclusive, "the sets would not fit the memory budget");
-      continue;
-    }
     if (!mayRead(probe)) return;
+    std::vector<uint32_t> counts;
+    for (const SetRequest& set : plan->batch.sets) counts.push_back(set.count);
+    if (!layout.isAllocatable()) plan->batch = {};
     probe.attempt([&] {
-      FilledSets sets(probe, single, readable);
+      FilledSets sets(probe, *plan, counts, depth);
       check(sets);
     });
   }
 }
 
-FilledSets::FilledSets(Probe& probe, const Case& plan, const Layout& readable)
-    : probe_(probe),
-      readable_(readable),
-      contents_(readable),
-      allocations_(probe, plan),
-      sets_(allocateRoomily(allocations_)),
-      watched_(contents_.sampleOfBindings()) {
-  if (plan.layouts[0] != readable) {
-    Case copy = plan;
-    copy.layouts[0] = readable;
-    copiedSets_ = allocateRoomily(copies_.emplace(probe, copy));
+FilledSets::FilledSets(Probe& probe, const Case& plan, std::vector<uint32_t> counts, Depth depth)
+    : Scene(probe, plan), counts_(std::move(counts)) {
+  brief = depth == Depth::Brief;
+  const std::vector<size_t> sets = addSets(0, counts_);
+  watched_ = bindingsToRead(contents().layoutOf(0), depth);
+  if (Layout shown = layoutAt(0); shown.has(kHostOnlyPool)) {
+    shown.flags &= ~kHostOnlyPool;
+    const std::vector<size_t> copies = addSets(layout_ = addLayout(shown), counts_);
+    for (const size_t set : sets) showAs(set, copies[set]);
   }
-  for (const SetRequest& request : plan.batch.sets) contents_.addSet(request.count);
-  for (size_t binding = 0; binding < bindings().size(); ++binding)
-    for (size_t set = 0; set < setCount(); ++set) write({set, binding}, size(set, binding));
-  contents_.forgetEdges();
+  for (const size_t set : sets) fill(set);
+  contents().forgetEdges();
+}
+
+std::pair<uint32_t, size_t> FilledSets::addTwins() {
+  const uint32_t twin = addLayout(layoutAt(0));
+  return {twin, addSets(twin, counts_)[0]};
 }
 
 void FilledSets::watch(size_t binding) {
-  if (isReadable(bindings()[binding]) && std::ranges::find(watched_, binding) == watched_.end())
+  if (isReadable(bindings()[binding], layoutAt(0).flags) && std::ranges::count(watched_, binding) == 0)
     watched_.push_back(binding);
 }
 
-void FilledSets::write(Spot first, uint32_t count, Type type) {
-  if (count == 0) return;
-  op::Write write{placeOf(first), contents_.write(first, count, type)};
-  collected_ ? collected_->writes.push_back(std::move(write)) : perform({.writes = {std::move(write)}});
+std::vector<size_t> FilledSets::focusOn(const std::function<bool(const Binding&)>& matters) {
+  std::vector<size_t> found;
+  for (size_t binding = 0; binding < bindings().size(); ++binding)
+    if (matters(bindings()[binding]) && isReadable(bindings()[binding], layoutAt(0).flags)) found.push_back(binding);
+  if (found.size() > 3) found = {found[0], found[1], found.back()};
+  if (brief && !found.empty())
+    watched_ = found = {std::ranges::count(found, watched_[0]) != 0 ? watched_[0] : found.back()};
+  for (const size_t binding : found) watch(binding);
+  return found;
 }
 
-void FilledSets::write(Spot first, uint32_t count) {
-  if (const TypeList types = writableTypes(bindings()[first.binding]); !types.empty())
-    write(first, count, *types.begin());
-}
-
-void FilledSets::copy(Spot from, Spot to, uint32_t count) {
-  if (count == 0) return;
-  contents_.copy(from, to, count);
-  const op::Copy copy{placeOf(from), placeOf(to), count, bindings()[to.binding].unit()};
-  collected_ ? collected_->copies.push_back(copy) : perform({.copies = {copy}});
-}
-
-op::Update FilledSets::collect(const std::function<void()>& updates) {
-  collected_.emplace();
-  updates();
-  return std::exchange(collected_, std::nullopt).value();
-}
-
-void FilledSets::perform(op::Update update) {
-  if (!update.empty()) allocations_.perform({std::move(update)});
+uint32_t FilledSets::writeAcross(const std::vector<size_t>& run) {
+  uint32_t count = 1 + (size(0, run.back()) + 1) / 2;
+  if (brief) watched_.clear();
+  for (const size_t binding : run) {
+    if (!brief || binding == run.back()) watch(binding);
+    if (binding != run.front() && binding != run.back()) count += size(0, binding);
+  }
+  write({0, run[0], size(0, run[0]) - 1}, count);
+  return count;
 }
 
 std::optional<Series> FilledSets::series(const Slots& slots) {
-  if (!fits(slots, readable_, capabilities())) return std::nullopt;
-  if (!copies_) return Series(probe_, allocations_, contents_, sets_, slots, allocations_.creationOf(0));
-  for (size_t set = 0; set < setCount(); ++set) {
-    for (const size_t index : watched_) {
-      const Binding& b = bindings()[index];
-      if (size(set, index) > 0 && !writableTypes(b).empty())
-        perform({.copies = {{placeOf({set, index}), {copiedSets_[set], b.binding, 0}, size(set, index), b.unit()}}});
-    }
-  }
-  return Series(probe_, allocations_, contents_, copiedSets_, slots, copies_->creationOf(0));
+  Series made(*this);
+  if (!made.use(slots)) return std::nullopt;
+  made.stages = 0;
+  for (const size_t binding : watched_) made.stages |= usualStageOf(bindings()[binding]);
+  for (size_t set = 0; set < setCount() && shown(set) != set; ++set)
+    for (const size_t binding : watched_)
+      if (!writableTypes(binding).empty()) copy({set, binding}, {shown(set), binding}, size(set, binding));
+  return made;
 }
 
 bool FilledSets::verify(std::string_view symptom, std::string_view after, op::Update beforeSubmit) {
-  Series all = series({true}).value();
+  Series all = series();
   for (size_t set = 0; set < setCount(); ++set) {
     all.bind(0, {set});
     for (const size_t binding : watched_) all.read(0, binding);
   }
   all.updateBeforeSubmit(std::move(beforeSubmit));
-  contents_.forgetEdges();
+  contents().forgetEdges();
   return all.verify(symptom, after);
 }
 
@@ -172,12 +197,14 @@ Case trivialRead() {
 }
 
 bool runsTrivialDispatch(Probe& probe, const Case& trivial) {
-  Allocations allocations(probe, trivial);
-  const SetRef set = allocateRoomily(allocations)[0];
-  allocations.perform({op::Update{.writes = {{{set}, {{.type = Type::StorageBuffer, .resource = 1}}}}}});
-  const op::Read read{{allocations.creationOf(0)}, {op::Bind{0, {set}}, op::Reading{.type = Type::StorageBuffer}}};
+  Scene scene(probe, trivial);
+  const size_t set = scene.addSets(0, {0, 0})[0];
+  scene.fill(set);
+  const op::Read read{
+      {{scene.creationOf(0)}},
+      {op::Bind{{0}, {scene.handleOf(set)}}, op::Bind{{1}, {SetRef{}}}, op::Reading{.type = Type::StorageBuffer}}};
   // Any value will do, 0 too: whether it is the right one is for the rules to say.
-  return allocations.perform({read}).values.at(0) != kNothingRead;
+  return scene.allocations().perform({read}).values.at(0) != kNothingRead;
 }
 
 }  // namespace descry

@@ -176,7 +176,12 @@ std::vector<LayerMessage> Gate::provoke(Operation operation) {
   instance.stopReportedCalls(true);
   const bool creates = operation.as<op::CreateLayout>() || operation.as<op::CreatePool>();
   record_.add(std::move(operation));
-  if (const Ref ref = pass(true); creates && effectOf(ref).number != 0) perform({op::Destroy{ref}});
+  try {
+    if (const Ref ref = pass(true); creates && effectOf(ref).number != 0) perform({op::Destroy{ref}});
+  } catch (const CallFailed&) {
+    // The layer has held back one of the operation's calls, unless it is silent.
+    if (!instance.hasMessages()) throw;
+  }
   return instance.takeMessages();
 }
 

@@ -1,5 +1,7 @@
 // The validation layer and the suite's model of valid usage, held against each other.
 #include <algorithm>
+#include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
@@ -9,9 +11,9 @@
 #include <vector>
 
 #include "program/calls.hpp"
-#include "rules/plan.hpp"
+#include "rules/series.hpp"
 #include "validity/layer_coverage.hpp"
-#include "validity/usage.hpp"
+#include "validity/step_usage.hpp"
 
 namespace descry {
 namespace {
@@ -103,9 +105,64 @@ void invalidLayout(Probe& probe, const Case& c, const Layout& layout) {
     call.make(subject, queryCall(layout, probe.capabilities().apiMinor), {op::Query{layout}});
 }
 
+// The call of a step as it stands, with no model to keep it valid.
+Operation operationOf(const Step& step, Scene& scene, const std::vector<uint32_t>& layouts) {
+  const Case& c = scene.allocations().plan();
+  std::vector<Ref> creations;
+  SetLayouts setLayouts;
+  for (const uint32_t layout : layouts) {
+    creations.push_back(scene.creationOf(layout));
+    setLayouts.push_back(c.layouts[layout]);
+  }
+  if (!step.isUpdate() && !violationsOfPipelineLayout(setLayouts, scene.capabilities()).empty())
+    return {op::CreatePipelineLayout{creations}};
+  const auto setAt = [&](uint32_t set) {
+    return scene.handleOf(scene.addSets(c.batch.sets[set].layout, {c.batch.effectiveCount(set)})[0]);
+  };
+  const SetRef set = step.isUpdate() ? setAt(step.to.set) : SetRef{};
+  const Place to{set, step.to.binding, step.to.element};
+  const op::Write write{to, std::vector(step.count, Content{step.type})};
+  const std::optional<op::Packing> packing = step.templated ? std::optional(op::Packing{}) : std::nullopt;
+  if (step.kind == Step::Kind::Write) return {op::Update{.writes = {write}, .packing = packing}};
+  if (step.kind == Step::Kind::Copy) {
+    const Binding* source = c.layouts[c.batch.sets[step.from.set].layout].find(step.from.binding);
+    const Place from{step.from.set == step.to.set ? set : setAt(step.from.set), step.from.binding, step.from.element};
+    return {op::Update{.copies = {{from, to, step.count, source ? source->unit() : 1}}}};
+  }
+  // The reader's own set makes the pipeline layout one longer.
+  const bool pastEnd = step.to.set + std::max<size_t>(step.sets.size(), 1) > layouts.size();
+  const op::Target target{step.to.set + (pastEnd ? 1 : 0), 0, step.stages};
+  op::Read read{{creations}};
+  if (isForBuffers(setLayouts)) read.commands.emplace_back(op::BindBuffers{});
+  op::Bind bind{target};
+  for (const uint32_t index : step.sets) {
+    bind.sets.push_back(setAt(index));
+    bind.dynamicOffsets.resize(bind.dynamicOffsets.size() + c.layouts[c.batch.sets[index].layout].dynamicBuffers());
+  }
+  read.commands.push_back(step.kind == Step::Kind::Bind ? op::Command(bind) : op::Push{target, {write}, packing});
+  return {read};
+}
+
+void invalidStep(Probe& probe, const Case& c, const InvalidStep& invalid) {
+  const Step step =
+      invalid.index < c.steps.size() ? completed(c.steps[invalid.index], c, invalid.layouts) : Step{Step::Kind::Use};
+  if (!canAfford(probe, c.layouts, c.batch) || step.count > kLargeRequest)
+    throw RuleStop{Verdict::NotApplicable, "the valid calls before the invalid one would be too costly"};
+  if (!mayRead(probe)) return;
+  Scene scene(probe, c);
+  Operation operation = operationOf(step, scene, invalid.layouts);
+  const char* call = "vkCreatePipelineLayout";
+  if (step.isUpdate()) call = step.templated ? "vkCreateDescriptorUpdateTemplate" : "vkUpdateDescriptorSets";
+  if (operation.as<op::Read>())
+    call = callOf(verbOf(step, c.layouts[invalid.layouts.at(0)].has(kDescriptorBuffer)), Spelling::Usual);
+  InvalidCall(probe, c).make(c, call, std::move(operation));
+}
+
 void reportsInvalid(Probe& probe, const Case& c) {
   for (const Layout& layout : c.layouts)
     if (!violationsOf(layout, probe.capabilities()).empty()) return invalidLayout(probe, c, layout);
+  if (const InvalidStep invalid = firstInvalidStep(c, probe.capabilities()); breaks(invalid.violations, c.invalid))
+    return invalidStep(probe, c, invalid);
   const Pool pool = poolOf(c, probe.capabilities());
   if (!violationsOf(pool, probe.capabilities()).empty())
     return InvalidCall(probe, c).make(c, "vkCreateDescriptorPool", {op::CreatePool{pool}});

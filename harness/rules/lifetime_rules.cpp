@@ -141,9 +141,10 @@ void whenOverdrawn(Probe& probe, const Case& c) {
 }
 
 void sequence(Probe& probe, const Case& c) {
-  std::optional<Case> plan = c.steps.empty() ? std::nullopt : planFor(probe, c);
-  if (!plan) return;
+  std::optional<Case> plan = std::ranges::all_of(c.steps, &Step::usesSets) ? std::nullopt : planFor(probe, c);
+  if (!plan || plan->batch.sets.size() != c.batch.sets.size()) return;
   plan->steps = c.steps;
+  std::erase_if(plan->steps, [](const Step& step) { return step.usesSets(); });
   const uint32_t pools = std::ranges::max(c.steps, {}, &Step::pool).pool + 1;
   if (!canAfford(probe, plan->layouts, repeated(plan->batch, pools))) return;
   Allocations allocations(probe, *plan);
@@ -154,6 +155,7 @@ void sequence(Probe& probe, const Case& c) {
   std::vector<PoolHistory> histories(pools);
   std::vector<std::pair<uint32_t, SetRef>> live(plan->batch.sets.size());
   for (const Step& step : c.steps) {
+    if (step.usesSets()) continue;
     allocations.select(step.pool);
     if (step.kind == Step::Kind::Reset) {
       allocations.reset();

@@ -99,7 +99,7 @@ Batch repeated(const Batch& batch, size_t times) {
 
 std::optional<Case> planFor(Probe& probe, const Case& c) {
   const bool named = !c.batch.sets.empty();
-  Batch batch = named ? c.batch : defaultBatch(probe, c);
+  Batch batch = named ? c.pooled() : defaultBatch(probe, c);
   if (batch.sets.empty()) return std::nullopt;
   for (const SetRequest& set : batch.sets)
     if (!mayCreate(probe, c.layouts[set.layout])) return std::nullopt;
@@ -171,7 +171,7 @@ Done Allocations::perform(Operation operation) {
 }
 
 void Allocations::open(const Pool& pool) {
-  subject_->pool = pool;
+  if (!plan().pipeline && !plan().usesSets()) subject_->pool = pool;
   Object created(probe_, perform({op::CreatePool{pool}}));
   if (!probe_.meets(created.exists())) {
     probe_.failCall(plan(), isLarge(plan()), "vkCreateDescriptorPool", codeOf(created));
@@ -181,7 +181,7 @@ void Allocations::open(const Pool& pool) {
 }
 
 void Allocations::select(size_t pool) {
-  subject_->pool = pools_[pool].first;
+  if (!plan().usesSets()) subject_->pool = pools_[pool].first;
   pool_ = pools_[pool].second.ref;
 }
 
@@ -190,9 +190,16 @@ void Allocations::replacePool(const Pool& pool) {
   open(pool);
 }
 
+void Allocations::destroyLayoutsFirst() {
+  layouts_.clear();
+  // One set is left for the pool to free.
+  if (latest_.size() > 1) free({latest_.begin() + 1, latest_.end()});
+  pools_.clear();
+}
+
 Done Allocations::allocate(const Batch& batch, bool forceCounts, bool required) {
   // Steps refer to the sets of the whole batch.
-  if (plan().steps.empty()) subject_->batch = batch;
+  if (plan().steps.empty() && !plan().pipeline) subject_->batch = batch;
   op::Allocate allocation = allocationOf(pool_, layouts_, batch, forceCounts || passesCounts(plan().layouts, batch));
   allocation.required = required;
   return perform({std::move(allocation)});
@@ -215,7 +222,7 @@ std::optional<std::vector<SetRef>> Allocations::expectServed(const Batch& batch,
 std::vector<SetRef> Allocations::mustAllocate(const Batch& batch) {
   const Done done = allocate(batch, false, true);
   expectSuccess(done, "vkAllocateDescriptorSets", isLarge(plan()));
-  return done.sets();
+  return latest_ = done.sets();
 }
 
 void Allocations::expectSuccess(const Done& done, const char* call, bool large) {

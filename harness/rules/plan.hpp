@@ -43,6 +43,9 @@ class Allocations {
   // Destroys the pools before it, too.
   void replacePool(const Pool& pool);
 
+  // Then it frees the sets of the last allocation, and destroys the pools. Nothing can be allocated afterwards.
+  void destroyLayoutsFirst();
+
   // An allocation that may fail.
   Done allocate(const Batch& batch) { return allocate(batch, false, false); }
   // Reports a failure unless the batch is served. Gives its sets if it is.
@@ -65,6 +68,7 @@ class Allocations {
   std::vector<Object> layouts_;
   std::vector<std::pair<Pool, Object>> pools_;
   Ref pool_ = kNoRef;
+  std::vector<SetRef> latest_;
 };
 
 // The batch as an operation, given the creation of each layout.

@@ -45,6 +45,11 @@ bool isLarge(const Layout& layout) {
   return layout.largestCount() > kLargeRequest || layout.highestBindingNumber() > kLargeRequest;
 }
 
+bool isDeep(const Case& c, const Settings& settings) {
+  // By name, so that a case gets the same probes on every device and in every selection.
+  return settings.deep || c.readBack || (hashOf(c.name) >> 20) % kDeepShare == 0;
+}
+
 bool isOutOfMemory(VkResult result) {
   return result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
@@ -65,9 +70,12 @@ Probe::Probe(Device& device, Record& record, const Settings& settings, Monitor& 
 void Probe::prepare() {
   prepared_ = true;
   answers_.resize(case_.layouts.size());
-  // By name, so that a case gets the same probes on every device and in every selection.
-  deep_ = settings_.deep || case_.readBack || (hashOf(case_.name) >> 20) % kDeepShare == 0;
+  deep_ = isDeep(case_, settings_);
   result_.traits = traitsOf(case_);
+}
+
+bool Probe::isAmong(uint32_t oneIn) const {
+  return (hashed(hashOf(case_.name), hashOf(allRules()[rule_].id)) >> 20) % oneIn == 0;
 }
 
 void Probe::begin(uint32_t rule) {

@@ -28,6 +28,8 @@ struct RuleStop {
 
 // Whether a request is so large that running out of time or memory on it is no fault.
 bool isLarge(const Layout& layout);
+// Whether the case gets the slow probes: threads, every combination, ladders of counts.
+bool isDeep(const Case& c, const Settings& settings);
 bool isOutOfMemory(VkResult result);
 inline VkResult codeOf(const Done& done) { return static_cast<VkResult>(done.result); }
 inline auto succeeded(const Done& done) { return resultOf(done) == VK_SUCCESS; }
@@ -82,8 +84,9 @@ class Probe {
   const Capabilities& capabilities() const { return gate_.capabilities(); }
   bool has(Feature feature) const { return capabilities().has(feature); }
   const Settings& settings() const { return settings_; }
-  // Whether this case gets the slow probes: threads, every combination, ladders of counts.
   bool deep() const { return deep_; }
+  // Whether this case is in the current rule's share. A case in a share is in those of its divisors too.
+  bool isAmong(uint32_t oneIn) const;
   bool costly() const { return settings_.costly || case_.costly; }
   LimitFit fit(const Layout& layout) const { return limitFitOf(layout, capabilities()); }
 

@@ -4,70 +4,152 @@
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "rules/filled_sets.hpp"
+#include "validity/operation_usage.hpp"
 
 namespace descry {
 namespace {
 
-// Whether all went well.
-bool pushAt(Probe& probe, Allocations& created, const Slots& slots, std::optional<op::Packing> packing) {
-  const auto number = static_cast<uint32_t>(slots.size() - 1);
-  Contents contents(created.plan().layouts[0]);
-  contents.addSet(0);
-  const std::vector<Binding>& bindings = contents.bindings();
-  const std::vector<size_t> run = consecutiveRun(bindings);
-  std::vector<size_t> watched = contents.sampleOfBindings();
-  for (const size_t binding : run)
-    if (std::ranges::count(watched, binding) == 0) watched.push_back(binding);
-
-  Series series(probe, created, contents, {}, slots, created.creationOf(0));
-  std::vector<op::Write> writes;
-  // Immutable samplers are pushed too, and what the write holds for them is ignored.
-  const auto write = [&](size_t binding, uint32_t element, uint32_t count) {
-    const Binding& b = bindings[binding];
-    writes.push_back({{{}, b.binding, element}, contents.write({0, binding, element}, count, b.type)});
-  };
-  const auto pushAndRead = [&] {
-    series.push({number, std::exchange(writes, {}), packing});
-    for (const size_t binding : watched) series.read(number, binding);
-    contents.forgetEdges();
-  };
-  for (size_t binding = 0; binding < bindings.size(); ++binding)
-    if (isReadable(bindings[binding])) write(binding, 0, bindings[binding].count);
-  pushAndRead();
-  // What a push does not overwrite stays.
-  write(watched.back(), bindings[watched.back()].count - 1, 1);
-  pushAndRead();
-  for (const size_t binding : watched) write(binding, bindings[binding].count / 3, (bindings[binding].count + 1) / 2);
-  pushAndRead();
-  if (!run.empty()) {
-    write(run[0], bindings[run[0]].count - 1, 2);
-    pushAndRead();
+// A push layout, which is the scene's first.
+struct Pushes {
+  Series::Pushed part(size_t binding, uint32_t element, uint32_t count, Filling filling = Filling::Resource) const {
+    return {binding, element, count, sorted.bindings[binding].type, filling};
   }
-  return series.verify(number == 0 ? "first_set" : "later_set", "a series of pushes");
+  uint32_t size(size_t binding) const { return sorted.bindings[binding].count; }
+
+  // Immutable samplers are pushed too, and what the write holds for them is ignored.
+  std::vector<Series::Pushed> everything() const {
+    std::vector<Series::Pushed> writes;
+    for (size_t binding = 0; binding < sorted.bindings.size(); ++binding)
+      if (isReadable(sorted.bindings[binding], sorted.flags)) writes.push_back(part(binding, 0, size(binding)));
+    return writes;
+  }
+
+  Series series(const Slots& slots) const {
+    Series made(scene);
+    made.use(slots);
+    made.stages = 0;
+    for (const size_t binding : watched) made.stages |= usualStageOf(sorted.bindings[binding]);
+    return made;
+  }
+
+  void pushAndRead(Series& series, uint32_t number, const std::vector<Series::Pushed>& writes,
+                   std::optional<op::Packing> packing) const {
+    if (writes.empty()) return;
+    series.push(number, writes, packing);
+    for (const size_t binding : watched) series.read(number, binding);
+    scene.contents().forgetEdges();
+  }
+
+  Scene& scene;
+  const Layout sorted;
+  std::vector<size_t> watched;
+};
+
+void pushAt(Pushes& pushes, const Slots& slots, Spelling spelling, std::optional<op::Packing> packing) {
+  const auto number = static_cast<uint32_t>(slots.size() - 1);
+  const std::vector<size_t> run = consecutiveRun(pushes.sorted);
+  for (const size_t binding : run)
+    if (!pushes.scene.brief && std::ranges::count(pushes.watched, binding) == 0) pushes.watched.push_back(binding);
+  Series series = pushes.series(slots);
+  series.spelling = spelling;
+  const auto step = [&](const std::vector<Series::Pushed>& writes) {
+    pushes.pushAndRead(series, number, writes, packing);
+  };
+
+  step(pushes.everything());
+  // What a push does not overwrite stays.
+  step({pushes.part(pushes.watched.back(), pushes.size(pushes.watched.back()) - 1, 1)});
+  std::vector<Series::Pushed> middles;
+  std::vector<Series::Pushed> nulls;
+  std::vector<Series::Pushed> wholes;
+  for (const size_t binding : pushes.watched) {
+    const Binding& b = pushes.sorted.bindings[binding];
+    middles.push_back(pushes.part(binding, b.count / 3, (b.count + 1) / 2));
+    if (isIn(b.type, kNullableTypes) && !b.converts() && pushes.scene.capabilities().has(Feature::nullDescriptor))
+      nulls.push_back(pushes.part(binding, b.count - 1, 1, Filling::Null));
+    if (isIn(b.type, kBufferTypes)) wholes.push_back(pushes.part(binding, 0, b.count, Filling::WholeSize));
+  }
+  step(middles);
+  if (!run.empty()) step({pushes.part(run[0], pushes.size(run[0]) - 1, 2)});
+  step(nulls);
+  step(wholes);
+  for (const Series::Pushed& whole : wholes)
+    if (number == 0 && !pushes.scene.brief) series.read(number, whole.binding, Series::Action::Length);
+  series.verify(spelled(number == 0 ? "first_set" : "later_set", spelling), "a series of pushes");
 }
 
 template <bool WithTemplate>
-void pushes(Probe& probe, const Case& c) {
-  if (!wantsReadBack(c, probe.settings()) || (WithTemplate && probe.capabilities().apiMinor == 0)) return;
-  for (const Layout& given : c.layouts) {
-    const Layout layout = withKnownSamplers(given);
-    if (!layout.has(kPushDescriptor) || layout.has(kDescriptorBuffer | kPerStage) ||
-        std::ranges::none_of(layout.bindings, isReadable) || layout.highestBindingNumber() >= kLargeRequest)
+void inSeries(Pushes& pushes) {
+  const auto packed = [](op::Packing packing) { return WithTemplate ? std::optional(packing) : std::nullopt; };
+  const Capabilities& device = pushes.scene.capabilities();
+  if (WithTemplate && device.apiMinor == 0) return;
+  for (const Spelling spelling : spellingsOf(device, Verb::Push)) {
+    const bool alias = spelling == Spelling::Maintenance6 && device.has(Feature::VK_KHR_descriptor_update_template_);
+    pushAt(pushes, {0}, spelling, packed({.offset = 8, .padding = 24, .alias = alias}));
+    if (!pushes.scene.brief) pushAt(pushes, {kEmptySlot, kEmptySlot, 0}, spelling, packed({}));
+  }
+}
+
+// Beside bound sets, at both bind points, and past the end of the layouts that a template was made from.
+void amongOthers(Pushes& pushes) {
+  Scene& scene = pushes.scene;
+  const uint32_t other = scene.addLayout(neighbourOf(pushes.sorted));
+  const std::vector<size_t> sets = scene.addSets(other, {0, 0});
+  for (const size_t set : sets) scene.fill(set);
+  pushes.watched = {pushes.watched.back()};
+  const Series::Pushed last = pushes.part(pushes.watched[0], pushes.size(pushes.watched[0]) - 1, 1);
+  for (const Spelling spelling : spellingsOf(scene.capabilities(), Verb::Push)) {
+    Series series(scene);
+    if (!series.use({other, 0, other})) return;
+    series.spelling = spelling;
+    const auto step = [&](uint32_t stages, const std::vector<Series::Pushed>& writes, bool templated) {
+      series.stages = stages;
+      series.push(1, writes,
+                  templated && scene.capabilities().apiMinor > 0 ? std::optional(op::Packing{}) : std::nullopt);
+      for (const uint32_t reading : {kComputeStage, kDrawingStages})
+        series.stages = reading, series.read(1, last.binding);
+      series.stages = kComputeStage;
+      series.read(2, 1);
+    };
+    series.bind(0, {sets[0]}, 1);
+    series.bind(2, {sets[1]}, 2);
+    step(kReadingStages, pushes.everything(), false);
+    step(kComputeStage, {last}, false);
+    step(kVertexStage, {last}, false);
+    series.bind(0, {sets[1]}, 3);
+    series.bind(2, {sets[0]}, 4);
+    step(kFragmentStage, {last}, true);
+    step(kComputeStage, {last}, true);
+    series.verify(spelled("among_others", spelling), "pushes for dispatches and for draws in turn, between bound sets");
+  }
+  Series series = pushes.series({0});
+  series.hurry(scene.capabilities().has(Feature::maintenance4) ? op::Haste::PipelineLayouts : op::Haste::SetLayouts);
+  pushes.pushAndRead(series, 0, pushes.everything(),
+                     scene.capabilities().apiMinor > 0 ? std::optional(op::Packing{}) : std::nullopt);
+  series.verify("layouts_destroyed", "a push whose layouts were destroyed as early as they may be");
+}
+
+template <void (*Check)(Pushes&), Share OneIn>
+void onPushLayouts(Probe& probe, const Case& c) {
+  const Depth depth = depthFor(probe, c, OneIn);
+  for (const Layout& layout : c.layouts) {
+    if (depth == Depth::None || !layout.has(kPushDescriptor) || !isReadable(layout) ||
+        layout.highestBindingNumber() >= kLargeRequest)
       continue;
-    if (!fits({true}, layout, probe.capabilities())) {
+    if (!fitBesideReader({layout}, probe.capabilities())) {
       probe.settle(Verdict::NotApplicable, kBeyondAPipelineLayout);
       continue;
     }
     if (!mayRead(probe)) return;
     probe.attempt([&] {
-      Allocations created(probe, {.name = c.name, .profile = c.profile, .layouts = {layout}, .readBack = true});
-      const auto packed = [](op::Packing packing) { return WithTemplate ? std::optional(packing) : std::nullopt; };
-      if (pushAt(probe, created, {true}, packed({.offset = 8, .padding = 24})))
-        pushAt(probe, created, {false, false, true}, packed({}));
+      Scene scene(probe, probe.subjectOf(layout));
+      scene.brief = depth == Depth::Brief;
+      const Layout sorted = scene.layoutAt(0).sorted();
+      Pushes pushes{scene, sorted, bindingsToRead(sorted, depth)};
+      Check(pushes);
     });
   }
 }
@@ -76,10 +158,16 @@ constexpr Rule kRules[] = {
     {"push.descriptors", Level::Fail, "A shader does not read what was pushed",
      "A shader reads what was last pushed, at any set number. A later push keeps what it does not overwrite, runs on "
      "into the next binding, and leaves immutable samplers as they are.",
-     "vkCmdPushDescriptorSet", pushes<false>, Feature::VK_KHR_push_descriptor_, Rule::kShaders},
+     "vkCmdPushDescriptorSet", onPushLayouts<inSeries<false>, kEveryCase>, Feature::VK_KHR_push_descriptor_,
+     Rule::kShaders},
     {"push.template", Level::Fail, "A shader does not read what a template pushed",
-     "Pushes through a template do what the same writes would.", "vkCmdPushDescriptorSetWithTemplate", pushes<true>,
-     Feature::VK_KHR_push_descriptor_, Rule::kShaders},
+     "Pushes through a template do what the same writes would.", "vkCmdPushDescriptorSetWithTemplate",
+     onPushLayouts<inSeries<true>, kSamePipelines>, Feature::VK_KHR_push_descriptor_, Rule::kShaders},
+    {"push.independent", Level::Fail, "A push disturbs, or is disturbed by, another command",
+     "Pushes and bound sets keep each other, each bind point keeps its own pushes, and a template outlives its "
+     "layouts.",
+     "vkCmdPushDescriptorSet", onPushLayouts<amongOthers, kManyPipelines>, Feature::VK_KHR_push_descriptor_,
+     Rule::kShaders},
 };
 
 }  // namespace

@@ -30,9 +30,9 @@ std::string Rule::link() const {
 const std::vector<Rule>& allRules() {
   static const std::vector<Rule> rules = [] {
     std::vector<Rule> all;
-    for (const auto family :
-         {supportRules, limitRules, consistencyRules, maxRules, mutableRules, poolRules, lifetimeRules, bufferRules,
-          hostMemoryRules, contentRules, updateRules, bindingRules, pushRules, layerRules})
+    for (const auto family : {supportRules, limitRules, consistencyRules, maxRules, mutableRules, poolRules,
+                              lifetimeRules, bufferRules, hostMemoryRules, contentRules, updateRules, bindingRules,
+                              pushRules, nullRules, bufferUseRules, pipelineRules, stepRules, layerRules})
       for (const Rule& rule : family()) all.push_back(rule);
     return all;
   }();

@@ -64,6 +64,10 @@ std::span<const Rule> contentRules();
 std::span<const Rule> updateRules();
 std::span<const Rule> bindingRules();
 std::span<const Rule> pushRules();
+std::span<const Rule> nullRules();
+std::span<const Rule> bufferUseRules();
+std::span<const Rule> pipelineRules();
+std::span<const Rule> stepRules();
 std::span<const Rule> layerRules();
 
 }  // namespace descry

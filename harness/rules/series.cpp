@@ -1,5 +1,6 @@
 #include "rules/series.hpp"
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -9,16 +10,10 @@
 #include <utility>
 #include <vector>
 
+#include "case/names.hpp"
 #include "validity/operation_usage.hpp"
 
 namespace descry {
-
-bool fits(const Slots& slots, const Layout& layout, const Capabilities& device) {
-  std::vector<Layout> layouts;
-  layouts.reserve(slots.size());
-  for (const bool used : slots) layouts.push_back(used ? layout : Layout{});
-  return fitBesideReader(layouts, device);
-}
 
 bool mayRead(Probe& probe) {
   const Settings& settings = probe.settings();
@@ -28,72 +23,213 @@ bool mayRead(Probe& probe) {
   return !settings.fatalDispatch;
 }
 
-Series::Series(Probe& probe, Allocations& allocations, const Contents& contents, std::span<const SetRef> handles,
-               const Slots& slots, Ref layout)
-    : probe_(probe), allocations_(allocations), contents_(contents), handles_(handles), bound_(slots.size()) {
-  for (const bool used : slots) read_.setLayouts.push_back(used ? layout : kNoRef);
-  read_.series = slots.size() > 1;
+uint32_t usualStageOf(const Binding& binding) {
+  for (const uint32_t stage : {kComputeStage, kFragmentStage, kVertexStage})
+    if ((binding.stages & stage) != 0) return stage;
+  return 0;
+}
+
+std::vector<Spelling> spellingsOf(const Capabilities& device, Verb verb) {
+  std::vector<Spelling> offered;
+  for (const Spelling spelling : kSpellings)
+    if (offers(device, verb, spelling)) offered.push_back(spelling);
+  return offered;
+}
+
+std::string spelled(std::string_view symptom, Spelling spelling) {
+  if (spelling == Spelling::Usual) return std::string(symptom);
+  return sprint("{}_{}", symptom, kSpellingNames.nameOf(static_cast<uint32_t>(spelling)));
+}
+
+bool Series::use(const Slots& slots) {
+  std::vector<Ref> creations;
+  uint32_t flags = 0;
+  for (const uint32_t slot : slots) {
+    creations.push_back(slot == kEmptySlot ? kNoRef : scene_.creationOf(slot));
+    if (slot != kEmptySlot) flags |= scene_.layoutAt(slot).flags & kDescriptorBuffer;
+  }
+  const auto index = static_cast<uint32_t>(std::ranges::find(read_.layouts, creations) - read_.layouts.begin());
+  if (index == read_.layouts.size()) {
+    SetLayouts layouts;
+    for (const uint32_t slot : slots) layouts.push_back(slot == kEmptySlot ? Layout{flags} : scene_.layoutAt(slot));
+    if (!fitBesideReader(layouts, scene_.capabilities())) return false;
+    model_.add(std::move(layouts));
+    read_.layouts.push_back(std::move(creations));
+  }
+  read_.series |= slots.size() > 1 || index > 0;
+  layout_ = index;
+  return true;
+}
+
+void Series::add(op::Command command) { read_.commands.push_back(std::move(command)); }
+
+void Series::bindBuffers() {
+  read_.series |= model_.hasBuffers();
+  add(op::BindBuffers{turn_++ % op::BindBuffers::kTurns});
+  model_.bindBuffers();
+}
+
+std::vector<op::Target> Series::targets(Verb verb, uint32_t setNumber, bool together) {
+  if (isForBuffers(model_.layoutAt(layout_)) && !model_.hasBuffers()) bindBuffers();
+  const Spelling used = offers(scene_.capabilities(), verb, spelling) ? spelling : Spelling::Usual;
+  const uint32_t usable = stages & (scene_.capabilities().draws ? kReadingStages : kComputeStage);
+  std::vector<op::Target> all;
+  if (together && takesStages(used) && usable != 0) return {{setNumber, layout_, usable, used}};
+  for (const uint32_t point : {kComputeStage, kDrawingStages})
+    if ((usable & point) != 0) all.push_back({setNumber, layout_, usable & point, used});
+  return all;
+}
+
+void Series::noteBound(const op::Target& to, Bound bound) {
+  model_.bind(to, bound_.size());
+  bound_.push_back(std::move(bound));
+}
+
+std::vector<uint32_t> Series::offsetsFor(size_t set, uint32_t shift, size_t before) const {
+  const Contents& contents = scene_.contents();
+  std::vector<uint32_t> offsets;
+  for (size_t binding = 0; binding < contents.layoutOf(set).bindings.size(); ++binding) {
+    if (!isIn(contents.bindingAt({set, binding}).type, kDynamicTypes)) continue;
+    for (uint32_t element = 0; element < contents.size(set, binding); ++element) {
+      // Each lands on a later resource, and differs from those beside it.
+      const Content& content = contents.at({set, binding, element});
+      const bool moves = shift != 0 && content.isDefined() && content.filling == Filling::Resource;
+      const size_t steps = moves ? (shift + before + offsets.size()) % (Content::kResources - content.resource) : 0;
+      offsets.push_back(static_cast<uint32_t>(steps) * Content::kStride);
+    }
+  }
+  return offsets;
 }
 
 void Series::bind(uint32_t firstSet, const std::vector<size_t>& sets, uint32_t shift) {
-  op::Bind bind{firstSet};
-  for (uint32_t number = firstSet; const size_t set : sets) {
-    bind.sets.push_back(handles_[set]);
-    Bound& bound = bound_.at(number++) = {set};
-    for (size_t binding = 0; binding < contents_.bindings().size(); ++binding) {
-      if (!isIn(contents_.bindings()[binding].type, kDynamicTypes)) continue;
-      for (uint32_t element = 0; element < contents_.size(set, binding); ++element) {
-        // Each lands on a later resource, and differs from those beside it.
-        const uint32_t room = Content::kResources - contents_.at({set, binding, element}).resource;
-        const auto steps = static_cast<uint32_t>(shift == 0 ? 0 : (shift + bind.dynamicOffsets.size()) % room);
-        bound.offsets.push_back(bind.dynamicOffsets.emplace_back(steps * Content::kStride));
-      }
+  const bool inBuffers = isForBuffers(model_.layoutAt(layout_));
+  for (op::Target to : targets(inBuffers ? Verb::SetOffsets : Verb::BindSets, firstSet)) {
+    op::Bind bind{to};
+    for (const size_t given : sets) {
+      const size_t set = scene_.shown(given);
+      const std::vector<uint32_t> offsets = offsetsFor(set, shift, bind.dynamicOffsets.size());
+      bind.sets.push_back(scene_.handleOf(set));
+      bind.dynamicOffsets.insert(bind.dynamicOffsets.end(), offsets.begin(), offsets.end());
+      noteBound(to, {set, offsets});
+      ++to.setNumber;
     }
+    add(std::move(bind));
   }
   read_.series |= shift != 0;
-  read_.commands.emplace_back(std::move(bind));
 }
 
-void Series::push(op::Push push) {
-  read_.series = true;
-  read_.commands.emplace_back(std::move(push));
-}
-
-void Series::read(uint32_t setNumber, size_t binding) {
-  const std::vector<Binding>& bindings = contents_.bindings();
-  const auto& [set, offsets] = bound_.at(setNumber);
-  size_t firstOffset = 0;
-  for (const Binding& b : std::span(bindings).first(binding)) firstOffset += isIn(b.type, kDynamicTypes) ? b.count : 0;
-  const bool dynamic = indexesDynamically(bindings[binding], probe_.capabilities());
-  for (const uint32_t element : contents_.sample(set, binding, dynamic)) {
-    const Spot spot{set, binding, element};
-    Content content = contents_.at(spot);
-    const uint32_t offset = isIn(content.type, kDynamicTypes) ? offsets[firstOffset + element] : 0;
-    content.resource = static_cast<uint8_t>(content.resource + offset / Content::kStride);
-    expected_.push_back({setNumber, spot, content, offset});
-    read_.commands.emplace_back(op::Reading{setNumber, bindings[binding].binding, element, content.type,
-                                            contents_.size(set, binding), dynamic});
+void Series::bindSamplers(uint32_t setNumber) {
+  const size_t set = scene_.contents().addSet(model_.layoutAt(layout_)[setNumber], 0, "the embedded samplers");
+  for (const op::Target& to : targets(Verb::BindSamplers, setNumber)) {
+    noteBound(to, {set});
+    add(op::Bind{to});
   }
 }
 
-void Series::updateBeforeSubmit(op::Update update) { read_.beforeSubmit = std::move(update); }
+std::optional<size_t> Series::setAt(op::Target to, uint32_t stage) const {
+  to.stages = stage;
+  const std::optional<size_t> index = model_.at(to);
+  return index ? std::optional(bound_[*index].set) : std::nullopt;
+}
+
+void Series::push(uint32_t setNumber, const std::vector<Pushed>& writes, std::optional<op::Packing> packing) {
+  read_.series = true;
+  Contents& contents = scene_.contents();
+  const op::Target here{setNumber, layout_};
+  const auto isShared = [&] { return setAt(here, kComputeStage) == setAt(here, kVertexStage); };
+  for (const op::Target& to :
+       targets(packing ? Verb::PushWithTemplate : Verb::Push, setNumber, !packing && isShared())) {
+    // What a push does not overwrite stays, at its own bind point.
+    const std::optional<size_t> before = setAt(to, to.stages);
+    const size_t set = !before      ? contents.addSet(model_.layoutAt(layout_)[setNumber], 0, "the pushed set")
+                       : isShared() ? contents.clone(*before)
+                                    : *before;
+    op::Push push{to, {}, packing};
+    for (const auto& [binding, element, count, type, filling] : writes)
+      push.writes.push_back({{{}, contents.bindingAt({set, binding}).binding, element},
+                             contents.write({set, binding, element}, count, type, filling)});
+    noteBound(to, {set});
+    add(std::move(push));
+  }
+}
+
+bool Series::read(uint32_t setNumber, size_t binding, Action action) {
+  const Contents& contents = scene_.contents();
+  const SetLayouts& layouts = model_.layoutAt(layout_);
+  Binding b = layouts[setNumber].sorted().bindings.at(binding);
+  b.stages &= action == Action::Load ? stages : stages & kComputeStage;
+  const op::Target to{setNumber, layout_, usualStageOf(b)};
+  const std::optional<size_t> index = to.stages == 0 ? std::nullopt : model_.at(to);
+  if (!index) return false;
+  const auto [set, offsets] = bound_[*index];
+  const bool dynamic = action == Action::Load && indexesDynamically(b, scene_.capabilities());
+  std::vector<uint32_t> elements = contents.sample(set, binding, dynamic);
+  if (action != Action::Load)
+    std::erase_if(elements, [&](uint32_t element) {
+      const Content& content = contents.at({set, binding, element});
+      return !isIn(content.type, action == Action::Store ? kStorageTypes : kStorageTypes & kBufferTypes) ||
+             content.isNull() != (action == Action::Store);
+    });
+  if (!dynamic && !elements.empty() && (scene_.brief || action != Action::Load)) elements = {elements.back()};
+  if (elements.empty() || expected_.size() + elements.size() > kMostReadings) return false;
+
+  if (const op::Target reader{static_cast<uint32_t>(layouts.size() - 1), layout_, to.stages}; !model_.at(reader)) {
+    noteBound(reader, {SIZE_MAX});
+    add(op::Bind{reader, {SetRef{}}});
+  }
+  size_t firstOffset = 0;
+  for (const Binding& before : std::span(contents.layoutOf(set).bindings).first(binding))
+    firstOffset += isIn(before.type, kDynamicTypes) ? before.count : 0;
+  for (const uint32_t element : elements) {
+    Content content = contents.at({set, binding, element});
+    const uint32_t offset = isIn(content.type, kDynamicTypes) ? offsets[firstOffset + element] : 0;
+    content.resource = static_cast<uint8_t>(content.resource + offset / Content::kStride);
+    op::Reading reading{to,
+                        b.binding,
+                        element,
+                        content.type,
+                        contents.size(set, binding),
+                        dynamic,
+                        b.converts() ? Action::Convert : action};
+    if (content.type == Type::InputAttachment)
+      reading.arraySize = element + 1, reading.firstAttachment = content.resource - element;
+    expected_.push_back(
+        {reading, {set, binding, element}, action == Action::Length ? content.range() / 4 : content.value(), offset});
+    add(reading);
+  }
+  return true;
+}
+
+std::string Series::describe(const Expected& expected) const {
+  const auto& [reading, spot, value, offset] = expected;
+  std::string text = sprint("{}{:#x} in {} ({})", reading.action == Action::Length ? "a length in words of " : "",
+                            value, scene_.contents().describe(spot), nameOf(reading.type));
+  if (model_.layoutAt(reading.to.layout).size() > 2) text += sprint(" at set number {}", reading.to.setNumber);
+  if (offset != 0) text += sprint(" with a dynamic offset of {}", offset);
+  if (reading.to.draws()) text += sprint(" in the {} stage", kStageNames.nameOf(reading.to.stages));
+  return text;
+}
 
 bool Series::verify(std::string_view symptom, std::string_view after) {
-  if (expected_.empty()) return true;
-  const Done done = allocations_.perform({read_});
-  if (probe_.settings().dropsCommands) {
-    probe_.settle(Verdict::NotApplicable, "called, not read: " + probe_.settings().noShaders);
+  if (scene_.failed) return false;
+  if (expected_.empty()) {
+    scene_.perform(read_.beforeSubmit);
+    return true;
+  }
+  Probe& probe = scene_.probe();
+  const Done done = scene_.allocations().perform({read_});
+  if (probe.settings().dropsCommands) {
+    probe.settle(Verdict::NotApplicable, "called, not read: " + probe.settings().noShaders);
     return true;
   }
   for (size_t i = 0; i < expected_.size(); ++i) {
-    const auto& [setNumber, spot, content, offset] = expected_[i];
-    if (probe_.holds(done.term(Token::Kind::Value, i) == content.value())) continue;
-    const std::string owner = offset == 0 ? contents_.whose(done.values[i], content.type) : "";
-    allocations_.fail(std::string(symptom),
-                      sprint("{:#x} in {} ({}){}{}, after {}", content.value(), contents_.describe(spot),
-                             nameOf(content.type), bound_.size() > 1 ? sprint(" at set number {}", setNumber) : "",
-                             offset != 0 ? sprint(" with a dynamic offset of {}", offset) : "", after),
-                      sprint("{:#x}{}", done.values[i], owner.empty() ? "" : ", which belongs to " + owner));
+    const Expected& expected = expected_[i];
+    if (probe.holds(done.term(Token::Kind::Value, i) == expected.value)) continue;
+    const std::string owner =
+        expected.offset == 0 ? scene_.contents().whose(done.values[i], expected.reading.type) : "";
+    scene_.allocations().fail(std::string(symptom), sprint("{}, after {}", describe(expected), after),
+                              sprint("{:#x}{}", done.values[i], owner.empty() ? "" : ", which belongs to " + owner));
+    scene_.failed = true;
     return false;
   }
   return true;

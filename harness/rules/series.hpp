@@ -1,44 +1,66 @@
 // The commands of one command buffer, beside a model of what is bound where, which says what each reading must give.
+// It makes no reading whose result would be undefined.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
-#include <span>
+#include <optional>
+#include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "rules/contents.hpp"
-#include "rules/plan.hpp"
+#include "rules/scene.hpp"
+#include "validity/bound_sets.hpp"
 
 namespace descry {
 
-// For each set number of a pipeline layout: whether it has the layout under test, or an empty one.
-using Slots = std::vector<bool>;
+// For each set number of a pipeline layout, one of the scene's layouts.
+using Slots = std::vector<uint32_t>;
+constexpr uint32_t kEmptySlot = UINT32_MAX;
 
-// Whether the device allows such a pipeline layout.
-bool fits(const Slots& slots, const Layout& layout, const Capabilities& device);
 constexpr std::string_view kBeyondAPipelineLayout =
     "the layout is beyond the limits of a pipeline layout, so no shader can read it";
 // Ends the rule unless the device takes commands. Returns false when it has a finding in place of a read.
 bool mayRead(Probe& probe);
 
+// The stage that reads a binding, unless a rule asks for another.
+uint32_t usualStageOf(const Binding& binding);
+
 class Series {
  public:
-  // `handles` has one for each set of `contents`, unless that is pushed. `layout` is the creation of theirs.
-  Series(Probe& probe, Allocations& allocations, const Contents& contents, std::span<const SetRef> handles,
-         const Slots& slots, Ref layout);
+  using Action = op::Reading::Action;
+  struct Pushed {
+    size_t binding;
+    uint32_t element;
+    uint32_t count;
+    Type type;
+    Filling filling = Filling::Resource;
+  };
+
+  explicit Series(Scene& scene) : scene_(scene) {}
+
+  // Later commands have this pipeline layout. False, and no change, when the device allows no such layout.
+  bool use(const Slots& slots);
 
   // Sets of the model, at consecutive numbers. Each `shift` above 0 gives other dynamic offsets.
   void bind(uint32_t firstSet, const std::vector<size_t>& sets, uint32_t shift = 0);
-  // The writes were made to the model's only set.
-  void push(op::Push push);
-  // Reads a sample of the binding, and expects what the model holds now.
-  void read(uint32_t setNumber, size_t binding);
+  void bindSamplers(uint32_t setNumber);
+  // At other addresses, so that all offsets have to be set again.
+  void bindBuffers();
+  void push(uint32_t setNumber, const std::vector<Pushed>& writes, std::optional<op::Packing> packing = {});
+  // Reads a sample of the binding, and expects what the model holds now. False when none of it can be read.
+  bool read(uint32_t setNumber, size_t binding, Action action = Action::Load);
   // The model has these already.
-  void updateBeforeSubmit(op::Update update);
+  void updateBeforeSubmit(op::Update update) { read_.beforeSubmit = std::move(update); }
+  void hurry(op::Haste haste) { read_.haste = haste; }
 
   // Runs the commands, and reports the first reading that differs.
   bool verify(std::string_view symptom, std::string_view after);
+
+  // Of later commands. Binding and pushing go to the bind points of all these, and one of them reads.
+  uint32_t stages = kComputeStage;
+  Spelling spelling = Spelling::Usual;  // Where the command has it.
 
  private:
   struct Bound {
@@ -46,19 +68,32 @@ class Series {
     std::vector<uint32_t> offsets;
   };
   struct Expected {
-    uint32_t setNumber;
+    op::Reading reading;
     Spot spot;
-    Content content;
+    uint32_t value;
     uint32_t offset;
   };
 
-  Probe& probe_;
-  Allocations& allocations_;
-  const Contents& contents_;
-  std::span<const SetRef> handles_;
+  // One for each bind point, or one for both where the command can do that.
+  std::vector<op::Target> targets(Verb verb, uint32_t setNumber, bool together = true);
+  void add(op::Command command);
+  void noteBound(const op::Target& to, Bound bound);
+  std::optional<size_t> setAt(op::Target to, uint32_t stage) const;
+  std::vector<uint32_t> offsetsFor(size_t set, uint32_t shift, size_t before) const;
+  std::string describe(const Expected& expected) const;
+
+  Scene& scene_;
   op::Read read_;
+  uint32_t layout_ = 0;
+  uint32_t turn_ = 0;
+  BoundSets model_;
   std::vector<Bound> bound_;
   std::vector<Expected> expected_;
 };
+
+// The usual one, and the others that the device has for the command.
+std::vector<Spelling> spellingsOf(const Capabilities& device, Verb verb);
+// The symptom with the spelling's name after it, unless that is the usual one.
+std::string spelled(std::string_view symptom, Spelling spelling);
 
 }  // namespace descry

@@ -44,11 +44,6 @@ struct Settings {
   bool dropsCommands = false;  // It runs no shaders, but takes every call.
 };
 
-// Each layout that a shader reads needs pipelines of its own, which take milliseconds to compile.
-inline bool wantsReadBack(const Case& c, const Settings& settings) {
-  return c.readBack || settings.readBack || (settings.costly && !c.batch.sets.empty());
-}
-
 // What an operation is about.
 struct Subject {
   const Case* whole = nullptr;

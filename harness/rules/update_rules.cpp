@@ -13,11 +13,8 @@
 namespace descry {
 namespace {
 
-// What a copy does to immutable samplers is for allocate.immutable_samplers.
 bool canCopy(const FilledSets& sets, size_t binding) {
-  const Binding& b = sets.bindings()[binding];
-  return !writableTypes(b).empty() && !b.hasImmutableSamplers() && sets.size(0, binding) > 0 &&
-         sets.size(1, binding) > 0;
+  return sets.takesCopies(binding) && sets.size(0, binding) > 0 && sets.size(1, binding) > 0;
 }
 
 void order(FilledSets& sets) {
@@ -52,12 +49,10 @@ bool throughTemplate(FilledSets& sets, op::Packing packing) {
     op::Update update = sets.collect(writes);
     update.packing = packing;
     sets.perform(std::move(update));
-    return sets.verify(symptom, sprint("a {} template that {}", packing.padding == 0 ? "tight" : "padded", what));
+    return sets.verify(spelled(symptom, packing.alias ? Spelling::Alias : Spelling::Usual),
+                       sprint("a {} template that {}", packing.padding == 0 ? "tight" : "padded", what));
   };
-  const auto whole = [&] {
-    for (size_t binding = 0; binding < sets.bindings().size(); ++binding)
-      sets.write({0, binding}, sets.size(0, binding));
-  };
+  const auto whole = [&] { sets.fill(0); };
   const auto parts = [&] {
     const size_t set = sets.setCount() - 1;
     for (const size_t binding : sets.watched()) {
@@ -66,30 +61,110 @@ bool throughTemplate(FilledSets& sets, op::Packing packing) {
       if (size > 4) sets.write({set, binding, 1}, size / 2);
     }
   };
-  const std::vector<size_t> run = consecutiveRun(sets.bindings());
-  const auto acrossBindings = [&] {
-    uint32_t count = 2;
-    for (const size_t binding : run) {
-      sets.watch(binding);
-      if (binding != run.front() && binding != run.back()) count += sets.size(0, binding);
-    }
-    sets.write({0, run[0], sets.size(0, run[0]) - 1}, count);
-  };
+  const std::vector<size_t> run = consecutiveRun(sets.contents().layoutOf(0));
   return apply("whole", "writes every descriptor", whole) && apply("at_offset", "writes at an offset", parts) &&
-         (run.empty() || apply("roll_over", "runs past a binding", acrossBindings));
+         (run.empty() || apply("roll_over", "runs past a binding", [&] { sets.writeAcross(run); }));
 }
 
-void templates(FilledSets& sets) {
-  if (sets.capabilities().apiMinor >= 1 && throughTemplate(sets, {}))
-    throughTemplate(sets, {.offset = 24, .padding = 40});
+bool isLate(const Binding& b) { return (b.flags & kUpdateAfterBind) != 0; }
+bool isPartial(const Binding& b) { return (b.flags & kPartiallyBound) != 0; }
+
+void holes(FilledSets& sets) {
+  const std::vector<size_t> partial = sets.focusOn(isPartial);
+  const size_t fresh = sets.addTwins().second;
+  // Each copy of the whole binding takes its holes along.
+  const auto show = [&](size_t binding) { sets.copy({fresh, binding}, {0, binding}, sets.size(0, binding)); };
+  for (const size_t binding : sets.watched())
+    if (sets.takesCopies(binding)) show(binding);
+  if (!sets.verify("after_copy", "a copy of undefined descriptors to another set")) return;
+  for (const size_t binding : partial) {
+    const uint32_t size = sets.size(0, binding);
+    if (!sets.takesCopies(binding) || size == 0) continue;
+    for (const uint32_t element : {size / 3, size - 1}) sets.write({fresh, binding, element}, 1);
+    show(binding);
+  }
+  if (!sets.verify("around_holes", "a copy of an array of which only some elements were written")) return;
+
+  Series series = sets.series();
+  const bool bindable = sets.shown(0) == 0;
+  series.updateBeforeSubmit(sets.collect([&] {
+    for (const size_t binding : partial)
+      if (bindable && isLate(sets.bindings()[binding])) sets.write({fresh, binding}, (sets.size(0, binding) + 3) / 4);
+  }));
+  if (bindable) series.bind(0, {fresh});
+  for (const size_t binding : partial) series.read(0, binding);
+  if (!series.verify("hole_filled", "some elements of a new set were written, where allowed after binding it")) return;
+  sets.fill(0);
+  sets.verify("after_write", "writes to descriptors that a copy had made undefined");
 }
 
-bool changesAfterBind(const Binding& b) { return (b.flags & kUpdateAfterBind) != 0 && isReadable(b); }
+bool isBuffer(const Binding& b) { return (b.types() & kBufferTypes) != 0; }
 
-void afterBind(FilledSets& sets) {
-  std::vector<size_t> late;
-  for (size_t binding = 0; binding < sets.bindings().size() && late.size() < 3; ++binding)
-    if (changesAfterBind(sets.bindings()[binding])) sets.watch(late.emplace_back(binding));
+void wholeSize(FilledSets& sets) {
+  const std::vector<size_t> buffers = sets.focusOn(isBuffer);
+  const auto write = [&] {
+    for (const size_t binding : buffers)
+      sets.write({0, binding}, sets.size(0, binding),
+                 *(TypeList::fromMask(sets.bindings()[binding].types() & kBufferTypes).end() - 1), Filling::WholeSize);
+  };
+  const auto measure = [&](std::string_view symptom, std::string_view after) {
+    Series series = sets.series();
+    // The other set has a range of its own, which a dynamic offset must not change.
+    for (const size_t set : {0U, 1U}) {
+      series.bind(0, {set}, 3);
+      for (const size_t binding : buffers) series.read(0, binding), series.read(0, binding, Series::Action::Length);
+    }
+    return series.verify(symptom, after);
+  };
+  write();
+  if (!measure("after_write", "a write with VK_WHOLE_SIZE")) return;
+  for (const size_t binding : buffers)
+    if (canCopy(sets, binding)) sets.copy({0, binding}, {1, binding, sets.size(1, binding) - 1}, 1);
+  if (!measure("after_copy", "a copy of a descriptor that was written with VK_WHOLE_SIZE") ||
+      !violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty())
+    return;
+  op::Update update = sets.collect(write);
+  update.packing.emplace();
+  sets.perform(std::move(update));
+  measure("after_template", "a template's write with VK_WHOLE_SIZE");
+}
+
+bool withoutMutable(const Layout& layout) { return inPools(layout) && !isIn(Type::Mutable, layout.types()); }
+
+constexpr Rule kRules[] = {
+    {"update.order", Level::Fail, "vkUpdateDescriptorSets does not keep the order of its writes and copies",
+     "In one call the writes come first and then the copies, each in the order of their array.",
+     "vkUpdateDescriptorSets", onFilledSets<order, inPools, kSamePipelines>, Feature::None, kOnFilledSets},
+    {"update.template", Level::Fail, "vkUpdateDescriptorSetWithTemplate writes the wrong descriptors",
+     "A template does what the same writes would, with its data tight or padded, from any element, and on into the "
+     "next binding.",
+     "VkDescriptorUpdateTemplateEntry", onFilledSets<checkTemplates, withoutMutable, kSamePipelines>, Feature::None,
+     kOnFilledSets},
+    {"update.after_bind", Level::Fail, "A submission misses an update that came after binding",
+     "A shader reads what was written or copied to an update-after-bind binding between recording and submitting.",
+     "VkDescriptorBindingFlagBits", onFilledSets<checkAfterBind, with<isLate>, kSamePipelines>, Feature::None,
+     kOnFilledSets},
+    {"update.undefined", Level::Fail, "Undefined descriptors disturb those around them",
+     "Undefined descriptors can be copied and later written, and a partially bound array is read around its holes, "
+     "also where one is filled after binding.",
+     "vkUpdateDescriptorSets", onFilledSets<holes, inPools, kSamePipelines>, Feature::None, kOnFilledSets},
+    {"update.whole_size", Level::Fail, "A buffer descriptor has the wrong range",
+     "VK_WHOLE_SIZE is the range from the offset to the end of the buffer, after a write, a copy or a template. A "
+     "dynamic offset leaves a range as it is.",
+     "VkDescriptorBufferInfo", onFilledSets<wholeSize, with<isBuffer>, kOwnPipelines>, Feature::None, kOnFilledSets},
+};
+
+}  // namespace
+
+void checkTemplates(FilledSets& sets) {
+  for (const op::Packing packing : {op::Packing{}, {.offset = 24, .padding = 40}, {.padding = 8, .alias = true}})
+    if (violationsOfTemplate(sets.layoutAt(0), packing.alias, sets.capabilities()).empty() &&
+        !throughTemplate(sets, packing))
+      return;
+}
+
+void checkAfterBind(FilledSets& sets) {
+  const std::vector<size_t> late = sets.focusOn([&](const Binding& b) { return isLate(b) || sets.isInBuffer(); });
   op::Update update = sets.collect([&] {
     for (const size_t binding : late) sets.write({0, binding}, sets.size(0, binding));
   });
@@ -100,24 +175,6 @@ void afterBind(FilledSets& sets) {
   });
   sets.verify("after_copy", "a copy between binding and submitting", std::move(update));
 }
-
-bool withoutMutable(const Layout& layout) { return !isIn(Type::Mutable, layout.types()); }
-bool withLateBinding(const Layout& layout) { return std::ranges::any_of(layout.bindings, changesAfterBind); }
-
-constexpr Rule kRules[] = {
-    {"update.order", Level::Fail, "vkUpdateDescriptorSets does not keep the order of its writes and copies",
-     "In one call the writes come first and then the copies, each in the order of their array.",
-     "vkUpdateDescriptorSets", onFilledSets<order, anyLayout>, Feature::None, kOnFilledSets},
-    {"update.template", Level::Fail, "vkUpdateDescriptorSetWithTemplate writes the wrong descriptors",
-     "A template does what the same writes would, with its data tight or padded, from any element, and on into the "
-     "next binding.",
-     "VkDescriptorUpdateTemplateEntry", onFilledSets<templates, withoutMutable>, Feature::None, kOnFilledSets},
-    {"update.after_bind", Level::Fail, "A submission misses an update that came after binding",
-     "A shader reads what was written or copied to an update-after-bind binding between recording and submitting.",
-     "VkDescriptorBindingFlagBits", onFilledSets<afterBind, withLateBinding>, Feature::None, kOnFilledSets},
-};
-
-}  // namespace
 
 std::span<const Rule> updateRules() { return kRules; }
 

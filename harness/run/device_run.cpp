@@ -15,6 +15,7 @@
 
 #include "base/text.hpp"
 #include "judge/tally.hpp"
+#include "rules/filled_sets.hpp"
 #include "rules/session.hpp"
 #include "rules/signature.hpp"
 #include "run/witnesses.hpp"
@@ -87,7 +88,7 @@ class DeviceRun {
 
   // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
   bool needsShaders() const {
-    const auto readsBack = [&](const Case& c) { return wantsReadBack(c, target_.settings); };
+    const auto readsBack = [&](const Case& c) { return mayBeRead(c, target_.settings); };
     return options_.strictness.readBack || (rules_.overlaps(rulesWith(Rule::kShaders)) &&
                                             std::ranges::any_of(assignment_.selected, [&](const Block& block) {
                                               return std::ranges::any_of(block.cases(), readsBack);

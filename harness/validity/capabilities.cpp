@@ -9,6 +9,7 @@ Capabilities richestDevice(const Profile& profile) {
   // The two limits that valid usage depends on. There is room above them for "limit + N".
   device.limits[Limit::maxInlineUniformBlockSize] = 0xffff0000;
   device.limits[Limit::maxPushDescriptors] = 0xffff0000;
+  device.limits[Limit::maxBoundDescriptorSets] = kMaxLayouts - 1;
   return device;
 }
 
@@ -17,6 +18,7 @@ Capabilities poorestDevice() {
   device.limits.values.fill(1024);
   device.limits[Limit::maxInlineUniformBlockSize] = 256;
   device.limits[Limit::maxPushDescriptors] = 32;
+  device.limits[Limit::maxBoundDescriptorSets] = 4;
   return device;
 }
 

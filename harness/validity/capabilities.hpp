@@ -26,6 +26,7 @@ struct Capabilities {
   // In a descriptor buffer, with robustness taken into account; 0 for a type that has no size there.
   std::array<uint32_t, kTypeCount> descriptorSizes{};
   Offer offer;
+  bool draws = true;  // Its queue takes graphics commands.
 
   bool has(Feature feature) const { return features.has(feature); }
 };

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
+#include <string_view>
 
 namespace descry {
 namespace {
@@ -53,12 +55,10 @@ uint32_t valueOf(const TypeLimit& limit, uint32_t layoutFlags, const Capabilitie
   return (layoutFlags & kUpdateAfterBindPool) != 0 ? updateAfterBind : plain;
 }
 
-TypeMask typesOf(const Binding& b) { return b.type == Type::Mutable ? b.mutableTypes.mask() : maskOf(b.type); }
-
 uint64_t usageOf(const TypeLimit& limit, const Layout& layout, uint32_t stage, const Capabilities& device) {
   uint64_t used = 0;
   for (const Binding& b : layout.bindings)
-    if ((typesOf(b) & limit.types) != 0 && (stage == 0 || (b.stages & stage) != 0))
+    if ((b.types() & limit.types) != 0 && (stage == 0 || (b.stages & stage) != 0))
       used += b.type == Type::InlineUniformBlock ? 1 : uint64_t{b.requested()} * weightOf(b, device);
   return used;
 }
@@ -74,7 +74,7 @@ bool isWithin(const TypeLimit& limit, uint32_t value, const Layout& layout, cons
 }  // namespace
 
 uint32_t weightOf(const Binding& binding, const Capabilities& device) {
-  return binding.hasImmutableSamplers() && binding.samplers == Samplers::Ycbcr ? device.ycbcrDescriptorCount : 1;
+  return binding.converts() ? device.ycbcrDescriptorCount : 1;
 }
 
 LimitFit limitFitOf(const Layout& layout, const Capabilities& device) {
@@ -83,7 +83,7 @@ LimitFit limitFitOf(const Layout& layout, const Capabilities& device) {
   uint64_t inlineBlocks = 0;
   TypeMask types = 0;
   for (const Binding& b : layout.bindings) {
-    types |= typesOf(b);
+    types |= b.types();
     if (b.type == Type::InlineUniformBlock) {
       // Even an empty block may take a descriptor.
       fit.descriptors += std::max(b.requested(), 1U);
@@ -110,14 +110,34 @@ LimitFit limitFitOf(const Layout& layout, const Capabilities& device) {
   return fit;
 }
 
-bool fitsAPipelineLayout(const Layout& layout, const Capabilities& device) {
-  const LimitFit fit = limitFitOf(layout, device);
-  // An update-after-bind limit counts the descriptors of every set, and some devices report it as the smaller one.
-  return fit.withinTypeLimits && fit.withinDisputedLimits &&
-         std::ranges::all_of(kTypeLimits, [&](const TypeLimit& limit) {
-           const uint32_t value = device.limits[limit.updateAfterBind];
-           return value == 0 || isWithin(limit, value, layout, device);
-         });
+std::optional<std::string_view> exceededLimit(std::span<const Layout> setLayouts, const Capabilities& device) {
+  // An update-after-bind limit counts the descriptors of every set, and a plain one those of the other sets.
+  Layout all;
+  Layout plain;
+  uint64_t inlineBytes = 0;
+  for (const Layout& layout : setLayouts) {
+    all.bindings.insert(all.bindings.end(), layout.bindings.begin(), layout.bindings.end());
+    if (!layout.has(kUpdateAfterBindPool | kHostOnlyPool))
+      plain.bindings.insert(plain.bindings.end(), layout.bindings.begin(), layout.bindings.end());
+    if (layout.has(kEmbeddedImmutableSamplers) && !limitFitOf(layout, device).withinDisputedLimits)
+      return nameOf(Limit::maxEmbeddedImmutableSamplerBindings);
+  }
+  TypeMask types = 0;
+  for (const Binding& b : all.bindings) {
+    types |= b.types();
+    inlineBytes += b.type == Type::InlineUniformBlock ? b.requested() : 0;
+  }
+  if (isIn(Type::Tensor, types)) return "the limits on tensors, which the suite does not read";
+  if (inlineBytes > device.limits[Limit::maxInlineUniformTotalSize]) return nameOf(Limit::maxInlineUniformTotalSize);
+  for (const TypeLimit& limit : kTypeLimits) {
+    if ((types & limit.types) == 0) continue;
+    if (!isWithin(limit, device.limits[limit.plain], plain, device)) return nameOf(limit.plain);
+    // A device that cannot update a type after binding may report 0.
+    const uint32_t late = device.limits[limit.updateAfterBind];
+    const Limit whole = late == 0 ? limit.plain : limit.updateAfterBind;
+    if (!isWithin(limit, device.limits[whole], all, device)) return nameOf(whole);
+  }
+  return std::nullopt;
 }
 
 std::optional<uint32_t> restOfSet(const Layout& layout, size_t index, const Capabilities& device) {
@@ -133,7 +153,7 @@ uint32_t typeLimit(const Binding& binding, uint32_t layoutFlags, bool perStage, 
     return device.limits[perStage ? Limit::maxInlineUniformBlockSize : Limit::maxInlineUniformTotalSize];
   std::optional<uint32_t> tightest;
   for (const TypeLimit& limit : kTypeLimits)
-    if (limit.perStage == perStage && (typesOf(binding) & limit.types) != 0)
+    if (limit.perStage == perStage && (binding.types() & limit.types) != 0)
       tightest = std::min(tightest.value_or(UINT32_MAX), valueOf(limit, layoutFlags, device));
   return tightest.value_or(device.limits[Limit::maxPerSetDescriptors]) / weightOf(binding, device);
 }

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
+#include <string_view>
 
 #include "validity/capabilities.hpp"
 
@@ -22,7 +24,8 @@ struct LimitFit {
 };
 
 LimitFit limitFitOf(const Layout& layout, const Capabilities& device);
-bool fitsAPipelineLayout(const Layout& layout, const Capabilities& device);
+// The name of a limit on descriptors that a pipeline layout of these would exceed.
+std::optional<std::string_view> exceededLimit(std::span<const Layout> setLayouts, const Capabilities& device);
 
 // How many descriptors one element of the binding counts as.
 uint32_t weightOf(const Binding& binding, const Capabilities& device);

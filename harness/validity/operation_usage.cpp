@@ -1,6 +1,7 @@
 #include "validity/operation_usage.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <map>
 #include <span>
@@ -10,7 +11,8 @@
 #include <vector>
 
 #include "program/program.hpp"
-#include "validity/counting.hpp"
+#include "validity/bound_sets.hpp"
+#include "validity/use_usage.hpp"
 
 namespace descry {
 namespace {
@@ -31,50 +33,62 @@ Feature dynamicIndexingOf(Type type) {
 
 Violations unless(bool valid, std::string_view cause) { return valid ? Violations{} : Violations{{"", cause}}; }
 
-uint64_t roomFrom(uint32_t binding, const Layout& layout, uint32_t variableCount) {
-  uint64_t room = 0;
-  for (const Binding& b : layout.bindings)
-    if (b.binding >= binding) room += (b.isVariable() ? variableCount : b.count) / b.unit();
-  return room;
+Violations violationsOfWrite(const op::Write& write, const Layout& layout, uint32_t variableCount,
+                             const Capabilities& device) {
+  const Run to{layout, variableCount, write.first.binding, write.first.element, write.contents.size()};
+  return violationsOfWrite(to, write.contents.at(0).type, write.contents[0].filling, device);
 }
 
-const Binding* findBinding(const Layout& layout, uint32_t number) {
-  const auto found = std::ranges::find(layout.bindings, number, &Binding::binding);
-  return found == layout.bindings.end() ? nullptr : &*found;
-}
-
-// Each says whether its command is valid after those before it.
+// Each says what is wrong with its command, after those before it.
 struct CommandUsage {
-  bool operator()(const op::Bind& bind) {
+  Violations common(Verb verb, const op::Target& to, std::span<const Layout* const> sets) {
+    const SetLayouts& layouts = bound.layoutAt(to.layout);
+    Violations found = violationsOfCommand(verb, to, layouts, sets, device);
+    if (!found.empty()) return found;
+    for (op::Target each = to; each.setNumber < to.setNumber + std::max<size_t>(sets.size(), 1); ++each.setNumber)
+      bound.bind(each, 0);
+    const bool bothPoints = to.draws() && (to.stages & kComputeStage) != 0;
+    return unless((bound.hasBuffers() || !isForBuffers(layouts)) &&
+                      (!bothPoints || (takesStages(to.spelling) && verb != Verb::PushWithTemplate)),
+                  "no such command can be recorded");
+  }
+
+  Violations operator()(const op::Bind& bind) {
+    const SetLayouts& layouts = bound.layoutAt(bind.to.layout);
+    std::vector<const Layout*> sets;
     uint64_t offsets = 0;
-    for (uint32_t number = bind.firstSet; const SetRef set : bind.sets) {
-      if (number >= layouts.size() || read.setLayouts[number] != requestOf(earlier, set).layout) return false;
-      for (const Binding& b : layouts[number].bindings) offsets += isIn(b.type, kDynamicTypes) ? b.count : 0;
-      defined[number++] = true;
-    }
-    return offsets == bind.dynamicOffsets.size();
+    for (const SetRef set : bind.sets)
+      offsets += sets.emplace_back(set ? &layoutOf(earlier, set) : &layouts.back())->dynamicBuffers();
+    if (offsets != bind.dynamicOffsets.size()) return {{"", "the dynamic offsets do not fit the sets"}};
+    return common(verbOf(bind, isForBuffers(layouts)), bind.to, sets);
   }
 
-  bool operator()(const op::Push& push) {
-    const Layout& layout = layouts.at(push.setNumber);
-    defined[push.setNumber] = true;
-    return layout.has(kPushDescriptor) && device.has(Feature::VK_KHR_push_descriptor_) &&
-           (!push.packing || device.apiMinor >= 1) && std::ranges::all_of(push.writes, [&](const op::Write& write) {
-             return write.first.element + write.contents.size() <= roomFrom(write.first.binding, layout, 0);
-           });
+  Violations operator()(const op::BindBuffers&) {
+    bound.bindBuffers();
+    return {};
   }
 
-  bool operator()(const op::Reading& reading) {
-    const Binding* binding = findBinding(layouts.at(reading.setNumber), reading.binding);
-    return ++readings <= kMostReadings && defined[reading.setNumber] && binding &&
-           reading.element < reading.arraySize && (!reading.dynamic || indexesDynamically(*binding, device));
+  Violations operator()(const op::Push& push) {
+    Violations found = common(verbOf(push), push.to, {});
+    for (size_t i = 0; found.empty() && i < push.writes.size(); ++i)
+      found = violationsOfWrite(push.writes[i], bound.layoutAt(push.to.layout)[push.to.setNumber], 0, device);
+    return found;
+  }
+
+  Violations operator()(const op::Reading& reading) {
+    const SetLayouts& layouts = bound.layoutAt(reading.to.layout);
+    const Binding* binding = layouts.at(reading.to.setNumber).find(reading.binding);
+    op::Target reader = reading.to;
+    reader.setNumber = static_cast<uint32_t>(layouts.size() - 1);
+    return unless(++readings <= kMostReadings && bound.at(reading.to) && bound.at(reader) && binding &&
+                      (binding->stages & reading.to.stages) != 0 && reading.element < reading.arraySize &&
+                      (!reading.dynamic || indexesDynamically(*binding, device)),
+                  "no shader can read that");
   }
 
   std::span<const Operation> earlier;
   const Capabilities& device;
-  const op::Read& read;
-  std::vector<Layout> layouts = setLayoutsOf(earlier, read);
-  std::vector<bool> defined = std::vector<bool>(layouts.size());
+  BoundSets bound;
   uint32_t readings = 0;
 };
 
@@ -82,14 +96,8 @@ struct Usage {
   const Layout& layoutAt(Ref creation) const { return std::get<op::CreateLayout>(earlier[creation].what).layout; }
   const Pool& poolAt(Ref creation) const { return std::get<op::CreatePool>(earlier[creation].what).pool; }
 
-  // Whether the set has `count` descriptors from that place on.
-  bool holds(Place place, uint64_t count) const {
-    const SetRequest set = requestOf(earlier, place.set);
-    return place.element + count <= roomFrom(place.binding, layoutAt(set.layout), set.count);
-  }
-
-  bool allowsTemplate(const Layout& layout) const {
-    return device.apiMinor >= 1 && !isIn(Type::Mutable, layout.types());
+  Run runAt(Place place, uint64_t count) const {
+    return {layoutOf(earlier, place.set), requestOf(earlier, place.set).count, place.binding, place.element, count};
   }
 
   Violations operator()(const op::Query& query) const { return violationsOf(query.layout, device); }
@@ -122,30 +130,57 @@ struct Usage {
     return unless((poolAt(free.pool).flags & kPoolFreeSet) != 0, "the pool does not allow freeing");
   }
 
+  Violations operator()(const op::Reserve& reserve) const {
+    const auto hasSets = [&](const SetRequest& set) {
+      return (layoutAt(set.layout).flags & (kDescriptorBuffer | kPushDescriptor | kEmbeddedImmutableSamplers)) ==
+             kDescriptorBuffer;
+    };
+    return unless(std::ranges::all_of(reserve.batch.sets, hasSets) && device.has(Feature::bufferDeviceAddress),
+                  "no descriptor buffer can hold that set");
+  }
+
   Violations operator()(const op::Update& update) const {
+    const bool inBuffer = isInBuffer(earlier, update);
+    const auto suits = [&](const Run& run) {
+      return run.layout.has(kDescriptorBuffer) == inBuffer &&
+             (!inBuffer || run.element + run.count <= run.layout.find(run.binding)->length(run.variableCount));
+    };
     for (const op::Write& write : update.writes) {
-      if (!holds(write.first, write.contents.size())) return {{"", "a write runs past the end of its set"}};
-      if (update.packing && (write.first.set != update.writes[0].first.set || !update.copies.empty() ||
-                             !allowsTemplate(layoutAt(requestOf(earlier, write.first.set).layout))))
-        return {{"", "no template can make that update"}};
+      const Run to = runAt(write.first, write.contents.size());
+      Violations found = violationsOfWrite(write, to.layout, to.variableCount, device);
+      if (found.empty() && update.packing) found = violationsOfTemplate(to.layout, update.packing->alias, device);
+      if (!found.empty()) return found;
+      if (!suits(to) || (update.packing && (write.first.set != update.writes[0].first.set || !update.copies.empty())))
+        return {{"", "no one call can make that update"}};
     }
-    return unless(std::ranges::all_of(
-                      update.copies, [&](const op::Copy& c) { return holds(c.from, c.count) && holds(c.to, c.count); }),
-                  "a copy runs past the end of a set");
+    for (const op::Copy& copy : update.copies) {
+      const Run from = runAt(copy.from, copy.count);
+      const Run to = runAt(copy.to, copy.count);
+      if (Violations found = violationsOfCopy(from, to, copy.from.set == copy.to.set); !found.empty()) return found;
+      if (!suits(from) || !suits(to)) return {{"", "no one call can make that update"}};
+    }
+    return {};
+  }
+
+  Violations operator()(const op::CreatePipelineLayout& create) const {
+    return violationsOfPipelineLayout(setLayoutsOf(earlier, create.setLayouts), device);
   }
 
   Violations operator()(const op::Read& read) const {
-    const auto mayChange = [&](Place place) {
-      const Binding* binding = findBinding(layoutAt(requestOf(earlier, place.set).layout), place.binding);
-      return binding && (binding->flags & kUpdateAfterBind) != 0;
-    };
+    const auto mayChange = [&](Place place) { return changesAfterBind(layoutOf(earlier, place.set), place.binding); };
     if (!std::ranges::all_of(read.beforeSubmit.writes, mayChange, &op::Write::first) ||
         !std::ranges::all_of(read.beforeSubmit.copies, mayChange, &op::Copy::to))
       return {{"", "a binding that is bound cannot be updated"}};
-    CommandUsage usage{earlier, device, read};
-    if (!fitBesideReader(usage.layouts, device) ||
-        !std::ranges::all_of(read.commands, [&](const op::Command& command) { return std::visit(usage, command); }))
-      return {{"", "no shader can read that"}};
+    if (read.haste == op::Haste::PipelineLayouts && !device.has(Feature::maintenance4))
+      return {{"", "a pipeline that outlives its layout", Feature::maintenance4}};
+    CommandUsage usage{earlier, device};
+    for (const std::vector<Ref>& creations : read.layouts) {
+      const SetLayouts layouts = setLayoutsOf(earlier, creations);
+      if (!fitBesideReader(layouts, device)) return {{"", "no shader can read that pipeline layout"}};
+      usage.bound.add(layouts);
+    }
+    for (const op::Command& command : read.commands)
+      if (Violations found = std::visit(usage, command); !found.empty()) return found;
     return (*this)(read.beforeSubmit);
   }
 
@@ -161,21 +196,24 @@ Violations violationsOf(std::span<const Operation> earlier, const Operation& ope
   return std::visit(Usage{earlier, device}, operation.what);
 }
 
-bool fitBesideReader(std::span<const Layout> layouts, const Capabilities& device) {
-  Layout all = readerLayout();
-  for (const Layout& layout : layouts) {
-    all.flags |= layout.flags & kUpdateAfterBindPool;
-    all.bindings.insert(all.bindings.end(), layout.bindings.begin(), layout.bindings.end());
-  }
-  return layouts.size() <= kMostSetsRead && fitsAPipelineLayout(all, device);
+bool fitBesideReader(SetLayouts layouts, const Capabilities& device) {
+  if (layouts.size() > kMostSetsRead || (isForBuffers(layouts) && !device.has(Feature::bufferDeviceAddress)) ||
+      std::ranges::any_of(layouts, [](const Layout& layout) { return layout.has(kPerStage | kIndirectBindable); }))
+    return false;
+  layouts.push_back(readerLayout(isForBuffers(layouts) ? kDescriptorBuffer : 0));
+  return violationsOfPipelineLayout(layouts, device).empty();
+}
+
+bool changesAfterBind(const Layout& layout, uint32_t number) {
+  const Binding* binding = layout.find(number);
+  return binding && ((binding->flags & kUpdateAfterBind) != 0 || layout.has(kDescriptorBuffer));
 }
 
 bool indexesDynamically(const Binding& binding, const Capabilities& device) {
-  return std::ranges::all_of(binding.type == Type::Mutable ? binding.mutableTypes : TypeList{binding.type},
-                             [&](Type type) {
-                               const Feature feature = dynamicIndexingOf(type);
-                               return feature != Feature::None && device.has(feature);
-                             });
+  return !binding.converts() && std::ranges::all_of(TypeList::fromMask(binding.types()), [&](Type type) {
+    const Feature feature = dynamicIndexingOf(type);
+    return feature != Feature::None && device.has(feature);
+  });
 }
 
 }  // namespace descry

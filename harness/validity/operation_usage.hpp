@@ -1,6 +1,7 @@
 // The model of valid usage, for one operation of a program.
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 #include "program/operation.hpp"
@@ -16,7 +17,9 @@ inline bool chainsMax(const Layout& layout, const Capabilities& device) {
   return !layout.encoding.unchained && device.has(Feature::VK_EXT_descriptor_indexing_);
 }
 // Whether a pipeline layout may hold the layouts beside readerLayout().
-bool fitBesideReader(std::span<const Layout> layouts, const Capabilities& device);
+bool fitBesideReader(SetLayouts layouts, const Capabilities& device);
+// Whether the binding may be updated between recording and submitting.
+bool changesAfterBind(const Layout& layout, uint32_t number);
 // Whether a shader may index the binding with a value that is not a constant.
 bool indexesDynamically(const Binding& binding, const Capabilities& device);
 

@@ -82,7 +82,7 @@ Pool exactPool(const Needs& needs, const PoolStyle& style) {
 }
 
 Pool poolOf(const Case& c, const Capabilities& device) {
-  return c.pool ? *c.pool : exactPool(needsOf(c.layouts, c.batch, device), c.poolStyle);
+  return c.pool ? *c.pool : exactPool(needsOf(c.layouts, c.pooled(), device), c.poolStyle);
 }
 
 bool hasDescriptorsFor(const Pool& pool, const Needs& needs) {

@@ -8,11 +8,14 @@
 
 #include "base/text.hpp"
 #include "validity/pool_sizing.hpp"
+#include "validity/step_usage.hpp"
 
 namespace descry {
 namespace {
 
 constexpr std::pair<std::string_view, std::string_view> kRenamed[] = {
+    {"VUID-vkCmdPushDescriptorSetKHR-set-00364", "VUID-vkCmdPushDescriptorSet-set-00364"},
+    {"VUID-vkCmdPushDescriptorSetKHR-set-00365", "VUID-vkCmdPushDescriptorSet-set-00365"},
     {"VUID-VkDescriptorSetLayoutBinding-descriptorCount-00283",
      "VUID-VkDescriptorSetLayoutBinding-descriptorCount-09465"},
     {"VUID-VkDescriptorSetLayoutBinding-descriptorType-02210",
@@ -27,21 +30,37 @@ constexpr std::pair<std::string_view, std::string_view> kRenamed[] = {
      "VUID-VkDescriptorSetAllocateInfo-pSetLayouts-09380"},
 };
 
+Violations violationsOfBatch(const Case& c, const Batch& batch, const Pool& pool, const Capabilities& device) {
+  if (Violations found = violationsOf(pool, device); !found.empty()) return found;
+  return batch.sets.empty() ? Violations{} : violationsOf(c.layouts, batch, pool, device);
+}
+
+Violations violationsOfSets(const Case& c, const Capabilities& device) {
+  if (!c.pool && c.batch.sets.empty() && c.poolStyle.flags == 0) return {};
+  if (c.pool || !c.usesSets()) return violationsOfBatch(c, c.pooled(), poolOf(c, device), device);
+  // Such steps have a pool for each kind of layout.
+  for (const SetRequest& set : c.pooled().sets) {
+    const Batch alone{{set}, c.batch.counts};
+    Violations found = violationsOfBatch(c, alone, exactPool(needsOf(c.layouts, alone, device), {}), device);
+    if (!found.empty()) return found;
+  }
+  return {};
+}
+
 }  // namespace
 
 std::string Violation::text() const {
   std::string result(cause);
   if (missing != Feature::None) result += sprint(" needs {}", nameOf(missing));
+  if (!limit.empty()) result += sprint(" {}", limit);
   return vuid.empty() ? result : sprint("{} ({})", result, vuid);
 }
 
 Violations violationsOf(const Case& c, const Capabilities& device) {
   for (const Layout& layout : c.layouts)
     if (Violations found = violationsOf(layout, device); !found.empty()) return found;
-  if (!c.pool && c.batch.sets.empty() && c.poolStyle.flags == 0) return {};
-  const Pool pool = poolOf(c, device);
-  if (Violations found = violationsOf(pool, device); !found.empty()) return found;
-  return c.batch.sets.empty() ? Violations{} : violationsOf(c.layouts, c.batch, pool, device);
+  if (Violations found = violationsOfSets(c, device); !found.empty()) return found;
+  return c.pipeline || c.usesSets() ? firstInvalidStep(c, device).violations : Violations{};
 }
 
 bool breaks(const Violations& violations, std::string_view vuid) {

@@ -13,6 +13,7 @@ struct Violation {
   std::string_view vuid;  // Empty when the device merely lacks what the input needs in order to be spelled.
   std::string_view cause;
   Feature missing = Feature::None;
+  std::string_view limit;  // That is exceeded.
 
   std::string text() const;
 };
@@ -26,7 +27,7 @@ Violations violationsOf(const Pool& pool, const Capabilities& device);
 Violations violationsOf(const std::vector<Layout>& layouts, const Batch& batch, const Pool& pool,
                         const Capabilities& device);
 
-// Those of the first call that breaks anything: a layout, then the pool, then the allocation.
+// Those of the first call that breaks anything: a layout, then the pool, the allocation, and the steps.
 Violations violationsOf(const Case& c, const Capabilities& device);
 
 bool breaks(const Violations& violations, std::string_view vuid);
@@ -36,6 +37,7 @@ const Violation* obstacleTo(std::string_view vuid, const Violations& violations)
 
 std::vector<std::string_view> layoutVuids();
 std::vector<std::string_view> poolVuids();
+// Both of those.
 std::vector<std::string_view> modelledVuids();
 
 // The current name of a VUID that the specification has renamed; any other name as it is.

@@ -77,7 +77,7 @@ static VkSampler plain_sampler(uint32_t kind) {
 }
 static void destroy_plain_samplers(void) { for (int i = 0; i < 4; ++i) vkDestroySampler(device, plain[i], NULL); }
 
-//@ ycbcr_sampler destroy_ycbcr_sampler
+//@ conversion ycbcr_sampler destroy_ycbcr_sampler
 static VkSamplerYcbcrConversion conversion;
 static VkSampler converting;
 
@@ -103,7 +103,7 @@ static VkSampler ycbcr_sampler(uint32_t descriptors) {
   const VkChromaLocation location = cosited ? VK_CHROMA_LOCATION_COSITED_EVEN : VK_CHROMA_LOCATION_MIDPOINT;
   const VkSamplerYcbcrConversionCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO,
                                                    .format = format,
-                                                   .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_709,
+                                                   .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY,
                                                    .xChromaOffset = location,
                                                    .yChromaOffset = location};
   NEED(vkCreateSamplerYcbcrConversion(device, &info, NULL, &conversion) == VK_SUCCESS, "a YCbCr conversion");

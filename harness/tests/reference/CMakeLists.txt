@@ -40,12 +40,6 @@ descry_add_icd(descry-reference-driver driver
   driver/refusals.cpp
   driver/support.cpp)
 
-descry_add_icd(descry-fault-layer wrapper
-  wrapper/commands.cpp
-  wrapper/copies.cpp
-  wrapper/entry_points.cpp
-  wrapper/queue.cpp
-  wrapper/templates.cpp
-  wrapper/tracking.cpp
-  wrapper/writes.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS wrapper/*.cpp)
+descry_add_icd(descry-fault-layer wrapper ${sources})
 target_link_libraries(descry-fault-layer PRIVATE ${CMAKE_DL_LIBS})

@@ -15,7 +15,9 @@
 #include <utility>
 #include <vector>
 
+#include "blind/blind.hpp"
 #include "commands.hpp"
+#include "freedom/freedom.hpp"
 #include "queue.hpp"
 #include "updates.hpp"
 
@@ -70,13 +72,16 @@ auto withDevice(VkDevice handle, Body body) {
 VKAPI_ATTR VkResult VKAPI_CALL createInstance(const VkInstanceCreateInfo* pCreateInfo,
                                               const VkAllocationCallbacks* pAllocator, VkInstance* pInstance) {
   const std::optional<FaultSet> planted = FaultSet::fromEnvironment(FaultSet::Host::Wrapper);
-  if (!planted || !configureQueue(*planted)) return VK_ERROR_INITIALIZATION_FAILED;
+  const char* personality = std::getenv(kPersonalityVariable);
+  const bool free = freedom::configure(personality ? personality : "");
+  if (!planted || (!free && !configureQueue(*planted))) return VK_ERROR_INITIALIZATION_FAILED;
   const VkResult result =
       realCommand<PFN_vkCreateInstance>(nullptr, "vkCreateInstance")(pCreateInfo, pAllocator, pInstance);
   if (result != VK_SUCCESS) return result;
   const std::lock_guard lock(state().mutex);
   state().faults = *planted;
   configureCommands(*planted);
+  blind::configure(*planted);
   state().createDevice = realCommand<PFN_vkCreateDevice>(*pInstance, "vkCreateDevice");
   state().getDeviceProcAddr = realCommand<PFN_vkGetDeviceProcAddr>(*pInstance, "vkGetDeviceProcAddr");
   return result;
@@ -99,12 +104,14 @@ VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice, con
                                REAL(vkUpdateDescriptorSets),
                                REAL(vkCreateDescriptorUpdateTemplate)};
 #undef REAL
+  freedom::deviceCreated(physicalDevice, *pCreateInfo, *pDevice, state().getDeviceProcAddr);
   return result;
 }
 
 VKAPI_ATTR void VKAPI_CALL destroyDevice(VkDevice handle, const VkAllocationCallbacks* pAllocator) {
   if (!handle) return;
   withDevice(handle, [&](Device& device) {
+    freedom::deviceEnding(handle);
     device.destroyDevice(handle, pAllocator);
     state().devices.erase(handle);
   });
@@ -174,18 +181,20 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getDeviceProcAddr(VkDevice handle, cons
   const std::string_view name = pName;
   if (name == "vkGetDeviceProcAddr") return erased(getDeviceProcAddr);
   if (name == "vkDestroyDevice") return erased(destroyDevice);
-  return withDevice(handle, [&](const Device& device) {
-    if (device.faults.any()) {
-      if (name == "vkCreateDescriptorSetLayout") return erased(createDescriptorSetLayout);
-      if (name == "vkDestroyDescriptorSetLayout") return erased(destroyDescriptorSetLayout);
-      if (name == "vkDestroyDescriptorPool") return erased(destroyDescriptorPool);
-      if (name == "vkAllocateDescriptorSets") return erased(allocateDescriptorSets);
-      if (name == "vkCreateDescriptorUpdateTemplate" && device.createTemplate)
-        return erased(createDescriptorUpdateTemplate);
-      if (name == "vkUpdateDescriptorSets") return interceptQueue(name, erased(updateDescriptorSets));
-    }
-    return interceptCommands(name, interceptQueue(name, state().getDeviceProcAddr(handle, pName)));
-  });
+  return blind::intercept(
+      name, withDevice(handle, [&](const Device& device) {
+        if (device.faults.any()) {
+          if (name == "vkCreateDescriptorSetLayout") return erased(createDescriptorSetLayout);
+          if (name == "vkDestroyDescriptorSetLayout") return erased(destroyDescriptorSetLayout);
+          if (name == "vkDestroyDescriptorPool") return erased(destroyDescriptorPool);
+          if (name == "vkAllocateDescriptorSets") return erased(allocateDescriptorSets);
+          if (name == "vkCreateDescriptorUpdateTemplate" && device.createTemplate)
+            return erased(createDescriptorUpdateTemplate);
+          if (name == "vkUpdateDescriptorSets") return interceptQueue(name, erased(updateDescriptorSets));
+        }
+        return interceptCommands(
+            name, interceptQueue(name, freedom::intercept(name, state().getDeviceProcAddr(handle, pName))));
+      }));
 }
 
 PFN_vkVoidFunction getInstanceProcAddr(VkInstance instance, const char* pName) {
@@ -195,7 +204,7 @@ PFN_vkVoidFunction getInstanceProcAddr(VkInstance instance, const char* pName) {
   if (name == "vkCreateInstance") return erased(createInstance);
   if (name == "vkCreateDevice") return erased(createDevice);
   if (name == "vkGetDeviceProcAddr") return erased(getDeviceProcAddr);
-  return real;
+  return freedom::intercept(name, real);
 }
 
 }  // namespace
@@ -219,7 +228,7 @@ vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t* pVersion) {
 [[gnu::visibility("default")]] VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL
 vk_icdGetPhysicalDeviceProcAddr(VkInstance instance, const char* pName) {
   const auto real = descry::reference::wrapper::realSymbol<PFN_vkGetInstanceProcAddr>(__func__);
-  return real ? real(instance, pName) : nullptr;
+  return real ? descry::reference::wrapper::freedom::intercept(pName, real(instance, pName)) : nullptr;
 }
 
 }  // extern "C"

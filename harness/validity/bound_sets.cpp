@@ -1,0 +1,63 @@
+#include "validity/bound_sets.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace descry {
+
+uint32_t BoundSets::add(SetLayouts layouts) {
+  layouts.push_back(readerLayout(isForBuffers(layouts) ? kDescriptorBuffer : 0));
+  layouts_.push_back(std::move(layouts));
+  return static_cast<uint32_t>(layouts_.size() - 1);
+}
+
+bool BoundSets::areCompatible(uint32_t a, uint32_t b, size_t setNumber) const {
+  const auto upTo = [&](uint32_t layout) { return std::span(layouts_[layout]).first(setNumber + 1); };
+  return a == b ||
+         (setNumber < std::min(layouts_[a].size(), layouts_[b].size()) && std::ranges::equal(upTo(a), upTo(b)));
+}
+
+void BoundSets::forget(bool inBuffers) {
+  for (std::vector<Slot>& slots : points_)
+    for (Slot& slot : slots)
+      if (slot.layout && isForBuffers(layouts_[*slot.layout]) == inBuffers) slot = {};
+}
+
+void BoundSets::bind(std::vector<Slot>& slots, const op::Target& to, size_t what) {
+  const size_t number = to.setNumber;
+  slots.resize(std::max(slots.size(), number + 1));
+  const auto clashes = [&](const Slot& slot, size_t upTo) {
+    return slot.layout && !areCompatible(*slot.layout, to.layout, upTo);
+  };
+  const bool disturbsLater = clashes(slots[number], number);
+  for (size_t other = 0; other < slots.size(); ++other)
+    if ((other > number && disturbsLater) || clashes(slots[other], std::min(other, number)))
+      slots[other] = {std::nullopt, to.layout};
+  slots[number] = {what, to.layout};
+}
+
+void BoundSets::bind(const op::Target& to, size_t what) {
+  // Sets and offsets into buffers invalidate each other.
+  forget(!isForBuffers(layouts_.at(to.layout)));
+  if ((to.stages & kComputeStage) != 0) bind(points_[0], to, what);
+  if (to.draws()) bind(points_[1], to, what);
+}
+
+void BoundSets::bindBuffers() {
+  forget(true);
+  buffers_ = true;
+}
+
+std::optional<size_t> BoundSets::at(const op::Target& to) const {
+  const std::vector<Slot>& slots = points_[to.draws() ? 1 : 0];
+  if (to.setNumber >= slots.size()) return std::nullopt;
+  const Slot& slot = slots[to.setNumber];
+  return slot.layout && areCompatible(*slot.layout, to.layout, to.setNumber) ? slot.what : std::nullopt;
+}
+
+}  // namespace descry

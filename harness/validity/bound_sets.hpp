@@ -1,0 +1,43 @@
+// What is bound where in a command buffer, by the rules of pipeline layout compatibility.
+// Where those can be read in two ways, a set counts as disturbed.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "program/operation.hpp"
+
+namespace descry {
+
+class BoundSets {
+ public:
+  // Gives the index of the pipeline layout. The reader's set is added at its end.
+  uint32_t add(SetLayouts layouts);
+  const SetLayouts& layoutAt(uint32_t index) const { return layouts_.at(index); }
+
+  // `what` is the caller's name for the set.
+  void bind(const op::Target& to, size_t what);
+  void bindBuffers();
+  bool hasBuffers() const { return buffers_; }
+  // The set that a pipeline with that layout may read at that number.
+  std::optional<size_t> at(const op::Target& to) const;
+
+ private:
+  struct Slot {
+    std::optional<size_t> what;
+    std::optional<uint32_t> layout;
+  };
+
+  bool areCompatible(uint32_t a, uint32_t b, size_t setNumber) const;
+  void bind(std::vector<Slot>& slots, const op::Target& to, size_t what);
+  void forget(bool inBuffers);
+
+  std::vector<SetLayouts> layouts_;
+  std::array<std::vector<Slot>, 2> points_;  // Compute, and graphics.
+  bool buffers_ = false;
+};
+
+}  // namespace descry
