@@ -14,6 +14,7 @@
 #include <set>
 #include <span>
 #include <string>
+#include <string_view>
 #include <thread>
 #include <vector>
 
@@ -64,6 +65,11 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
   for (const auto& personality : reference::personalities())
     trials.push_back({.name = std::string(personality.name),
                       .environment = {sprint("{}={}", reference::kPersonalityVariable, personality.name)}});
+  for (const std::string_view name : reference::kWrapperPersonalities) {
+    if (arguments.fuzzSeconds > 0) break;
+    trials.push_back({.name = std::string(name), .environment = arguments.wrapped, .wrapped = true});
+    trials.back().environment.push_back(sprint("{}={}", reference::kPersonalityVariable, name));
+  }
   for (const reference::FaultInfo& fault : reference::faults()) {
     if (arguments.fuzzSeconds > 0 ? fault.needsWrapper() : fault.deep && arguments.globs.empty()) continue;
     // A queue is given half a minute, twice. The test cli/full_queue waits for that beside the others.
@@ -120,7 +126,7 @@ void runTrial(Trial& trial, const Arguments& arguments) {
   // The wrapper changes only writes, copies and dispatches, and no other rule makes any.
   if (trial.wrapped) options.rules = ruleIds(rulesWith(Rule::kShaders));
   if (trial.wrapped && arguments.wrapped.empty()) {
-    trial.error = "this fault needs --wrap, with the library of a driver that runs shaders";
+    trial.error = "this needs --wrap, with the library of a driver that runs shaders";
     return;
   }
   if (trial.isFault()) {

@@ -23,10 +23,12 @@ std::string anyText() { return *rc::gen::arbitrary<std::string>(); }
 bool anyFlag() { return below(2) == 1; }
 Place anyPlace() { return {{below(9), below(9)}, below(9), below(9)}; }
 
+op::Target anyTarget() { return {below(9), below(9), below(64), static_cast<Spelling>(below(4))}; }
+
 op::Update anyUpdate() {
-  return {{{anyPlace(), {{Type::StorageImage, 7, 2}}}},
+  return {{{anyPlace(), {{Type::StorageImage, 7, 2, static_cast<Filling>(below(3))}}}},
           {{anyPlace(), anyPlace(), below(9), below(9)}},
-          anyFlag() ? std::optional(op::Packing{below(9), below(9)}) : std::nullopt};
+          anyFlag() ? std::optional(op::Packing{below(9), below(9), anyFlag(), anyFlag()}) : std::nullopt};
 }
 
 Operation anyOperation() {
@@ -41,12 +43,16 @@ Operation anyOperation() {
       op::Free{below(9), {anyPlace().set}},
       op::Reset{below(9)},
       anyUpdate(),
-      op::Read{{below(9)},
-               {op::Bind{below(9), {anyPlace().set}, {below(9)}},
-                op::Push{below(9), anyUpdate().writes, anyUpdate().packing},
-                op::Reading{below(9), below(9), below(9), Type::StorageBuffer, below(9), anyFlag()}},
+      op::Read{{{below(9)}},
+               {op::Bind{anyTarget(), {anyPlace().set}, {below(9)}}, op::BindBuffers{below(3)},
+                op::Push{anyTarget(), anyUpdate().writes, anyUpdate().packing},
+                op::Reading{anyTarget(), below(9), below(9), Type::StorageBuffer, below(9), anyFlag(),
+                            static_cast<op::Reading::Action>(below(4)), below(4)}},
                anyUpdate(),
-               anyFlag()},
+               anyFlag(),
+               static_cast<op::Haste>(below(3))},
+      op::Reserve{anyCase().batch},
+      op::CreatePipelineLayout{{below(9), below(9)}},
       op::Destroy{below(9)},
       op::Open{},
       op::Close{}};

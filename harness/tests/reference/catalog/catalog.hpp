@@ -15,6 +15,9 @@ namespace descry::reference {
 
 // One personality's name; the first of personalities() if unset.
 inline constexpr const char* kPersonalityVariable = "DESCRY_REFERENCE_PERSONALITY";
+// Those of the wrapper, which use the freedom that the specification leaves in descriptor buffers and limits.
+inline constexpr std::string_view kWrapperPersonalities[] = {"padded_offsets", "split_samplers", "odd_sizes",
+                                                             "smallest_limits"};
 // Names of faults, separated by commas.
 inline constexpr const char* kFaultsVariable = "DESCRY_REFERENCE_FAULTS";
 // For the wrapper: the real driver's library (not its manifest), as dlopen takes it.

@@ -28,6 +28,7 @@ void applyCopy(Device& device, const VkCopyDescriptorSet& copy) {
   for (uint32_t i = 0; i < count && from.valid() && to.valid(); i += unit, from.advance(unit), to.advance(unit)) {
     if (device.has(Fault::copy_stops_at_source_end) && from.rolledOver) return;
     if (device.has(Fault::copy_stops_at_destination_end) && to.rolledOver) return;
+    if (device.has(Fault::copy_stops_at_hole) && !from.set->written.contains({from.number(), from.element})) return;
     const VkCopyDescriptorSet one{copy.sType,  nullptr,     copy.srcSet, from.number(), from.element,
                                   copy.dstSet, to.number(), to.element,  unit};
     device.updateSets(device.handle, 0, nullptr, 1, &one);

@@ -17,7 +17,9 @@
 
 #include "blind/blind.hpp"
 #include "commands.hpp"
+#include "descriptor_buffers.hpp"
 #include "freedom/freedom.hpp"
+#include "objects.hpp"
 #include "queue.hpp"
 #include "updates.hpp"
 
@@ -136,6 +138,7 @@ VKAPI_ATTR void VKAPI_CALL destroyDescriptorPool(VkDevice handle, VkDescriptorPo
                                                  const VkAllocationCallbacks* pAllocator) {
   withDevice(handle, [&](Device& device) {
     std::erase_if(device.sets, [&](const auto& entry) { return entry.second.pool == pool; });
+    device.resetPools.erase(pool);
     device.destroyPool(handle, pool, pAllocator);
   });
 }
@@ -177,24 +180,25 @@ PFN_vkVoidFunction erased(Function function) {
   return reinterpret_cast<PFN_vkVoidFunction>(function);
 }
 
+PFN_vkVoidFunction commandOf(const Device& device, const char* pName) {
+  const std::string_view name = pName;
+  const PFN_vkVoidFunction real = state().getDeviceProcAddr(device.handle, pName);
+  if (!real || !device.faults.any()) return interceptQueue(name, freedom::intercept(name, real));
+  if (name == "vkCreateDescriptorSetLayout") return erased(createDescriptorSetLayout);
+  if (name == "vkDestroyDescriptorSetLayout") return erased(destroyDescriptorSetLayout);
+  if (name == "vkDestroyDescriptorPool") return erased(destroyDescriptorPool);
+  if (name == "vkAllocateDescriptorSets") return erased(allocateDescriptorSets);
+  if (name == "vkCreateDescriptorUpdateTemplate") return erased(createDescriptorUpdateTemplate);
+  if (name == "vkUpdateDescriptorSets") return interceptQueue(name, erased(updateDescriptorSets));
+  return interceptObjects(
+      name, interceptDescriptorBuffers(name, interceptCommands(name, interceptQueue(name, real)), device.faults));
+}
+
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getDeviceProcAddr(VkDevice handle, const char* pName) {
   const std::string_view name = pName;
   if (name == "vkGetDeviceProcAddr") return erased(getDeviceProcAddr);
   if (name == "vkDestroyDevice") return erased(destroyDevice);
-  return blind::intercept(
-      name, withDevice(handle, [&](const Device& device) {
-        if (device.faults.any()) {
-          if (name == "vkCreateDescriptorSetLayout") return erased(createDescriptorSetLayout);
-          if (name == "vkDestroyDescriptorSetLayout") return erased(destroyDescriptorSetLayout);
-          if (name == "vkDestroyDescriptorPool") return erased(destroyDescriptorPool);
-          if (name == "vkAllocateDescriptorSets") return erased(allocateDescriptorSets);
-          if (name == "vkCreateDescriptorUpdateTemplate" && device.createTemplate)
-            return erased(createDescriptorUpdateTemplate);
-          if (name == "vkUpdateDescriptorSets") return interceptQueue(name, erased(updateDescriptorSets));
-        }
-        return interceptCommands(
-            name, interceptQueue(name, freedom::intercept(name, state().getDeviceProcAddr(handle, pName))));
-      }));
+  return blind::intercept(name, withDevice(handle, [&](const Device& device) { return commandOf(device, pName); }));
 }
 
 PFN_vkVoidFunction getInstanceProcAddr(VkInstance instance, const char* pName) {
@@ -208,6 +212,11 @@ PFN_vkVoidFunction getInstanceProcAddr(VkInstance instance, const char* pName) {
 }
 
 }  // namespace
+
+Device& deviceOf(VkDevice handle) {
+  return *withDevice(handle, [](Device& device) { return &device; });
+}
+
 }  // namespace descry::reference::wrapper
 
 extern "C" {

@@ -32,7 +32,7 @@ void spoilForPush(const Device& device, VkDescriptorUpdateTemplateEntry& entry) 
 
 }  // namespace
 
-VkResult createTemplate(const Device& device, VkDescriptorUpdateTemplateCreateInfo info,
+VkResult createTemplate(Device& device, VkDescriptorUpdateTemplateCreateInfo info,
                         const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pTemplate) {
   const bool forSet = info.templateType == VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET;
   if (forSet && device.has(Fault::template_holds_two_entries))
@@ -41,7 +41,10 @@ VkResult createTemplate(const Device& device, VkDescriptorUpdateTemplateCreateIn
   for (VkDescriptorUpdateTemplateEntry& entry : entries)
     forSet ? spoilForSet(device, *device.layouts.at(info.descriptorSetLayout), entry) : spoilForPush(device, entry);
   info.pDescriptorUpdateEntries = entries.data();
-  return device.createTemplate(device.handle, &info, pAllocator, pTemplate);
+  if (device.has(Fault::push_template_is_for_compute)) info.pipelineBindPoint = VK_PIPELINE_BIND_POINT_COMPUTE;
+  const VkResult result = device.createTemplate(device.handle, &info, pAllocator, pTemplate);
+  if (result == VK_SUCCESS && forSet) device.templates[*pTemplate] = device.layouts.at(info.descriptorSetLayout);
+  return result;
 }
 
 }  // namespace descry::reference::wrapper

@@ -61,8 +61,13 @@ VkResult createLayout(Device& device, const VkDescriptorSetLayoutCreateInfo& inf
                           (flags->pBindingFlags[i] & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT);
     Binding& binding =
         (*layout)[sources[i].binding] = {sources[i].descriptorType, sources[i].descriptorCount, variable};
+    binding.planar = binding.type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER && binding.count > 0 &&
+                     sources[i].pImmutableSamplers && device.converting.contains(sources[i].pImmutableSamplers[0]);
     if (hasSets) tamperWithSamplers(device, sources[i], binding, storage[i]);
   }
+  if (device.has(Fault::embedded_samplers_in_array_order) &&
+      (info.flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_EMBEDDED_IMMUTABLE_SAMPLERS_BIT_EXT))
+    for (auto source = sources.begin(); const auto& entry : *layout) source++->binding = entry.first;
   VkDescriptorSetLayoutCreateInfo passed = info;
   passed.pBindings = sources.data();
   const VkResult result = device.createLayout(device.handle, &passed, pAllocator, pSetLayout);
@@ -77,7 +82,8 @@ VkResult allocateSets(Device& device, const VkDescriptorSetAllocateInfo& info, V
       info.pNext, VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO);
   for (uint32_t i = 0; i < info.descriptorSetCount; ++i) {
     const uint32_t count = counts && i < counts->descriptorSetCount ? counts->pDescriptorCounts[i] : 0;
-    device.sets[pSets[i]] = {info.descriptorPool, device.layouts.at(info.pSetLayouts[i]), count};
+    device.sets[pSets[i]] = {info.descriptorPool, device.layouts.at(info.pSetLayouts[i]), count,
+ device.resetPools.contains(info.descriptorPool)};
   }
   return result;
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <set>
 #include <unordered_map>
 #include <utility>
 #include <vector>
@@ -16,6 +17,7 @@ struct Binding {
   VkDescriptorType type;
   uint32_t count;
   bool variable;
+  bool planar = false;
   std::vector<VkSampler> withheldSamplers;  // immutable ones that the real driver was not told of
 
   bool isInline() const { return type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK; }
@@ -28,7 +30,10 @@ struct Set {
   VkDescriptorPool pool;
   std::shared_ptr<const Layout> layout;
   uint32_t variableCount;
-  std::map<std::pair<uint32_t, uint32_t>, VkDescriptorType> mutableTypes;  // by binding and element
+  bool afterReset;
+  // By binding and element.
+  std::map<std::pair<uint32_t, uint32_t>, VkDescriptorType> mutableTypes;
+  std::set<std::pair<uint32_t, uint32_t>> written;
 
   uint32_t countOf(const Binding& binding) const { return binding.variable ? variableCount : binding.count; }
 };
@@ -66,7 +71,14 @@ struct Device {
   std::unordered_map<VkDescriptorSetLayout, std::shared_ptr<const Layout>> layouts;
   // A freed set stays until its handle is used again or its pool is destroyed. Valid calls never name it.
   std::unordered_map<VkDescriptorSet, Set> sets;
+  std::set<VkSampler> converting;
+  std::set<VkDescriptorPool> resetPools;
+  // The set layouts that these were made from. One that is destroyed, and has no sets, expires.
+  std::map<VkPipelineLayout, std::vector<std::weak_ptr<const Layout>>> pipelineLayouts;
+  std::map<VkDescriptorUpdateTemplate, std::weak_ptr<const Layout>> templates;
 };
+
+Device& deviceOf(VkDevice handle);
 
 VkResult createLayout(Device& device, const VkDescriptorSetLayoutCreateInfo& info,
                       const VkAllocationCallbacks* pAllocator, VkDescriptorSetLayout* pSetLayout);

@@ -9,7 +9,7 @@ namespace descry::reference::wrapper {
 void applyWrite(Device& device, const VkWriteDescriptorSet& write);
 void applyCopy(Device& device, const VkCopyDescriptorSet& copy);
 // A template's faults are in the entries that the real driver is given.
-VkResult createTemplate(const Device& device, VkDescriptorUpdateTemplateCreateInfo info,
+VkResult createTemplate(Device& device, VkDescriptorUpdateTemplateCreateInfo info,
                         const VkAllocationCallbacks* pAllocator, VkDescriptorUpdateTemplate* pTemplate);
 
 }  // namespace descry::reference::wrapper

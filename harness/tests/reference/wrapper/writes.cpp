@@ -1,4 +1,5 @@
 #include <cstdint>
+#include <iterator>
 
 #include "../driver/chain.hpp"
 #include "commands.hpp"
@@ -6,6 +7,15 @@
 
 namespace descry::reference::wrapper {
 namespace {
+
+void spoilRange(const Device& device, VkDescriptorType type, VkDescriptorBufferInfo& buffer) {
+  if (device.has(Fault::dynamic_whole_size_not_resolved) && type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC &&
+      buffer.buffer && buffer.range == VK_WHOLE_SIZE)
+    buffer.range = 16;
+  if (device.has(Fault::storage_range_rounded_up) && type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER &&
+      buffer.range != VK_WHOLE_SIZE)
+    buffer.range = (buffer.range + 63) / 64 * 64;
+}
 
 // Writes what starts at `index` of the write's source array: one descriptor, or one word of an inline block.
 void writeOne(const Device& device, const VkWriteDescriptorSet& write, uint32_t index, const Cursor& to) {
@@ -17,6 +27,7 @@ void writeOne(const Device& device, const VkWriteDescriptorSet& write, uint32_t 
                            .descriptorType = write.descriptorType};
   VkWriteDescriptorSetInlineUniformBlock word{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK};
   VkDescriptorImageInfo image{};
+  VkDescriptorBufferInfo buffer{};
   switch (write.descriptorType) {
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: {
       const auto* data = findInput<VkWriteDescriptorSetInlineUniformBlock>(write.pNext, word.sType);
@@ -33,7 +44,9 @@ void writeOne(const Device& device, const VkWriteDescriptorSet& write, uint32_t 
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
-      one.pBufferInfo = write.pBufferInfo + index;
+      buffer = write.pBufferInfo[index];
+      spoilRange(device, write.descriptorType, buffer);
+      one.pBufferInfo = &buffer;
       break;
     default:
       image = write.pImageInfo[index];
@@ -51,6 +64,19 @@ bool dropsMutableWrite(const Device& device, Set& set, VkDescriptorType type, co
          set.mutableTypes.try_emplace({to.number(), to.element}, type).first->second != type;
 }
 
+bool dropsNull(const Device& device, const VkWriteDescriptorSet& write, uint32_t index, const Binding& binding) {
+  switch (write.descriptorType) {
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+      return device.has(Fault::null_texel_write_skipped) && !write.pTexelBufferView[index];
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
+      return device.has(Fault::null_dynamic_write_skipped) && !write.pBufferInfo[index].buffer;
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+      return device.has(Fault::null_mutable_write_skipped) && binding.isMutable() && !write.pImageInfo[index].imageView;
+    default:
+      return false;
+  }
+}
+
 bool missesLateWrite(const Device& device, const Binding& binding) {
   const bool texels = binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER;
   return awaitsSubmission() && ((device.has(Fault::late_texel_write_missed) && texels) ||
@@ -60,6 +86,10 @@ bool missesLateWrite(const Device& device, const Binding& binding) {
 
 bool drops(const Device& device, const Cursor& to, uint32_t unit) {
   return missesLateWrite(device, to.binding()) ||
+         (device.has(Fault::late_write_to_hole_missed) && awaitsSubmission() &&
+          !to.set->written.contains({to.number(), to.element})) ||
+         (device.has(Fault::reset_forgets_dynamic_buffers) && to.set->afterReset &&
+          to.binding().type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC) ||
          (device.has(Fault::write_drops_last_variable_element) && to.binding().variable &&
           to.element + unit == to.count()) ||
          (device.has(Fault::write_stops_at_binding_end) && to.rolledOver) ||
@@ -73,6 +103,11 @@ Cursor misplace(const Device& device, const VkWriteDescriptorSet& write, Cursor 
     if (device.has(Fault::inline_write_ignores_offset) && !to.rolledOver) to.element -= write.dstArrayElement;
     return to;
   }
+  const bool afterPlanes = to.at != to.set->layout->begin() && std::prev(to.at)->second.planar;
+  if (device.has(Fault::planar_element_scaled) && to.binding().planar) to.element = to.element * 2 % to.count();
+  if (device.has(Fault::binding_after_planes_shifted) && afterPlanes) to.element = (to.element + 1) % to.count();
+  if (device.has(Fault::input_attachments_reversed) && to.binding().type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+    to.element = to.count() - 1 - to.element;
   if (device.has(Fault::write_index_is_8_bits)) to.element &= UINT8_MAX;
   if (device.has(Fault::write_index_is_12_bits)) to.element &= 0xfff;
   if (device.has(Fault::write_index_is_16_bits)) to.element &= UINT16_MAX;
@@ -91,7 +126,9 @@ void applyWrite(Device& device, const VkWriteDescriptorSet& write) {
   const uint32_t unit = isInline ? 4 : 1;
   Cursor to(set, write.dstBinding, write.dstArrayElement);
   for (uint32_t i = 0; i < write.descriptorCount && to.valid(); i += unit, to.advance(unit)) {
-    if (drops(device, to, unit)) continue;
+    if (drops(device, to, unit) || dropsNull(device, write, i, to.binding())) continue;
+    if (device.has(Fault::late_write_to_hole_missed) || device.has(Fault::copy_stops_at_hole))
+      set.written.emplace(to.number(), to.element);
     if (to.binding().isMutable() && dropsMutableWrite(device, set, write.descriptorType, to)) continue;
     writeOne(device, write, i, misplace(device, write, to));
 
