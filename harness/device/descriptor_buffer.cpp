@@ -70,6 +70,11 @@ std::optional<BufferSet> DescriptorBuffer::reserve(const Layout& layout, VkDescr
   return set;
 }
 
+void DescriptorBuffer::release() {
+  std::ranges::copy(kept_, buffer_.bytes);
+  used_ = kept_.size();
+}
+
 std::vector<std::span<std::byte>> DescriptorBuffer::partsOf(const BufferSet& set, uint32_t binding,
                                                             uint32_t element) const {
   const auto& [offset, stride, splitAt] = set.bindings.at(binding);

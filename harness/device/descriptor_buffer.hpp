@@ -31,9 +31,9 @@ class DescriptorBuffer {
 
   // Nothing when it has no room.
   std::optional<BufferSet> reserve(const Layout& layout, VkDescriptorSetLayout handle, uint32_t variableCount);
-  // The sets so far outlast release().
-  void keep() { kept_ = used_; }
-  void release() { used_ = kept_; }
+  // The sets so far outlast release(), which also undoes what a faulty driver has written over them.
+  void keep() { kept_.assign(buffer_.bytes, buffer_.bytes + used_); }
+  void release();
 
   // Returns whether vkGetDescriptorEXT wrote outside the bytes that it was given.
   bool write(const BufferSet& set, const op::Write& write);
@@ -59,7 +59,7 @@ class DescriptorBuffer {
   const VkDeviceSize capacity_;
   HostBuffer buffer_;
   VkDeviceSize used_;
-  VkDeviceSize kept_ = used_;
+  std::vector<std::byte> kept_;
 };
 
 }  // namespace descry

@@ -51,9 +51,9 @@ DescriptorBuffer& Reader::descriptorBuffer() {
       made->reserve(layout, required(device_.createLayout(layout), "vkCreateDescriptorSetLayout").handle, 0);
   if (!own) throw CallFailed("vkGetDescriptorSetLayoutSizeEXT", VK_SUCCESS, "two descriptors that fit no buffer");
   ownPlace_ = *own;
-  made->keep();
   made->write(ownPlace_, 0, results_.address, kResultsBytes);
   made->write(ownPlace_, firstImage());
+  made->keep();
   return *(descriptorBuffer_ = std::move(made));
 }
 

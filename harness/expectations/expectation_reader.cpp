@@ -80,9 +80,11 @@ Entry entryOf(const Node& table, bool aboutLayer) {
                    "reason", "bug"});
   Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
   for (const Node* rule : table.require("rule").elements()) {
-    const RuleSet matching = rulesMatching(rule->string());
-    if (matching.empty()) rule->fail(unknownName("rule", rule->text, ruleIds(everyRule())));
-    entry.rules |= matching;
+    const bool negated = rule->string().starts_with('!');
+    const std::string glob = rule->string().substr(negated ? 1 : 0);
+    const RuleSet matching = rulesMatching(glob);
+    if (matching.empty()) rule->fail(unknownName("rule", glob, ruleIds(everyRule())));
+    negated ? entry.rules -= matching : entry.rules |= matching;
   }
   if (entry.rules.empty()) table.require("rule").fail("'rule' is empty");
   if (const Node* traits = table.find("traits"))

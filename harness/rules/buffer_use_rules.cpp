@@ -74,23 +74,25 @@ void embeddedIn(Scene& scene, Depth depth) {
   const uint32_t other = scene.addLayout(neighbourOf(sorted));
   const std::vector<size_t> sets = scene.addSets(other, {0, 0});
   for (const size_t set : sets) scene.fill(set);
-  for (const Spelling spelling : spellingsOf(scene.capabilities(), Verb::BindSamplers)) {
-    for (const uint32_t number : {0U, 1U}) {
-      Series series(scene);
-      if (!series.use(number == 0 ? Slots{0, other} : Slots{other, 0})) return;
-      series.spelling = spelling;
-      for (const size_t binding : watched) series.stages |= usualStageOf(sorted.bindings[binding]);
-      series.bindSamplers(number);
-      // They stay while the offset beside them changes.
-      for (const size_t set : sets) {
-        series.bind(1 - number, {set});
-        for (const size_t binding : watched) series.read(number, binding);
-        series.read(1 - number, 1);
-      }
-      series.verify(spelled(number == 0 ? "first_set" : "later_set", spelling),
-                    "embedded samplers were bound beside a set in a buffer");
+  const auto check = [&](bool afterBuffers, uint32_t number, Spelling spelling) {
+    Series series(scene);
+    if (!series.use(number == 0 ? Slots{0, other} : Slots{other, 0})) return;
+    series.spelling = spelling;
+    for (const size_t binding : watched) series.stages |= usualStageOf(sorted.bindings[binding]);
+    if (afterBuffers) series.bindBuffers();
+    series.bindSamplers(number);
+    // They stay while the offset beside them changes.
+    for (const size_t set : sets) {
+      series.bind(1 - number, {set});
+      for (const size_t binding : watched) series.read(number, binding);
+      series.read(1 - number, 1);
     }
-  }
+    series.verify(spelled(afterBuffers ? "after_buffers" : "before_buffers", spelling),
+                  "embedded samplers were bound beside a set in a buffer");
+  };
+  for (const bool afterBuffers : {false, true})
+    for (const Spelling spelling : spellingsOf(scene.capabilities(), Verb::BindSamplers))
+      for (const uint32_t number : {0U, 1U}) check(afterBuffers, number, spelling);
 }
 
 void embeddedSamplers(Probe& probe, const Case& c) {

@@ -70,7 +70,7 @@ void Series::bindBuffers() {
 }
 
 std::vector<op::Target> Series::targets(Verb verb, uint32_t setNumber, bool together) {
-  if (isForBuffers(model_.layoutAt(layout_)) && !model_.hasBuffers()) bindBuffers();
+  if (verb != Verb::BindSamplers && isForBuffers(model_.layoutAt(layout_)) && !model_.hasBuffers()) bindBuffers();
   const Spelling used = offers(scene_.capabilities(), verb, spelling) ? spelling : Spelling::Usual;
   const uint32_t usable = stages & (scene_.capabilities().draws ? kReadingStages : kComputeStage);
   std::vector<op::Target> all;

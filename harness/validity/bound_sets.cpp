@@ -49,8 +49,8 @@ void BoundSets::bind(const op::Target& to, size_t what) {
 }
 
 void BoundSets::bindBuffers() {
-  forget(true);
-  buffers_ = true;
+  // Only embedded samplers can precede the first call, and they need no buffer.
+  if (std::exchange(buffers_, true)) forget(true);
 }
 
 std::optional<size_t> BoundSets::at(const op::Target& to) const {

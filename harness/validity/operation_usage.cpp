@@ -48,7 +48,7 @@ struct CommandUsage {
     for (op::Target each = to; each.setNumber < to.setNumber + std::max<size_t>(sets.size(), 1); ++each.setNumber)
       bound.bind(each, 0);
     const bool bothPoints = to.draws() && (to.stages & kComputeStage) != 0;
-    return unless((bound.hasBuffers() || !isForBuffers(layouts)) &&
+    return unless((bound.hasBuffers() || !isForBuffers(layouts) || verb == Verb::BindSamplers) &&
                       (!bothPoints || (takesStages(to.spelling) && verb != Verb::PushWithTemplate)),
                   "no such command can be recorded");
   }

@@ -34,6 +34,8 @@ namespace {
   X(kCopyToImmutable, "VkCopyDescriptorSet-dstBinding-02753", "a copy to immutable samplers") \
   X(kCopyFromLate, "VkCopyDescriptorSet-srcSet-01918", "a copy from an update-after-bind layout to another kind") \
   X(kCopyToLate, "VkCopyDescriptorSet-srcSet-04885", "a copy from a plain layout to an update-after-bind one") \
+  X(kCopyFromLatePool, "VkCopyDescriptorSet-srcSet-01920", "a copy from an update-after-bind pool to another kind") \
+  X(kCopyToLatePool, "VkCopyDescriptorSet-srcSet-04887", "a copy from a plain pool to an update-after-bind one") \
   X(kCopyOfUnlisted, "VkCopyDescriptorSet-dstSet-04612", "a copy of a type that the mutable binding does not list") \
   X(kCopyAcrossLists, "VkCopyDescriptorSet-dstSet-04614", "a copy between mutable bindings with different lists") \
   X(kMutableTemplate, "VkDescriptorUpdateTemplateCreateInfo-templateType-04615", "a template for a layout with a mutable binding") \
@@ -137,9 +139,9 @@ Violations violationsOfCopy(const Run& from, const Run& to, bool sameSet) {
   }
   if (sameSet && rankOf(from) < rankOf(to) + to.count && rankOf(to) < rankOf(from) + to.count) return {kCopyOverlaps};
   if (target->type == Type::Sampler && target->hasImmutableSamplers()) return {kCopyToImmutable};
-  if (from.layout.has(kUpdateAfterBindPool) && !to.layout.has(kUpdateAfterBindPool)) return {kCopyFromLate};
+  if (from.layout.has(kUpdateAfterBindPool) && !to.layout.has(kUpdateAfterBindPool)) return {kCopyFromLate, kCopyFromLatePool};
   if (!from.layout.has(kUpdateAfterBindPool | kHostOnlyPool) && to.layout.has(kUpdateAfterBindPool))
-    return {kCopyToLate};
+    return {kCopyToLate, kCopyToLatePool};
   if (from.layout.has(kDescriptorBuffer) != to.layout.has(kDescriptorBuffer) ||
       (to.layout.has(kDescriptorBuffer) && target->hasImmutableSamplers()))
     return {unmade("a descriptor buffer cannot take that copy")};
@@ -193,11 +195,12 @@ Violations violationsOfCommand(Verb verb, const op::Target& to, std::span<const 
     return {unmade("the device lacks that spelling of the command")};
   if (to.draws() && !device.draws) return {unmade("the device has no graphics queue")};
   const bool pushes = verb >= Verb::Push;
-  if (uint64_t{to.setNumber} + std::max<size_t>(sets.size(), 1) > pipelineLayout.size())
+  if (uint64_t{to.setNumber} + std::max<size_t>(sets.size(), 1) > pipelineLayout.size()) {
+    if (verb == Verb::BindSets) return {kBindPastEnd, kBindOfOtherLayout};
     return {verb == Verb::Push         ? kPushPastEnd
-            : verb == Verb::BindSets   ? kBindPastEnd
             : verb == Verb::SetOffsets ? kOffsetPastEnd
                                        : unmade("a command past the end of the pipeline layout")};
+  }
   const Layout& first = pipelineLayout[to.setNumber];
   if (pushes && !first.has(kPushDescriptor)) return {verb == Verb::Push ? kPushToSet : unmade(kPushToSet.cause)};
   if (verb == Verb::BindSamplers && !first.has(kEmbeddedImmutableSamplers)) return {kNothingEmbedded};

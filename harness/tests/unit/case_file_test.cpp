@@ -13,6 +13,9 @@ namespace descry {
 namespace {
 
 std::string sample() { return readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/cases-1.toml", kMaxDocumentBytes); }
+std::string steps() {
+  return readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/fuzz_input_v2.toml", kMaxDocumentBytes);
+}
 
 TEST(CaseFile, ReadsTheSampleOfFormat1) {
   const std::vector<Case> cases = casesIn(sample());
@@ -73,6 +76,12 @@ TEST(CaseFile, NamesTheLineAndTheCause) {
       {"bindings = []\nmatrix = { a = [] }", "test.toml:4: the axis 'a' has no values"},
       {"bindings = \"$a\"\n[values]\na = [\"$a\"]", "nested deeper than the limit"},
       {"bindings = []\nallocate = [{ layout = 1 }]", "test.toml:4: there is no layout 1"},
+      {"bindings = []\nallocate = [0]\nsteps = [{ copy = 0, to = 1 }]", "test.toml:5: there is no set 1"},
+      {"bindings = []\nsteps = [{ use = [0, 1] }]", "test.toml:4: there is no layout 1"},
+      {"bindings = []\nsteps = [{ read = 0, element = 1 }]", "test.toml:4: unknown key 'element'"},
+      {"bindings = []\nsteps = [{ read = 0, stages = \"geometry\" }]", "test.toml:4: the stages of a step are"},
+      {"bindings = []\nsteps = [{ draw = 0 }]", "test.toml:4: a step is a table with one of"},
+      {"bindings = []\none_in = 0", "test.toml:4: 'one_in' must be at least 1"},
       {"bindings = [", "test.toml:3: "},
       {"", "test.toml:1: 'bindings' is missing"},
   };
@@ -130,13 +139,14 @@ TEST(CaseFile, ReadsBackWhatItWrites) {
     const Case c = anyCase();
     RC_ASSERT(casesIn(toCaseFile(c)).at(0) == c);
   }));
-  for (const Case& c : casesIn(sample())) EXPECT_EQ(casesIn(toCaseFile(c)).at(0), c) << c.name;
+  for (const std::string& text : {sample(), steps()})
+    for (const Case& c : casesIn(text)) EXPECT_EQ(casesIn(toCaseFile(c)).at(0), c) << c.name;
 }
 
 TEST(CaseFile, AnswersDamageWithALineNumber) {
   EXPECT_TRUE(rc::check([] {
     for (int i = 0; i < 10; ++i) {
-      const std::string error = errorOf([] { casesIn(damaged(sample())); });
+      const std::string error = errorOf([] { casesIn(damaged(below(2) == 0 ? sample() : steps())); });
       RC_ASSERT(error == "no error" || error.starts_with("test.toml:"));
     }
   }));

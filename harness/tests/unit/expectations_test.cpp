@@ -79,6 +79,12 @@ TEST(Expectations, BuiltInFilesApplyToLaterVersionsAndSaySo) {
   EXPECT_TRUE(Expectations(files, tried).notices().empty());
 }
 
+TEST(Expectations, TakeRulesOutOfAList) {
+  const ExpectationFile file = parseExpectationFile(
+      "[driver]\n[[expect]]\nrule = ['push.*', '!push.t*']\noutcome = 'skip'\nreason = 'It hangs.'", "e.toml");
+  EXPECT_EQ(ruleIds(file.entries.at(0).rules), (std::vector<std::string>{"push.descriptors", "push.independent"}));
+}
+
 TEST(Expectations, NameTheLineOfAMistake) {
   const auto errorWith = [](const std::string& entry) {
     return errorOf([&] { parseExpectationFile("[driver]\n[[expect]]\n" + entry, "e.toml"); });

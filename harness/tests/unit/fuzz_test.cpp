@@ -128,18 +128,20 @@ TEST(Input, ReadsBackAsBytesAndAsACaseFile) {
   }));
 }
 
-TEST(Input, StillReadsTheFirstFormat) {
-  const std::string stem = DESCRY_SOURCE_FOLDER "/harness/tests/samples/fuzz_input_v1";
-  Case expected = caseOf(readFile(stem + ".toml", kMaxInputBytes));
-  expected.name.clear();
-  EXPECT_EQ(decode(readFile(stem + ".bin", kMaxInputBytes)), expected);
+TEST(Input, ReadsTheSampleOfEachFormat) {
+  for (const char version : {'1', '2'}) {
+    const std::string stem = std::string(DESCRY_SOURCE_FOLDER "/harness/tests/samples/fuzz_input_v") + version;
+    Case expected = caseOf(readFile(stem + ".toml", kMaxInputBytes));
+    expected.name.clear();
+    EXPECT_EQ(decode(readFile(stem + ".bin", kMaxInputBytes)), expected);
+  }
 }
 
 TEST(Input, RefusesWhatIsCutShortLongerOrOfALaterFormat) {
   std::string bytes = readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/fuzz_input_v1.bin", kMaxInputBytes);
   for (size_t size = 0; size < bytes.size(); ++size) EXPECT_FALSE(decode(bytes.substr(0, size))) << size;
   EXPECT_FALSE(decode(bytes + '\0'));
-  ++bytes[4];
+  bytes[4] = 3;
   EXPECT_FALSE(decode(bytes));
   EXPECT_FALSE(decode(encode({.layouts = {{}}, .batch = {.sets = {{.layout = 1}}}})));
   EXPECT_FALSE(decode(encode({.layouts = {{}}, .steps = {{.sets = {0}}}})));
