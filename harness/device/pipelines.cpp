@@ -35,10 +35,6 @@ Created<VkPipelineLayout> Pipelines::createLayout() {
   return made;
 }
 
-Created<VkPipelineLayout> Pipelines::shortLivedLayout() {
-  return haste_ == op::Haste::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
-}
-
 Created<VkShaderModule> Pipelines::createShader(const std::vector<uint32_t>& code) {
   const VkShaderModuleCreateInfo source{VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, nullptr, 0,
                                         code.size() * sizeof(uint32_t), code.data()};
@@ -103,7 +99,7 @@ VkPipeline Pipelines::pipelineFor(const op::Reading& reading) {
                                               "main",
                                               &specialization};
   const VkPipelineCreateFlags flags = isForBuffers(layouts_) ? VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0;
-  const Created<VkPipelineLayout> shortLived = shortLivedLayout();
+  const Created<VkPipelineLayout> shortLived = haste_ == op::Haste::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
   const VkComputePipelineCreateInfo info{VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, nullptr, flags, stage,
                                          shortLived ? shortLived.handle : handle()};
   pipeline = Created<VkPipeline>(device_, "vkDestroyPipeline", device_.vk.vkDestroyPipeline, nullptr);

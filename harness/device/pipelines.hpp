@@ -21,8 +21,6 @@ class Pipelines {
   bool isFor(const SetLayouts& layouts, op::Haste haste) const { return layouts == layouts_ && haste == haste_; }
   const SetLayouts& layouts() const { return layouts_; }
   VkPipelineLayout handle() const { return layout_.handle; }
-  // To make an object from in place of handle(), and then to destroy. Empty unless that much haste is wanted.
-  Created<VkPipelineLayout> shortLivedLayout();
   VkPipeline pipelineFor(const op::Reading& reading);
 
  private:

@@ -91,14 +91,12 @@ struct Reader::Recording {
     const Writes writes(reader.resources_, push.writes, earlier.handleOf);
     const Spelled command = spelled(push.to);
     if (!push.packing) return command.push(writes.all());
-    Created<VkPipelineLayout> shortLived = pipelines[push.to.layout]->shortLivedLayout();
     const VkDescriptorUpdateTemplateCreateInfo info{
         .templateType = VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_PUSH_DESCRIPTORS_KHR,
         .pipelineBindPoint = command.point(),
-        .pipelineLayout = shortLived ? shortLived.handle : command.layout,
+        .pipelineLayout = command.layout,
         .set = push.to.setNumber};
     Template made(device, info, writes, *push.packing);
-    shortLived = {};
     command.push(made.object.handle, made.data.data());
     templates.push_back(std::move(made.object));
   }

@@ -61,14 +61,6 @@ struct CommandCode::Recording {
     return found->second;
   }
 
-  // What a pipeline or a template is made from. Follow it with madeFromLayout().
-  std::string layoutToMakeFrom(const op::Target& to) {
-    return read.haste == op::Haste::PipelineLayouts ? createLayout(to.layout) : layoutFor(to);
-  }
-  void madeFromLayout() const {
-    if (read.haste == op::Haste::PipelineLayouts) body.add("destroy_latest_layout();");
-  }
-
   // `first` stands in the place of the bind point or the stages.
   void command(Verb verb, const op::Target& to, const std::string& rest, std::string first = {}) {
     if (first.empty()) first = takesStages(to.spelling) ? stagesText(to.stages) : pointOf(to);
@@ -110,8 +102,7 @@ struct CommandCode::Recording {
       return command(Verb::Push, push.to, sprint(", {}, {}", push.writes.size(), code.writesOf(push.writes)));
     const std::string made = code.templateOf(
         push.writes, *push.packing,
-        sprint("VK_NULL_HANDLE, {}, {}, {}", pointOf(push.to), layoutToMakeFrom(push.to), push.to.setNumber));
-    madeFromLayout();
+        sprint("VK_NULL_HANDLE, {}, {}, {}", pointOf(push.to), layoutFor(push.to), push.to.setNumber));
     command(Verb::PushWithTemplate, push.to, sprint(", {}.data", made), sprint("keep_template({}.handle)", made));
   }
 
@@ -141,10 +132,11 @@ struct CommandCode::Recording {
       stages += ", " + stageOf(other, partnerCode(other), "only completes a graphics pipeline", 0, 1);
     const auto [found, added] = pipelines.try_emplace({to.layout, stages});
     if (!added) return found->second;
+    const bool hasty = read.haste == op::Haste::PipelineLayouts;
     body.add(sprint("const VkPipeline {} = {}_pipeline({}, {}, {});", found->second = body.fresh("pipeline"),
-                    to.draws() ? "graphics" : "compute", layoutToMakeFrom(to),
+                    to.draws() ? "graphics" : "compute", hasty ? createLayout(to.layout) : layoutFor(to),
                     inBuffers(to) ? "VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT" : "0", stages));
-    madeFromLayout();
+    if (hasty) body.add("destroy_latest_layout();");
     return found->second;
   }
 

@@ -66,10 +66,14 @@ struct Overdraft {
 // Asks for more than the pool has left, in sets or in descriptors, and calls `check` wherever that fails.
 void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft&)) {
   constexpr size_t kFarTooMany = 4 * kSets;
+  constexpr std::string_view kGenerous = "the pool gives more than it was sized for, so no allocation failed";
+  if (probe.poolsNeverFail) return probe.settle(Verdict::NotApplicable, kGenerous);
   const std::optional<Case> plan = detailedPlanFor(probe, c);
   if (!plan) return;
   Allocations allocations(probe, *plan);
-  for (const SetRequest& set : kindsOfSet(probe, *plan, kFarTooMany)) {
+  const std::vector<SetRequest> kinds = kindsOfSet(probe, *plan, kFarTooMany);
+  bool anyFailed = false;
+  for (const SetRequest& set : kinds) {
     for (const uint32_t frees : {kPoolFreeSet, 0U}) {
       PoolStyle style = plan->poolStyle;
       style.flags = (style.flags & ~kPoolFreeSet) | frees;
@@ -88,13 +92,15 @@ void overdraw(Probe& probe, const Case& c, bool (*check)(Probe&, const Overdraft
         allocations.replacePool(pool);
         allocations.mustAllocate(equalSets(set, 1));
         Done allocated = allocations.allocate(tooMuch);
+        anyFailed |= codeOf(allocated) != VK_SUCCESS;
         if (codeOf(allocated) == VK_SUCCESS)
-          probe.settle(Verdict::NotApplicable, "the pool gives more than it was sized for, so no allocation failed");
+          probe.settle(Verdict::NotApplicable, kGenerous);
         else if (!check(probe, {allocations, std::move(allocated), equalSets(set, kSets - 1), tooMuch.sets[0] != set}))
           return;
       }
     }
   }
+  probe.poolsNeverFail = !kinds.empty() && !anyFailed;
 }
 
 bool failureIsClean(Probe& probe, const Overdraft& overdraft) {

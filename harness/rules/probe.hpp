@@ -146,6 +146,9 @@ class Probe {
   Case subjectOf(const Layout& layout) const { return Subject{&case_, &layout}.toCase(); }
   TraitSet traitsOf(const Case& subject, std::optional<uint32_t> reportedMax = {}) const;
 
+  // An earlier rule could not exhaust any pool for this case, so the rules that need a failure need not try again.
+  bool poolsNeverFail = false;
+
  private:
   struct OwnAnswer {
     std::optional<Answer> answer;

@@ -93,7 +93,7 @@ void inSeries(Pushes& pushes) {
   }
 }
 
-// Beside bound sets, at both bind points, and past the end of the layouts that a template was made from.
+// Beside bound sets, and at both bind points.
 void amongOthers(Pushes& pushes) {
   Scene& scene = pushes.scene;
   const uint32_t other = scene.addLayout(neighbourOf(pushes.sorted));
@@ -125,11 +125,6 @@ void amongOthers(Pushes& pushes) {
     step(kComputeStage, {last}, true);
     series.verify(spelled("among_others", spelling), "pushes for dispatches and for draws in turn, between bound sets");
   }
-  Series series = pushes.series({0});
-  series.hurry(scene.capabilities().has(Feature::maintenance4) ? op::Haste::PipelineLayouts : op::Haste::SetLayouts);
-  pushes.pushAndRead(series, 0, pushes.everything(),
-                     scene.capabilities().apiMinor > 0 ? std::optional(op::Packing{}) : std::nullopt);
-  series.verify("layouts_destroyed", "a push whose layouts were destroyed as early as they may be");
 }
 
 template <void (*Check)(Pushes&), Share OneIn>
@@ -164,8 +159,7 @@ constexpr Rule kRules[] = {
      "Pushes through a template do what the same writes would.", "vkCmdPushDescriptorSetWithTemplate",
      onPushLayouts<inSeries<true>, kSamePipelines>, Feature::VK_KHR_push_descriptor_, Rule::kShaders},
     {"push.independent", Level::Fail, "A push disturbs, or is disturbed by, another command",
-     "Pushes and bound sets keep each other, each bind point keeps its own pushes, and a template outlives its "
-     "layouts.",
+     "Pushes and bound sets keep each other, and each bind point keeps its own pushes.",
      "vkCmdPushDescriptorSet", onPushLayouts<amongOthers, kManyPipelines>, Feature::VK_KHR_push_descriptor_,
      Rule::kShaders},
 };

@@ -55,6 +55,13 @@ struct Range {
   uintptr_t end;
 };
 
+// Of a mapping. It stays when the mapping goes, for the next one of that length.
+struct Guard {
+  char* begin;
+  size_t room;
+  bool spare;
+};
+
 std::mutex mutex;
 Alarm raiseAlarm;
 char* arena;
@@ -69,7 +76,7 @@ size_t uncheckedCount;
 std::array<Slot*, 256> unchecked;
 std::atomic<size_t> bystanderCount;
 std::array<Range, 32> bystanders;
-std::array<char*, 256> mappingGuards;
+std::array<Guard, 256> mappingGuards;
 thread_local bool inCall;
 
 char* reserve(size_t length) {
@@ -121,6 +128,11 @@ Slot* takeSlot(size_t order) {
   return slot;
 }
 
+void drop(Guard& guard) {
+  if (guard.begin) syscall(SYS_munmap, guard.begin, kGuardBytes);
+  guard = {};
+}
+
 int noteIfBystander(dl_phdr_info* library, size_t, void*) {
   const auto isIt = [&](const char* name) { return std::strstr(library->dlpi_name, name) != nullptr; };
   if (!std::ranges::any_of(std::array{"/libVkLayer_", "/libstdc++", "/libc++", "/libLLVM", "/libc.so", "/ld-"}, isIt))
@@ -162,8 +174,8 @@ void checkFreed() {
 }
 
 bool guards(const void* address) {
-  const auto isGuard = [&](const char* guard) {
-    return guard && std::bit_cast<uintptr_t>(address) - std::bit_cast<uintptr_t>(guard) < kGuardBytes;
+  const auto isGuard = [&](const Guard& guard) {
+    return guard.begin && std::bit_cast<uintptr_t>(address) - std::bit_cast<uintptr_t>(guard.begin) < kGuardBytes;
   };
   return owns(address) || std::ranges::any_of(mappingGuards, isGuard);
 }
@@ -217,23 +229,29 @@ void release(void* block) {
   queue.last = &slot;
 }
 
-void* makeRoom(size_t length) {
+void* makeRoom(size_t length, bool anew) {
+  if (length > kArenaBytes) return nullptr;
+  const size_t room = inPages(length);
   const std::lock_guard lock(mutex);
-  auto* const entry = std::ranges::find(mappingGuards, nullptr);
-  char* room = entry == mappingGuards.end() || length > kArenaBytes ? nullptr : reserve(inPages(length) + kGuardBytes);
-  if (!room) return nullptr;
-  *entry = room + inPages(length);
-  syscall(SYS_munmap, room, inPages(length));
-  return room;
+  for (Guard& guard : mappingGuards)
+    if (!anew && guard.room == room && std::exchange(guard.spare, false)) return guard.begin - room;
+  auto* guard = std::ranges::find(mappingGuards, nullptr, &Guard::begin);
+  if (guard == mappingGuards.end()) guard = std::ranges::find(mappingGuards, true, &Guard::spare);
+  char* begin = guard == mappingGuards.end() ? nullptr : reserve(room + kGuardBytes);
+  if (!begin) return nullptr;
+  drop(*guard);
+  *guard = {begin + room, room, false};
+  syscall(SYS_munmap, begin, room);
+  return begin;
 }
 
-size_t takeGuard(const void* mapping, size_t length) {
-  if (!arena || !mapping) return 0;
+void leaveRoom(const void* room, size_t length, bool forGood) {
+  if (!arena || !room) return;
   const std::lock_guard lock(mutex);
-  auto* const entry = std::ranges::find(mappingGuards, static_cast<const char*>(mapping) + inPages(length));
-  if (entry == mappingGuards.end()) return 0;
-  *entry = nullptr;
-  return kGuardBytes;
+  auto* guard = std::ranges::find(mappingGuards, static_cast<const char*>(room) + inPages(length), &Guard::begin);
+  if (guard == mappingGuards.end()) return;
+  guard->spare = true;
+  if (forGood) drop(*guard);
 }
 
 }  // namespace descry::heap

@@ -32,9 +32,9 @@ void* allocate(size_t size, size_t alignment, const void* caller);
 bool owns(const void* block);
 size_t sizeOf(const void* block);
 void release(void* block);
-// Where a new mapping of this length would end at a guard; null when there is no such place.
-void* makeRoom(size_t length);
-// How many bytes of guard follow this mapping. They are the caller's to unmap.
-size_t takeGuard(const void* mapping, size_t length);
+// Where a new mapping of this length would end at a guard; null when there is no such place. Unless it is made
+// `anew`, something else may have taken it since it was last used.
+void* makeRoom(size_t length, bool anew);
+void leaveRoom(const void* room, size_t length, bool forGood);
 
 }  // namespace descry::heap

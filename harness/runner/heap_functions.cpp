@@ -13,12 +13,12 @@
 #include <dlfcn.h>
 #include <malloc.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdlib>
 #include <cstring>
+#include <initializer_list>
 #include <new>
 
 #include "runner/guarded_heap.hpp"
@@ -63,13 +63,15 @@ void* allocateOrThrow(size_t size, const void* caller) {
 // The address is only a hint, so the mapping means what it would have meant.
 template <typename Map>
 void* mapGuarded(void* address, size_t length, const void* caller, Map map) {
-  void* room = !address && heap::isGuarding(caller) ? heap::makeRoom(length) : nullptr;
-  void* mapping = map(room ? room : address);
-  if (room && mapping != room) {
-    const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
-    next().munmap(static_cast<char*>(room) + (length + page - 1) / page * page, heap::takeGuard(room, length));
+  for (const bool anew : {false, true}) {
+    void* room = !address && heap::isGuarding(caller) ? heap::makeRoom(length, anew) : nullptr;
+    if (!room) break;
+    void* mapping = map(room);
+    if (mapping == room) return mapping;
+    heap::leaveRoom(room, length, true);
+    if (mapping != MAP_FAILED) next().munmap(mapping, length);
   }
-  return mapping;
+  return map(address);
 }
 
 }  // namespace
@@ -122,7 +124,9 @@ void* mmap64(void* address, size_t length, int access, int flags, int file, off6
 }
 
 int munmap(void* mapping, size_t length) noexcept {
-  return next().munmap(mapping, length + heap::takeGuard(mapping, length));
+  const int result = next().munmap(mapping, length);
+  heap::leaveRoom(mapping, length, false);
+  return result;
 }
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -14,7 +14,7 @@ constexpr uint32_t kFirstToCheckQueries = 281;
 
 // By the number that ends a VUID.
 constexpr std::string_view kInNeither[] = {"09228", "09463", "09464", "09466"};
-constexpr std::string_view kNotInOlder[] = {"09424", "09696", "09697", "10354", "12200", "12215"};
+constexpr std::string_view kNotInOlder[] = {"09424", "09696", "09697", "10354", "10776", "10777", "12200", "12215"};
 
 }  // namespace
 
