@@ -172,12 +172,6 @@ void lifetimes(FilledSets& sets) {
   sets.fill(sets.addTwins().second);
   sets.verify("source_destroyed", "a copy whose source was destroyed, its layout first");
 
-  if (violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty()) {
-    op::Update update = sets.collect([&] { sets.fill(1); });
-    update.packing = {.hasty = true};
-    sets.perform(std::move(update));
-    sets.verify("template_layout_destroyed", "an update through a template whose layout was destroyed");
-  }
   Series series = sets.series();
   series.hurry(sets.capabilities().has(Feature::maintenance4) ? op::Haste::PipelineLayouts : op::Haste::SetLayouts);
   for (const uint32_t set : {0U, 1U}) {
@@ -185,6 +179,13 @@ void lifetimes(FilledSets& sets) {
     series.read(0, sets.watched().back());
   }
   series.verify("layouts_destroyed", "the layouts of a pipeline were destroyed as early as they may be");
+
+  if (violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty()) {
+    op::Update update = sets.collect([&] { sets.fill(1); });
+    update.packing = {.hasty = true};
+    sets.perform(std::move(update));
+    sets.verify("template_layout_destroyed", "an update through a template whose layout was destroyed");
+  }
 }
 
 constexpr Rule kRules[] = {

@@ -55,7 +55,7 @@ std::vector<size_t> Scene::addSets(uint32_t layout, const std::vector<uint32_t>&
   if (pooled) {
     // With room to spare: whether an exact pool serves is for other rules to say.
     Batch roomy = repeated(batch, 2);
-    if (variable) roomy.sets.back().count = variable->count;
+    for (size_t i = counts.size(); variable && i < roomy.sets.size(); ++i) roomy.sets[i].count = variable->count;
     Allocations& group = groups_[groupOf(layout)];
     group.open(group.poolFor(roomy));
     handles = group.mustAllocate(batch);

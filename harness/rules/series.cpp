@@ -153,6 +153,10 @@ void Series::push(uint32_t setNumber, const std::vector<Pushed>& writes, std::op
   }
 }
 
+bool Series::skipsShaders() const {
+  return scene_.brief && scene_.probe().settings().dropsCommands && !scene_.probe().isAmong(kIdleShaders);
+}
+
 bool Series::read(uint32_t setNumber, size_t binding, Action action) {
   const Contents& contents = scene_.contents();
   const SetLayouts& layouts = model_.layoutAt(layout_);
@@ -180,6 +184,7 @@ bool Series::read(uint32_t setNumber, size_t binding, Action action) {
   size_t firstOffset = 0;
   for (const Binding& before : std::span(contents.layoutOf(set).bindings).first(binding))
     firstOffset += isIn(before.type, kDynamicTypes) ? before.count : 0;
+  if (skipsShaders()) return true;
   for (const uint32_t element : elements) {
     Content content = contents.at({set, binding, element});
     const uint32_t offset = isIn(content.type, kDynamicTypes) ? offsets[firstOffset + element] : 0;
@@ -212,7 +217,7 @@ std::string Series::describe(const Expected& expected) const {
 
 bool Series::verify(std::string_view symptom, std::string_view after) {
   if (scene_.failed) return false;
-  if (expected_.empty()) {
+  if (expected_.empty() && !skipsShaders()) {
     scene_.perform(read_.beforeSubmit);
     return true;
   }

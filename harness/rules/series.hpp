@@ -76,6 +76,9 @@ class Series {
 
   // One for each bind point, or one for both where the command can do that.
   std::vector<op::Target> targets(Verb verb, uint32_t setNumber, bool together = true);
+  // Where no shader runs, a pipeline shows little for its cost. So only one brief reading in so many has any.
+  static constexpr uint32_t kIdleShaders = 7;
+  bool skipsShaders() const;
   void add(op::Command command);
   void noteBound(const op::Target& to, Bound bound);
   std::optional<size_t> setAt(op::Target to, uint32_t stage) const;

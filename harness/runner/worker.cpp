@@ -75,7 +75,8 @@ JobResult Worker::run(const Job& job, Company company) {
 }
 
 JobResult Worker::runInChild(const Job& job) {
-  constexpr size_t kMaxHistoryBytes = size_t{16} << 20;
+  // A few thousand cases. Some drivers slow down with each object that a process has ever had.
+  constexpr size_t kMaxHistoryBytes = size_t{512} << 10;
   // What a layer or driver caches over many jobs must not be taken for one call's appetite.
   if (process_ && (history_.bytes() > kMaxHistoryBytes || process_->residentBytes() > job.settings.memoryBudget / 2))
     retire();

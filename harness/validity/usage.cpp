@@ -16,6 +16,8 @@ namespace {
 constexpr std::pair<std::string_view, std::string_view> kRenamed[] = {
     {"VUID-vkCmdPushDescriptorSetKHR-set-00364", "VUID-vkCmdPushDescriptorSet-set-00364"},
     {"VUID-vkCmdPushDescriptorSetKHR-set-00365", "VUID-vkCmdPushDescriptorSet-set-00365"},
+    {"VUID-VkCopyDescriptorSet-srcSet-04886", "VUID-VkCopyDescriptorSet-srcSet-04885"},
+    {"VUID-VkCopyDescriptorSet-srcSet-04888", "VUID-VkCopyDescriptorSet-srcSet-04887"},
     {"VUID-VkDescriptorSetLayoutBinding-descriptorCount-00283",
      "VUID-VkDescriptorSetLayoutBinding-descriptorCount-09465"},
     {"VUID-VkDescriptorSetLayoutBinding-descriptorType-02210",
