@@ -1,5 +1,6 @@
 #include "repro/verify.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
@@ -37,18 +38,21 @@ bool failedAsStated(const ChildResult& ran, const Finding& finding) {
   const bool failed = ran.ending == Exited && ran.status == 1 && ran.output.ends_with("FAIL\n");
   // What only sets the scene says "expected: VK_SUCCESS from CALL", and a check gives its expression.
   const std::string setUp = "expected: VK_SUCCESS from ";
-  if (!finding.program->check.empty()) return failed && says("expected: ") && !says(setUp);
+  const bool alarm = ran.ending == Signalled && ran.status == SIGALRM;
+  // Which signal ends a process with a corrupt heap is chance, and a launcher may turn it into a status.
+  constexpr int kFirstSignalStatus = 128;
+  const bool crashed = !alarm && (ran.ending == Signalled || (ran.ending == Exited && ran.status > kFirstSignalStatus));
+  // So is whether a shader survives a wild descriptor.
+  const bool reads = std::ranges::any_of(finding.program->operations, &Operation::as<op::Read>);
+  if (!finding.program->check.empty()) return (failed && says("expected: ") && !says(setUp)) || (reads && crashed);
   if (!says("calling:  " + finding.call)) return false;
   if (finding.outcome == Outcome::WrongAnswer) return failed && says(setUp + finding.call);
   if (finding.outcome == Outcome::Memory) return failed && says("MiB of memory");
-  const bool alarm = ran.ending == Signalled && ran.status == SIGALRM;
   if (finding.outcome == Outcome::Timeout) return alarm;
   if (finding.symptom == kDeviceLost) return failed && says(kDeviceLost);
   if (finding.symptom.starts_with("exit "))
     return ran.ending == Exited && finding.symptom == sprint("exit {}", ran.status) && !says("PASS\n");
-  // Which signal ends a process with a corrupt heap is chance, and a launcher may turn it into a status.
-  constexpr int kFirstSignalStatus = 128;
-  return !alarm && (ran.ending == Signalled || (ran.ending == Exited && ran.status > kFirstSignalStatus));
+  return crashed;
 }
 
 std::string tryReproducer(const std::filesystem::path& source, const std::filesystem::path& program,

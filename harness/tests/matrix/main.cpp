@@ -1,4 +1,4 @@
-// descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] [GLOB...]
+// descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... [--launcher=COMMAND]] [GLOB...]
 //
 // Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
 // Each fault's reproducer is tried too, and left in reference/reproducers/.
@@ -23,6 +23,7 @@
 #include "catalog.hpp"
 #include "matrix.hpp"
 #include "run/run.hpp"
+#include "runner/launcher.hpp"
 #include "runner/program.hpp"
 
 namespace descry {
@@ -33,6 +34,7 @@ struct Arguments {
   uint64_t fuzzSeconds = 0;
   std::string layer;
   std::vector<std::string> wrapped;  // The environment of the wrapping driver.
+  std::string launcher;
   std::vector<std::string> globs;
 };
 
@@ -50,9 +52,11 @@ Arguments readArguments(int argc, char** argv) {
       arguments.wrapped.push_back(sprint("{}={}", reference::kWrappedVariable, value));
     else if (word.starts_with("--env="))
       arguments.wrapped.push_back(value);
+    else if (word.starts_with("--launcher="))
+      addLauncher(arguments.launcher, value);
     else if (word.starts_with('-'))
       throw InputError(
-          "usage: descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]...] "
+          "usage: descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... [--launcher=COMMAND]] "
           "[GLOB...]");
     else
       arguments.globs.push_back(word);
@@ -116,7 +120,8 @@ void runOnce(Trial& trial, const RunOptions& options, const RunEvents& events = 
 void runTrial(Trial& trial, const Arguments& arguments) {
   RunOptions options{.jobs = 1, .experiments = false};
   options.target.drivers = {
-      {DESCRY_REFERENCE_FOLDER + std::string(trial.wrapped ? "/wrapper.json" : "/driver.json"), trial.environment}};
+      {DESCRY_REFERENCE_FOLDER + std::string(trial.wrapped ? "/wrapper.json" : "/driver.json"), trial.environment,
+       trial.wrapped ? arguments.launcher : ""}};
   options.target.layerPath = arguments.layer;
   if (trial.hangs) {
     options.target.timeout = 1;

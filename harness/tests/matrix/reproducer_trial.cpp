@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "base/files.hpp"
 #include "base/text.hpp"
@@ -11,6 +12,7 @@
 #include "reduce/reduce.hpp"
 #include "repro/repro.hpp"
 #include "repro/verify.hpp"
+#include "runner/launcher.hpp"
 
 namespace descry {
 namespace {
@@ -30,11 +32,12 @@ std::string problemWith(const std::filesystem::path& source, const Trial& trial,
       source, program, {"-Wall", "-Wextra", "-Werror", "-DTIME_LIMIT=2", "-isystem", DESCRY_HEADERS_FOLDER});
   if (!compiled.succeeded()) return "does not compile: " + compiled.output;
 
+  const std::vector<std::string> command = launched(target.workers.valid.options().launcher, {program});
   Variables variables = target.workers.valid.options().variables;
-  if (const ChildResult ran = runChild({program}, variables, kSeconds); !failedAsStated(ran, finding))
+  if (const ChildResult ran = runChild(command, variables, kSeconds); !failedAsStated(ran, finding))
     return sprint("does not fail as it states, with status {}: {}", ran.status, ran.output);
   variables[reference::kFaultsVariable] = "";
-  if (const ChildResult ran = runChild({program}, variables, kSeconds); !ran.succeeded())
+  if (const ChildResult ran = runChild(command, variables, kSeconds); !ran.succeeded())
     return "does not pass without the fault: " + ran.output;
 
   // A conformant driver may earn a warning, and only the wrapped one runs shaders.
