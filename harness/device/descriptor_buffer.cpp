@@ -26,8 +26,6 @@ VkPhysicalDeviceDescriptorBufferPropertiesEXT propertiesOf(Device& device) {
   return properties;
 }
 
-VkDeviceSize startOf(uint32_t binding, uint32_t turn) { return (binding + turn) % op::BindBuffers::kTurns * kStep; }
-
 }  // namespace
 
 DescriptorBuffer::DescriptorBuffer(Device& device, Resources& resources)
@@ -143,20 +141,26 @@ void DescriptorBuffer::copy(const BufferSet& from, const BufferSet& to, const op
   }
 }
 
-void DescriptorBuffer::bind(VkCommandBuffer commands, uint32_t turn) const {
+VkDeviceSize DescriptorBuffer::startOf(uint32_t binding) const {
+  if (!pair_.empty()) return binding * (pair_[1] - pair_[0]);
+  return holdsPushes_ ? 0 : (binding + turn_) % op::BindBuffers::kTurns * kStep;
+}
+
+void DescriptorBuffer::bind(VkCommandBuffer commands, uint32_t turn, std::vector<VkDeviceSize> pair) {
+  turn_ = turn;
+  pair_ = std::move(pair);
   VkDescriptorBufferBindingPushDescriptorBufferHandleEXT pushes{
       VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_PUSH_DESCRIPTOR_BUFFER_HANDLE_EXT, nullptr, buffer_.buffer.handle};
   std::vector<VkDescriptorBufferBindingInfoEXT> infos(bindings_);
   for (uint32_t i = 0; i < bindings_; ++i)
     infos[i] = {VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_INFO_EXT, holdsPushes_ ? &pushes : nullptr,
-                buffer_.address + (holdsPushes_ ? 0 : startOf(i, turn)), kUsage | (holdsPushes_ ? kForPushes : 0)};
+                buffer_.address + startOf(i), kUsage | (holdsPushes_ ? kForPushes : 0)};
   DESCRY_CALL(device_, vkCmdBindDescriptorBuffersEXT, commands, bindings_, infos.data());
 }
 
-std::pair<uint32_t, VkDeviceSize> DescriptorBuffer::locate(const BufferSet& set, uint32_t setNumber,
-                                                           uint32_t turn) const {
-  const uint32_t index = (setNumber + turn) % bindings_;
-  return {index, set.offset - (holdsPushes_ ? 0 : startOf(index, turn))};
+std::pair<uint32_t, VkDeviceSize> DescriptorBuffer::locate(const BufferSet& set, uint32_t setNumber) const {
+  const uint32_t index = (pair_.empty() ? setNumber + turn_ : set.offset == pair_[1] ? 1 : 0) % bindings_;
+  return {index, set.offset - startOf(index)};
 }
 
 }  // namespace descry

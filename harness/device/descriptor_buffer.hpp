@@ -41,14 +41,16 @@ class DescriptorBuffer {
   void write(const BufferSet& set, uint32_t binding, VkDeviceAddress address, VkDeviceSize range);
   void copy(const BufferSet& from, const BufferSet& to, const op::Copy& copy);
 
-  void bind(VkCommandBuffer commands, uint32_t turn) const;
+  // `pair` holds the offsets of op::BindBuffers::sets.
+  void bind(VkCommandBuffer commands, uint32_t turn, std::vector<VkDeviceSize> pair);
   // The index of a buffer binding, and the set's offset from it.
-  std::pair<uint32_t, VkDeviceSize> locate(const BufferSet& set, uint32_t setNumber, uint32_t turn) const;
+  std::pair<uint32_t, VkDeviceSize> locate(const BufferSet& set, uint32_t setNumber) const;
 
  private:
   VkDeviceSize sizeOf(Type type) const { return device_.capabilities().descriptorSizes[static_cast<size_t>(type)]; }
   // One, or the two halves of a split combined sampler.
   std::vector<std::span<std::byte>> partsOf(const BufferSet& set, uint32_t binding, uint32_t element) const;
+  VkDeviceSize startOf(uint32_t binding) const;
   void get(Content content, std::span<std::byte> descriptor, bool byPointer);
 
   Device& device_;
@@ -60,6 +62,8 @@ class DescriptorBuffer {
   HostBuffer buffer_;
   VkDeviceSize used_;
   std::vector<std::byte> kept_;
+  uint32_t turn_ = 0;
+  std::vector<VkDeviceSize> pair_;
 };
 
 }  // namespace descry

@@ -1,5 +1,6 @@
 #include "device/reader.hpp"
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "device/spelled.hpp"
+#include "program/program.hpp"
 #include "validity/pool_sizing.hpp"
 
 namespace descry {
@@ -78,14 +80,19 @@ struct Reader::Recording {
         continue;
       }
       const auto [index, offset] =
-          reader.descriptorBuffer().locate(set ? earlier.placeOf(set) : reader.ownPlace_, number++, turn);
+          reader.descriptorBuffer().locate(set ? earlier.placeOf(set) : reader.ownPlace_, number++);
       indices.push_back(index);
       offsets.push_back(offset);
     }
     sets.empty() ? spelled(bind.to).setOffsets(indices, offsets) : spelled(bind.to).bindSets(sets, bind.dynamicOffsets);
   }
 
-  void operator()(const op::BindBuffers& bind) { reader.descriptorBuffer().bind(commands, turn = bind.turn); }
+  void operator()(const op::BindBuffers& bind) const {
+    std::vector<VkDeviceSize> pair;
+    pair.reserve(bind.sets.size());
+    for (const SetRef set : bind.sets) pair.push_back(earlier.placeOf(set).offset);
+    reader.descriptorBuffer().bind(commands, bind.turn, std::move(pair));
+  }
 
   void operator()(const op::Push& push) {
     const Writes writes(reader.resources_, push.writes, earlier.handleOf);
@@ -97,8 +104,13 @@ struct Reader::Recording {
         .pipelineLayout = command.layout,
         .set = push.to.setNumber};
     Template made(device, info, writes, *push.packing);
-    command.push(made.object.handle, made.data.data());
-    templates.push_back(std::move(made.object));
+    if (latestPush && sharesTemplate(push, *latestPush))
+      std::ranges::copy(made.data, templates.back().data.begin());
+    else
+      templates.push_back(std::move(made));
+    latestPush = &push;
+    command.push(templates.back().object.handle, templates.back().data.data());
+    std::ranges::fill(templates.back().data, std::byte{});
   }
 
   void operator()(const op::Reading& reading) {
@@ -129,17 +141,17 @@ struct Reader::Recording {
   std::vector<std::shared_ptr<Pipelines>> pipelines;
   Canvas* canvas = nullptr;
   VkCommandBuffer commands = VK_NULL_HANDLE;
-  uint32_t turn = 0;
   bool inPass = false;
   VkPipeline bound[2] = {};
   std::vector<bool> drawn;  // For each reading.
-  std::vector<Created<VkDescriptorUpdateTemplate>> templates;
+  std::vector<Template> templates;
+  const op::Push* latestPush = nullptr;  // With a template.
 };
 
 std::vector<uint32_t> Reader::read(const op::Read& read, const Earlier& earlier) {
   Recording recording{*this, earlier};
   for (const SetLayouts& layouts : earlier.layouts) recording.pipelines.push_back(pipelinesFor(layouts, read.haste));
-  resources_.prepare(read.beforeSubmit.writes);
+  for (const op::Update& late : read.beforeSubmit) resources_.prepare(late.writes);
   for (const op::Command& command : read.commands) {
     if (const auto* push = std::get_if<op::Push>(&command)) resources_.prepare(push->writes);
     if (const auto* reading = std::get_if<op::Reading>(&command); reading && reading->to.draws())
@@ -152,7 +164,7 @@ std::vector<uint32_t> Reader::read(const op::Read& read, const Earlier& earlier)
     recording.enterOrLeavePass(false);
     if (recording.canvas) recording.canvas->fetch(commands);
   });
-  if (!read.beforeSubmit.empty()) earlier.update(read.beforeSubmit);
+  for (const op::Update& late : read.beforeSubmit) earlier.update(late);
   resources_.commands().submit();
   std::vector<uint32_t> values(recording.drawn.size());
   for (uint32_t i = 0; i < values.size(); ++i)

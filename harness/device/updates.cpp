@@ -62,6 +62,8 @@ Template::Template(Device& device, VkDescriptorUpdateTemplateCreateInfo info, co
     // An inline block's stride must be ignored.
     if (const auto* block = static_cast<const VkWriteDescriptorSetInlineUniformBlock*>(write.pNext))
       entries[i].stride = append({static_cast<const std::byte*>(block->pData), block->dataSize});
+    else if (packing.repeats)
+      append(sourceOf(write, 0));
     else
       for (uint32_t j = 0; j < write.descriptorCount; ++j) entries[i].stride = append(sourceOf(write, j));
   }

@@ -186,6 +186,7 @@ struct Packing {
   uint32_t padding = 0;  // After each descriptor.
   bool alias = false;    // Through the KHR entry points.
   bool hasty = false;    // The template is made from a layout of its own, which is destroyed at once.
+  bool repeats = false;  // Each stride is 0, so the contents of a write must be all the same.
   bool operator==(const Packing&) const = default;
 };
 
@@ -223,6 +224,7 @@ struct BindBuffers {
   static constexpr uint32_t kTurns = 3;
 
   uint32_t turn = 0;
+  std::vector<SetRef> sets;  // None, or two in the order of their places, which then differ only in their index.
   bool operator==(const BindBuffers&) const = default;
 };
 
@@ -259,7 +261,7 @@ enum class Haste : uint8_t { None, SetLayouts, PipelineLayouts };
 struct Read {
   std::vector<std::vector<Ref>> layouts;  // The set layouts of each pipeline layout; kNoRef for an empty one.
   std::vector<Command> commands;
-  Update beforeSubmit;
+  std::vector<Update> beforeSubmit;
   bool series = false;  // If not, a reading depends on no other, and on no Bind that was replaced.
   Haste haste = Haste::None;
   bool operator==(const Read&) const = default;

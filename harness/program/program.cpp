@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <set>
 #include <span>
+#include <tuple>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -22,6 +23,9 @@ void forEachRef(What& what, Visit visit) {
     for (auto& write : u.writes) one(write.first.set.allocation);
     for (auto& copy : u.copies) one(copy.from.set.allocation), one(copy.to.set.allocation);
   };
+  const auto sets = [&](auto& holder) {
+    for (auto& set : holder.sets) one(set.allocation);
+  };
   std::visit(
       [&](auto& o) {
         if constexpr (requires { o.queries; }) std::ranges::for_each(o.queries, one);
@@ -32,15 +36,15 @@ void forEachRef(What& what, Visit visit) {
         if constexpr (requires { o.copies; }) update(o);
         if constexpr (requires { o.batch; })
           for (auto& set : o.batch.sets) one(set.layout);
-        if constexpr (requires { o.sets; })
-          for (auto& set : o.sets) one(set.allocation);
+        if constexpr (requires { o.sets; }) sets(o);
         if constexpr (requires { o.setLayouts; }) std::ranges::for_each(o.setLayouts, one);
         if constexpr (requires { o.commands; }) {
           for (auto& layout : o.layouts) std::ranges::for_each(layout, one);
-          update(o.beforeSubmit);
-          for (auto& command : o.commands)
-            if (auto* bind = std::get_if<op::Bind>(&command))
-              for (auto& set : bind->sets) one(set.allocation);
+          std::ranges::for_each(o.beforeSubmit, update);
+          for (auto& command : o.commands) {
+            if (auto* bind = std::get_if<op::Bind>(&command)) sets(*bind);
+            if (auto* bind = std::get_if<op::BindBuffers>(&command)) sets(*bind);
+          }
         }
       },
       what);
@@ -61,11 +65,12 @@ bool writesToAny(const Operation& operation, const std::vector<bool>& allocation
     return reading && reading->action == op::Reading::Action::Store;
   };
   if (read && std::ranges::any_of(read->commands, stores)) return true;
-  const auto* update = read ? &read->beforeSubmit : operation.as<op::Update>();
-  return update &&
-         (std::ranges::any_of(update->writes,
-                              [&](const op::Write& w) { return allocations[w.first.set.allocation]; }) ||
-          std::ranges::any_of(update->copies, [&](const op::Copy& c) { return allocations[c.to.set.allocation]; }));
+  const auto writes = [&](const op::Update& update) {
+    return std::ranges::any_of(update.writes, [&](const op::Write& w) { return allocations[w.first.set.allocation]; }) ||
+           std::ranges::any_of(update.copies, [&](const op::Copy& c) { return allocations[c.to.set.allocation]; });
+  };
+  const auto* update = operation.as<op::Update>();
+  return read ? std::ranges::any_of(read->beforeSubmit, writes) : update && writes(*update);
 }
 
 // Up to that reading, and of the commands before it those that it may depend on. Gives its new index.
@@ -198,6 +203,12 @@ bool isInBuffer(std::span<const Operation> operations, const op::Update& update)
   if (update.empty()) return false;
   const SetRef set = update.writes.empty() ? update.copies[0].to.set : update.writes[0].first.set;
   return operations[set.allocation].as<op::Reserve>() != nullptr;
+}
+
+bool sharesTemplate(const op::Push& push, const op::Push& earlier) {
+  const auto entryOf = [](const op::Write& w) { return std::tuple(w.first, w.contents.size(), w.contents[0].type); };
+  return push.to == earlier.to && push.packing == earlier.packing &&
+         std::ranges::equal(push.writes, earlier.writes, {}, entryOf, entryOf);
 }
 
 bool replaces(const op::Bind& bind, const op::Command& earlier) {

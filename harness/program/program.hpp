@@ -48,5 +48,7 @@ SetRequest requestOf(std::span<const Operation> operations, SetRef set);
 bool isInBuffer(std::span<const Operation> operations, const op::Update& update);
 // Whether nothing that `earlier` has bound stays.
 bool replaces(const op::Bind& bind, const op::Command& earlier);
+// As in an engine, the later push then has the same template, and its data at the same address.
+bool sharesTemplate(const op::Push& push, const op::Push& earlier);
 
 }  // namespace descry

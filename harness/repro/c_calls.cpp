@@ -326,7 +326,7 @@ Needed neededBy(const Program& program) {
     if (const auto* update = operation.as<op::Update>()) note(update->writes);
     const auto* read = operation.as<op::Read>();
     if (!read) continue;
-    note(read->beforeSubmit.writes);
+    for (const op::Update& late : read->beforeSubmit) note(late.writes);
     for (const op::Command& command : read->commands) {
       needed.descriptorBuffer |= std::holds_alternative<op::BindBuffers>(command);
       if (const auto* push = std::get_if<op::Push>(&command)) note(push->writes);

@@ -86,7 +86,7 @@ struct CommandCode::Recording {
     std::vector<std::string> indices;
     std::vector<std::string> offsets;
     for (uint32_t number = bind.to.setNumber; const SetRef set : bind.sets) {
-      indices.push_back(sprint("index_for({})", number));
+      indices.push_back(sprint("index_for({}, {})", nameOf(set), number));
       offsets.push_back(sprint("offset_of({}, {})", nameOf(set), number++));
     }
     command(verb, bind.to,
@@ -94,7 +94,10 @@ struct CommandCode::Recording {
                    join(offsets, ", ")));
   }
 
-  void operator()(const op::BindBuffers& bind) const { body.add(sprint("bind_buffers(/* turn */ {});", bind.turn)); }
+  void operator()(const op::BindBuffers& bind) const {
+    const std::string pair = listOf(bind.sets, [&](SetRef set) { return code.setOf(set) + ".offset"; });
+    body.add(sprint("bind_buffers(/* turn */ {}, {});", bind.turn, pair.empty() ? "0, 0" : pair));
+  }
 
   void operator()(const op::Push& push) {
     layoutFor(push.to);
@@ -103,7 +106,14 @@ struct CommandCode::Recording {
     const std::string made = code.templateOf(
         push.writes, *push.packing,
         sprint("VK_NULL_HANDLE, {}, {}, {}", pointOf(push.to), layoutFor(push.to), push.to.setNumber));
-    command(Verb::PushWithTemplate, push.to, sprint(", {}.data", made), sprint("keep_template({}.handle)", made));
+    body.add(sprint("keep_template({}.handle);", made));
+    if (latestPush && sharesTemplate(push, *latestPush))
+      body.add(sprint("memcpy({0}.data, {1}.data, {1}.size);", latestTemplate, made));
+    else
+      latestTemplate = made;
+    latestPush = &push;
+    command(Verb::PushWithTemplate, push.to, sprint(", {}.data", latestTemplate), latestTemplate + ".handle");
+    body.add(sprint("memset({0}.data, 0, {0}.size);", latestTemplate));
   }
 
   std::string stageOf(uint32_t stage, const std::vector<uint32_t>& spirv, std::string_view purpose, uint32_t element,
@@ -162,6 +172,8 @@ struct CommandCode::Recording {
   std::map<std::pair<uint32_t, std::string>, std::string> pipelines;
   std::string bound[2];
   bool inPass = false;
+  const op::Push* latestPush = nullptr;  // With a template.
+  std::string latestTemplate;
 };
 
 std::string CommandCode::add(const op::Read& read) {
@@ -172,7 +184,7 @@ std::string CommandCode::add(const op::Read& read) {
   recording.enterOrLeavePass(false);
   if (drewLast) code_.body.add("fetch_pixel();");
   code_.body.add("end_commands();");
-  if (!read.beforeSubmit.empty()) code_.add(read.beforeSubmit);
+  for (const op::Update& late : read.beforeSubmit) code_.add(late);
   return "finish_reading()";
 }
 

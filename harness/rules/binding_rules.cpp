@@ -133,7 +133,12 @@ void checkSetNumbers(FilledSets& sets) {
   series.bind(2, {0});
   if (apart) series.bind(0, {1});
   series.read(2, sets.watched().back());
-  series.verify("past_empty_set", "a set was bound past an empty one, and before any at a lower number");
+  if (apart) {
+    const size_t empty = sets.addSets(sets.addLayout({sets.layoutAt(0).flags & kDescriptorBuffer}), {0})[0];
+    series.bind(0, {0, empty, 1});
+    series.read(2, sets.watched().back());
+  }
+  series.verify("past_empty_set", "sets were bound past an empty one");
 }
 
 void checkBindingAgain(FilledSets& sets) {

@@ -62,7 +62,18 @@ void inTurnWithSets(FilledSets& sets) {
   series.verify("in_turn_with_sets", "offsets and sets were bound in turn");
 }
 
+void byIndexAlone(FilledSets& sets) {
+  Series series = sets.series();
+  series.bindBuffers({0, 1});
+  for (const size_t set : {0U, 1U, 0U}) {
+    series.bind(0, {set});
+    series.read(0, sets.watched().back());
+  }
+  series.verify("same_offset", "sets were bound that have one offset in two buffers");
+}
+
 void offsets(FilledSets& sets) {
+  byIndexAlone(sets);
   checkSetNumbers(sets);
   checkBindingAgain(sets);
   inTurnWithSets(sets);

@@ -103,14 +103,16 @@ Content Contents::choose(Spot spot, Content content, uint32_t firstAttachment) {
   return content;
 }
 
-std::vector<Content> Contents::write(Spot first, uint32_t count, Type type, Filling filling) {
+std::vector<Content> Contents::write(Spot first, uint32_t count, Type type, Filling filling, bool alike) {
   // A descriptor buffer has to be given the immutable samplers.
   const bool asHeld = layoutOf(first.set).has(kDescriptorBuffer) && !layoutOf(first.set).has(kPushDescriptor);
   const uint32_t firstAttachment = ++serial_;
   std::vector<Content> written;
   Spot spot = first;
   for (; written.size() < count; spot = next(spot)) {
-    store(spot, written.emplace_back(choose(spot, {.type = type, .filling = filling}, firstAttachment)));
+    const Content content =
+        alike && !written.empty() ? written[0] : choose(spot, {.type = type, .filling = filling}, firstAttachment);
+    store(spot, written.emplace_back(content));
     if (asHeld) written.back() = at(spot);
   }
   markEdge(first);

@@ -41,7 +41,8 @@ class Contents {
   Spot next(Spot spot) const;
 
   // These roll over into later bindings, as Vulkan's do. A write chooses values that its places have not just held.
-  std::vector<Content> write(Spot first, uint32_t count, Type type, Filling filling);
+  // With `alike`, all get the first one's.
+  std::vector<Content> write(Spot first, uint32_t count, Type type, Filling filling, bool alike = false);
   void copy(Spot from, Spot to, uint32_t count);
   // Whether each descriptor has a type that its new place can hold.
   bool canCopy(Spot from, Spot to, uint32_t count) const;

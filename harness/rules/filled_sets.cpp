@@ -178,13 +178,13 @@ std::optional<Series> FilledSets::series(const Slots& slots) {
   return made;
 }
 
-bool FilledSets::verify(std::string_view symptom, std::string_view after, op::Update beforeSubmit) {
+bool FilledSets::verify(std::string_view symptom, std::string_view after, std::vector<op::Update> beforeSubmit) {
   Series all = series();
   for (size_t set = 0; set < setCount(); ++set) {
     all.bind(0, {set});
     for (const size_t binding : watched_) all.read(0, binding);
   }
-  all.updateBeforeSubmit(std::move(beforeSubmit));
+  for (op::Update& late : beforeSubmit) all.updateBeforeSubmit(std::move(late));
   contents().forgetEdges();
   return all.verify(symptom, after);
 }

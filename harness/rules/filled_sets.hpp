@@ -54,7 +54,7 @@ class FilledSets : public Scene {
   std::optional<Series> series(const Slots& slots);
   Series series() { return series({layout_}).value(); }
   // Reads the watched bindings of each set, and reports the first difference.
-  bool verify(std::string_view symptom, std::string_view after, op::Update beforeSubmit = {});
+  bool verify(std::string_view symptom, std::string_view after, std::vector<op::Update> beforeSubmit = {});
 
  private:
   FilledSets(Probe& probe, const Case& plan, std::vector<uint32_t> counts, Depth depth);

@@ -17,7 +17,14 @@ bool nullsOfType(FilledSets& sets, size_t binding, Type type) {
   const uint32_t other = sets.size(1, binding);
   if (size == 0) return true;
   sets.write({0, binding}, size, type);
-  sets.write({0, binding, size - 1}, 1, type, Filling::Null);
+  // One write may hold both kinds.
+  op::Update mixed = sets.collect([&] {
+    if (size > 1) sets.write({0, binding, size - 2}, 1, type);
+    sets.write({0, binding, size - 1}, 1, type, Filling::Null);
+  });
+  if (size > 1) mixed.writes[0].contents.push_back(mixed.writes[1].contents[0]);
+  mixed.writes.resize(1);
+  sets.perform(std::move(mixed));
   sets.write({1, binding}, other, type, Filling::Null);
   // A store may only follow once it is known that no resource is left behind the descriptor.
   if (!sets.verify("after_write", "null was written over a descriptor")) return false;

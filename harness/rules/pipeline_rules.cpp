@@ -31,6 +31,8 @@ void compatibility(FilledSets& sets) {
     series->read(0, binding);
     series->bind(1, {1}, 2);
     for (const uint32_t number : {0U, 1U}) series->read(number, binding);
+    series->bind(0, {1}, 3);
+    series->read(0, binding);
   }
   // The same set at the same number has other neighbours now, and so has to be bound again.
   series->use({other, own});
@@ -61,7 +63,7 @@ bool expectPipelineLayout(Scene& scene, const std::vector<uint32_t>& layouts) {
 
 // As many sets as the device can bind, and as many of them as fit have the layout.
 void mostSets(FilledSets& sets) {
-  const uint32_t count = std::min(sets.capabilities().limits[Limit::maxBoundDescriptorSets] - 1, kMostSetsRead);
+  const uint32_t count = mostSetsBesideReader(sets.capabilities());
   SetLayouts layouts(count, Layout{sets.layoutAt(0).flags & kDescriptorBuffer});
   Slots slots(count, kEmptySlot);
   std::vector<size_t> bound;

@@ -61,7 +61,8 @@ void pushAt(Pushes& pushes, const Slots& slots, Spelling spelling, std::optional
 
   step(pushes.everything());
   // What a push does not overwrite stays.
-  step({pushes.part(pushes.watched.back(), pushes.size(pushes.watched.back()) - 1, 1)});
+  for (int round = 0; round < 2; ++round)
+    step({pushes.part(pushes.watched.back(), pushes.size(pushes.watched.back()) - 1, 1)});
   std::vector<Series::Pushed> middles;
   std::vector<Series::Pushed> nulls;
   std::vector<Series::Pushed> wholes;
@@ -86,10 +87,12 @@ void inSeries(Pushes& pushes) {
   const auto packed = [](op::Packing packing) { return WithTemplate ? std::optional(packing) : std::nullopt; };
   const Capabilities& device = pushes.scene.capabilities();
   if (WithTemplate && device.apiMinor == 0) return;
+  Slots atLastNumber(mostSetsBesideReader(device), kEmptySlot);
+  atLastNumber.back() = 0;
   for (const Spelling spelling : spellingsOf(device, Verb::Push)) {
     const bool alias = spelling == Spelling::Maintenance6 && device.has(Feature::VK_KHR_descriptor_update_template_);
     pushAt(pushes, {0}, spelling, packed({.offset = 8, .padding = 24, .alias = alias}));
-    if (!pushes.scene.brief) pushAt(pushes, {kEmptySlot, kEmptySlot, 0}, spelling, packed({}));
+    if (!pushes.scene.brief) pushAt(pushes, atLastNumber, spelling, packed({}));
   }
 }
 
@@ -123,6 +126,15 @@ void amongOthers(Pushes& pushes) {
     series.bind(2, {sets[0]}, 4);
     step(kFragmentStage, {last}, true);
     step(kComputeStage, {last}, true);
+    // A set comes back to the number that a push has taken from it.
+    for (int round = 0; round < 2; ++round) {
+      series.use({other, other});
+      series.bind(0, {sets[1]});
+      series.bind(1, {sets[0]});
+      series.read(1, 1);
+      series.use({other, 0, other});
+      series.push(1, pushes.everything());
+    }
     series.verify(spelled("among_others", spelling), "pushes for dispatches and for draws in turn, between bound sets");
   }
 }

@@ -77,9 +77,9 @@ uint32_t Scene::piece(Spot spot, uint32_t count) const {
   return rollsOver ? count : std::min(count, size(spot.set, spot.binding) - spot.element);
 }
 
-void Scene::write(Spot first, uint32_t count, Type type, Filling filling) {
+void Scene::write(Spot first, uint32_t count, Type type, Filling filling, bool alike) {
   for (uint32_t part = 0; count > 0; first = after(first, part), count -= part) {
-    op::Write write{placeOf(first), contents_.write(first, part = piece(first, count), type, filling)};
+    op::Write write{placeOf(first), contents_.write(first, part = piece(first, count), type, filling, alike)};
     collected_ ? collected_->writes.push_back(std::move(write)) : perform({.writes = {std::move(write)}});
   }
 }

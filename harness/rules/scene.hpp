@@ -43,7 +43,7 @@ class Scene {
   uint32_t size(size_t set, size_t binding) const { return contents_.size(set, binding); }
 
   // Each is a call of its own, unless it is collected.
-  void write(Spot first, uint32_t count, Type type, Filling filling = Filling::Resource);
+  void write(Spot first, uint32_t count, Type type, Filling filling = Filling::Resource, bool alike = false);
   void copy(Spot from, Spot to, uint32_t count);
   // With the first type that the binding can be written as, if it has any.
   void write(Spot first, uint32_t count);

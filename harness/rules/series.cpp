@@ -63,9 +63,11 @@ bool Series::use(const Slots& slots) {
 
 void Series::add(op::Command command) { read_.commands.push_back(std::move(command)); }
 
-void Series::bindBuffers() {
+void Series::bindBuffers(const std::vector<size_t>& pair) {
   read_.series |= model_.hasBuffers();
-  add(op::BindBuffers{turn_++ % op::BindBuffers::kTurns});
+  op::BindBuffers bind{turn_++ % op::BindBuffers::kTurns};
+  for (const size_t set : pair) bind.sets.push_back(scene_.handleOf(set));
+  add(std::move(bind));
   model_.bindBuffers();
 }
 
@@ -218,7 +220,7 @@ std::string Series::describe(const Expected& expected) const {
 bool Series::verify(std::string_view symptom, std::string_view after) {
   if (scene_.failed) return false;
   if (expected_.empty() && !skipsShaders()) {
-    scene_.perform(read_.beforeSubmit);
+    for (const op::Update& late : read_.beforeSubmit) scene_.perform(late);
     return true;
   }
   Probe& probe = scene_.probe();

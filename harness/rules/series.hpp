@@ -46,13 +46,15 @@ class Series {
   // Sets of the model, at consecutive numbers. Each `shift` above 0 gives other dynamic offsets.
   void bind(uint32_t firstSet, const std::vector<size_t>& sets, uint32_t shift = 0);
   void bindSamplers(uint32_t setNumber);
-  // At other addresses, so that all offsets have to be set again.
-  void bindBuffers();
+  // At other addresses, so that all offsets have to be set again. A `pair` of sets then has one offset.
+  void bindBuffers(const std::vector<size_t>& pair = {});
   void push(uint32_t setNumber, const std::vector<Pushed>& writes, std::optional<op::Packing> packing = {});
   // Reads a sample of the binding, and expects what the model holds now. False when none of it can be read.
   bool read(uint32_t setNumber, size_t binding, Action action = Action::Load);
   // The model has these already.
-  void updateBeforeSubmit(op::Update update) { read_.beforeSubmit = std::move(update); }
+  void updateBeforeSubmit(op::Update update) {
+    if (!update.empty()) read_.beforeSubmit.push_back(std::move(update));
+  }
   void hurry(op::Haste haste) { read_.haste = haste; }
 
   // Runs the commands, and reports the first reading that differs.

@@ -137,9 +137,10 @@ class Steps {
                        (!packing || open_.writes[0].first.set == scene_.handleOf(to.set));
     if (!joins) {
       flush();
-      // One call may come between recording and submitting. Any other update of a bound set ends the command buffer.
-      if (!beforeSubmit_.empty() || (isBound && !mayBeLate)) submit();
-      late_ = isBound && !waiting_.empty();
+      // Once one update waits for the end of recording, the later ones must too, or else end the command buffer.
+      late_ = isBound || !beforeSubmit_.empty();
+      if (late_ && !mayBeLate) submit();
+      late_ &= mayBeLate;
       inBuffer_ = layout.has(kDescriptorBuffer);
       open_.packing = packing;
     }
@@ -154,7 +155,7 @@ class Steps {
   void flush() {
     op::Update update = std::exchange(open_, {});
     if (!std::exchange(late_, false)) return scene_.perform(std::move(update));
-    beforeSubmit_ = std::move(update);
+    beforeSubmit_.push_back(std::move(update));
   }
 
   void record(Series& series, std::span<const Waiting> commands) {
@@ -192,7 +193,7 @@ class Steps {
       record(series, rest.first(count));
       rest = rest.subspan(count);
     }
-    series.updateBeforeSubmit(std::exchange(beforeSubmit_, {}));
+    for (op::Update& late : std::exchange(beforeSubmit_, {})) series.updateBeforeSubmit(std::move(late));
     series.verify("wrong_value", "the case's steps");
     waiting_.clear();
   }
@@ -207,7 +208,7 @@ class Steps {
   op::Update open_;  // The call that the next update may still join.
   bool late_ = false;
   bool inBuffer_ = false;
-  op::Update beforeSubmit_;
+  std::vector<op::Update> beforeSubmit_;
 };
 
 void ownSteps(Probe& probe, const Case& c) {

@@ -25,6 +25,8 @@ void order(FilledSets& sets) {
       sets.write({1, binding}, sets.size(1, binding));
       if (size > 0) sets.write({0, binding, size - 1}, 1);
       if (size > 1) sets.write({0, binding}, 1);
+      // It starts where the one before ends, but in another set.
+      if (size > 1 && sets.size(1, binding) > 1) sets.write({1, binding, 1}, 1);
     }
   }));
   if (!sets.verify("writes", "writes to the same descriptors in one call")) return;
@@ -136,7 +138,7 @@ constexpr Rule kRules[] = {
      "In one call the writes come first and then the copies, each in the order of their array.",
      "vkUpdateDescriptorSets", onFilledSets<order, inPools, kSamePipelines>, Feature::None, kOnFilledSets},
     {"update.template", Level::Fail, "vkUpdateDescriptorSetWithTemplate writes the wrong descriptors",
-     "A template does what the same writes would, with its data tight or padded, from any element, and on into the "
+     "A template does what the same writes would, with its data tight, padded or repeated, from any element, and on into the "
      "next binding.",
      "VkDescriptorUpdateTemplateEntry", onFilledSets<checkTemplates, withoutMutable, kSamePipelines>, Feature::None,
      kOnFilledSets},
@@ -161,19 +163,29 @@ void checkTemplates(FilledSets& sets) {
     if (violationsOfTemplate(sets.layoutAt(0), packing.alias, sets.capabilities()).empty() &&
         !throughTemplate(sets, packing))
       return;
+  if (!violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty()) return;
+  op::Update update = sets.collect([&] {
+    for (const size_t binding : sets.watched())
+      if (const Type type = sets.bindings()[binding].type; type != Type::InputAttachment && !sets.writableTypes(binding).empty())
+        sets.write({0, binding}, sets.size(0, binding), type, Filling::Resource, true);
+  });
+  update.packing = {.repeats = true};
+  sets.perform(std::move(update));
+  sets.verify("zero_stride", "a template with a stride of 0");
 }
 
 void checkAfterBind(FilledSets& sets) {
   const std::vector<size_t> late = sets.focusOn([&](const Binding& b) { return isLate(b) || sets.isInBuffer(); });
-  op::Update update = sets.collect([&] {
-    for (const size_t binding : late) sets.write({0, binding}, sets.size(0, binding));
+  const auto onEach = [&](const std::function<void(size_t)>& change) {
+    return sets.collect([&] { std::ranges::for_each(late, change); });
+  };
+  const op::Update whole = onEach([&](size_t binding) { sets.write({0, binding}, sets.size(0, binding)); });
+  const op::Update first = onEach([&](size_t binding) { sets.write({0, binding}, sets.size(0, binding) / 2); });
+  if (!sets.verify("after_write", "two updates between binding and submitting", {whole, first})) return;
+  const op::Update copies = onEach([&](size_t binding) {
+    if (canCopy(sets, binding)) sets.copy({0, binding}, {1, binding, sets.size(1, binding) - 1}, 1);
   });
-  if (!sets.verify("after_write", "a write between binding and submitting", std::move(update))) return;
-  update = sets.collect([&] {
-    for (const size_t binding : late)
-      if (canCopy(sets, binding)) sets.copy({0, binding}, {1, binding, sets.size(1, binding) - 1}, 1);
-  });
-  sets.verify("after_copy", "a copy between binding and submitting", std::move(update));
+  sets.verify("after_copy", "a copy between binding and submitting", {copies});
 }
 
 std::span<const Rule> updateRules() { return kRules; }

@@ -36,7 +36,8 @@ Violations unless(bool valid, std::string_view cause) { return valid ? Violation
 Violations violationsOfWrite(const op::Write& write, const Layout& layout, uint32_t variableCount,
                              const Capabilities& device) {
   const Run to{layout, variableCount, write.first.binding, write.first.element, write.contents.size()};
-  return violationsOfWrite(to, write.contents.at(0).type, write.contents[0].filling, device);
+  const bool anyNull = std::ranges::any_of(write.contents, &Content::isNull);
+  return violationsOfWrite(to, write.contents.at(0).type, anyNull ? Filling::Null : write.contents[0].filling, device);
 }
 
 // Each says what is wrong with its command, after those before it.
@@ -168,9 +169,12 @@ struct Usage {
 
   Violations operator()(const op::Read& read) const {
     const auto mayChange = [&](Place place) { return changesAfterBind(layoutOf(earlier, place.set), place.binding); };
-    if (!std::ranges::all_of(read.beforeSubmit.writes, mayChange, &op::Write::first) ||
-        !std::ranges::all_of(read.beforeSubmit.copies, mayChange, &op::Copy::to))
-      return {{"", "a binding that is bound cannot be updated"}};
+    for (const op::Update& late : read.beforeSubmit) {
+      if (!std::ranges::all_of(late.writes, mayChange, &op::Write::first) ||
+          !std::ranges::all_of(late.copies, mayChange, &op::Copy::to))
+        return {{"", "a binding that is bound cannot be updated"}};
+      if (Violations found = (*this)(late); !found.empty()) return found;
+    }
     if (read.haste == op::Haste::PipelineLayouts && !device.has(Feature::maintenance4))
       return {{"", "a pipeline that outlives its layout", Feature::maintenance4}};
     CommandUsage usage{earlier, device};
@@ -181,7 +185,7 @@ struct Usage {
     }
     for (const op::Command& command : read.commands)
       if (Violations found = std::visit(usage, command); !found.empty()) return found;
-    return (*this)(read.beforeSubmit);
+    return {};
   }
 
   Violations operator()(const auto&) const { return {}; }
@@ -202,6 +206,10 @@ bool fitBesideReader(SetLayouts layouts, const Capabilities& device) {
     return false;
   layouts.push_back(readerLayout(isForBuffers(layouts) ? kDescriptorBuffer : 0));
   return violationsOfPipelineLayout(layouts, device).empty();
+}
+
+uint32_t mostSetsBesideReader(const Capabilities& device) {
+  return std::clamp(device.limits[Limit::maxBoundDescriptorSets] - 1, 1U, kMostSetsRead);
 }
 
 bool changesAfterBind(const Layout& layout, uint32_t number) {

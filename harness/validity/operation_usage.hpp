@@ -18,6 +18,7 @@ inline bool chainsMax(const Layout& layout, const Capabilities& device) {
 }
 // Whether a pipeline layout may hold the layouts beside readerLayout().
 bool fitBesideReader(SetLayouts layouts, const Capabilities& device);
+uint32_t mostSetsBesideReader(const Capabilities& device);
 // Whether the binding may be updated between recording and submitting.
 bool changesAfterBind(const Layout& layout, uint32_t number);
 // Whether a shader may index the binding with a value that is not a constant.

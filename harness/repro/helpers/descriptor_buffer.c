@@ -18,6 +18,7 @@ static struct {
   VkDeviceSize capacity, used;
   uint32_t bindings, holds_pushes, turn;
   BufferSet helper;
+  VkDeviceSize first, second;
 } heap;
 static int overran;
 
@@ -141,19 +142,25 @@ static void copy_descriptors(BufferSet from, uint32_t from_binding, uint32_t fro
 }
 
 //@ start_of
-/* The one buffer is bound twice where the device allows that. Each turn has other addresses and indices. */
-static VkDeviceSize start_of(uint32_t index) { return heap.holds_pushes ? 0 : (index + heap.turn) % 3 * 256; }
+/* The one buffer is bound twice where the device allows that. Each turn has other addresses and indices.
+ * Where two sets are named, they get the same offset, each from its own index. */
+static VkDeviceSize start_of(uint32_t index) {
+  if (heap.second) return index * (heap.second - heap.first);
+  return heap.holds_pushes ? 0 : (index + heap.turn) % 3 * 256;
+}
 
 //@ index_for offset_of
-static uint32_t index_for(uint32_t number) { return (number + heap.turn) % heap.bindings; }
-static VkDeviceSize offset_of(BufferSet set, uint32_t number) { return set.offset - start_of(index_for(number)); }
+static uint32_t index_for(BufferSet set, uint32_t number) {
+  return (heap.second ? set.offset == heap.second : number + heap.turn) % heap.bindings;
+}
+static VkDeviceSize offset_of(BufferSet set, uint32_t number) { return set.offset - start_of(index_for(set, number)); }
 
 //@ bind_buffers
-static void bind_buffers(uint32_t turn) {
+static void bind_buffers(uint32_t turn, VkDeviceSize first, VkDeviceSize second) {
   VkDescriptorBufferBindingPushDescriptorBufferHandleEXT pushes = {
       VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_PUSH_DESCRIPTOR_BUFFER_HANDLE_EXT, NULL, heap.memory.buffer};
   VkDescriptorBufferBindingInfoEXT infos[2];
-  heap.turn = turn;
+  heap.turn = turn, heap.first = first, heap.second = second;
   for (uint32_t i = 0; i < 2; ++i)
     infos[i] = (VkDescriptorBufferBindingInfoEXT){VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_INFO_EXT,
                                                   heap.holds_pushes ? &pushes : NULL, heap.memory.address + start_of(i), heap.usage};

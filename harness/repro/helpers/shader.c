@@ -77,9 +77,7 @@ static uint32_t finish_reading(void) {
 }
 
 //@ keep_template
-static VkDescriptorUpdateTemplate keep_template(VkDescriptorUpdateTemplate handle) {
-  return in_use.templates[in_use.template_count++] = handle;
-}
+static void keep_template(VkDescriptorUpdateTemplate handle) { in_use.templates[in_use.template_count++] = handle; }
 
 //@ request_range
 static const VkPushConstantRange request_range = {READING_STAGES, 0, 8};

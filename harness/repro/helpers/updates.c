@@ -57,15 +57,16 @@ static void* scratch(size_t size) {
 typedef struct {
   VkDescriptorUpdateTemplate handle;
   char* data;
+  size_t size;
 } Template;
 
 /* It makes the writes: to a set of `set_layout`, or else as pushes. Its data holds the last entry first. */
 static Template template_of(uint32_t count, const VkWriteDescriptorSet* writes, size_t offset, size_t padding,
-                            PFN_vkCreateDescriptorUpdateTemplate create, VkDescriptorSetLayout set_layout,
+                            int repeats, PFN_vkCreateDescriptorUpdateTemplate create, VkDescriptorSetLayout set_layout,
                             VkPipelineBindPoint point, VkPipelineLayout pipeline_layout, uint32_t set) {
   size_t size = offset;
   for (uint32_t i = 0; i < count; ++i) size += writes[i].descriptorCount * (sizeof(VkDescriptorImageInfo) + padding);
-  Template made = {VK_NULL_HANDLE, scratch(size)};
+  Template made = {VK_NULL_HANDLE, scratch(size), size};
   VkDescriptorUpdateTemplateEntry* entries = scratch(count * sizeof *entries);
   for (uint32_t i = count; i-- > 0;) {
     const VkWriteDescriptorSet* w = &writes[i];
@@ -81,6 +82,7 @@ static Template template_of(uint32_t count, const VkWriteDescriptorSet* writes, 
                                                    w->descriptorType, offset, (each + padding + 7) / 8 * 8};
     for (uint32_t j = 0; j < (block ? 1 : w->descriptorCount); ++j, offset += entries[i].stride)
       memcpy(made.data + offset, from + j * each, each);
+    if (repeats) entries[i].stride = 0;
   }
   const VkDescriptorUpdateTemplateCreateInfo info = {
       VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO, NULL, 0, count, entries,

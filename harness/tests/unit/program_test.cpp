@@ -48,7 +48,7 @@ Operation anyOperation() {
                 op::Push{anyTarget(), anyUpdate().writes, anyUpdate().packing},
                 op::Reading{anyTarget(), below(9), below(9), Type::StorageBuffer, below(9), anyFlag(),
                             static_cast<op::Reading::Action>(below(4)), below(4)}},
-               anyUpdate(),
+               {anyUpdate()},
                anyFlag(),
                static_cast<op::Haste>(below(3))},
       op::Reserve{anyCase().batch},
