@@ -99,7 +99,8 @@ VkPipeline Pipelines::pipelineFor(const op::Reading& reading) {
                                               "main",
                                               &specialization};
   const VkPipelineCreateFlags flags = isForBuffers(layouts_) ? VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0;
-  const Created<VkPipelineLayout> shortLived = haste_ == op::Haste::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
+  const Created<VkPipelineLayout> shortLived =
+      haste_ == op::Haste::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
   const VkComputePipelineCreateInfo info{VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, nullptr, flags, stage,
                                          shortLived ? shortLived.handle : handle()};
   pipeline = Created<VkPipeline>(device_, "vkDestroyPipeline", device_.vk.vkDestroyPipeline, nullptr);

@@ -66,7 +66,8 @@ bool writesToAny(const Operation& operation, const std::vector<bool>& allocation
   };
   if (read && std::ranges::any_of(read->commands, stores)) return true;
   const auto writes = [&](const op::Update& update) {
-    return std::ranges::any_of(update.writes, [&](const op::Write& w) { return allocations[w.first.set.allocation]; }) ||
+    return std::ranges::any_of(update.writes,
+                               [&](const op::Write& w) { return allocations[w.first.set.allocation]; }) ||
            std::ranges::any_of(update.copies, [&](const op::Copy& c) { return allocations[c.to.set.allocation]; });
   };
   const auto* update = operation.as<op::Update>();

@@ -17,7 +17,7 @@ constexpr double kReductionSeconds = 60;
 Case reduceCase(Case c, const std::function<bool(const Case&)>& stillHolds);
 
 // The fewest operations of `whole` that it finds to hold, starting from those that its check needs.
-Program reduceProgram(const Program& whole, const std::function<bool(const Program&)>& stillHolds);
+Program reduceProgram(Program whole, const std::function<bool(const Program&)>& stillHolds);
 
 // Runs the case in the target's workers. Gives its first finding that repeats `like`. Throws what runBlock throws.
 std::optional<Finding> findAgain(const Target& target, const Case& c, const Finding& like);

@@ -47,10 +47,12 @@ Program withFewerReadings(Program program, const std::function<bool(const Progra
 
 }  // namespace
 
-Program reduceProgram(const Program& whole, const std::function<bool(const Program&)>& stillHolds) {
+Program reduceProgram(Program whole, const std::function<bool(const Program&)>& stillHolds) {
   if (whole.operations.empty()) return whole;
   Program best = sliceWith(whole, {});
   if (stillHolds(best)) return withFewerReadings(best, stillHolds);
+  for (Operation& operation : whole.operations)
+    if (auto* read = std::get_if<op::Read>(&operation.what)) read->series = true;
   std::vector<Ref> others(whole.operations.size());
   std::iota(others.begin(), others.end(), 0);
   best = sliceWith(whole, others);

@@ -103,9 +103,9 @@ struct CommandCode::Recording {
     layoutFor(push.to);
     if (!push.packing)
       return command(Verb::Push, push.to, sprint(", {}, {}", push.writes.size(), code.writesOf(push.writes)));
-    const std::string made = code.templateOf(
-        push.writes, *push.packing,
-        sprint("VK_NULL_HANDLE, {}, {}, {}", pointOf(push.to), layoutFor(push.to), push.to.setNumber));
+    const std::string made =
+        code.templateOf(push.writes, *push.packing,
+                        sprint("VK_NULL_HANDLE, {}, {}, {}", pointOf(push.to), layoutFor(push.to), push.to.setNumber));
     body.add(sprint("keep_template({}.handle);", made));
     if (latestPush && sharesTemplate(push, *latestPush))
       body.add(sprint("memcpy({0}.data, {1}.data, {1}.size);", latestTemplate, made));

@@ -65,8 +65,8 @@ std::string DescriptorCode::templateOf(std::span<const op::Write> writes, op::Pa
   const std::string array = writesOf(writes);
   std::string name = body.fresh("template");
   body.add(sprint(
-      "const Template {} = template_of({}, {}, /* offset */ {}, /* padding */ {}, /* repeats */ {:d}, {}, {});", name, writes.size(), array,
-      packing.offset, packing.padding, packing.repeats,
+      "const Template {} = template_of({}, {}, /* offset */ {}, /* padding */ {}, /* repeats */ {:d}, {}, {});", name,
+      writes.size(), array, packing.offset, packing.padding, packing.repeats,
       packing.alias ? "DEVICE_FUNCTION(vkCreateDescriptorUpdateTemplateKHR)" : "vkCreateDescriptorUpdateTemplate",
       purpose));
   return name;

@@ -133,8 +133,9 @@ void checkSetNumbers(FilledSets& sets) {
   series.bind(2, {0});
   if (apart) series.bind(0, {1});
   series.read(2, sets.watched().back());
-  if (apart) {
-    const size_t empty = sets.addSets(sets.addLayout({sets.layoutAt(0).flags & kDescriptorBuffer}), {0})[0];
+  // Whether a set of no bytes has a valid offset is disputed.
+  if (apart && !sets.isInBuffer()) {
+    const size_t empty = sets.addSets(sets.addLayout({}), {0})[0];
     series.bind(0, {0, empty, 1});
     series.read(2, sets.watched().back());
   }

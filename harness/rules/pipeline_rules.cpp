@@ -174,6 +174,8 @@ void lifetimes(FilledSets& sets) {
   sets.fill(sets.addTwins().second);
   sets.verify("source_destroyed", "a copy whose source was destroyed, its layout first");
 
+  // On setting an offset, the validation layer would ask the driver about a set layout that is gone.
+  if (sets.isInBuffer()) return;
   Series series = sets.series();
   series.hurry(sets.capabilities().has(Feature::maintenance4) ? op::Haste::PipelineLayouts : op::Haste::SetLayouts);
   for (const uint32_t set : {0U, 1U}) {

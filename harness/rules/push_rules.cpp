@@ -171,9 +171,8 @@ constexpr Rule kRules[] = {
      "Pushes through a template do what the same writes would.", "vkCmdPushDescriptorSetWithTemplate",
      onPushLayouts<inSeries<true>, kSamePipelines>, Feature::VK_KHR_push_descriptor_, Rule::kShaders},
     {"push.independent", Level::Fail, "A push disturbs, or is disturbed by, another command",
-     "Pushes and bound sets keep each other, and each bind point keeps its own pushes.",
-     "vkCmdPushDescriptorSet", onPushLayouts<amongOthers, kManyPipelines>, Feature::VK_KHR_push_descriptor_,
-     Rule::kShaders},
+     "Pushes and bound sets keep each other, and each bind point keeps its own pushes.", "vkCmdPushDescriptorSet",
+     onPushLayouts<amongOthers, kManyPipelines>, Feature::VK_KHR_push_descriptor_, Rule::kShaders},
 };
 
 }  // namespace

@@ -64,8 +64,9 @@ bool Series::use(const Slots& slots) {
 void Series::add(op::Command command) { read_.commands.push_back(std::move(command)); }
 
 void Series::bindBuffers(const std::vector<size_t>& pair) {
-  read_.series |= model_.hasBuffers();
-  op::BindBuffers bind{turn_++ % op::BindBuffers::kTurns};
+  read_.series |= model_.hasBuffers() || !pair.empty();
+  turn_ += model_.hasBuffers() ? 1 : 0;
+  op::BindBuffers bind{turn_ % op::BindBuffers::kTurns};
   for (const size_t set : pair) bind.sets.push_back(scene_.handleOf(set));
   add(std::move(bind));
   model_.bindBuffers();

@@ -138,7 +138,8 @@ constexpr Rule kRules[] = {
      "In one call the writes come first and then the copies, each in the order of their array.",
      "vkUpdateDescriptorSets", onFilledSets<order, inPools, kSamePipelines>, Feature::None, kOnFilledSets},
     {"update.template", Level::Fail, "vkUpdateDescriptorSetWithTemplate writes the wrong descriptors",
-     "A template does what the same writes would, with its data tight, padded or repeated, from any element, and on into the "
+     "A template does what the same writes would, with its data tight, padded or repeated, from any element, and on "
+     "into the "
      "next binding.",
      "VkDescriptorUpdateTemplateEntry", onFilledSets<checkTemplates, withoutMutable, kSamePipelines>, Feature::None,
      kOnFilledSets},
@@ -166,7 +167,8 @@ void checkTemplates(FilledSets& sets) {
   if (!violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty()) return;
   op::Update update = sets.collect([&] {
     for (const size_t binding : sets.watched())
-      if (const Type type = sets.bindings()[binding].type; type != Type::InputAttachment && !sets.writableTypes(binding).empty())
+      if (const Type type = sets.bindings()[binding].type;
+          type != Type::InputAttachment && !sets.writableTypes(binding).empty())
         sets.write({0, binding}, sets.size(0, binding), type, Filling::Resource, true);
   });
   update.packing = {.repeats = true};

@@ -42,7 +42,8 @@ void BoundSets::bind(std::vector<Slot>& slots, const op::Target& to, size_t what
 }
 
 void BoundSets::bind(const op::Target& to, size_t what) {
-  // Sets and offsets into buffers invalidate each other.
+  // Sets and offsets into buffers invalidate each other. The validation layer holds that sets unbind the buffers too.
+  buffers_ &= isForBuffers(layouts_.at(to.layout));
   forget(!isForBuffers(layouts_.at(to.layout)));
   if ((to.stages & kComputeStage) != 0) bind(points_[0], to, what);
   if (to.draws()) bind(points_[1], to, what);

@@ -139,7 +139,8 @@ Violations violationsOfCopy(const Run& from, const Run& to, bool sameSet) {
   }
   if (sameSet && rankOf(from) < rankOf(to) + to.count && rankOf(to) < rankOf(from) + to.count) return {kCopyOverlaps};
   if (target->type == Type::Sampler && target->hasImmutableSamplers()) return {kCopyToImmutable};
-  if (from.layout.has(kUpdateAfterBindPool) && !to.layout.has(kUpdateAfterBindPool)) return {kCopyFromLate, kCopyFromLatePool};
+  if (from.layout.has(kUpdateAfterBindPool) && !to.layout.has(kUpdateAfterBindPool))
+    return {kCopyFromLate, kCopyFromLatePool};
   if (!from.layout.has(kUpdateAfterBindPool | kHostOnlyPool) && to.layout.has(kUpdateAfterBindPool))
     return {kCopyToLate, kCopyToLatePool};
   if (from.layout.has(kDescriptorBuffer) != to.layout.has(kDescriptorBuffer) ||

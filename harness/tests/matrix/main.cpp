@@ -1,4 +1,5 @@
-// descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... [--launcher=COMMAND]] [GLOB...]
+// descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... [--launcher=COMMAND]]
+// [GLOB...]
 //
 // Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
 // Each fault's reproducer is tried too, and left in reference/reproducers/.
@@ -56,7 +57,8 @@ Arguments readArguments(int argc, char** argv) {
       addLauncher(arguments.launcher, value);
     else if (word.starts_with('-'))
       throw InputError(
-          "usage: descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... [--launcher=COMMAND]] "
+          "usage: descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... "
+          "[--launcher=COMMAND]] "
           "[GLOB...]");
     else
       arguments.globs.push_back(word);
@@ -119,9 +121,8 @@ void runOnce(Trial& trial, const RunOptions& options, const RunEvents& events = 
 
 void runTrial(Trial& trial, const Arguments& arguments) {
   RunOptions options{.jobs = 1, .experiments = false};
-  options.target.drivers = {
-      {DESCRY_REFERENCE_FOLDER + std::string(trial.wrapped ? "/wrapper.json" : "/driver.json"), trial.environment,
-       trial.wrapped ? arguments.launcher : ""}};
+  options.target.drivers = {{DESCRY_REFERENCE_FOLDER + std::string(trial.wrapped ? "/wrapper.json" : "/driver.json"),
+                             trial.environment, trial.wrapped ? arguments.launcher : ""}};
   options.target.layerPath = arguments.layer;
   if (trial.hangs) {
     options.target.timeout = 1;

@@ -38,7 +38,8 @@ TEST(Tables, AreWellFormedAndDistinct) {
 
 TEST(Tables, BreakEachModelledVuidAloneBesideAValidTwin) {
   // The specification states these twice, or one follows from the other.
-  const std::set<std::set<std::string_view>> inseparable = {{"04594", "04605"}, {"04597", "07303"}, {"01918", "01920"}, {"04885", "04887"}, {"00358", "00360"}};
+  const std::set<std::set<std::string_view>> inseparable = {
+      {"04594", "04605"}, {"04597", "07303"}, {"01918", "01920"}, {"04885", "04887"}, {"00358", "00360"}};
   std::set<std::string> names;
   std::vector<Case> invalid;
   forEachCase(builtInCatalog(), [&](const Table&, const Case& c) {

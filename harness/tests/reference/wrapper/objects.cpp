@@ -15,8 +15,8 @@ namespace descry::reference::wrapper {
 namespace {
 
 #define INTERCEPTED(X) \
-  X(vkCreateSampler) X(vkResetDescriptorPool) X(vkCreatePipelineLayout) X(vkCreateComputePipelines) \
-  X(vkUpdateDescriptorSetWithTemplate)
+  X(vkCreateSampler)   \
+  X(vkResetDescriptorPool) X(vkCreatePipelineLayout) X(vkCreateComputePipelines) X(vkUpdateDescriptorSetWithTemplate)
 INTERCEPTED(DECLARE_REAL)
 
 VKAPI_ATTR VkResult VKAPI_CALL vkCreateSampler(VkDevice handle, const VkSamplerCreateInfo* pCreateInfo,

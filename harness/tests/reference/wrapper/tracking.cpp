@@ -83,7 +83,7 @@ VkResult allocateSets(Device& device, const VkDescriptorSetAllocateInfo& info, V
   for (uint32_t i = 0; i < info.descriptorSetCount; ++i) {
     const uint32_t count = counts && i < counts->descriptorSetCount ? counts->pDescriptorCounts[i] : 0;
     device.sets[pSets[i]] = {info.descriptorPool, device.layouts.at(info.pSetLayouts[i]), count,
- device.resetPools.contains(info.descriptorPool)};
+                             device.resetPools.contains(info.descriptorPool)};
   }
   return result;
 }

@@ -40,10 +40,9 @@ SetLayoutRef describeLayout(const VkDescriptorSetLayoutCreateInfo& info) {
 }
 
 // `storage` holds the replacement arrays for as long as the real driver needs them.
-void spoilSamplers(const SetLayout& layout, bool embedded, std::vector<VkDescriptorSetLayoutBinding>& sources,
+void spoilSamplers(const SetLayout& layout, std::vector<VkDescriptorSetLayoutBinding>& sources,
                    std::vector<std::vector<VkSampler>>& storage) {
   const VkDescriptorSetLayoutBinding* first = nullptr;
-  const VkDescriptorSetLayoutBinding* previous = nullptr;
   for (const Binding& binding : layout.bindings) {
     VkDescriptorSetLayoutBinding& source = sources[binding.listedAt];
     if (!hasSamplers(source) || binding.ycbcr) continue;
@@ -53,12 +52,7 @@ void spoilSamplers(const SetLayout& layout, bool embedded, std::vector<VkDescrip
         samplers.push_back(i < first->descriptorCount ? first->pImmutableSamplers[i] : source.pImmutableSamplers[i]);
       source.pImmutableSamplers = samplers.data();
     }
-    // A binding of embedded samplers has at most one.
-    if (has(Fault::embedded_sampler_repeats_after_gap) && embedded && previous && source.descriptorCount == 1 &&
-        source.binding > previous->binding + 1)
-      source.pImmutableSamplers = previous->pImmutableSamplers;
     if (!first) first = &source;
-    previous = &source;
   }
 }
 
@@ -68,8 +62,7 @@ VKAPI_ATTR VkResult VKAPI_CALL createSetLayout(VkDevice device, const VkDescript
   SetLayoutRef layout = describeLayout(*pInfo);
   std::vector sources(pInfo->pBindings, pInfo->pBindings + pInfo->bindingCount);
   std::vector<std::vector<VkSampler>> storage;
-  const bool embedded = (pInfo->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_EMBEDDED_IMMUTABLE_SAMPLERS_BIT_EXT) != 0;
-  spoilSamplers(*layout, embedded, sources, storage);
+  spoilSamplers(*layout, sources, storage);
   VkDescriptorSetLayoutCreateInfo info = *pInfo;
   info.pBindings = sources.data();
   const VkResult result = next<createSetLayout>(device, &info, pAllocator, pLayout);

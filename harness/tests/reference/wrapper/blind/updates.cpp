@@ -92,14 +92,7 @@ VKAPI_ATTR void VKAPI_CALL updateSets(VkDevice device, uint32_t writeCount, cons
     writes.push_back(write);
   }
   for (Set* set : late) set->updatedLate = true;
-
-  std::vector copies(pCopies, pCopies + copyCount);
-  for (VkCopyDescriptorSet& copy : copies) {
-    const Binding* source = bindingOf(copy.srcSet, copy.srcBinding);
-    if (has(Fault::ycbcr_copy_count_in_planes) && source && source->ycbcr)
-      copy.descriptorCount -= copy.descriptorCount / 2;
-  }
-  next<updateSets>(device, static_cast<uint32_t>(writes.size()), writes.data(), copyCount, copies.data());
+  next<updateSets>(device, static_cast<uint32_t>(writes.size()), writes.data(), copyCount, pCopies);
 }
 
 void spoilEntries(Spelling name, bool forPushes, std::vector<VkDescriptorUpdateTemplateEntry>& entries) {
