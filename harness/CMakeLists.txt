@@ -51,6 +51,9 @@ add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
 target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
                       PRIVATE nlohmann_json::nlohmann_json cereal::cereal ZLIB::ZLIB)
+# A preloaded sanitizer calls these.
+target_link_options(descry-core INTERFACE LINKER:--export-dynamic-symbol=__asan_on_error
+                    LINKER:--export-dynamic-symbol=__ubsan_on_report)
 descry_use_headers(descry-core fmt::fmt tomlplusplus::tomlplusplus)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)

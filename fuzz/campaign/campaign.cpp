@@ -17,10 +17,12 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/files.hpp"
 #include "base/text.hpp"
 #include "campaign/corpus.hpp"
 #include "campaign/target_processes.hpp"
 #include "campaign/triage.hpp"
+#include "engine/steering.hpp"
 #include "reduce/reduce.hpp"
 #include "run/run.hpp"
 #include "runner/interrupts.hpp"
@@ -35,7 +37,7 @@ using namespace std::chrono_literals;
 
 // libFuzzer does not notice a failed write, so the campaign stops before there can be one.
 constexpr uintmax_t kLeastFreeBytes = uintmax_t{8} << 20;
-// For one reduction; and once the time is up, for the reports that still wait and again for merging.
+// Once the time is up: for the reports that still wait, and again for merging.
 double patienceFor(double seconds) { return std::clamp(seconds / 2, 20.0, kReductionSeconds); }
 
 double secondsSince(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
@@ -49,7 +51,7 @@ void requireRoom(const fs::path& folder) {
 CampaignOptions completed(CampaignOptions options) {
   if (options.target.inProcess) throw InputError("a campaign needs worker processes; run a target itself under gdb");
   if (options.kinds.empty()) {
-    options.kinds = {Kind::Query, Kind::Sequence};
+    options.kinds = {Kind::Query, Kind::Sequence, Kind::Program};
     if (options.target.layer) options.kinds.push_back(Kind::Layer);
   }
   if (!options.target.layer && std::ranges::count(options.kinds, Kind::Layer) != 0)
@@ -89,12 +91,13 @@ class Campaign {
     if (const int uses = ++folderUses_[name]; uses > 1) name += sprint("-{}", uses);
     DeviceFolder folder{fs::absolute(options_.out).lexically_normal() / name};
     fs::remove_all(folder.scratch());
-    for (const fs::path& part : {folder.inbox(), folder.findings(), folder.scratch()}) {
+    for (const fs::path& part :
+         {folder.inbox(), folder.findings(), folder.variants(), folder.bugs(), folder.scratch()}) {
       makeFolder(part);
       for (const fs::path& file : filesIn(part))
         if (file.extension() == ".tmp") fs::remove(file);
     }
-    for (const Kind kind : options_.kinds) {
+    for (const Kind kind : kinds_) {
       makeFolder(folder.corpus(nameOf(kind)));
       if (options_.seeds) writeSeeds(kind, folder.corpus(nameOf(kind)));
     }
@@ -103,18 +106,19 @@ class Campaign {
 
   void showStatus(const Target& target, const DeviceFolder& folder, const TargetProcesses& processes) {
     CampaignStatus status{target.info.name, secondsSince(start_), results_.executions + processes.executions()};
-    for (const Kind kind : options_.kinds) status.corpus += filesIn(folder.corpus(nameOf(kind))).size();
+    for (const Kind kind : kinds_) status.corpus += filesIn(folder.corpus(nameOf(kind))).size();
     status.waiting = filesIn(folder.inbox()).size();
     const std::lock_guard lock(eventMutex_);
     status.findings = findings_;
     events_.progress(status);
   }
 
-  void announce(const Discovery& discovery) {
+  void announce(const Discovery* added, size_t bugs) {
     const std::lock_guard lock(eventMutex_);
-    ++findings_;
-    events_.found(discovery);
-    hasEnough_ |= options_.failFast && discovery.changesExitStatus(options_.strictness);
+    findings_ = earlier_ + bugs;
+    if (!added) return;
+    events_.found(*added);
+    hasEnough_ |= options_.failFast && added->changesExitStatus(options_.strictness);
   }
 
   void supervise(Target& target, const DeviceFolder& folder, TargetProcesses& processes, Triage& triage,
@@ -125,33 +129,40 @@ class Campaign {
     });
     while (processes.isRunning() && !hasEnough_) {
       requireRoom(folder.root);
-      if (!triage.takeOne(patience)) std::this_thread::sleep_for(50ms);
+      if (!triage.takeOne()) std::this_thread::sleep_for(50ms);
     }
     processes.stop();
     const Clock::time_point closing = Clock::now();
-    while (!hasEnough_ && !isInterrupted() && secondsSince(closing) < patience && triage.takeOne(patience)) {
+    while (!hasEnough_ && !isInterrupted() && secondsSince(closing) < patience && triage.takeOne()) {
     }
     std::vector<std::future<void>> merges;
-    for (const Kind kind : hasEnough_ || isInterrupted() ? std::vector<Kind>() : options_.kinds)
+    for (const Kind kind : hasEnough_ || isInterrupted() ? std::vector<Kind>() : kinds_)
       merges.push_back(std::async(std::launch::async, [&, kind] { processes.minimise(kind, patience); }));
     for (std::future<void>& merge : merges) merge.get();
   }
 
   void fuzz(Target& target, double seconds) {
     if (hasEnough_) return;
-    const DeviceFolder folder = prepareFolder(target.info);
     const Expectations expectations(files_, target.info);
     tryShaders(target, target.settings);
     const std::string noReadBack = whyNoReadBack(target.settings);
     const auto note = [&](const std::string& text) { results_.notices.push_back(target.info.name + ": " + text); };
     if (!noReadBack.empty()) note("read-back did not run: " + noReadBack);
+    kinds_ = options_.kinds;
+    if (!noReadBack.empty() && !target.settings.dropsCommands && std::erase(kinds_, Kind::Program) > 0) {
+      if (kinds_.empty()) throw SetupError("the program target cannot run, since " + noReadBack);
+      note("the program target did not run");
+    }
+    const DeviceFolder folder = prepareFolder(target.info);
     for (const std::string& notice : expectations.notices()) note(notice);
     target.settings.deep = target.settings.readBack = true;
-    target.settings.crashes = expectations.skips();
-    Triage triage(target, expectations, folder, [this](const Discovery& discovery) { announce(discovery); });
-    findings_ += triage.discoveries().size();
-    if (target.settings.fatalDispatch) triage.takeFatalDispatch(patienceFor(seconds));
-    TargetProcesses processes(options_,
+    target.settings.crashes = expectedCrashes(expectations);
+    Triage triage(target, expectations, folder);
+    earlier_ = results_.findings.size();
+    findings_ = earlier_ + triage.discoveries().size();
+    triage.onChange = [&](const Discovery* added) { announce(added, triage.discoveries().size()); };
+    if (target.settings.fatalDispatch) triage.takeFatalDispatch();
+    TargetProcesses processes(options_, kinds_,
                               {.device = target.info.index,
                                .layer = options_.target.layer,
                                .shaders = noReadBack.empty(),
@@ -160,11 +171,15 @@ class Campaign {
                                .folder = folder.root.string()},
                               target.workers.valid.options());
     const auto collect = [&] {
-      for (Discovery& discovery : triage.discoveries()) {
-        discovery.rerun = rerunCommand({.target = options_.target, .files = {discovery.caseFile.string()}}, target,
-                                       discovery.record.input.name, discovery.record.finding);
+      for (Discovery discovery : triage.discoveries()) {
+        Example& example = discovery.bug.summary.example;
+        example.rerun = rerunCommand({.target = options_.target, .files = {discovery.caseFile.string()}}, target,
+                                     example.caseName, discovery.example);
         results_.findings.push_back(std::move(discovery));
       }
+      if (triage.aftermaths() > 0)
+        note(sprint("{} did not come back in a fresh process, and may be the aftermath of a bug that is listed",
+                    counted(triage.aftermaths(), "finding")));
       if (triage.strayLosses() > 0)
         note(sprint("the device was lost {}, but not again with nothing else running, so nobody is blamed",
                     counted(triage.strayLosses(), "time")));
@@ -190,6 +205,8 @@ class Campaign {
   CampaignResults results_;
   std::map<std::string, int> folderUses_;
   std::mutex eventMutex_;
+  std::vector<Kind> kinds_;  // That the current device can run.
+  size_t earlier_ = 0;       // The bugs of the devices before it.
   size_t findings_ = 0;
   bool hasEnough_ = false;
 };
@@ -197,7 +214,7 @@ class Campaign {
 }  // namespace
 
 bool Discovery::changesExitStatus(const Strictness& strictness) const {
-  return expectation.empty() && strictness.counts({.level = record.finding.level, .blame = record.finding.blame});
+  return !bug.summary.expected && strictness.counts(bug.summary);
 }
 
 CampaignResults runCampaign(const CampaignOptions& options, const CampaignEvents& events) {

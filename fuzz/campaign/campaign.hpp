@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "engine/record.hpp"
 #include "mutator/knowledge.hpp"
+#include "results/results.hpp"
 #include "runner/target.hpp"
 
 namespace descry::fuzz {
@@ -30,11 +30,11 @@ struct CampaignOptions {
 // One distinct bug.
 struct Discovery {
   std::string device;
-  Record record;
+  Bug bug;
+  Finding example;
   std::filesystem::path caseFile;
   std::filesystem::path reproducer;  // Empty when there is none.
-  std::string expectation;           // The file and line that covers it.
-  std::string rerun;
+  std::filesystem::path folder;      // As `descry run --bugs` writes it. An expected bug has none.
 
   bool changesExitStatus(const Strictness& strictness) const;
 };

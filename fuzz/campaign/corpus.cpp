@@ -23,12 +23,6 @@ namespace descry::fuzz {
 
 namespace fs = std::filesystem;
 
-void makeFolder(const fs::path& folder) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (error) throw InputError(sprint("{}: cannot make the folder: {}", folder.string(), error.message()));
-}
-
 std::vector<fs::path> filesIn(const fs::path& folder) {
   std::vector<fs::path> files;
   std::error_code error;
@@ -46,7 +40,8 @@ size_t writeSeeds(Kind kind, const fs::path& folder) {
   const auto unknown = [](const Layout&, size_t) { return std::optional<uint32_t>(); };
   std::set<std::string> seeds;
   forEachCase(corpus, [&](const Table&, Case c) {
-    if (resolveCounts(c, poorestDevice(), {unknown, unknown}) || (kind == Kind::Sequence && c.batch.sets.empty()))
+    if (resolveCounts(c, poorestDevice(), {unknown, unknown}) || (kind == Kind::Sequence && c.batch.sets.empty()) ||
+        (kind == Kind::Program) != c.usesSets())
       return;
     if (std::string bytes = encode(c); decode(bytes)) seeds.insert(std::move(bytes));
   });

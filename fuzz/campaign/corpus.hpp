@@ -10,8 +10,6 @@
 
 namespace descry::fuzz {
 
-// Throws InputError.
-void makeFolder(const std::filesystem::path& folder);
 // In no order, and none if the folder is missing.
 std::vector<std::filesystem::path> filesIn(const std::filesystem::path& folder);
 

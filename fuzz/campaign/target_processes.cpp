@@ -34,9 +34,16 @@ using namespace std::chrono_literals;
 
 // A fresh process now and then sheds what a driver or layer has leaked.
 constexpr double kLongestShift = 300;
-constexpr double kShortestShiftWithRisk = 60;
 constexpr double kStartSeconds = 60;
+// The mutations in a row of one program, which mostly share its pipelines.
+constexpr int kProgramDepth = 40;
 constexpr int kFalseStarts = 3;
+
+// By how much each has to explore, in the order of Kind.
+double sharesOf(Kind kind) {
+  constexpr double kShares[] = {2, 2, 1, 5};
+  return kShares[static_cast<size_t>(kind)];
+}
 
 template <size_t N>
 std::string textIn(const char (&characters)[N]) {
@@ -64,11 +71,10 @@ fs::path programOf(Kind kind) {
   return program;
 }
 
-TargetProcesses::TargetProcesses(const CampaignOptions& options, EngineOptions engine, const WorkerOptions& workers)
-    : options_(options), engine_(std::move(engine)), workers_(workers), folder_{engine_.folder}, rota_(options.kinds) {
-  // The layer target has far less to explore than the others.
-  for (const Kind kind : options.kinds)
-    if (kind != Kind::Layer && options.kinds.size() > 1) rota_.push_back(kind);
+TargetProcesses::TargetProcesses(const CampaignOptions& options, const std::vector<Kind>& kinds, EngineOptions engine,
+                                 const WorkerOptions& workers)
+    : options_(options), engine_(std::move(engine)), workers_(workers), folder_{engine_.folder} {
+  for (const Kind kind : kinds) spent_[kind] = 0;
   for (unsigned i = 0; i < options.jobs; ++i) {
     const fs::path file = folder_.scratch() / sprint("status_{}", i);
     writeFile(file.string(), std::string(sizeof(TargetStatus), 0));
@@ -80,7 +86,9 @@ TargetProcesses::~TargetProcesses() { stopping_ = true; }
 
 void TargetProcesses::start(double seconds) {
   deadline_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
-  shiftSeconds_ = std::clamp(seconds * options_.jobs / static_cast<double>(rota_.size()), 1.0, kLongestShift);
+  double shares = 0;
+  for (const auto& [kind, spent] : spent_) shares += sharesOf(kind);
+  secondsOfAShare_ = seconds * options_.jobs / shares;
   for (Job& job : jobs_) {
     job.thread = std::jthread([this, &job] {
       try {
@@ -109,23 +117,33 @@ uint64_t TargetProcesses::executions() const {
 ChildResult TargetProcesses::runTarget(Kind kind, const EngineOptions& engine,
                                        const std::vector<std::string>& arguments, double seconds,
                                        const std::function<bool()>& keepGoing) const {
-  std::vector<std::string> words = {programOf(kind).string(),
-                                    sprint("-max_len={}", kMaxInputBytes),
+  std::vector<std::string> words = {programOf(kind).string(), sprint("-max_len={}", kMaxInputBytes),
                                     sprint("-timeout={:.0f}", std::ceil(options_.target.timeout)),
                                     sprint("-rss_limit_mb={}", options_.target.memoryBudget >> 20),
                                     sprint("-exact_artifact_path={}", (folder_.scratch() / "artifact").string()),
-                                    "-detect_leaks=0",
-                                    "-verbosity=0"};
+                                    // As in a worker, only the memory that is touched counts.
+                                    sprint("-malloc_limit_mb={}", INT32_MAX), "-detect_leaks=0", "-verbosity=0"};
   words.insert(words.end(), arguments.begin(), arguments.end());
   Variables variables = engine.toEnvironment();
   variables.insert(workers_.variables.begin(), workers_.variables.end());
   return runChild(launched(workers_.launcher, words), variables, seconds, keepGoing);
 }
 
-std::optional<ChildResult> TargetProcesses::runShift(const Job& job, Kind kind, uint32_t shift) const {
+TargetProcesses::Shift TargetProcesses::takeShift() {
+  const std::lock_guard lock(mutex_);
+  auto& [kind, spent] = *std::ranges::min_element(spent_, {}, [](const auto& entry) {
+    return std::pair(entry.second / sharesOf(entry.first), -sharesOf(entry.first));
+  });
+  const double left = std::chrono::duration<double>(deadline_ - Clock::now()).count();
+  const double seconds = std::clamp(std::min(secondsOfAShare_ * sharesOf(kind) - spent, left), 1.0, kLongestShift);
+  spent += seconds;
+  return {kind, seconds, shifts_++};
+}
+
+std::optional<ChildResult> TargetProcesses::runShift(const Job& job, const Shift& shift) const {
+  const auto [kind, seconds, number] = shift;
   EngineOptions engine = engine_;
   engine.status = job.statusFile.string();
-  if (shiftSeconds_ >= kShortestShiftWithRisk) engine.steerSeconds = static_cast<uint32_t>(shiftSeconds_ * 0.9);
   job.status->mutating = false;
   job.status->inputSize = 0;
   // libFuzzer's own time-out is a signal handler, which can lock up like any other.
@@ -136,12 +154,12 @@ std::optional<ChildResult> TargetProcesses::runShift(const Job& job, Kind kind, 
     return isRunning() && !workers_.traffic->isClearing() && Clock::now() - since < patience;
   };
   const auto amongOthers = workers_.traffic->join();
-  // Without -reduce_inputs libFuzzer keeps an input only for new feedback, which the target can foresee.
-  ChildResult result = runTarget(kind, engine,
-                                 {sprint("-seed={}", 1 + (hashed(hashed(kHashSeed, options_.seed), shift) >> 34)),
-                                  sprint("-max_total_time={:.0f}", shiftSeconds_), "-reload=1", "-reduce_inputs=0",
-                                  folder_.corpus(nameOf(kind)).string()},
-                                 shiftSeconds_ + kStartSeconds + 2 * options_.target.timeout, isAlive);
+  ChildResult result = runTarget(
+      kind, engine,
+      {sprint("-seed={}", 1 + (hashed(hashed(kHashSeed, options_.seed), number) >> 34)),
+       sprint("-max_total_time={:.0f}", seconds), "-reload=1", "-reduce_inputs=0",
+       sprint("-mutate_depth={}", kind == Kind::Program ? kProgramDepth : 5), folder_.corpus(nameOf(kind)).string()},
+      seconds + kStartSeconds + 2 * options_.target.timeout, isAlive);
   if (result.ending == ChildResult::Ending::Stopped && workers_.traffic->isClearing()) return std::nullopt;
   return result;
 }
@@ -171,10 +189,15 @@ void TargetProcesses::handIn(const TargetStatus& status, Kind kind, const ChildR
 
 void TargetProcesses::work(const Job& job) {
   for (int falseStarts = 0; isRunning();) {
-    const uint32_t shift = shifts_++;
-    const Kind kind = rota_[shift % rota_.size()];
+    const Shift shift = takeShift();
+    const Kind kind = shift.kind;
     const uint64_t before = job.status->executions;
-    const std::optional<ChildResult> ended = runShift(job, kind, shift);
+    const Clock::time_point start = Clock::now();
+    const std::optional<ChildResult> ended = runShift(job, shift);
+    {
+      const std::lock_guard lock(mutex_);
+      spent_[kind] += std::chrono::duration<double>(Clock::now() - start).count() - shift.seconds;
+    }
     if (!ended) continue;
     const ChildResult& result = *ended;
     if (result.succeeded() || (result.ending == ChildResult::Ending::Stopped && !isRunning())) continue;

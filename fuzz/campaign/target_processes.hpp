@@ -7,6 +7,7 @@
 #include <exception>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -28,8 +29,9 @@ std::filesystem::path programOf(Kind kind);
 
 class TargetProcesses {
  public:
-  // `options` has its jobs, seed and kinds filled in.
-  TargetProcesses(const CampaignOptions& options, EngineOptions engine, const WorkerOptions& workers);
+  // `options` has its jobs and seed filled in.
+  TargetProcesses(const CampaignOptions& options, const std::vector<Kind>& kinds, EngineOptions engine,
+                  const WorkerOptions& workers);
   ~TargetProcesses();
 
   void start(double seconds);
@@ -48,9 +50,17 @@ class TargetProcesses {
     std::jthread thread;
   };
 
+  struct Shift {
+    Kind kind;
+    double seconds;
+    uint32_t number;
+  };
+
   void work(const Job& job);
+  // Of the target that is furthest behind its share of the time.
+  Shift takeShift();
   // Nothing when it was cut short to let triage have the device to itself.
-  std::optional<ChildResult> runShift(const Job& job, Kind kind, uint32_t shift) const;
+  std::optional<ChildResult> runShift(const Job& job, const Shift& shift) const;
   ChildResult runTarget(Kind kind, const EngineOptions& engine, const std::vector<std::string>& arguments,
                         double seconds, const std::function<bool()>& keepGoing) const;
   void handIn(const TargetStatus& status, Kind kind, const ChildResult& result) const;
@@ -59,13 +69,13 @@ class TargetProcesses {
   const EngineOptions engine_;
   const WorkerOptions& workers_;
   const DeviceFolder folder_;
-  std::vector<Kind> rota_;
   Clock::time_point deadline_;
-  double shiftSeconds_ = 0;
+  double secondsOfAShare_ = 0;
 
-  std::atomic<uint32_t> shifts_ = 0;
   std::atomic<bool> stopping_ = false;
   std::mutex mutex_;
+  uint32_t shifts_ = 0;
+  std::map<Kind, double> spent_;  // With what running shifts have been given.
   std::exception_ptr failure_;
   std::vector<Job> jobs_;  // Last, so that the threads end first.
 };

@@ -1,49 +1,53 @@
-// Turns what the targets hand in into one record for each distinct bug: run again, reduced, and with a reproducer.
+// Settles what the targets hand in: runs it again in a watched worker, and reduces it to its trigger.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "campaign/campaign.hpp"
-#include "engine/protocol.hpp"
-#include "expectations/expectations.hpp"
+#include "campaign/bug_list.hpp"
 
 namespace descry::fuzz {
 
 class Triage {
  public:
   // Runs the folder's earlier findings again, since the driver may have been fixed.
-  Triage(Target& target, const Expectations& expectations, DeviceFolder folder,
-         std::function<void(const Discovery&)> found);
+  Triage(Target& target, const Expectations& expectations, DeviceFolder folder);
 
-  // Settles one report of the inbox, within about `seconds`. False when there is none.
-  bool takeOne(double seconds);
-  std::vector<Discovery> discoveries() const;
+  // Called when the bugs may have changed, and then with each that is new.
+  std::function<void(const Discovery*)> onChange;
+
+  // Settles one report of the inbox. False when there is none.
+  bool takeOne();
   // The targets leave read-back out on a device that fails a trivial dispatch, so they would never report that.
-  void takeFatalDispatch(double seconds);
+  void takeFatalDispatch();
+
+  const std::vector<Discovery>& discoveries() const { return bugs_.discoveries(); }
+  size_t aftermaths() const { return bugs_.aftermaths(); }
   uint32_t strayLosses() const { return strayLosses_; }
 
  private:
-  void examine(const Record& report, double seconds);
+  void recheck(BugList::Variant& variant);
+  void examine(const Record& report);
   std::optional<Finding> afresh(const Case& c, const Finding& like);
   std::optional<Finding> diesAgain(const Record& report, bool& excused);
   void keepUnrepeated(Record report, bool excused);
-  Record reduced(const Case& input, const Finding& finding, double seconds);
   // Whether a record covers it. That record then notes its rule.
   bool recognise(const Finding& finding);
-  void keep(Record record, const TraitSet& identity);
-  void save(const std::string& id, const Record& record);
-  Discovery discoveryOf(const std::string& id) const;
+  void keep(Reduction reduction, Record::State state, const TraitSet& core, const TraitSet& identity);
+  void learnLessons();
+  void regroup();
 
   Target& target_;
   const Expectations& expectations_;
   const DeviceFolder folder_;
-  const std::function<void(const Discovery&)> found_;
-  std::map<std::string, Record> records_;  // By the stem of their files.
+  std::vector<Lesson> lessons_;
+  Lab lab_;
+  BugList bugs_;
+  bool changed_ = false;
   uint32_t strayLosses_ = 0;
 };
 

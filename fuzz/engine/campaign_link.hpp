@@ -16,18 +16,20 @@ class CampaignLink {
 
   // Cheap enough to call for each input.
   void keepUp();
-  // At most one finding of a kind waits in the inbox, which bounds it. Throws InputError.
+  // At most one finding of a kind waits in the inbox, which bounds it.
+  bool wants(const Finding& finding);
+  // Throws InputError.
   void report(const Case& input, const Finding& finding);
 
  private:
   using Clock = std::chrono::steady_clock;
 
+  std::filesystem::path pathFor(const Finding& finding) const;
+
   const DeviceFolder folder_;
   Engine& engine_;
-  const Clock::time_point riskFrom_;
   Clock::time_point nextLook_;
   std::filesystem::file_time_type lastChange_;
-  bool risking_ = false;
   std::set<uint64_t> reportedSinceLook_;
 };
 

@@ -5,15 +5,18 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <functional>
 #include <iterator>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
 #include "program/calls.hpp"
+#include "rules/signature.hpp"
 #include "validity/layer_coverage.hpp"
 #include "validity/usage.hpp"
 
@@ -22,17 +25,21 @@ namespace {
 
 // Bounds what the rules allocate for a costly case, to milliseconds.
 constexpr uint64_t kPlanningBudget = uint64_t{64} << 20;
-// Inputs that only an instrumented driver's edges make new cannot be told from here, so a share of all stands in.
-constexpr uint64_t kThoroughShare = 4096;
+// Work is counted in calls, which unlike time repeats exactly. Thorough runs get one for so many of the others'.
+constexpr int64_t kQuickCallsForAThoroughOne = 4;
+constexpr int64_t kCallsInAPipeline = 1000;
+constexpr int64_t kFirstCredit = 200'000;
 
 // The slow rules run on one input in so many.
 constexpr uint64_t kSlowShare = 8;
 
 RuleSet rulesOf(Kind kind) {
   if (kind == Kind::Layer) return rulesBlaming(Blame::Layer);
-  const RuleSet allocation = rulesWith(Rule::kAllocates);
   // The layer's messages on any rule's calls only count when its own rule is selected.
-  return kind == Kind::Query ? everyRule() - allocation : allocation | rulesMatching(kSilentOnValid);
+  if (kind == Kind::Program) return rulesMatching("steps.*") | rulesMatching(kSilentOnValid);
+  const RuleSet allocation = rulesWith(Rule::kAllocates);
+  return (kind == Kind::Query ? everyRule() - allocation : allocation | rulesMatching(kSilentOnValid)) -
+         rulesWith(Rule::kShaders);
 }
 
 }  // namespace
@@ -45,11 +52,15 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
       warnings_(options.warnings),
       status_(status),
       feedback_(counters),
-      settings_{.device = options.device, .layer = options.layer, .memoryBudget = kPlanningBudget},
+      settings_{.device = options.device,
+                .layer = options.layer,
+                .memoryBudget = kPlanningBudget,
+                .hurried = kind == Kind::Program},
       session_(settings_, *this),
       rules_(rulesOf(kind)),
       quickRules_(rules_ - rulesWith(Rule::kSlow)),
-      plainQueryRule_(*findRule("support.written")) {
+      plainQueryRule_(*findRule("support.written")),
+      credit_(kFirstCredit) {
   if (kind == Kind::Layer && !options.layer) throw InputError("the layer target needs the validation layer");
   const std::vector<DeviceInfo> devices = session_.devices();
   if (options.device >= devices.size()) throw SetupError(sprint("there is no device {}", options.device));
@@ -60,18 +71,31 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
     if (const Capabilities capabilities = session_.capabilitiesFor(profile); capabilities.has(Feature::maintenance3))
       knowledge_.variants.push_back({profile, capabilities});
   steering_.emplace(Expectations(loadExpectations(options.expectations), info));
-  learn({}, false);
+  findOutAboutShaders();
+  learn({});
 }
 
-void Engine::learn(std::vector<Record> records, bool riskCrashes) {
-  steering_->learn(std::move(records), riskCrashes);
+void Engine::findOutAboutShaders() {
+  if (shaders_) return;
+  if (kind_ != Kind::Program) {
+    settings_.noShaders = "nobody has asked for them";
+    return;
+  }
+  if (const std::string why = session_.whyNothingIsRecorded(); !why.empty())
+    throw SetupError("the program target needs a device that takes commands: " + why);
+  settings_.noShaders = session_.whyShadersCannotRun();
+  settings_.dropsCommands = !settings_.noShaders.empty();
+}
+
+void Engine::learn(std::vector<Record> records) {
+  steering_->learn(std::move(records));
   settings_.crashes = steering_->crashes();
   setDepth(false);
 }
 
 void Engine::setDepth(bool thorough) {
   settings_.deep = thorough;
-  settings_.readBack = thorough && shaders_;
+  settings_.readBack = thorough;
   session_.use(settings_);
 }
 
@@ -90,9 +114,7 @@ bool Engine::admit(Case& c) const {
   return true;
 }
 
-std::vector<Finding> Engine::run(const Case& c, bool thorough) {
-  ++status_.executions;
-  status_.invalid[c.invalid.copy(status_.invalid, sizeof status_.invalid - 1)] = 0;
+std::vector<Finding> Engine::runQuickly(const Case& c) {
   const bool queryGetsThrough = !c.invalid.empty() && !layerIsKnownToCheck(c.invalid, true, layerRelease_) &&
                                 std::ranges::any_of(c.layouts, [&](const Layout& layout) {
                                   return !violationsOf(layout, *knowledge_.find(c.profile)).empty();
@@ -103,27 +125,69 @@ std::vector<Finding> Engine::run(const Case& c, bool thorough) {
                      .calls = callsLeadingTo({"vkGetDescriptorSetLayoutSupport*"}),
                      .verdict = Verdict::NotApplicable,
                      .reason = "this layer would let an invalid query through"});
+  RuleSet rules = (hashOf(c.name) >> 32) % kSlowShare == 0 ? rules_ : quickRules_;
+  if (c.pool && kind_ == Kind::Program) rules.add(*findRule("allocate.exact_pool"));
   listening_ = true;
-  const uint64_t lot = hashOf(c.name) >> 32;
-  CaseResult result = session_.run(c, lot % kSlowShare == 0 ? rules_ : quickRules_, risks);
+  CaseResult result = session_.run(c, rules, risks);
   listening_ = false;
-  feedback_.noteResult(c, result);
-  const bool kept = feedback_.takeNovelty() || lot % kThoroughShare == 0;
-  // A driver that has met an invalid call is not judged, so the layer target keeps to its own rules.
-  if (thorough && kept && kind_ != Kind::Layer) {
-    setDepth(true);
-    std::ranges::move(session_.run(c, everyRule()).findings, std::back_inserter(result.findings));
-    setDepth(false);
-  }
-  std::erase_if(result.findings, [&](const Finding& finding) {
-    return (finding.level == Level::Warn && !warnings_) || (kind_ == Kind::Layer && finding.blame == Blame::Driver) ||
-           steering_->knows(finding);
-  });
+  kind_ == Kind::Program ? feedback_.noteProgram(result) : feedback_.noteResult(c, result);
   return std::move(result.findings);
 }
 
+std::vector<Finding> Engine::runThoroughly(const Case& c) {
+  setDepth(true);
+  const RuleSet reading = rulesWith(Rule::kShaders);
+  std::vector<Finding> findings = session_.run(c, everyRule() - reading).findings;
+  // All of them would take longer than a call may.
+  const Case one{.name = c.name, .profile = c.profile, .layouts = {c.layouts[hashOf(c.name) % c.layouts.size()]}};
+  std::ranges::move(session_.run(c.layouts.size() == 1 ? c : one, reading | rulesMatching(kSilentOnValid)).findings,
+                    std::back_inserter(findings));
+  setDepth(false);
+  return findings;
+}
+
+std::vector<Finding> Engine::newFindingsOf(const Case& c, bool thorough) {
+  std::vector<Finding> findings = runQuickly(c);
+  // A driver that has met an invalid call is not judged, so the layer target keeps to its own rules.
+  if (thorough && kind_ != Kind::Layer) std::ranges::move(runThoroughly(c), std::back_inserter(findings));
+  troubled_ |= std::ranges::any_of(findings,
+                                   [](const Finding& f) { return f.blame == Blame::Driver && f.level == Level::Fail; });
+  std::erase_if(findings, [&](const Finding& finding) {
+    return (finding.level == Level::Warn && !warnings_) || (kind_ == Kind::Layer && finding.blame == Blame::Driver) ||
+           steering_->knows(finding);
+  });
+  return findings;
+}
+
+std::vector<Finding> Engine::run(const Case& c, bool thorough, const std::function<bool(const Finding&)>& wanted) {
+  ++status_.executions;
+  status_.invalid[c.invalid.copy(status_.invalid, sizeof status_.invalid - 1)] = 0;
+  const bool wasTroubled = troubled_;
+  std::vector<Finding> findings = newFindingsOf(c, thorough);
+  std::erase_if(findings, std::not_fn(wanted));
+  if (findings.empty() || !wasTroubled) return findings;
+  // What an earlier bug has done to a device is no bug of its own.
+  session_.dropDevices();
+  troubled_ = false;
+  const std::vector<Finding> again = newFindingsOf(c, thorough);
+  std::erase_if(findings, [&](const Finding& finding) {
+    return std::ranges::none_of(again, [&](const Finding& other) { return repeats(other, finding); });
+  });
+  return findings;
+}
+
 void Engine::enter(const char* call) {
-  if (call != lastCall_) std::strncpy(status_.call, lastCall_ = call, sizeof status_.call - 1);
+  if (call != lastCall_) {
+    std::strncpy(status_.call, lastCall_ = call, sizeof status_.call - 1);
+    costOfCall_ = std::string_view(call).ends_with("Pipelines") ? kCallsInAPipeline : 1;
+  }
+  credit_ += settings_.deep ? -costOfCall_ * kQuickCallsForAThoroughOne : costOfCall_;
+  guard(call);
+}
+
+void Engine::beginOperation(const Operation& operation, const Subject& subject, const Capabilities& device) {
+  GuardingMonitor::beginOperation(operation, subject, device);
+  if (listening_ && kind_ == Kind::Program) feedback_.noteOperation(operation);
 }
 
 // Like a crash: libFuzzer keeps the input, and a campaign tries it again in a worker.

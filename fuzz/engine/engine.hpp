@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -12,21 +13,24 @@
 #include "engine/steering.hpp"
 #include "mutator/knowledge.hpp"
 #include "rules/session.hpp"
+#include "runner/guarding_monitor.hpp"
 
 namespace descry::fuzz {
 
-class Engine final : Monitor {
+class Engine final : GuardingMonitor {
  public:
   // Starts the device. Throws SetupError and InputError.
   Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCounters> counters, TargetStatus& status);
 
   // Names the case after its contents, and says which VUID it breaks. False for one that this target must not run.
   bool admit(Case& c) const;
-  // For an admitted case. With `thorough`, one that libFuzzer will keep also gets every rule and every slow probe.
-  // Returns the findings that are not known.
-  std::vector<Finding> run(const Case& c, bool thorough);
+  // For an admitted case. With `thorough`, it also gets every rule and every slow probe. Returns the findings that are
+  // not known, and are `wanted`.
+  std::vector<Finding> run(const Case& c, bool thorough, const std::function<bool(const Finding&)>& wanted);
+  // Whether thorough runs have not yet had their share of the work.
+  bool canAffordThorough() const { return kind_ != Kind::Layer && credit_ > 0; }
 
-  void learn(std::vector<Record> records, bool riskCrashes);
+  void learn(std::vector<Record> records);
   const Knowledge& knowledge() const { return knowledge_; }
 
  private:
@@ -34,8 +38,13 @@ class Engine final : Monitor {
   void lost(const char* call) override;
   void beginRule(uint32_t rule) override;
   void answered(const Layout& layout, const Answer& answer) override;
+  void beginOperation(const Operation& operation, const Subject& subject, const Capabilities& device) override;
 
+  void findOutAboutShaders();
   void setDepth(bool thorough);
+  std::vector<Finding> runQuickly(const Case& c);
+  std::vector<Finding> runThoroughly(const Case& c);
+  std::vector<Finding> newFindingsOf(const Case& c, bool thorough);
 
   const Kind kind_;
   const bool shaders_;
@@ -53,6 +62,9 @@ class Engine final : Monitor {
 
   bool listening_ = false;
   const char* lastCall_ = nullptr;
+  int64_t costOfCall_ = 1;
+  int64_t credit_;         // In calls.
+  bool troubled_ = false;  // A finding may have left damage in the devices.
 };
 
 // The name under which a fuzz input runs. It decides whether the input is among those that get the slow probes.

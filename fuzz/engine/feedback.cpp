@@ -8,6 +8,7 @@
 #include <functional>
 #include <optional>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "base/text.hpp"
@@ -37,8 +38,6 @@ void Feedback::mark(std::string_view family, Parts... parts) {
   const size_t index = hashed(hash, 0) * 0x9e3779b97f4a7c15 >> (64 - std::countr_zero(kCounters));
   // Never above 1: how often a thing happens says nothing new.
   counters_[index] = 1;
-  novel_ |= !seen_[index];
-  seen_[index] = true;
 }
 
 void Feedback::noteAnswer(uint32_t rule, const Layout& layout, const Answer& answer) {
@@ -73,6 +72,8 @@ void Feedback::noteLayout(const Layout& layout) {
 void Feedback::noteAllocation(const Case& c) {
   const std::vector<SetRequest>& sets = c.batch.sets;
   mark("pool", c.poolStyle.flags, c.poolStyle.split, c.poolStyle.lists);
+  if (c.pool)
+    for (const PoolSize& size : c.pool->sizes) mark("pool size", size.type, sizeClass(size.count));
   mark("batch", magnitude(sets.size()), c.layouts.size(), c.batch.counts);
   for (size_t i = 0; i < sets.size(); ++i) {
     const Binding* variable = c.layouts[sets[i].layout].variable();
@@ -102,6 +103,60 @@ void Feedback::noteResult(const Case& c, const CaseResult& result) {
     if (result.traits[trait]) present[count++] = static_cast<uint8_t>(trait);
   for (size_t i = 0; i < count; ++i)
     for (size_t j = 0; j <= i; ++j) mark("traits", present[i], present[j]);
+}
+
+void Feedback::noteUpdate(const op::Update& update, bool late) {
+  const op::Packing packing = update.packing.value_or(op::Packing{});
+  const uint32_t way = 1U + (update.packing ? 1U : 0U) + (late ? 2U : 0U);
+  mark("update", way, magnitude(update.writes.size()), magnitude(update.copies.size()));
+  if (update.packing) mark("template", sizeClass(packing.padding), packing.repeats, packing.hasty, packing.alias);
+  for (const op::Write& write : update.writes)
+    lastWay_[static_cast<size_t>(write.contents[0].type)] = way << 1 | (write.first.element > 0 ? 1 : 0);
+  for (const op::Copy& copy : update.copies) {
+    mark("copy", copy.unit, sizeClass(copy.count), copy.from.element > 0, copy.to.element > 0,
+         copy.from.set == copy.to.set);
+    lastWay_.back() = way;
+  }
+}
+
+void Feedback::noteCommands(const op::Read& read) {
+  for (const op::Update& late : read.beforeSubmit) noteUpdate(late, true);
+  mark("commands", magnitude(read.layouts.size()), read.haste);
+  // What the last two commands that were no readings were like.
+  std::array<uint64_t, 2> last{};
+  op::Target at;
+  for (const op::Command& command : read.commands) {
+    const auto* bind = std::get_if<op::Bind>(&command);
+    const auto* push = std::get_if<op::Push>(&command);
+    if (const auto* reading = std::get_if<op::Reading>(&command)) {
+      mark("reading", reading->type, reading->to.stages, reading->access, reading->to.setNumber > 0);
+      mark("read after", reading->type, lastWay_[static_cast<size_t>(reading->type)], lastWay_.back() != 0);
+      mark("read under", last[0], last[1] % 8, comparison(reading->to.setNumber, at.setNumber),
+           reading->to.draws() == at.draws(), reading->to.layout == at.layout);
+    } else if (!bind || bind->sets.size() != 1 || bind->sets[0]) {
+      at = bind ? bind->to : push ? push->to : op::Target{};
+      const size_t size = bind ? bind->sets.size() : push ? push->writes.size() : 0;
+      last = {command.index() | (size > 1 ? 4U : 0U) | (bind && !bind->dynamicOffsets.empty() ? 8U : 0U), last[0]};
+      mark("command", last[0], at.spelling, at.stages, magnitude(at.setNumber), push && push->packing);
+      for (size_t i = 0; push && i < size; ++i)
+        lastWay_[static_cast<size_t>(push->writes[i].contents[0].type)] =
+            (push->packing ? 12U : 10U) + (push->writes[i].first.element > 0 ? 1 : 0);
+    }
+  }
+}
+
+void Feedback::noteOperation(const Operation& operation) {
+  if (const auto* update = operation.as<op::Update>()) noteUpdate(*update, false);
+  if (const auto* read = operation.as<op::Read>()) noteCommands(*read);
+}
+
+void Feedback::noteProgram(const CaseResult& result) {
+  static const TraitSet ofSteps = traitFamily("step");
+  lastWay_ = {};
+  const size_t plain = plainTraits().count();
+  for (size_t step = 0; step < plain; ++step)
+    for (size_t trait = 0; result.traits[step] && ofSteps[step] && trait <= step; ++trait)
+      if (result.traits[trait]) mark("traits", step, trait);
 }
 
 }  // namespace descry::fuzz

@@ -2,12 +2,11 @@
 // one of libFuzzer's extra counters.
 #pragma once
 
-#include <bitset>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <string_view>
-#include <utility>
 
 #include "program/answer.hpp"
 #include "rules/finding.hpp"
@@ -23,19 +22,22 @@ class Feedback {
 
   void noteAnswer(uint32_t rule, const Layout& layout, const Answer& answer);
   void noteResult(const Case& c, const CaseResult& result);
-  // Whether a counter has been set for the first time since the last call. libFuzzer keeps exactly those inputs.
-  bool takeNovelty() { return std::exchange(novel_, false); }
+  // A program is known by what it comes to do, and less by its layouts.
+  void noteOperation(const Operation& operation);
+  void noteProgram(const CaseResult& result);
 
  private:
   void noteLayout(const Layout& layout);
   void noteAllocation(const Case& c);
+  void noteUpdate(const op::Update& update, bool late);
+  void noteCommands(const op::Read& read);
 
   template <typename... Parts>
   void mark(std::string_view family, Parts... parts);
 
   std::span<uint8_t, kCounters> counters_;
-  std::bitset<kCounters> seen_;
-  bool novel_ = false;
+  std::array<uint32_t, kTypeCount + 1>
+      lastWay_{};  // In which descriptors of each type were changed; the last is for copies.
 };
 
 }  // namespace descry::fuzz

@@ -23,7 +23,6 @@ void eachOption(auto& options, auto visit) {
   visit("DESCRY_FUZZ_EXPECTATIONS", options.expectations);
   visit("DESCRY_FUZZ_FOLDER", options.folder);
   visit("DESCRY_FUZZ_PULSE", options.status);
-  visit("DESCRY_FUZZ_STEER_SECONDS", options.steerSeconds);
   visit("DESCRY_FUZZ_MERGE_LAUNCHER", options.mergeLauncher);
 }
 

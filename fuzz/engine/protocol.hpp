@@ -20,10 +20,9 @@ struct EngineOptions {
   bool warnings = false;           // They count as findings.
   uint32_t bindings = UINT32_MAX;  // The most that a mutated layout has.
   std::string expectations;
-  std::string folder;                  // The device's folder in a campaign. Without one, a finding ends the process.
-  std::string status;                  // A file that holds a TargetStatus.
-  uint32_t steerSeconds = UINT32_MAX;  // After this, crashes that the campaign has found are risked again.
-  std::string mergeLauncher;           // For the processes that libFuzzer starts by itself when it merges.
+  std::string folder;         // The device's folder in a campaign. Without one, a finding ends the process.
+  std::string status;         // A file that holds a TargetStatus.
+  std::string mergeLauncher;  // For the processes that libFuzzer starts by itself when it merges.
 
   // Throws InputError.
   static EngineOptions fromEnvironment();
@@ -48,6 +47,9 @@ struct DeviceFolder {
   std::filesystem::path corpus(std::string_view target) const { return root / "corpus" / target; }
   std::filesystem::path inbox() const { return root / "inbox"; }
   std::filesystem::path findings() const { return root / "findings"; }
+  // Records of other ways to show a bug that `findings` has.
+  std::filesystem::path variants() const { return root / "variants"; }
+  std::filesystem::path bugs() const { return root / "bugs"; }
   std::filesystem::path scratch() const { return root / "scratch"; }
 };
 

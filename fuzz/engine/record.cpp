@@ -1,5 +1,6 @@
 #include "engine/record.hpp"
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -14,12 +15,15 @@
 #include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
+#include "program/calls.hpp"
 #include "rules/signature.hpp"
+#include "triage/strands.hpp"
 
 namespace descry::fuzz {
 namespace {
 
-constexpr uint32_t kRecordFormat = 1;
+// The second adds the state "unrepeated".
+constexpr uint32_t kRecordFormat = 2;
 
 constexpr std::pair<std::string_view, std::string Finding::*> kTexts[] = {
     {"symptom", &Finding::symptom},    {"call", &Finding::call}, {"expected", &Finding::expected},
@@ -49,7 +53,21 @@ uint64_t kindOf(const Finding& finding) {
 }
 
 bool Record::covers(const Finding& other) const {
-  return state != State::Gone && (core & ~other.traits).none() && repeats(other, finding, Frames::Ignore);
+  const TraitSet needed = finding.outcome == Outcome::WrongAnswer ? hallmarkOf(core) : core;
+  return state != State::Gone && state != State::Unrepeated && (needed & ~other.traits).none() &&
+         repeats(other, finding, Frames::Ignore);
+}
+
+std::optional<KnownCrash> Record::crash() const {
+  if (finding.outcome == Outcome::WrongAnswer || state == State::Gone || state == State::Unrepeated)
+    return std::nullopt;
+  const std::vector<std::string> calls = callsLeadingTo({withAliases(finding.call)});
+  // Any rule may come to a call that is an operation of its own.
+  const bool narrow = std::ranges::count(calls, finding.call) != 0;
+  return KnownCrash{.rules = narrow ? everyRule() : rules,
+                    .calls = calls,
+                    .traits = TraitFilter().require(core),
+                    .reason = kKnownToBeFatal};
 }
 
 std::string textOf(const Record& record) {
@@ -89,6 +107,8 @@ Record parseRecord(std::string_view text, const std::string& file) {
   for (const auto& [key, member] : kTexts) record.finding.*member = root.require(key).string();
   record.input = caseIn(root.require("input"));
   record.state = choiceOf<Record::State>(root.require("state"), kStateNames);
+  if (record.state == Record::State::Flaky && record.finding.symptom == kUnexplainedDeath)
+    record.state = Record::State::Unrepeated;
   record.core = traitsIn(root.require("core"));
   for (const std::string_view id : split(root.require("rules").string(), ' '))
     if (const std::optional<uint32_t> index = findRule(id)) record.rules.add(*index);

@@ -4,12 +4,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "rules/rule.hpp"
+#include "rules/settings.hpp"
 
 namespace descry::fuzz {
 
@@ -17,28 +18,32 @@ constexpr std::string_view kRecordExtension = ".finding";
 
 // The symptom of a target's death, until a watched worker has died of the same input.
 constexpr std::string_view kUnexplainedDeath = "target_ended";
+constexpr const char* kKnownToBeFatal = "known to end the process";
 
 struct Record {
   enum class State : uint8_t {
-    Reported,   // Awaits triage.
-    Confirmed,  // Came back in a fresh process.
-    Flaky,      // Did not always.
-    Excused,    // Time or memory ran out on a very large request. No bug, but not worth repeating.
-    Gone,       // Was confirmed in an earlier campaign, and the driver no longer shows it.
+    Reported,    // Awaits triage.
+    Confirmed,   // Came back in a fresh process.
+    Flaky,       // Did not always.
+    Excused,     // Time or memory ran out on a very large request. No bug, but not worth repeating.
+    Gone,        // Was confirmed in an earlier campaign, and the driver no longer shows it.
+    Unrepeated,  // Never came back, so its input may be innocent.
   };
 
   Finding finding;
   Case input;  // Shows the finding when it is run.
   State state = State::Reported;
-  TraitSet core;           // The traits that every sighting has shared.
+  TraitSet core;           // The traits that no experiment could take away.
   RuleSet rules;           // In which a crash has been seen.
   std::string reproducer;  // What became of the C program.
 
   // Whether `other` looks like another sighting of this.
   bool covers(const Finding& other) const;
+  // The calls to leave out for it, if it ends a process.
+  std::optional<KnownCrash> crash() const;
 };
 
-inline constexpr std::string_view kStateNames[] = {"reported", "confirmed", "flaky", "excused", "gone"};
+inline constexpr std::string_view kStateNames[] = {"reported", "confirmed", "flaky", "excused", "gone", "unrepeated"};
 constexpr std::string_view nameOf(Record::State state) { return kStateNames[static_cast<size_t>(state)]; }
 
 // A hash of its signature.

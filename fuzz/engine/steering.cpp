@@ -2,42 +2,29 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "program/calls.hpp"
-
 namespace descry::fuzz {
-namespace {
 
-constexpr const char* kFatal = "known to end the process";
-
-}  // namespace
-
-Steering::Steering(Expectations expectations) : expectations_(std::move(expectations)) { learn({}, false); }
-
-void Steering::learn(std::vector<Record> records, bool riskCrashes) {
-  records_ = std::move(records);
-  crashes_ = expectations_.skips();
+std::vector<KnownCrash> expectedCrashes(const Expectations& expectations) {
+  std::vector<KnownCrash> crashes = expectations.skips();
   constexpr uint32_t kWrongAnswer = 1U << static_cast<unsigned>(Outcome::WrongAnswer);
-  for (const Entry& entry : expectations_.entries())
-    if ((entry.outcomes & ~kWrongAnswer) != 0) crashes_.push_back(entry.asCrash(Verdict::CutShort, kFatal));
-  for (const Record& record : records_) {
-    const Finding& finding = record.finding;
-    if (finding.outcome == Outcome::WrongAnswer || (riskCrashes && finding.outcome == Outcome::Crash)) continue;
-    // The input that a target happened to die on may be innocent.
-    const bool unexplained = record.state == Record::State::Flaky && finding.symptom == kUnexplainedDeath;
-    if (unexplained || record.state == Record::State::Gone) continue;
-    const std::vector<std::string> calls = callsLeadingTo({finding.call});
-    // Any rule may come to a call that is an operation of its own.
-    const bool narrow = calls == std::vector{finding.call};
-    crashes_.push_back({.rules = narrow ? everyRule() : record.rules,
-                        .calls = calls,
-                        .traits = TraitFilter().require(record.core),
-                        .reason = kFatal});
-  }
+  for (const Entry& entry : expectations.entries())
+    if ((entry.outcomes & ~kWrongAnswer) != 0) crashes.push_back(entry.asCrash(Verdict::CutShort, kKnownToBeFatal));
+  return crashes;
+}
+
+Steering::Steering(Expectations expectations) : expectations_(std::move(expectations)) { learn({}); }
+
+void Steering::learn(std::vector<Record> records) {
+  records_ = std::move(records);
+  crashes_ = expectedCrashes(expectations_);
+  for (const Record& record : records_)
+    if (std::optional<KnownCrash> crash = record.crash()) crashes_.push_back(std::move(*crash));
 }
 
 bool Steering::knows(const Finding& finding) const {

@@ -10,12 +10,15 @@
 
 namespace descry::fuzz {
 
+// The calls that entries skip, or expect not to return.
+std::vector<KnownCrash> expectedCrashes(const Expectations& expectations);
+
 class Steering {
  public:
   explicit Steering(Expectations expectations);
 
-  // Replaces what the campaign has found so far. Traits only approximate a bug, so its crashes may be risked again.
-  void learn(std::vector<Record> records, bool riskCrashes);
+  // Replaces what the campaign has found so far.
+  void learn(std::vector<Record> records);
 
   // A wrong answer costs nothing to meet again, so it is only not reported.
   bool knows(const Finding& finding) const;

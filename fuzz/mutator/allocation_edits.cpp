@@ -1,9 +1,11 @@
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
 #include <vector>
 
 #include "mutator/edits.hpp"
+#include "validity/pool_sizing.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -39,7 +41,9 @@ void eraseOne(const Editor& e, std::vector<Value>& values, size_t least) {
 
 void addLayout(const Editor& e, Case& c) {
   if (c.layouts.size() >= kMostLayouts) return;
-  c.layouts.push_back(e.random.oneIn(2) ? someLayout(e) : Layout(e.random.among(c.layouts)));
+  Layout& added = c.layouts.emplace_back(e.random.oneIn(2) ? someLayout(e) : Layout(e.random.among(c.layouts)));
+  // A twin that only the host sees is there to be copied from.
+  if (e.uses && added.flags == 0 && e.random.oneIn(4)) added.flags = kHostOnlyPool;
   c.batch.sets.push_back({static_cast<uint32_t>(c.layouts.size() - 1), e.random.below(9)});
 }
 
@@ -58,6 +62,7 @@ void restyle(const Editor& e, Case& c) {
 }
 
 void addSteps(const Editor& e, Case& c) {
+  if (e.uses) return addLayout(e, c);
   for (uint32_t left = 1 + e.random.below(4); left > 0; --left) insertSomewhere(e, c.steps, someStep(e, c), kMostSteps);
 }
 
@@ -83,6 +88,31 @@ constexpr void (*kEdits[])(const Editor&, Case&) = {
 void editAllocation(const Editor& e, Case& c) {
   if (c.batch.sets.empty()) c.batch.sets.push_back(someSet(e, c));
   e.random.among(kEdits)(e, c);
+}
+
+void spellOutPool(const Editor& e, Case& c) {
+  if (c.pooled().sets.empty()) return;
+  Pool pool = exactPool(needsOf(c.layouts, c.pooled(), e.device), c.poolStyle);
+  // Where a count, or a count times the size of a descriptor, wraps.
+  const bool huge = e.random.oneIn(8);
+  const auto grow = [&](uint32_t& count, uint32_t unit, uint32_t highestPower) {
+    const uint64_t more = huge ? uint64_t{1} << (16 + e.random.below(highestPower - 15)) : count + e.random.below(64);
+    count = std::max(count, around(e, more, unit) / unit * unit);
+  };
+  for (uint32_t left = e.random.pick({1U, 1U, 2U}); left > 0; --left) {
+    if (pool.sizes.empty() || e.random.oneIn(3)) {
+      const Type type = someType(e);
+      insertSomewhere(e, pool.sizes, PoolSize{type, unitOf(type)}, kMaxSets);
+      if (type == Type::InlineUniformBlock) ++pool.inlineBindings;
+    }
+    PoolSize& size = e.random.among(pool.sizes);
+    grow(size.count, unitOf(size.type), 32);
+  }
+  if (e.random.oneIn(4))
+    grow(e.random.oneIn(2) || pool.inlineBindings == 0 ? pool.maxSets : pool.inlineBindings, 1, 17);
+  c.costly |= isLarge(pool);
+  c.pool = std::move(pool);
+  c.poolStyle = {};
 }
 
 }  // namespace descry::fuzz

@@ -173,6 +173,10 @@ void transferUse(auto& io, auto& step) {
   io.number(step.stages);
   io.number(step.spelling, Spelling::Maintenance6Core);
   io.number(step.shift);
+  for (auto* on : {&step.whole, &step.repeats}) io.number(*on);
+  io.number(step.padding);
+  io.number(step.access, Access::Length);
+  io.number(step.haste, Haste::PipelineLayouts);
 }
 
 // One description serves both directions, so they cannot drift apart.

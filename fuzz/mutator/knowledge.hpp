@@ -11,8 +11,8 @@
 
 namespace descry::fuzz {
 
-enum class Kind : uint8_t { Query, Sequence, Layer };
-inline constexpr std::string_view kKindNames[] = {"query", "sequence", "layer"};
+enum class Kind : uint8_t { Query, Sequence, Layer, Program };
+inline constexpr std::string_view kKindNames[] = {"query", "sequence", "layer", "program"};
 constexpr std::string_view nameOf(Kind kind) { return kKindNames[static_cast<size_t>(kind)]; }
 
 // No more than a session keeps alive at once, since creating a device costs as much as a thousand inputs.

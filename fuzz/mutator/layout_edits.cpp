@@ -5,15 +5,11 @@
 #include <utility>
 
 #include "mutator/edits.hpp"
+#include "program/operation.hpp"
 #include "validity/counting.hpp"
 
 namespace descry::fuzz {
 namespace {
-
-uint32_t around(const Editor& e, uint64_t value, uint32_t unit = 1) {
-  const int64_t moved = static_cast<int64_t>(value) + int64_t{unit} * e.random.pick({-2, -1, -1, 0, 0, 0, 1, 1});
-  return static_cast<uint32_t>(std::clamp<int64_t>(moved, 0, UINT32_MAX));
-}
 
 uint32_t smallCount(const Editor& e, uint32_t unit) {
   return unit * (e.random.oneIn(3) ? 1 : e.random.below(e.random.pick({3U, 9U, 9U, 70U})));
@@ -72,6 +68,8 @@ void addBinding(const Editor& e, Layout& layout, Binding b) {
 void addNew(const Editor& e, Layout& layout) {
   Binding b;
   retype(e, b);
+  // An update can only run on into a binding that is like its first.
+  if (e.uses && !layout.bindings.empty() && e.random.oneIn(4)) b = layout.bindings.back();
   b.count = smallCount(e, b.unit());
   if (e.random.oneIn(6)) b.flags = e.random.below(kVariableCount);
   if (isIn(b.type, kSamplerTypes) && e.random.oneIn(3)) b.samplers = e.random.pick({Samplers::Plain, Samplers::Ycbcr});
@@ -120,11 +118,13 @@ void reflag(const Editor& e, Layout& layout, Binding&) {
   layout.flags = e.random.pick({0U, 0U, kUpdateAfterBindPool, kUpdateAfterBindPool, kHostOnlyPool, kHostOnlyPool,
                                 kPushDescriptor, kDescriptorBuffer, kDescriptorBuffer | kPushDescriptor,
                                 kDescriptorBuffer | kEmbeddedImmutableSamplers, kPerStage});
-  if (e.allocates && !layout.isAllocatable()) layout.flags = 0;
+  if (e.allocates && !e.uses && !layout.isAllocatable()) layout.flags = 0;
+  if (e.uses && e.random.oneIn(4)) layout.flags = e.random.pick({kPushDescriptor, kDescriptorBuffer});
   if (e.device.has(Feature::VK_NV_device_generated_commands_compute_) && e.random.oneIn(8))
     layout.flags |= kIndirectBindable;
   for (Binding& b : layout.bindings) {
     if (!layout.has(kUpdateAfterBindPool)) b.flags &= ~kUpdateAfterBind;
+    if (e.uses && layout.has(kUpdateAfterBindPool) && !e.random.oneIn(3)) b.flags |= kUpdateAfterBind;
     if (layout.has(kEmbeddedImmutableSamplers)) b = {.binding = b.binding, .samplers = Samplers::Plain};
   }
 }
@@ -169,7 +169,13 @@ constexpr Edit kEdits[] = {
 
 }  // namespace
 
+uint32_t around(const Editor& e, uint64_t value, uint32_t unit) {
+  const int64_t moved = static_cast<int64_t>(value) + int64_t{unit} * e.random.pick({-2, -1, -1, 0, 0, 0, 1, 1});
+  return static_cast<uint32_t>(std::clamp<int64_t>(moved, 0, UINT32_MAX));
+}
+
 Type someType(const Editor& e, TypeMask allowed) {
+  if (e.uses && !e.random.oneIn(16)) allowed &= kReadableTypes | maskOf(Type::Mutable);
   // Drivers treat these three unlike all others.
   if (const Type special = e.random.pick({Type::Mutable, Type::InlineUniformBlock, Type::CombinedImageSampler});
       e.random.oneIn(4) && isIn(special, allowed) && e.device.has(factsOf(special).needs))
@@ -190,8 +196,8 @@ TypeList someList(const Editor& e) {
 Layout someLayout(const Editor& e) {
   Layout layout;
   for (uint32_t left = 1 + e.random.below(4); left > 0; --left) addNew(e, layout);
-  if (!e.random.oneIn(3)) toggleVariable(e, layout, layout.bindings[0]);
-  if (e.random.oneIn(3)) reflag(e, layout, layout.bindings[0]);
+  if (e.random.oneIn(3) == e.uses) toggleVariable(e, layout, layout.bindings[0]);
+  if (e.random.oneIn(e.uses ? 2 : 3)) reflag(e, layout, layout.bindings[0]);
   return layout;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include "mutator/edits.hpp"
 #include "validity/usage.hpp"
@@ -17,6 +18,14 @@ void edit(const Editor& e, Case& c) {
   if (c.layouts.empty() || e.random.oneIn(24)) c = {.profile = c.profile, .layouts = {someLayout(e)}};
   for (uint32_t left = e.random.pick({1U, 1U, 1U, 2U, 2U, 4U}); left > 0; --left)
     e.allocates&& e.random.oneIn(2) ? editAllocation(e, c) : editLayout(e, e.random.among(c.layouts));
+}
+
+void editProgram(const Editor& e, Case& c) {
+  // Other layouts need other pipelines, each of which costs as much as many inputs.
+  const bool keepsLayouts = c.usesSets() && !e.random.oneIn(8);
+  if (!keepsLayouts) edit(e, c);
+  if (!keepsLayouts || c.pool) repair(e, c);
+  for (uint32_t left = c.usesSets() ? e.random.pick({1U, 1U, 2U}) : 3; left > 0; --left) editSteps(e, c);
 }
 
 void splice(const Editor& e, Case& c, const Case& donor) {
@@ -61,14 +70,15 @@ Case derive(const Mutator& mutator, const Case& parent, uint64_t seed, Change ch
     // A parent that cannot be made valid is given up.
     Case c = attempt < kAttempts / 2 ? parent : Case{};
     if (!knowledge.find(c.profile) || (c.profile != Profile{} && random.oneIn(6))) c.profile = {};
-    if (random.oneIn(40)) c.profile = random.among(knowledge.variants).profile;
-    const bool allocates = kind == Kind::Sequence || (kind == Kind::Layer && random.oneIn(3));
-    const Editor e{random, *knowledge.find(c.profile), knowledge, allocates};
+    if (random.oneIn(kind == Kind::Program ? 160 : 40)) c.profile = random.among(knowledge.variants).profile;
+    const bool allocates = kind == Kind::Layer ? random.oneIn(3) : kind != Kind::Query;
+    const Editor e{random, *knowledge.find(c.profile), knowledge, allocates, kind == Kind::Program};
     change(e, c);
     shorten(e, c, parent);
     for (Layout& layout : c.layouts) layout.bindings.resize(std::min(layout.bindings.size(), maxBindings));
     repair(e, c);
-    if (!violationsOf(c, e.device).empty()) continue;
+    if (allocates && kind != Kind::Layer && random.oneIn(64)) spellOutPool(e, c);
+    if (!violationsOf(c, e.device).empty() || (e.uses && !c.usesSets())) continue;
     if (kind == Kind::Layer && !random.oneIn(4)) editTowardsInvalid(e, c);
     if (c != parent && encode(c).size() <= maxBytes) return c;
   }
@@ -77,10 +87,18 @@ Case derive(const Mutator& mutator, const Case& parent, uint64_t seed, Change ch
 
 }  // namespace
 
-Case Mutator::mutate(const Case& parent, uint64_t seed) const { return derive(*this, parent, seed, edit); }
+Case Mutator::mutate(const Case& parent, uint64_t seed) const {
+  return derive(*this, parent, seed, kind == Kind::Program ? editProgram : edit);
+}
 
 Case Mutator::crossOver(const Case& first, const Case& second, uint64_t seed) const {
-  return derive(*this, first, seed, [&](const Editor& e, Case& c) { splice(e, c, second); });
+  return derive(*this, first, seed, [&](const Editor& e, Case& c) {
+    if (!e.uses || e.random.oneIn(8)) return splice(e, c, second);
+    const size_t begin = e.random.below(second.steps.size() + 1);
+    const std::span<const Step> taken =
+        std::span(second.steps).subspan(begin, e.random.below(second.steps.size() - begin + 1));
+    c.steps.insert(c.steps.begin() + e.random.below(c.steps.size() + 1), taken.begin(), taken.end());
+  });
 }
 
 }  // namespace descry::fuzz

@@ -9,8 +9,8 @@
 
 namespace descry::fuzz {
 
-// For the query and sequence targets a result is valid usage on the device, whatever its parents were. For the layer
-// target most results are one edit away from that.
+// A result is valid usage on the device, whatever its parents were. Only for the layer target are most results one
+// edit away from that.
 struct Mutator {
   Kind kind;
   const Knowledge& knowledge;

@@ -58,7 +58,8 @@ bool mend(const Editor& e, Binding& b, uint32_t layoutFlags) {
 
 void repairLayout(const Editor& e, Layout& layout) {
   const auto isValid = [&](const Layout& l) { return violationsOf(l, e.device).empty(); };
-  if (!isValid({.flags = layout.flags}) || (e.allocates && !layout.isAllocatable())) layout.flags = 0;
+  if (!isValid({.flags = layout.flags}) || (e.allocates && !e.uses && !layout.isAllocatable())) layout.flags = 0;
+  if (e.uses) fitToShaders(e, layout);
   tidy(e, layout);
   if (isValid(layout)) return;
   std::vector<Binding> mended;
@@ -81,9 +82,10 @@ void repairAllocation(const Editor& e, Case& c) {
     if (variable) set.count = std::min(set.count - set.count % variable->unit(), variable->count);
     if (!e.device.has(Feature::VK_EXT_descriptor_indexing_)) set.count = 0;
   }
-  for (Step& step : c.steps) std::erase_if(step.sets, [&](uint32_t set) { return set >= c.batch.sets.size(); });
-  std::erase_if(c.steps, [](const Step& step) { return step.kind != Step::Kind::Reset && step.sets.empty(); });
-  if (!violationsOf(c, e.device).empty()) c.poolStyle.flags &= kPoolFreeSet;
+  for (Step& step : c.steps)
+    if (!step.usesSets()) std::erase_if(step.sets, [&](uint32_t set) { return set >= c.batch.sets.size(); });
+  std::erase_if(c.steps, [](const Step& step) { return step.kind < Step::Kind::Reset && step.sets.empty(); });
+  if (!e.uses && !violationsOf(c, e.device).empty()) c.poolStyle.flags &= kPoolFreeSet;
 }
 
 }  // namespace
@@ -92,7 +94,7 @@ void repair(const Editor& e, Case& c) {
   c.layouts.resize(std::clamp<size_t>(c.layouts.size(), 1, e.allocates ? kMostLayouts : 1));
   c.pool.reset();
   c.pipeline = false;
-  std::erase_if(c.steps, [](const Step& step) { return step.usesSets(); });
+  if (!e.uses) std::erase_if(c.steps, [](const Step& step) { return step.usesSets(); });
   uint32_t highest = 0;
   bool affordable = true;
   for (Layout& layout : c.layouts) {
@@ -102,6 +104,7 @@ void repair(const Editor& e, Case& c) {
       affordable &= (b.binding <= kLargeRequest || isWorthCreating(b.binding)) && b.count <= kLargeRequest;
   }
   c.costly = affordable && highest > kLargeRequest;
+  if (e.uses) return repairAllocation(e, c), repairProgram(e, c);
   if (e.allocates) return repairAllocation(e, c);
   c.batch = {};
   c.steps = {};

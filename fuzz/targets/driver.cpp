@@ -11,11 +11,13 @@
 #include <cstdlib>
 #include <exception>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <tuple>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -26,8 +28,10 @@
 #include "mutator/input.hpp"
 #include "mutator/mutator.hpp"
 #include "runner/crash_deadline.hpp"
+#include "runner/guarded_heap.hpp"
 #include "runner/launcher.hpp"
 #include "runner/process.hpp"
+#include "runner/sanitizers.hpp"
 #include "runner/shared_file.hpp"
 
 namespace descry::fuzz {
@@ -70,6 +74,11 @@ struct State {
   size_t maxBindings;
   bool guarded = false;
   std::optional<CampaignLink> link;
+  // libFuzzer does not say which inputs it keeps, be it for an edge of the driver or for the suite's own feedback. It
+  // shows by handing one to the mutator, which passes it on unchanged for a thorough run.
+  std::unordered_set<uint64_t> examined;
+  uint64_t lastChild = 0;
+  bool examining = false;
 };
 
 // Never destroyed: libFuzzer leaves through exit(), when the driver's own exit handlers may have run.
@@ -87,9 +96,9 @@ auto orQuit(Body body) {
   }
 }
 
-std::optional<Case> caseIn(const uint8_t* data, size_t size) {
-  return decode({reinterpret_cast<const char*>(data), size});
-}
+std::string_view bytesOf(const uint8_t* data, size_t size) { return {reinterpret_cast<const char*>(data), size}; }
+std::optional<Case> caseIn(const uint8_t* data, size_t size) { return decode(bytesOf(data, size)); }
+uint64_t digestOf(std::string_view bytes) { return std::hash<std::string_view>()(bytes); }
 
 Mutator mutatorFor(size_t room) {
   return {kThisTarget, state->engine.knowledge(), std::min(room, kMaxInputBytes), state->maxBindings};
@@ -101,7 +110,23 @@ size_t store(const Case& c, uint8_t* data, size_t room) {
   // libFuzzer wants at least one byte. What is cut short does not decode, and so is passed over.
   bytes.resize(std::min(bytes.size(), room));
   std::ranges::copy(bytes, data);
+  state->lastChild = digestOf(bytes);
   return bytes.size();
+}
+
+size_t mutate(uint8_t* data, size_t size, size_t room, unsigned seed) {
+  const uint64_t parent = digestOf(bytesOf(data, size));
+  const std::optional<Case> c = caseIn(data, size);
+  state->examining =
+      c && parent != state->lastChild && state->engine.canAffordThorough() && state->examined.insert(parent).second;
+  return state->examining ? store(*c, data, room)
+                          : store(mutatorFor(room).mutate(c.value_or(Case{}), seed), data, room);
+}
+
+void onDamage(const char* what, const void*) {
+  heap::leave();
+  std::fprintf(stderr, "The guarded heap found %s.\n", what);
+  std::abort();
 }
 
 // In a signal handler, so with neither the heap nor a stream.
@@ -124,13 +149,16 @@ int test(const uint8_t* data, size_t size) {
   // libFuzzer saves no input after a stack overflow or the kernel's out-of-memory killer.
   std::copy_n(data, size, status.input);
   status.inputSize = static_cast<uint32_t>(size);
-  // What is in a campaign's corpus had every rule when it went in.
-  const std::vector<Finding> findings = state->engine.run(*c, !link || status.mutating);
+  // Alone, a target is given a file so as to show what is wrong with it.
+  const bool thorough = std::exchange(state->examining, false) || (!link && !status.mutating);
+  const std::vector<Finding> findings = state->engine.run(*c, thorough, [&](const Finding& finding) {
+    return link ? link->wants(finding) : finding.blame == Blame::Driver || kThisTarget == Kind::Layer;
+  });
   status.inputSize = 0;
   for (const Finding& finding : findings) {
     if (link) {
       link->report(*c, finding);
-    } else if (finding.blame == Blame::Driver || kThisTarget == Kind::Layer) {
+    } else {
       const std::string text =
           sprint("descry: {}: {}\n\n{}", allRules()[finding.rule].id, messageOf(finding), toCaseFile(*c));
       std::fputs(printable(text, true).c_str(), stderr);
@@ -142,15 +170,15 @@ int test(const uint8_t* data, size_t size) {
 
 }  // namespace
 
-// Drivers and layers keep memory for as long as the process lives. ASAN_OPTIONS can still ask for a report.
 // NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
-extern "C" const char* __asan_default_options() { return "detect_leaks=0"; }
+extern "C" const char* __asan_default_options() { return kAddressSanitizerOptions; }
 
 extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
   return orQuit([&] {
     const EngineOptions options = EngineOptions::fromEnvironment();
     relaunchIfMerging(options, {*arguments, *arguments + *count});
     if (options.folder.empty()) prepareEnvironment();
+    heap::start(onDamage);
     state = new State(options);
     return 0;
   });
@@ -161,7 +189,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
 }
 
 extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t room, unsigned seed) {
-  return store(mutatorFor(room).mutate(caseIn(data, size).value_or(Case{}), seed), data, room);
+  return mutate(data, size, room, seed);
 }
 
 extern "C" size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t firstSize, const uint8_t* second,

@@ -1,4 +1,4 @@
-// The three targets that run on a device are one program, apart from this constant.
+// The targets that run on a device are one program, apart from this constant.
 #pragma once
 
 #include "mutator/knowledge.hpp"

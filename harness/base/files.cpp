@@ -96,4 +96,10 @@ void requireWritable(const std::string& path) {
   if (!fs::is_fifo(path, error)) const AtomicFile trial(path);
 }
 
+void makeFolder(const std::string& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) throw InputError(sprint("{}: cannot make the folder: {}", path, error.message()));
+}
+
 }  // namespace descry

@@ -36,4 +36,7 @@ class AtomicFile {
 void writeFile(const std::string& path, std::string_view text);
 void requireWritable(const std::string& path);
 
+// With those above it. Throws InputError.
+void makeFolder(const std::string& path);
+
 }  // namespace descry

@@ -49,6 +49,8 @@ extern const Vocabulary kCountsNames;
 extern const Vocabulary kPoolListNames;
 extern const Vocabulary kSpellingNames;
 extern const Vocabulary kFillingNames;
+extern const Vocabulary kAccessNames;
+extern const Vocabulary kHasteNames;
 extern const Vocabulary kApiNames;
 
 std::optional<Type> typeOfValue(uint64_t vkDescriptorType);

@@ -18,8 +18,17 @@ constexpr bool takesStages(Spelling spelling) { return spelling >= Spelling::Mai
 // What a write makes of a descriptor.
 enum class Filling : uint8_t { Resource, Null, WholeSize };
 
+// What a shader does with a descriptor. Store also overwrites what it has read, and Length gives a storage buffer's
+// range, in words. Convert takes the place of the others where the sampler has a conversion.
+enum class Access : uint8_t { Load, Store, Length, Convert };
+
+// What is destroyed as soon as something has been made from it. Each includes those before it.
+enum class Haste : uint8_t { None, SetLayouts, PipelineLayouts };
+
+constexpr uint32_t kMostPadding = 1024;
+
 struct Step {
-  enum class Kind : uint8_t { Allocate, Free, Reset, Write, Copy, Use, Bind, Push, Read, Submit };
+  enum class Kind : uint8_t { Allocate, Free, Reset, Write, Copy, Use, Bind, Push, Read, Buffers, Submit };
   // In a write or a copy, `set` is one of Case::batch. In a command it is a set number.
   // For an inline block, elements and counts are words.
   struct Position {
@@ -41,7 +50,12 @@ struct Step {
   bool joined = false;  // Made by the same call as the step before it, where one call can make both.
   uint32_t stages = kComputeStage;
   Spelling spelling = Spelling::Usual;
-  uint32_t shift = 0;  // Each above 0 gives other dynamic offsets.
+  uint32_t shift = 0;    // Each above 0 gives other dynamic offsets.
+  bool whole = false;    // It writes or pushes every binding.
+  uint32_t padding = 0;  // In a template's data, before its first descriptor and after each.
+  bool repeats = false;  // A template's stride is 0.
+  Access access = Access::Load;
+  Haste haste = Haste::None;
 
   bool usesSets() const { return kind > Kind::Reset; }
   bool isUpdate() const { return kind == Kind::Write || kind == Kind::Copy; }

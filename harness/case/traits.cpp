@@ -124,6 +124,26 @@ bool anySet(const Case& c, bool (*holds)(const Binding* variable, uint32_t count
 
 #define SET(...) CASE(anySet(c, []([[maybe_unused]] const Binding* variable, uint32_t count) { return __VA_ARGS__; }))
 
+bool hasUpdateAfterBind(const Case& c) {
+  std::vector<uint32_t> bound;
+  for (const Step& step : c.steps) {
+    if (step.kind == Step::Kind::Bind) bound.insert(bound.end(), step.sets.begin(), step.sets.end());
+    if (step.kind == Step::Kind::Submit) bound.clear();
+    if (step.isUpdate() && std::ranges::count(bound, step.to.set) != 0) return true;
+  }
+  return false;
+}
+
+bool rollsOver(const Case& c, const Step& step) {
+  const auto runsPast = [&](Step::Position at) {
+    const Binding* b = c.layouts[c.batch.sets[at.set].layout].find(at.binding);
+    return b && uint64_t{at.element} + step.count > b->length(c.batch.effectiveCount(at.set));
+  };
+  return step.isUpdate() && step.count > 0 && (runsPast(step.to) || (step.kind == Step::Kind::Copy && runsPast(step.from)));
+}
+
+#define STEP(...) CASE(std::ranges::any_of(c.steps, [&](const Step& s) { using enum Step::Kind; return __VA_ARGS__; }))
+
 constexpr Row<Case> kCaseTraits[] = {
     {"count_above_max", "the variable count is above the maximum that the driver reported", CASE(device.reportedMax && c.layouts[0].variable() && c.layouts[0].variable()->requested() > *device.reportedMax), "a variable count above the reported maximum"},
     {"reduced_device", "a device profile with a feature left off or an older version", CASE(c.profile.without.bits != 0 || c.profile.apiMinor != Profile::kNewest)},
@@ -136,6 +156,20 @@ constexpr Row<Case> kCaseTraits[] = {
     {"empty_pool", "a pool with room for no descriptors but dynamic buffers", CASE(c.pool && isEmpty(*c.pool)), "a pool with no room for descriptors"},
     {"pool_frees", "a pool that allows freeing", CASE((poolFlags(c) & kPoolFreeSet) != 0)},
     {"pool_host_only", "a host-only pool", CASE((poolFlags(c) & kPoolHostOnly) != 0)},
+    {"step:copy", "a step that copies", STEP(s.kind == Copy), "a copy"},
+    {"step:template", "a step through a template", STEP(s.templated), "a template"},
+    {"step:element", "an update or a push that starts after element 0", STEP(s.to.element > 0 || s.from.element > 0), "an update that starts after element 0"},
+    {"step:roll_over", "an update that runs into the next binding", STEP(rollsOver(c, s))},
+    {"step:same_call", "several steps in one call", STEP(s.joined)},
+    {"step:null", "a step that writes null", STEP(s.filling == Filling::Null), "a null descriptor"},
+    {"step:whole_size", "a step that writes VK_WHOLE_SIZE", STEP(s.filling == Filling::WholeSize), "VK_WHOLE_SIZE"},
+    {"step:after_bind", "an update of a set after it was bound", CASE(hasUpdateAfterBind(c))},
+    {"step:later_set", "a command at a set number above 0", STEP((s.kind == Bind || s.kind == Push) && (s.to.set > 0 || s.sets.size() > 1)), "a set number above 0"},
+    {"step:offsets", "dynamic offsets other than 0", STEP(s.shift > 0)},
+    {"step:draws", "a command for the vertex or the fragment stage", STEP((s.stages & kDrawingStages) != 0), "a command for draws"},
+    {"step:maintenance6", "a command of maintenance6", STEP(takesStages(s.spelling))},
+    {"step:reuse", "sets that are used, and a step that frees or resets", CASE(c.usesSets() && std::ranges::any_of(c.steps, [](const Step& s) { return !s.usesSets() && s.kind != Step::Kind::Allocate; })), "a set that was freed"},
+    {"step:destroy", "a layout that is destroyed early", STEP(s.haste != Haste::None)},
 };
 // clang-format on
 
@@ -347,7 +381,10 @@ TraitSet traitsOf(const Case& c, const Layout* only, const TraitContext& context
   // A layout by itself has no sets. Only a maximum is compared with the layout, so only then is it copied.
   Case alone{.profile = c.profile};
   if (only && context.reportedMax) alone.layouts = {*only};
-  for (const auto& row : kCaseTraits) traits[bit++] = row.holds(only ? alone : c, context);
+  for (const auto& row : kCaseTraits) {
+    if (wanted[bit] && row.holds(only ? alone : c, context)) traits[bit] = true;
+    ++bit;
+  }
   return traits | rungsFor({count, number, bindings, only ? 0 : c.batch.sets.size()});
 }
 

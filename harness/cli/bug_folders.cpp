@@ -2,31 +2,19 @@
 
 #include <filesystem>
 #include <string>
-#include <system_error>
 
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "report/markdown.hpp"
-#include "repro/repro.hpp"
-#include "repro/verify.hpp"
+#include "triage/bug_folder.hpp"
 
 namespace descry {
-namespace {
 
 namespace fs = std::filesystem;
 
-void makeFolder(const fs::path& path) {
-  std::error_code error;
-  fs::create_directories(path, error);
-  if (error) throw InputError(sprint("{}: {}", path.string(), error.message()));
-}
-
-}  // namespace
-
 BugFolders::BugFolders(const std::string& path) : root_(path) {
   if (path.empty()) throw InputError("--bugs needs the path of a folder");
-  makeFolder(root_);
+  makeFolder(path);
   requireWritable((root_ / "report.md").string());
 }
 
@@ -41,21 +29,8 @@ fs::path BugFolders::folderFor(const Bug& bug, const Target& target) {
 }
 
 void BugFolders::add(Bug& bug, const Finding& example, const Target& target) {
-  const fs::path folder = folderFor(bug, target);
-  std::string& program = bug.summary.example.reproducer;
-  program = reproducerFor(example, originOf(target)).value_or("");
   try {
-    makeFolder(folder);
-    writeFile((folder / "case.toml").string(), bug.summary.example.caseFile);
-    if (!program.empty()) {
-      writeFile((folder / "repro.c").string(), program);
-      try {
-        bug.reproducerStatus = tryReproducer(folder / "repro.c", folder / "repro", example, target);
-      } catch (const Cancelled&) {
-        bug.reproducerStatus = "not tried: the run was interrupted";
-      }
-    }
-    writeFile((folder / "report.md").string(), markdownOf(bug, target.info));
+    writeBugFolder(folderFor(bug, target), bug, example, target);
   } catch (const InputError& error) {
     problems_.emplace_back(error.what());
   }

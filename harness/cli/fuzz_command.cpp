@@ -16,9 +16,7 @@
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "campaign/corpus.hpp"
-#include "case/case_writer.hpp"
 #include "cli/output.hpp"
-#include "judge/tally.hpp"
 #include "report/console.hpp"
 #include "report/html.hpp"
 #include "runner/interrupts.hpp"
@@ -53,42 +51,20 @@ class StatusLine {
   fuzz::CampaignStatus last_;
 };
 
-bool isFlaky(const Discovery& discovery) { return discovery.record.state == fuzz::Record::State::Flaky; }
-
 std::string headline(const Discovery& discovery) {
-  const Finding& finding = discovery.record.finding;
-  return sprint("{} {} [{}{}{}] on {}", nameOf(finding.level), allRules()[finding.rule].id, nameOf(finding.blame),
-                isFlaky(discovery) ? ", flaky" : "", discovery.expectation.empty() ? "" : ", expected",
-                discovery.device);
+  const Group& summary = discovery.bug.summary;
+  return sprint("{} {} [{}{}{}] on {}", nameOf(summary.level), summary.example.rule, nameOf(summary.blame),
+                summary.flaky ? ", flaky" : "", summary.expected ? ", expected" : "", discovery.device);
 }
 
 std::string entryOf(const Discovery& discovery) {
-  const Finding& finding = discovery.record.finding;
-  std::string text = headline(discovery) + "\n";
-  const auto add = [&](std::string_view label, const std::string& value) {
-    if (!value.empty()) text += sprint("    {:<11}{}\n", label, value);
+  std::string text = printable(headline(discovery)) + "\n" + textOf(discovery.bug);
+  const auto add = [&](std::string_view label, const std::filesystem::path& path) {
+    if (!path.empty()) text += sprint("    {:<10}{}\n", label, printable(path.string()));
   };
-  add("layout", describe(finding.subject));
-  add("expected", finding.expected);
-  add("seen", finding.seen);
-  add("note", finding.note);
-  add("covered by", discovery.expectation);
-  add("case", discovery.caseFile.string());
-  if (!discovery.reproducer.empty())
-    add("reproducer", sprint("{} ({})", discovery.reproducer.string(), discovery.record.reproducer));
-  return printable(text, true) + "\n";
-}
-
-Group groupOf(const Discovery& discovery) {
-  constexpr size_t kLongestReproducer = size_t{16} << 20;
-  Group group = descry::groupOf(discovery.record.finding, discovery.record.input.name, nullptr);
-  group.expected = !discovery.expectation.empty();
-  group.expectation = discovery.expectation;
-  group.flaky = isFlaky(discovery);
-  group.example.rerun = discovery.rerun;
-  if (!discovery.reproducer.empty())
-    group.example.reproducer = readFile(discovery.reproducer.string(), kLongestReproducer);
-  return group;
+  add("case", discovery.caseFile);
+  add("report", discovery.folder.empty() ? "" : discovery.folder / "report.md");
+  return text + "\n";
 }
 
 void writeCampaign(JsonWriter& json, const fuzz::CampaignResults& results, const CampaignReport& report) {
@@ -99,14 +75,15 @@ void writeCampaign(JsonWriter& json, const fuzz::CampaignResults& results, const
   json.field("interrupted", isInterrupted());
   json.field("notices", results.notices);
   json.objects("findings", results.findings, [&](const Discovery& discovery) {
-    writeMembers(json, report.bugs[static_cast<size_t>(&discovery - results.findings.data())].group);
-    if (discovery.record.finding.call.empty()) json.field("call", "");
-    json.field("message", messageOf(discovery.record.finding));
+    writeMembers(json, discovery.bug);
+    if (discovery.example.call.empty()) json.field("call", "");
+    json.field("message", messageOf(discovery.example));
     json.field("device", discovery.device);
     json.field("case_file", discovery.caseFile.string());
     json.field("reproducer", discovery.reproducer.string());
-    json.field("reproducer_status", discovery.record.reproducer);
-    json.field("stderr", discovery.record.finding.output);
+    json.field("reproducer_status", discovery.bug.reproducerStatus);
+    json.field("folder", discovery.folder.string());
+    json.field("stderr", discovery.example.output);
   });
   json.objects("untestable", results.untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
   json.objects("progress", report.progress, [&](const CampaignReport::Sample& sample) {
@@ -159,14 +136,14 @@ fuzz::Kind parseFuzzTarget(const std::string& text) {
 int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& reports) {
   if (options.out.empty()) throw InputError("--out needs the path of a folder");
   // First, since the reports may lie in it.
-  fuzz::makeFolder(options.out);
+  makeFolder(options.out);
   prepareReports(reports, {options.expectations});
   std::FILE* text = reports.console();
   catchInterrupts();
   StatusLine status;
   const auto announce = [&](const Discovery& discovery) {
     status.clear();
-    print(sprint("Found: {}\n", printable(headline(discovery))), stderr);
+    print(sprint("Found: {}: {}\n", printable(headline(discovery)), printable(discovery.bug.title)), stderr);
   };
   CampaignReport report;
   const auto showProgress = [&](const fuzz::CampaignStatus& now) {
@@ -181,8 +158,7 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
     const CampaignReport::Sample last = report.progress.back();
     report.progress.push_back({results.seconds, results.executions, last.corpus, results.findings.size(), last.device});
   }
-  for (const Discovery& discovery : results.findings)
-    report.bugs.push_back({discovery.device, groupOf(discovery), discovery.record.reproducer});
+  for (const Discovery& discovery : results.findings) report.bugs.push_back({discovery.device, discovery.bug});
   const auto json = [&](const std::string& path) {
     writeJsonObject(path, [&](JsonWriter& writer) { writeCampaign(writer, results, report); });
   };

@@ -313,7 +313,8 @@ class CommandLine {
         ->type_name("N")
         ->check(CLI::Range(1U, 1024U).description(""));
     command.add_option("--seed", fuzz_.seed, "Of the mutations (default, or 0: a random one)")->type_name("N");
-    addRepeatable(command, "--target", "NAME", "query, sequence or layer (repeatable); default: all", fuzzTargets_);
+    addRepeatable(command, "--target", "NAME", "query, sequence, layer or program (repeatable); default: all",
+                  fuzzTargets_);
     command.add_flag_callback("--no-seeds", [this] { fuzz_.seeds = false; }, "Leave out the built-in corpus");
     addText(command, "--expectations", "PATH|none", "A file or folder of known defects; default: the built-in ones",
             fuzz_.expectations);

@@ -132,6 +132,7 @@ class Device {
 
   // These are made when they are first needed, and throw CallFailed.
   Reader& reader();
+  size_t pipelineLayoutsKept = 8;  // By the reader, with their pipelines.
   // A device like this one whose host memory comes from the instance's failing allocator.
   Device& fallibleTwin();
 

@@ -19,7 +19,7 @@ Created<VkPipelineLayout> createPipelineLayout(Device& device, std::span<const V
   return DESCRY_CREATE(device, PipelineLayout, &info, nullptr);
 }
 
-Pipelines::Pipelines(Device& device, Resources& resources, SetLayouts layouts, op::Haste haste)
+Pipelines::Pipelines(Device& device, Resources& resources, SetLayouts layouts, Haste haste)
     : device_(device), resources_(resources), layouts_(std::move(layouts)), haste_(haste), layout_(createLayout()) {}
 
 Created<VkPipelineLayout> Pipelines::createLayout() {
@@ -31,7 +31,7 @@ Created<VkPipelineLayout> Pipelines::createLayout() {
   for (const Layout& layout : layouts_) add(layout);
   add(readerLayout(isForBuffers(layouts_) ? kDescriptorBuffer : 0));
   Created<VkPipelineLayout> made = required(createPipelineLayout(device_, handles), "vkCreatePipelineLayout");
-  if (haste_ != op::Haste::None) setLayouts_.clear();
+  if (haste_ != Haste::None) setLayouts_.clear();
   return made;
 }
 
@@ -84,7 +84,7 @@ VkPipeline Pipelines::pipelineFor(const op::Reading& reading) {
   const uint32_t size = reading.type == Type::InlineUniformBlock ? 1 : reading.arraySize;
   Created<VkPipeline>& pipeline =
       byShader_[{reading.to.setNumber, reading.to.stages, reading.binding, static_cast<uint32_t>(reading.type), size,
-                 element, static_cast<uint32_t>(reading.action), reading.firstAttachment}];
+                 element, static_cast<uint32_t>(reading.access), reading.firstAttachment}];
   if (pipeline) return pipeline.handle;
 
   const Created<VkShaderModule> shader = createShader(shaderCode(reading, static_cast<uint32_t>(layouts_.size())));
@@ -100,7 +100,7 @@ VkPipeline Pipelines::pipelineFor(const op::Reading& reading) {
                                               &specialization};
   const VkPipelineCreateFlags flags = isForBuffers(layouts_) ? VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0;
   const Created<VkPipelineLayout> shortLived =
-      haste_ == op::Haste::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
+      haste_ == Haste::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
   const VkComputePipelineCreateInfo info{VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, nullptr, flags, stage,
                                          shortLived ? shortLived.handle : handle()};
   pipeline = Created<VkPipeline>(device_, "vkDestroyPipeline", device_.vk.vkDestroyPipeline, nullptr);

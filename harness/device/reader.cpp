@@ -16,7 +16,6 @@
 namespace descry {
 namespace {
 
-constexpr size_t kLayoutsKept = 8;
 constexpr VkDeviceSize kResultsBytes = kMostReadings * sizeof(uint32_t);
 
 // For a sampler to sample.
@@ -59,10 +58,14 @@ DescriptorBuffer& Reader::descriptorBuffer() {
   return *(descriptorBuffer_ = std::move(made));
 }
 
-std::shared_ptr<Pipelines> Reader::pipelinesFor(const SetLayouts& layouts, op::Haste haste) {
-  for (const std::shared_ptr<Pipelines>& pipelines : recent_)
-    if (pipelines->isFor(layouts, haste)) return pipelines;
-  if (recent_.size() == kLayoutsKept) recent_.erase(recent_.begin());
+std::shared_ptr<Pipelines> Reader::pipelinesFor(const SetLayouts& layouts, Haste haste) {
+  const auto known =
+      std::find_if(recent_.rbegin(), recent_.rend(), [&](const auto& made) { return made->isFor(layouts, haste); });
+  if (known != recent_.rend()) {
+    std::rotate(recent_.rbegin(), known, known + 1);
+    return recent_.back();
+  }
+  if (recent_.size() == device_.pipelineLayoutsKept) recent_.erase(recent_.begin());
   return recent_.emplace_back(std::make_shared<Pipelines>(device_, resources_, layouts, haste));
 }
 

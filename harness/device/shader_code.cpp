@@ -44,8 +44,8 @@ std::vector<uint32_t> compiled(std::string_view kind, std::string_view form, uin
 }
 
 std::string_view kindOf(const op::Reading& reading) {
-  if (reading.action == op::Reading::Action::Length) return "length";
-  if (reading.action == op::Reading::Action::Convert) return "convert";
+  if (reading.access == Access::Length) return "length";
+  if (reading.access == Access::Convert) return "convert";
   const std::string_view name = nameOf(reading.type);
   return name.substr(0, name.find("_dynamic"));
 }
@@ -75,7 +75,7 @@ void dropDescriptorIndexing(std::vector<uint32_t>& code) {
 }  // namespace
 
 std::vector<uint32_t> shaderCode(const op::Reading& reading, uint32_t readerSet) {
-  const bool stores = reading.action == op::Reading::Action::Store;
+  const bool stores = reading.access == Access::Store;
   std::vector<uint32_t> code = compiled(kindOf(reading),
                                         stores            ? "store"
                                         : reading.dynamic ? "dynamic"

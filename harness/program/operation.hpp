@@ -237,24 +237,18 @@ struct Push {
 
 // A dispatch or a draw whose shader, in one stage, reads one descriptor.
 struct Reading {
-  // Store also overwrites what it has read. Length gives a storage buffer's range, in words.
-  enum class Action : uint8_t { Load, Store, Length, Convert };
-
   Target to;
   uint32_t binding = 0;
   uint32_t element = 0;
   Type type = Type::Sampler;
   uint32_t arraySize = 1;  // As the shader declares it.
   bool dynamic = false;    // Indexed by a push constant, so that one pipeline serves every element.
-  Action action = Action::Load;
+  Access access = Access::Load;
   uint32_t firstAttachment = 0;
   bool operator==(const Reading&) const = default;
 };
 
 using Command = std::variant<Bind, BindBuffers, Push, Reading>;
-
-// What is destroyed as soon as something has been made from it. Each includes those before it.
-enum class Haste : uint8_t { None, SetLayouts, PipelineLayouts };
 
 // One command buffer. It gives a value for each reading.
 // It makes its pipeline layouts from set layouts of its own, which are defined like those that it names.

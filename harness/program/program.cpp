@@ -62,7 +62,7 @@ bool writesToAny(const Operation& operation, const std::vector<bool>& allocation
   const auto* read = operation.as<op::Read>();
   const auto stores = [](const op::Command& command) {
     const auto* reading = std::get_if<op::Reading>(&command);
-    return reading && reading->action == op::Reading::Action::Store;
+    return reading && reading->access == Access::Store;
   };
   if (read && std::ranges::any_of(read->commands, stores)) return true;
   const auto writes = [&](const op::Update& update) {

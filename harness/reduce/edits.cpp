@@ -39,7 +39,7 @@ void dropSets(Case& c, Chunk chunk) {
   const auto isGone = [&](uint32_t set) { return chunk.holds(set); };
   std::erase_if(c.steps, [&](const Step& step) {
     if (step.isUpdate()) return isGone(step.to.set) || (step.kind == Step::Kind::Copy && isGone(step.from.set));
-    return step.kind == Step::Kind::Bind && std::ranges::any_of(step.sets, isGone);
+    return step.usesSets() && !isUse(step) && std::ranges::any_of(step.sets, isGone);
   });
   for (Step& step : c.steps) {
     if (step.isUpdate()) step.to.set = chunk.moved(step.to.set), step.from.set = chunk.moved(step.from.set);
@@ -57,6 +57,34 @@ void dropLayouts(Case& c, Chunk chunk) {
   std::erase_if(c.symbols, [&](const Symbol& symbol) { return chunk.holds(symbol.layout); });
   for (Symbol& symbol : c.symbols)
     if (symbol.layout != Symbol::kInBatch) symbol.layout = chunk.moved(symbol.layout);
+}
+
+void dropEntries(Case& c, size_t step, Chunk chunk) {
+  using enum Step::Kind;
+  Step& shortened = c.steps[step];
+  if (shortened.kind == Buffers) return shortened.sets.clear();
+  if (shortened.kind == Bind && chunk.begin == 0 && chunk.end < shortened.sets.size()) shortened.to.set += chunk.end;
+  chunk.eraseFrom(shortened.sets);
+  if (shortened.kind != Use) return;
+  for (size_t i = step + 1; i < c.steps.size() && c.steps[i].kind != Use; ++i) {
+    Step& command = c.steps[i];
+    if (command.kind != Bind && command.kind != Push && command.kind != Read) continue;
+    const bool hadSets = !command.sets.empty();
+    for (auto place = static_cast<uint32_t>(command.sets.size()); place-- > 0;)
+      if (chunk.holds(command.to.set + place)) Chunk{place, place + 1}.eraseFrom(command.sets);
+    const bool gone = hadSets ? command.sets.empty() : chunk.holds(command.to.set);
+    command.to.set = chunk.holds(command.to.set) ? chunk.begin : chunk.moved(command.to.set);
+    if (gone) c.steps.erase(c.steps.begin() + static_cast<std::ptrdiff_t>(i--));
+  }
+}
+
+void replaceSet(Case& c, uint32_t set, uint32_t other) {
+  if (c.batch.sets[set].layout != c.batch.sets[other].layout) return;
+  for (Step& step : c.steps) {
+    if (step.kind == Step::Kind::Bind) std::ranges::replace(step.sets, set, other);
+    if (step.isUpdate() && step.to.set == set) step.to.set = other;
+    if (step.kind == Step::Kind::Copy && step.from.set == set) step.from.set = other;
+  }
 }
 
 void dropBindings(Case& c, uint32_t layout, Chunk chunk) {
@@ -99,6 +127,7 @@ void renumber(Case& c, uint32_t layout, const Layout& renumbered) {
   std::vector<uint32_t> inUse = firstPipelineLayout(c);
   for (Step& step : c.steps) {
     if (step.kind == Step::Kind::Use) inUse = step.sets;
+    if (step.whole) continue;
     if (step.isUpdate()) follow(step.to, c.batch.sets[step.to.set].layout);
     if (step.kind == Step::Kind::Copy) follow(step.from, c.batch.sets[step.from.set].layout);
     if ((step.kind == Step::Kind::Push || step.kind == Step::Kind::Read) && step.to.set < inUse.size())

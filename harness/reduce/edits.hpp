@@ -36,6 +36,10 @@ constexpr Type kPlainTypes[] = {Type::SampledImage, Type::UniformBuffer, Type::S
 void dropLayouts(Case& c, Chunk chunk);
 void dropBindings(Case& c, uint32_t layout, Chunk chunk);
 void dropSets(Case& c, Chunk chunk);
+// Of a step's list. The commands under a pipeline layout keep to their set layouts, or go with them.
+void dropEntries(Case& c, size_t step, Chunk chunk);
+// Steps that use the one set use the other in its place, if they have one layout.
+void replaceSet(Case& c, uint32_t set, uint32_t other);
 
 void sortBindings(Case& c, uint32_t layout);
 // Numbers the bindings from 0 with no gaps, in the same order.

@@ -88,6 +88,8 @@ class Reducer {
     attempt([](Case& c) {
       for (Step& step : c.steps) step.stages = kComputeStage;
     });
+    for (uint32_t set = 1; case_.usesSets() && set < case_.batch.sets.size(); ++set)
+      for (uint32_t other = 0; other < set; ++other) attempt([=](Case& c) { replaceSet(c, set, other); });
     dropChunks(case_.batch.sets.size(), dropSets);
     for (uint32_t i = 0; i < case_.layouts.size(); ++i)
       dropChunks(case_.layouts[i].bindings.size(), [i](Case& c, Chunk chunk) { dropBindings(c, i, chunk); });
@@ -115,7 +117,7 @@ class Reducer {
             [i](Case& c, uint32_t count) { c.batch.sets[i].count = count; });
     }
     for (size_t i = 0; i < case_.steps.size(); ++i) {
-      dropChunks(case_.steps[i].sets.size(), [i](Case& c, Chunk chunk) { chunk.eraseFrom(c.steps[i].sets); });
+      dropChunks(case_.steps[i].sets.size(), [i](Case& c, Chunk chunk) { dropEntries(c, i, chunk); });
       lower(case_.steps[i].pool, 0, 1, [i](Case& c, uint32_t pool) { c.steps[i].pool = pool; });
       if (case_.steps[i].usesSets()) simplifyStep(i);
     }
@@ -124,8 +126,11 @@ class Reducer {
 
   void simplifyStep(size_t i) {
     const auto reset = [&](auto member) { attempt([&](Case& c) { c.steps[i].*member = Step().*member; }); };
-    reset(&Step::joined), reset(&Step::spelling), reset(&Step::templated), reset(&Step::filling);
+    reset(&Step::padding), reset(&Step::repeats), reset(&Step::haste), reset(&Step::access);
+    reset(&Step::joined), reset(&Step::spelling), reset(&Step::filling);
     reset(&Step::stages), reset(&Step::type), reset(&Step::count);
+    if (const Step& step = case_.steps[i]; step.padding == 0 && !step.repeats && step.haste == Haste::None)
+      reset(&Step::templated);
     lower(case_.steps[i].shift, 0, 1, [i](Case& c, uint32_t shift) { c.steps[i].shift = shift; });
     lower(case_.steps[i].count, 1, 1, [i](Case& c, uint32_t count) { c.steps[i].count = count; });
     for (const auto at : {&Step::to, &Step::from})

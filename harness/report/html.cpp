@@ -59,14 +59,12 @@ class Page {
   }
 
   void addCards(const CampaignReport& campaign) {
-    for (const CampaignReport::Bug& bug : campaign.bugs) {
-      const std::string name = "fuzzing " + bug.device;
+    for (const auto& [where, bug] : campaign.bugs) {
+      const std::string name = "fuzzing " + where;
       auto device = std::ranges::find(devices_, name);
       if (device == devices_.end()) device = devices_.insert(device, name);
-      Bug shown = bugOf(bug.group);
-      shown.reproducerStatus = bug.reproducerStatus;
-      cards_.push_back({stateOf(bug.group, results_.strictness), name, static_cast<size_t>(device - devices_.begin()),
-                        bug.group.rules, std::move(shown)});
+      cards_.push_back({stateOf(bug.summary, results_.strictness), name, static_cast<size_t>(device - devices_.begin()),
+                        bug.brokenRules(), bug});
     }
   }
 

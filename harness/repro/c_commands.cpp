@@ -50,7 +50,7 @@ struct CommandCode::Recording {
     return sprint("pipeline_layout_of({}, (const VkDescriptorSetLayoutCreateInfo*[]){{{}}}, {}, /* hasty */ {:d})",
                   creations.size(), listOf(creations, info),
                   inBuffers({.layout = index}) ? "VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT" : "0",
-                  read.haste != op::Haste::None);
+                  read.haste != Haste::None);
   }
 
   const std::string& layoutFor(const op::Target& to) {
@@ -135,14 +135,14 @@ struct CommandCode::Recording {
     const op::Target& to = reading.to;
     std::string stages = stageOf(
         to.stages, shaderCode(reading, static_cast<uint32_t>(read.layouts[to.layout].size())),
-        sprint("{} one element of set {}, binding {}, as {}", kDeeds[static_cast<size_t>(reading.action)], to.setNumber,
+        sprint("{} one element of set {}, binding {}, as {}", kDeeds[static_cast<size_t>(reading.access)], to.setNumber,
                reading.binding, nameOf(reading.type)),
         reading.dynamic ? 0 : reading.element, reading.type == Type::InlineUniformBlock ? 1 : reading.arraySize);
     if (const uint32_t other = to.stages ^ kDrawingStages; to.draws())
       stages += ", " + stageOf(other, partnerCode(other), "only completes a graphics pipeline", 0, 1);
     const auto [found, added] = pipelines.try_emplace({to.layout, stages});
     if (!added) return found->second;
-    const bool hasty = read.haste == op::Haste::PipelineLayouts;
+    const bool hasty = read.haste == Haste::PipelineLayouts;
     body.add(sprint("const VkPipeline {} = {}_pipeline({}, {}, {});", found->second = body.fresh("pipeline"),
                     to.draws() ? "graphics" : "compute", hasty ? createLayout(to.layout) : layoutFor(to),
                     inBuffers(to) ? "VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT" : "0", stages));

@@ -44,11 +44,15 @@ bool failedAsStated(const ChildResult& ran, const Finding& finding) {
   const bool crashed = !alarm && (ran.ending == Signalled || (ran.ending == Exited && ran.status > kFirstSignalStatus));
   // So is whether a shader survives a wild descriptor.
   const bool reads = std::ranges::any_of(finding.program->operations, &Operation::as<op::Read>);
-  if (!finding.program->check.empty()) return (failed && says("expected: ") && !says(setUp)) || (reads && crashed);
+  if (!finding.program->check.empty())
+    return (failed && says("expected: ") && !says(setUp)) || (reads && (crashed || says("ERROR: AddressSanitizer")));
   if (!says("calling:  " + finding.call)) return false;
   if (finding.outcome == Outcome::WrongAnswer) return failed && says(setUp + finding.call);
   if (finding.outcome == Outcome::Memory) return failed && says("MiB of memory");
   if (finding.outcome == Outcome::Timeout) return alarm;
+  if (finding.symptom.starts_with(kAddressReport)) return says("ERROR: AddressSanitizer");
+  if (finding.symptom.starts_with(kUndefinedReport))
+    return ran.output.find("runtime error: ", ran.output.find("calling:  " + finding.call)) != std::string::npos;
   if (finding.symptom == kDeviceLost) return failed && says(kDeviceLost);
   if (finding.symptom.starts_with("exit "))
     return ran.ending == Exited && finding.symptom == sprint("exit {}", ran.status) && !says("PASS\n");

@@ -17,17 +17,16 @@ struct CampaignReport {
     uint64_t findings = 0;
     std::string device;
   };
-  struct Bug {
+  struct Found {
     std::string device;
-    Group group;
-    std::string reproducerStatus;
+    Bug bug;
   };
 
   uint64_t seed = 0;
   double seconds = 0;
   uint64_t executions = 0;
   std::vector<Sample> progress;
-  std::vector<Bug> bugs;
+  std::vector<Found> bugs;
 };
 
 }  // namespace descry

@@ -30,6 +30,9 @@ constexpr const char* kCallFailed = "call_failed";
 constexpr const char* kOutOfMemory = "out_of_memory";
 constexpr const char* kDeviceLost = "VK_ERROR_DEVICE_LOST";  // Its outcome is a crash.
 constexpr const char* kLaterCrash = "later_crash";           // Of a call that leaves damage behind.
+// How the symptom of a sanitizer's report starts. Its outcome is a crash.
+constexpr const char* kAddressReport = "asan:";
+constexpr const char* kUndefinedReport = "ubsan:";
 
 struct Finding {
   uint32_t rule = 0;  // Its index in allRules().

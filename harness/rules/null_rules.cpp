@@ -32,7 +32,7 @@ bool nullsOfType(FilledSets& sets, size_t binding, Type type) {
     Series series = sets.series();
     series.bind(0, {0}, 1);
     series.read(0, binding);
-    if (!sets.brief) series.read(0, binding, Series::Action::Store);
+    if (!sets.brief) series.read(0, binding, Access::Store);
     if (!series.verify(symptom, "a shader stored to the null descriptor")) return false;
   }
   if (other > 0 && sets.takesCopies(binding)) {

@@ -177,7 +177,7 @@ void lifetimes(FilledSets& sets) {
   // On setting an offset, the validation layer would ask the driver about a set layout that is gone.
   if (sets.isInBuffer()) return;
   Series series = sets.series();
-  series.hurry(sets.capabilities().has(Feature::maintenance4) ? op::Haste::PipelineLayouts : op::Haste::SetLayouts);
+  series.hurry(sets.capabilities().has(Feature::maintenance4) ? Haste::PipelineLayouts : Haste::SetLayouts);
   for (const uint32_t set : {0U, 1U}) {
     series.bind(0, {set}, set + 1);
     series.read(0, sets.watched().back());

@@ -143,7 +143,7 @@ op::Allocate allocationOf(Ref pool, std::span<const Object> layouts, Batch batch
 }
 
 Allocations::Allocations(Probe& probe, Case plan) : probe_(probe), subject_(std::make_shared<Case>(std::move(plan))) {
-  subject_->pool.reset();
+  if (!subject_->usesSets()) subject_->pool.reset();
   for (const Layout& layout : subject_->layouts)
     if (!probe.ask(layout).supported() || !layouts_.emplace_back(expectCreation(probe, layout)))
       throw RuleStop{Verdict::NotApplicable, ""};

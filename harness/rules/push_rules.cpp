@@ -78,7 +78,7 @@ void pushAt(Pushes& pushes, const Slots& slots, Spelling spelling, std::optional
   step(nulls);
   step(wholes);
   for (const Series::Pushed& whole : wholes)
-    if (number == 0 && !pushes.scene.brief) series.read(number, whole.binding, Series::Action::Length);
+    if (number == 0 && !pushes.scene.brief) series.read(number, whole.binding, Access::Length);
   series.verify(spelled(number == 0 ? "first_set" : "later_set", spelling), "a series of pushes");
 }
 

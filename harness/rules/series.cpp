@@ -157,27 +157,30 @@ void Series::push(uint32_t setNumber, const std::vector<Pushed>& writes, std::op
 }
 
 bool Series::skipsShaders() const {
-  return scene_.brief && scene_.probe().settings().dropsCommands && !scene_.probe().isAmong(kIdleShaders);
+  const Settings& settings = scene_.probe().settings();
+  return settings.dropsCommands && (scene_.brief || settings.hurried) &&
+         !scene_.probe().isAmong(settings.hurried ? kIdleShadersInAHurry : kIdleShaders);
 }
 
-bool Series::read(uint32_t setNumber, size_t binding, Action action) {
+bool Series::read(uint32_t setNumber, size_t binding, Access access) {
   const Contents& contents = scene_.contents();
   const SetLayouts& layouts = model_.layoutAt(layout_);
-  Binding b = layouts[setNumber].sorted().bindings.at(binding);
-  b.stages &= action == Action::Load ? stages : stages & kComputeStage;
+  const Layout& layout = layouts[setNumber];
+  Binding b = layout.isSorted() ? layout.bindings.at(binding) : layout.sorted().bindings.at(binding);
+  b.stages &= access == Access::Load ? stages : stages & kComputeStage;
   const op::Target to{setNumber, layout_, usualStageOf(b)};
   const std::optional<size_t> index = to.stages == 0 ? std::nullopt : model_.at(to);
   if (!index) return false;
   const auto [set, offsets] = bound_[*index];
-  const bool dynamic = action == Action::Load && indexesDynamically(b, scene_.capabilities());
+  const bool dynamic = access == Access::Load && indexesDynamically(b, scene_.capabilities());
   std::vector<uint32_t> elements = contents.sample(set, binding, dynamic);
-  if (action != Action::Load)
+  if (access != Access::Load)
     std::erase_if(elements, [&](uint32_t element) {
       const Content& content = contents.at({set, binding, element});
-      return !isIn(content.type, action == Action::Store ? kStorageTypes : kStorageTypes & kBufferTypes) ||
-             content.isNull() != (action == Action::Store);
+      return !isIn(content.type, access == Access::Store ? kStorageTypes : kStorageTypes & kBufferTypes) ||
+             content.isNull() != (access == Access::Store);
     });
-  if (!dynamic && !elements.empty() && (scene_.brief || action != Action::Load)) elements = {elements.back()};
+  if (!dynamic && !elements.empty() && (scene_.brief || access != Access::Load)) elements = {elements.back()};
   if (elements.empty() || expected_.size() + elements.size() > kMostReadings) return false;
 
   if (const op::Target reader{static_cast<uint32_t>(layouts.size() - 1), layout_, to.stages}; !model_.at(reader)) {
@@ -198,11 +201,11 @@ bool Series::read(uint32_t setNumber, size_t binding, Action action) {
                         content.type,
                         contents.size(set, binding),
                         dynamic,
-                        b.converts() ? Action::Convert : action};
+                        b.converts() ? Access::Convert : access};
     if (content.type == Type::InputAttachment)
       reading.arraySize = element + 1, reading.firstAttachment = content.resource - element;
     expected_.push_back(
-        {reading, {set, binding, element}, action == Action::Length ? content.range() / 4 : content.value(), offset});
+        {reading, {set, binding, element}, access == Access::Length ? content.range() / 4 : content.value(), offset});
     add(reading);
   }
   return true;
@@ -210,7 +213,7 @@ bool Series::read(uint32_t setNumber, size_t binding, Action action) {
 
 std::string Series::describe(const Expected& expected) const {
   const auto& [reading, spot, value, offset] = expected;
-  std::string text = sprint("{}{:#x} in {} ({})", reading.action == Action::Length ? "a length in words of " : "",
+  std::string text = sprint("{}{:#x} in {} ({})", reading.access == Access::Length ? "a length in words of " : "",
                             value, scene_.contents().describe(spot), nameOf(reading.type));
   if (model_.layoutAt(reading.to.layout).size() > 2) text += sprint(" at set number {}", reading.to.setNumber);
   if (offset != 0) text += sprint(" with a dynamic offset of {}", offset);
@@ -220,7 +223,7 @@ std::string Series::describe(const Expected& expected) const {
 
 bool Series::verify(std::string_view symptom, std::string_view after) {
   if (scene_.failed) return false;
-  if (expected_.empty() && !skipsShaders()) {
+  if (read_.commands.empty() || (expected_.empty() && !skipsShaders() && !evenUnread)) {
     for (const op::Update& late : read_.beforeSubmit) scene_.perform(late);
     return true;
   }

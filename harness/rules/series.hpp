@@ -29,7 +29,6 @@ uint32_t usualStageOf(const Binding& binding);
 
 class Series {
  public:
-  using Action = op::Reading::Action;
   struct Pushed {
     size_t binding;
     uint32_t element;
@@ -50,12 +49,12 @@ class Series {
   void bindBuffers(const std::vector<size_t>& pair = {});
   void push(uint32_t setNumber, const std::vector<Pushed>& writes, std::optional<op::Packing> packing = {});
   // Reads a sample of the binding, and expects what the model holds now. False when none of it can be read.
-  bool read(uint32_t setNumber, size_t binding, Action action = Action::Load);
+  bool read(uint32_t setNumber, size_t binding, Access access = Access::Load);
   // The model has these already.
   void updateBeforeSubmit(op::Update update) {
     if (!update.empty()) read_.beforeSubmit.push_back(std::move(update));
   }
-  void hurry(op::Haste haste) { read_.haste = haste; }
+  void hurry(Haste haste) { read_.haste = haste; }
 
   // Runs the commands, and reports the first reading that differs.
   bool verify(std::string_view symptom, std::string_view after);
@@ -63,6 +62,7 @@ class Series {
   // Of later commands. Binding and pushing go to the bind points of all these, and one of them reads.
   uint32_t stages = kComputeStage;
   Spelling spelling = Spelling::Usual;  // Where the command has it.
+  bool evenUnread = false;              // The commands are made even if none of them is a reading.
 
  private:
   struct Bound {
@@ -80,6 +80,7 @@ class Series {
   std::vector<op::Target> targets(Verb verb, uint32_t setNumber, bool together = true);
   // Where no shader runs, a pipeline shows little for its cost. So only one brief reading in so many has any.
   static constexpr uint32_t kIdleShaders = 7;
+  static constexpr uint32_t kIdleShadersInAHurry = 127;
   bool skipsShaders() const;
   void add(op::Command command);
   void noteBound(const op::Target& to, Bound bound);

@@ -24,6 +24,7 @@ namespace descry {
 namespace {
 
 constexpr size_t kLiveDevices = 4;
+constexpr size_t kKeptInAHurry = 256;
 
 std::string whyNotHere(const Violations& violations) {
   // A missing feature says more than what follows from its absence.
@@ -81,6 +82,8 @@ void Session::use(const Settings& settings) {
   settings_ = settings;
 }
 
+void Session::dropDevices() { slots_.clear(); }
+
 Instance& Session::instanceFor(uint32_t apiMinor) {
   std::unique_ptr<Instance>& instance = instances_[apiMinor];
   if (!instance) instance = std::make_unique<Instance>(apiMinor, settings_.layer, monitor_);
@@ -105,7 +108,10 @@ Device& Session::deviceFor(const Profile& profile) {
   Instance& instance = instanceFor(profile.apiMinor);
   if (settings_.device >= instance.physicalDevices().size()) throw SetupError("the device is gone");
   try {
-    return *slots_.emplace_back(Slot{profile, std::make_unique<Device>(instance, settings_.device, profile)}).device;
+    Device& made =
+        *slots_.emplace_back(Slot{profile, std::make_unique<Device>(instance, settings_.device, profile)}).device;
+    made.pipelineLayoutsKept = settings_.hurried ? kKeptInAHurry : made.pipelineLayoutsKept;
+    return made;
   } catch (const CallFailed& error) {
     if (slots_.empty()) throw SetupError(sprint("the device could not be created: {}", error.what()));
   }

@@ -39,6 +39,8 @@ class Session {
   bool replay(const Program& program);
   // The layer setting must stay as it is.
   void use(const Settings& settings);
+  // Later cases get new ones.
+  void dropDevices();
 
  private:
   struct Slot {

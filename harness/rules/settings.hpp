@@ -42,6 +42,7 @@ struct Settings {
   std::vector<KnownCrash> crashes;
   bool notesSurvivors = false;
   bool dropsCommands = false;  // It runs no shaders, but takes every call.
+  bool hurried = false;        // For fuzzing: pipelines are kept for long, and seldom made where no shader runs.
 };
 
 // What an operation is about.

@@ -25,8 +25,9 @@ Signature signatureOf(const Finding& finding) {
 std::string Frame::text() const { return sprint("{}+{:#x}", module.substr(module.rfind('/') + 1), offset); }
 
 std::vector<Frame> framesOf(const Finding& finding) {
-  static const std::vector<std::string> system = {"libc.so*",   "libc-*",    "libm.so*", "libpthread*",
-                                                  "libstdc++*", "libgcc_s*", "ld-*",     "linux-vdso*"};
+  static const std::vector<std::string> system = {"libc.so*",      "libc-*",      "libm.so*",    "libpthread*",
+                                                  "libstdc++*",    "libgcc_s*",   "ld-*",        "linux-vdso*",
+                                                  "libclang_rt.*", "libasan.so*", "libubsan.so*"};
   std::vector<Frame> frames;
   // A hang is caught at any point of its loop, and damage shows wherever it happens to.
   if (finding.outcome != Outcome::Crash || finding.aftermath) return frames;

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -18,15 +19,24 @@ namespace {
 
 using enum Step::Kind;
 
+std::optional<op::Packing> packingOf(const Step& step) {
+  if (!step.templated) return std::nullopt;
+  return op::Packing{step.padding, step.padding, step.kind == Write && step.spelling == Spelling::Alias,
+                     step.haste != Haste::None, step.repeats};
+}
+
 class Steps {
  public:
   Steps(Probe& probe, const Case& c) : case_(c), scene_(probe, c), layouts_(firstPipelineLayout(c)) {}
 
   void run() {
-    if (std::ranges::count(case_.steps, Allocate, &Step::kind) == 0)
-      for (uint32_t set = 0; set < case_.batch.sets.size(); ++set) allocate(set, 0);
+    if (std::ranges::count(case_.steps, Allocate, &Step::kind) == 0) {
+      std::vector<uint32_t> all(case_.batch.sets.size());
+      std::iota(all.begin(), all.end(), 0);
+      allocate(all, 0);
+    }
     for (index_ = 0; index_ < case_.steps.size() && !scene_.failed; ++index_)
-      take(completed(case_.steps[index_], case_, layouts_));
+      for (Step& part : partsOf(case_.steps[index_], case_, layouts_, scene_.capabilities())) take(std::move(part));
     submit();
   }
 
@@ -48,19 +58,19 @@ class Steps {
     scene_.probe().settle(Verdict::Inconclusive, sprint("step {} was left out: {}", index, why));
   }
 
-  void take(const Step& step) {
+  void take(Step step) {
     if (step.isUpdate()) return update(step);
     flush();
     if (step.kind == Use) {
       layouts_ = step.sets;
     } else if (step.kind == Allocate) {
-      for (const uint32_t set : step.sets) allocate(set, step.pool);
+      allocate(step.sets, step.pool);
     } else if (step.kind == Free || step.kind == Reset || step.kind == Submit) {
-      submit();
+      submit(step.haste);
       release(step);
     } else if (std::ranges::all_of(step.sets, [&](uint32_t set) { return live_.contains(set); })) {
-      Waiting& command = waiting_.emplace_back(Waiting{index_, step, layouts_});
-      for (const uint32_t set : step.sets) command.sets.push_back(live_.at(set).set);
+      Waiting& command = waiting_.emplace_back(Waiting{index_, std::move(step), layouts_});
+      for (const uint32_t set : command.step.sets) command.sets.push_back(live_.at(set).set);
     } else {
       leaveOut(index_, "a set is not allocated");
     }
@@ -82,35 +92,47 @@ class Steps {
     return pool->second;
   }
 
-  void allocate(uint32_t index, uint32_t poolNumber) {
-    if (live_.contains(index)) return;
-    const SetRequest request = case_.batch.sets[index];
-    const uint32_t count = case_.batch.effectiveCount(index);
-    if (case_.isBuffered(request)) {
-      if (!case_.layouts[request.layout].has(kPushDescriptor | kEmbeddedImmutableSamplers))
-        live_[index] = {scene_.addSets(request.layout, {count})[0], std::nullopt, poolNumber};
-      return;
+  // In one call for each pool.
+  void allocate(const std::vector<uint32_t>& indices, uint32_t poolNumber) {
+    std::map<size_t, std::vector<uint32_t>> byPool;
+    for (const uint32_t index : indices) {
+      const SetRequest request = case_.batch.sets[index];
+      if (live_.contains(index)) continue;
+      if (!case_.isBuffered(request)) {
+        std::vector<uint32_t>& batch = byPool[poolFor(case_.layouts[request.layout], poolNumber)];
+        if (std::ranges::count(batch, index) == 0) batch.push_back(index);
+      } else if (!case_.layouts[request.layout].has(kPushDescriptor | kEmbeddedImmutableSamplers)) {
+        live_[index] = {scene_.addSets(request.layout, {case_.batch.effectiveCount(index)})[0], {}, poolNumber};
+      }
     }
-    const size_t pool = poolFor(case_.layouts[request.layout], poolNumber);
-    scene_.allocations().select(pool);
-    // Whether the pool had to serve is for allocate.sequence to say.
-    const Done done = scene_.allocations().allocate({{request}, case_.batch.counts});
-    if (codeOf(done) != VK_SUCCESS)
-      return leaveOut(index_, sprint("allocating set {} gave {}", index, nameOf(codeOf(done))));
-    live_[index] = {scene_.adopt(request.layout, count, done.sets()[0], sprint("set {}", index)), pool, poolNumber};
+    for (const auto& [pool, wanted] : byPool) {
+      Batch batch{.counts = case_.batch.counts};
+      for (const uint32_t index : wanted) batch.sets.push_back(case_.batch.sets[index]);
+      scene_.allocations().select(pool);
+      // Whether the pool had to serve is for allocate.sequence to say.
+      const Done done = scene_.allocations().allocate(batch);
+      if (codeOf(done) != VK_SUCCESS) leaveOut(index_, sprint("allocating its sets gave {}", nameOf(codeOf(done))));
+      for (uint32_t i = 0; codeOf(done) == VK_SUCCESS && i < wanted.size(); ++i) {
+        const size_t set =
+            scene_.adopt(batch.sets[i].layout, batch.effectiveCount(i), {done.ref, i}, sprint("set {}", wanted[i]));
+        live_[wanted[i]] = {set, pool, poolNumber};
+      }
+    }
   }
 
   void release(const Step& step) {
     for (const auto& [key, pool] : pools_)
       if (step.kind == Reset && key.first == step.pool) scene_.allocations().select(pool), scene_.allocations().reset();
     std::erase_if(live_, [&](const auto& entry) { return step.kind == Reset && entry.second.poolNumber == step.pool; });
+    std::map<size_t, std::vector<SetRef>> byPool;
     for (const uint32_t index : step.sets) {
       const auto freed = live_.find(index);
       if (freed == live_.end() || (case_.pool && (case_.pool->flags & kPoolFreeSet) == 0)) continue;
       if (const std::optional<size_t> pool = freed->second.pool)
-        scene_.allocations().select(*pool), scene_.allocations().free({scene_.handleOf(freed->second.set)});
+        byPool[*pool].push_back(scene_.handleOf(freed->second.set));
       live_.erase(freed);
     }
+    for (const auto& [pool, sets] : byPool) scene_.allocations().select(pool), scene_.allocations().free(sets);
   }
 
   Spot spotOf(Step::Position at) const {
@@ -128,13 +150,13 @@ class Steps {
     const bool mayBeLate = changesAfterBind(layout, step.to.binding);
     const bool isBound =
         std::ranges::any_of(waiting_, [&](const Waiting& w) { return std::ranges::count(w.sets, to.set) != 0; });
-    const std::optional<op::Packing> packing =
-        step.templated ? std::optional(op::Packing{.padding = 8, .alias = step.spelling == Spelling::Alias})
-                       : std::nullopt;
+    const std::optional<op::Packing> packing = packingOf(step);
+    const auto isInTheWay = [&](const Step& other) {
+      return other.to.set != step.to.set || overlap(other, step, layout);
+    };
     const bool joins = step.joined && !open_.empty() && open_.packing == packing &&
                        inBuffer_ == layout.has(kDescriptorBuffer) && (step.kind == Copy || open_.copies.empty()) &&
-                       (late_ ? mayBeLate : !isBound) &&
-                       (!packing || open_.writes[0].first.set == scene_.handleOf(to.set));
+                       (late_ ? mayBeLate : !isBound) && (!packing || std::ranges::none_of(openSteps_, isInTheWay));
     if (!joins) {
       flush();
       // Once one update waits for the end of recording, the later ones must too, or else end the command buffer.
@@ -146,55 +168,95 @@ class Steps {
     }
     const op::Update more = scene_.collect([&] {
       step.kind == Copy ? scene_.copy(spotOf(step.from), to, step.count)
-                        : scene_.write(to, step.count, step.type, step.filling);
+                        : scene_.write(to, step.count, step.type, step.filling, step.repeats);
     });
+    if (packing) openSteps_.push_back(step);
     open_.writes.insert(open_.writes.end(), more.writes.begin(), more.writes.end());
     open_.copies.insert(open_.copies.end(), more.copies.begin(), more.copies.end());
   }
 
   void flush() {
     op::Update update = std::exchange(open_, {});
-    if (!std::exchange(late_, false)) return scene_.perform(std::move(update));
-    beforeSubmit_.push_back(std::move(update));
+    openSteps_.clear();
+    if (update.empty()) return;
+    if (std::exchange(late_, false)) return beforeSubmit_.push_back(std::move(update));
+    const Done done = scene_.allocations().perform({std::move(update)});
+    if (scene_.failed || scene_.probe().meets(done.term(Token::Kind::Damaged) == 0)) return;
+    scene_.allocations().fail("beyond_descriptor", "only the bytes of a descriptor to be written", done.damage);
+    scene_.failed = true;
   }
 
-  void record(Series& series, std::span<const Waiting> commands) {
+  void record(Series& series, std::span<const Waiting> commands, bool stores) {
     const auto& [index, step, layouts, sets] = commands[0];
     if (!series.use(layouts)) return leaveOut(index, "the pipeline layout leaves no room for the reader's own set");
     series.stages = step.stages;
     series.spelling = step.spelling;
+    if (step.kind == Buffers)
+      return sets.empty() ? series.bindBuffers() : series.bindBuffers({std::ranges::min(sets), std::ranges::max(sets)});
     if (step.kind == Bind)
       return sets.empty() ? series.bindSamplers(step.to.set) : series.bind(step.to.set, sets, step.shift);
-    const Layout sorted = scene_.layoutAt(layouts[step.to.set]).sorted();
+    const Layout& layout = scene_.layoutAt(layouts[step.to.set]);
     const auto rankOf = [&](const Step& s) {
-      return static_cast<size_t>(sorted.find(s.to.binding) - sorted.bindings.data());
+      return static_cast<size_t>(
+          std::ranges::count_if(layout.bindings, [&](const Binding& b) { return b.binding < s.to.binding; }));
     };
     if (step.kind == Read) {
+      const Access access = step.access == Access::Store && !stores ? Access::Load : step.access;
       for (const uint32_t stage : {kComputeStage, kVertexStage, kFragmentStage})
-        if ((series.stages = step.stages & stage) != 0 && !series.read(step.to.set, rankOf(step)))
+        if ((series.stages = step.stages & stage) != 0 && !series.read(step.to.set, rankOf(step), access))
           leaveOut(index, "what it would read is not bound, or is undefined");
       return;
     }
     std::vector<Series::Pushed> writes;
     for (const Waiting& push : commands)
       writes.push_back({rankOf(push.step), push.step.to.element, push.step.count, push.step.type, push.step.filling});
-    series.push(step.to.set, writes, step.templated ? std::optional(op::Packing{.padding = 8}) : std::nullopt);
+    series.push(step.to.set, writes, packingOf(step));
   }
 
-  void submit() {
-    flush();
-    Series series(scene_);
-    for (std::span<const Waiting> rest = waiting_; !rest.empty();) {
-      const auto joins = [&](const Waiting& w) {
-        return w.step.kind == Push && w.step.joined && rest[0].step.kind == Push && w.layouts == rest[0].layouts &&
-               w.step.to.set == rest[0].step.to.set && w.step.templated == rest[0].step.templated;
+  // How many of the commands the first one's call makes.
+  size_t callLength(std::span<const Waiting> commands) const {
+    const Waiting& first = commands[0];
+    size_t length = 1;
+    for (; first.step.kind == Push && length < commands.size(); ++length) {
+      const Waiting& next = commands[length];
+      const auto isInTheWay = [&](const Waiting& w) {
+        return overlap(w.step, next.step, case_.layouts[first.layouts[first.step.to.set]]);
       };
-      const auto count = static_cast<size_t>(std::find_if_not(rest.begin() + 1, rest.end(), joins) - rest.begin());
-      record(series, rest.first(count));
-      rest = rest.subspan(count);
+      if (next.step.kind != Push || !next.step.joined || next.layouts != first.layouts ||
+          next.step.to.set != first.step.to.set || next.step.stages != first.step.stages ||
+          packingOf(next.step) != packingOf(first.step) || std::ranges::any_of(commands.first(length), isInTheWay))
+        break;
     }
+    return length;
+  }
+
+  // Whether a push or an offset may outlive its set layout is disputed.
+  bool mayHurry() const {
+    return std::ranges::all_of(waiting_, [&](const Waiting& w) {
+      return std::ranges::all_of(w.layouts, [&](uint32_t layout) { return case_.layouts[layout].isAllocatable(); });
+    });
+  }
+
+  void submitOnce(Haste haste, bool stores) {
+    Series series(scene_);
+    series.evenUnread = true;
+    series.hurry(haste);
+    for (std::span<const Waiting> rest = waiting_; !rest.empty(); rest = rest.subspan(callLength(rest)))
+      record(series, rest.first(callLength(rest)), stores);
     for (op::Update& late : std::exchange(beforeSubmit_, {})) series.updateBeforeSubmit(std::move(late));
     series.verify("wrong_value", "the case's steps");
+  }
+
+  void submit(Haste haste = Haste::None) {
+    flush();
+    if (haste != Haste::None && !mayHurry()) {
+      leaveOut(index_, "the layouts of pushes and descriptor buffers are kept");
+      haste = Haste::None;
+    }
+    submitOnce(haste, false);
+    // A store may only follow once it is known that no resource is left behind the descriptor.
+    if (std::ranges::any_of(waiting_, [](const Waiting& w) { return w.step.access == Access::Store; }))
+      submitOnce(haste, true);
     waiting_.clear();
   }
 
@@ -206,6 +268,8 @@ class Steps {
   std::map<std::pair<uint32_t, uint32_t>, size_t> pools_;  // By number and kind.
   std::vector<Waiting> waiting_;
   op::Update open_;  // The call that the next update may still join.
+  // Of a template. Only vkUpdateDescriptorSets promises an order, so in other calls no two writes overlap.
+  std::vector<Step> openSteps_;
   bool late_ = false;
   bool inBuffer_ = false;
   std::vector<op::Update> beforeSubmit_;
@@ -215,6 +279,8 @@ void ownSteps(Probe& probe, const Case& c) {
   if (!c.usesSets() || !std::ranges::all_of(c.layouts, [&](const Layout& l) { return mayCreate(probe, l); })) return;
   if (!canAfford(probe, c.layouts, c.batch))
     return probe.settle(Verdict::Inconclusive, "the sets would not fit the memory budget");
+  if (c.pool && isLarge(*c.pool) && !probe.costly())
+    return probe.settle(Verdict::NotApplicable, "too costly to allocate without --thorough");
   if (mayRead(probe)) Steps(probe, c).run();
 }
 

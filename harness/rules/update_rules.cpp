@@ -114,7 +114,7 @@ void wholeSize(FilledSets& sets) {
     // The other set has a range of its own, which a dynamic offset must not change.
     for (const size_t set : {0U, 1U}) {
       series.bind(0, {set}, 3);
-      for (const size_t binding : buffers) series.read(0, binding), series.read(0, binding, Series::Action::Length);
+      for (const size_t binding : buffers) series.read(0, binding), series.read(0, binding, Access::Length);
     }
     return series.verify(symptom, after);
   };

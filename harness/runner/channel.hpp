@@ -38,6 +38,7 @@ struct WorkerStatus {
   uint32_t rule;
   uint64_t key;
   char call[64];
+  char report[64];  // The symptom of what a sanitizer has found.
 };
 
 std::string contentsOf(int descriptor);

@@ -16,6 +16,7 @@
 #include "base/text.hpp"
 #include "device/layer_names.hpp"
 #include "runner/layer_files.hpp"
+#include "runner/sanitizers.hpp"
 
 namespace descry {
 namespace {
@@ -34,12 +35,6 @@ struct RuntimeFolder {
   }
   std::string path;
 };
-
-std::string valueOf(const Variables& variables, const char* name) {
-  if (const auto found = variables.find(name); found != variables.end()) return found->second;
-  const char* inherited = std::getenv(name);
-  return inherited ? inherited : "";
-}
 
 // Removed when the program ends.
 const std::string& runtimeFolder() {
@@ -64,6 +59,12 @@ void useThePinnedLayer(Variables& variables) {
 
 }  // namespace
 
+std::string valueOf(const Variables& variables, const char* name) {
+  if (const auto found = variables.find(name); found != variables.end()) return found->second;
+  const char* inherited = std::getenv(name);
+  return inherited ? inherited : "";
+}
+
 Variables variablesFor(const DriverChoice& driver, const std::string& layer, bool withLayer) {
   // Overlays and device selectors would sit between the suite and the driver.
   Variables variables = {{"VK_LOADER_LAYERS_DISABLE", "~implicit~"}, {"NODEVICE_SELECT", "1"}};
@@ -82,6 +83,7 @@ Variables variablesFor(const DriverChoice& driver, const std::string& layer, boo
     const size_t equals = setting.find('=');
     variables[setting.substr(0, equals)] = setting.substr(equals + 1);
   }
+  addSanitizerOptions(variables);
   if (!layer.empty()) variables["VK_LAYER_PATH"] = layerFolder(layer).string();
   if (withLayer) useThePinnedLayer(variables);
   return variables;

@@ -10,6 +10,8 @@
 namespace descry {
 
 using Variables = std::map<std::string, std::string>;
+// Or else this process's own; empty when neither has it.
+std::string valueOf(const Variables& variables, const char* name);
 
 // What is set on top of the caller's environment. `layer` is --layer: a manifest, its folder, or an install prefix.
 // Throws SetupError for a manifest that is not there.

@@ -13,10 +13,12 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <initializer_list>
 #include <iterator>
 
 #include "runner/guarded_heap.hpp"
+#include "runner/sanitizers.hpp"
 
 namespace descry {
 namespace {
@@ -39,17 +41,26 @@ void writeFrame(const void* address) {
   framesWritten |= write(kBacktraceFile, line, static_cast<size_t>(length)) > 0;
 }
 
+[[gnu::noinline]] void writeFrames(int skipped) {
+  heap::setStrict(false);
+  heap::leave();
+  void* frames[48];
+  const int count = framesWritten ? 0 : backtrace(frames, std::size(frames));
+  for (int i = 1 + skipped; i < count; ++i) writeFrame(frames[i]);
+}
+
+void onReport(const char* symptom) {
+  std::strncpy(status->report, symptom, sizeof status->report - 1);
+  writeFrames(0);
+}
+
 void onFatalSignal(int number, siginfo_t* info, void*) {
   status->signal = number;
   status->heap |= (number == SIGSEGV || number == SIGBUS) && heap::guards(info->si_addr);
-  heap::setStrict(false);
-  heap::leave();
   // A corrupt heap can lock up the unwinder.
   alarm(2);
-  void* frames[48];
-  const int count = framesWritten ? 0 : backtrace(frames, std::size(frames));
-  // The first two frames are this handler and the kernel's trampoline.
-  for (int i = 2; i < count; ++i) writeFrame(frames[i]);
+  // This handler, and the kernel's trampoline.
+  writeFrames(2);
   // A core pattern that pipes to a program ignores the size limit.
   if (!keepsCore) prctl(PR_SET_DUMPABLE, 0);
   raise(number);
@@ -84,7 +95,7 @@ void prepareForCrashes(WorkerStatus& shared, bool keepCore) {
   sigaltstack(&stack, nullptr);
   for (const int number : {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP, SIGSYS, SIGQUIT}) {
     struct sigaction action{};
-    // A sanitizer's handler says more than this one.
+    // A handler that the user has asked for says more than this one.
     if (sigaction(number, nullptr, &action) != 0 || (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN))
       continue;
     action.sa_sigaction = onFatalSignal;
@@ -92,6 +103,7 @@ void prepareForCrashes(WorkerStatus& shared, bool keepCore) {
     sigaction(number, &action, nullptr);
   }
   heap::start(onDamage);
+  listenToSanitizers(onReport);
 }
 
 }  // namespace descry

@@ -240,9 +240,11 @@ Death Process::deathBy(Ending ending) {
               .backtrace = contentsOf(backtraceFile_)};
   if (ending == Ending::Exited) {
     const int signal = status_->signal != 0 ? status_->signal : WIFSIGNALED(status) ? WTERMSIG(status) : 0;
-    death.symptom = status_->lost ? kDeviceLost
-                    : signal != 0 ? nameOfSignal(signal)
-                                  : sprint("exit {}", WEXITSTATUS(status));
+    const std::string report(status_->report, strnlen(status_->report, sizeof status_->report));
+    death.symptom = status_->lost     ? kDeviceLost
+                    : !report.empty() ? report
+                    : signal != 0     ? nameOfSignal(signal)
+                                      : sprint("exit {}", WEXITSTATUS(status));
     // Only the kernel's out-of-memory killer has a reason to send this.
     if (signal == SIGKILL && status_->large) death.outcome = Outcome::Memory;
   } else {

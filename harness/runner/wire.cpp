@@ -64,7 +64,7 @@ FIELDS(Capabilities, v.apiMinor, raw(v.features), raw(v.limits), v.stages, v.ycb
        raw(v.descriptorSizes), v.offer, v.draws)
 FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, v.sizes, v.shortLists)
 FIELDS(Step, v.kind, v.pool, v.sets, raw(v.to), raw(v.from), v.count, v.type, v.filling, v.templated, v.joined,
-       v.stages, v.spelling, v.shift)
+       v.stages, v.spelling, v.shift, v.whole, v.padding, v.repeats, v.access, v.haste)
 FIELDS(Case, v.name, v.profile, v.layouts, v.batch, v.poolStyle, v.pool, v.steps, v.symbols, v.invalid, v.costly,
        v.readBack, v.sampled, v.pipeline)
 FIELDS(Batch, raw(v.sets), v.counts)
@@ -91,7 +91,7 @@ FIELDS(Target, v.setNumber, v.layout, v.stages, v.spelling)
 FIELDS(Bind, v.to, raw(v.sets), v.dynamicOffsets)
 FIELDS(BindBuffers, v.turn, raw(v.sets))
 FIELDS(Push, v.to, v.writes, v.packing)
-FIELDS(Reading, v.to, v.binding, v.element, v.type, v.arraySize, v.dynamic, v.action, v.firstAttachment)
+FIELDS(Reading, v.to, v.binding, v.element, v.type, v.arraySize, v.dynamic, v.access, v.firstAttachment)
 FIELDS(Read, v.layouts, v.commands, v.beforeSubmit, v.series, v.haste)
 FIELDS(CreatePipelineLayout, v.setLayouts)
 FIELDS(Destroy, v.object)
@@ -108,7 +108,7 @@ FIELDS(Survivor, v.call, v.rule, raw(v.traits))
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
 FIELDS(KnownCrash, v.rules, v.calls, raw(v.traits.clauses), v.key, v.verdict, v.reason, v.finding)
 FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAlone, v.wholeRecord, v.memoryBudget,
-       v.timeout, v.noShaders, v.fatalDispatch, v.crashes, v.notesSurvivors, v.dropsCommands)
+       v.timeout, v.noShaders, v.fatalDispatch, v.crashes, v.notesSurvivors, v.dropsCommands, v.hurried)
 FIELDS(Task, v.c, v.rules, v.crashes)
 FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace, v.strict)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,

@@ -17,6 +17,7 @@
 #include "rules/session.hpp"
 #include "runner/channel.hpp"
 #include "runner/guarded_heap.hpp"
+#include "runner/guarding_monitor.hpp"
 #include "runner/last_words.hpp"
 #include "runner/wire.hpp"
 
@@ -28,7 +29,7 @@ WorkerStatus& ownStatus() {
   return status;
 }
 
-class StatusMonitor final : public Monitor {
+class StatusMonitor final : public GuardingMonitor {
  public:
   // Nothing is torn down, since that too may hang or crash on a lost device.
   void lost(const char*) override {
@@ -48,28 +49,16 @@ class StatusMonitor final : public Monitor {
       lastCall_ = call;
     }
     status_.insideCall = true;
-    const bool underTest = call == operationCall_ || std::strcmp(call, operationCall_) == 0;
-    status_.underTest.store(underTest, std::memory_order_relaxed);
     beat();
-    if (!underTest) {
-      loaded_ |= std::strcmp(call, "vkCreateDevice") == 0;
-      return;
-    }
-    if (std::exchange(loaded_, false)) {
-      heap::noteLibraries();
-      std::fputc(kStartUpIsOver, stderr);
-    }
-    heap::enter();
+    status_.underTest.store(guard(call), std::memory_order_relaxed);
   }
 
   void leave() override {
-    heap::leave();
+    GuardingMonitor::leave();
     status_.insideCall = false;
     status_.key = 0;
     status_.underTest.store(false, std::memory_order_relaxed);
   }
-
-  void endRule() override { heap::checkFreed(); }
 
   void beginRule(uint32_t rule) override {
     status_.rule = rule;
@@ -81,7 +70,7 @@ class StatusMonitor final : public Monitor {
   bool wantsKeys() const override { return trace_; }
 
   void beginOperation(const Operation& operation, const Subject& subject, const Capabilities& device) override {
-    operationCall_ = subject.call;
+    GuardingMonitor::beginOperation(operation, subject, device);
     status_.large = subject.large;
     status_.slow = subject.slow;
     status_.invalid |= subject.invalid;
@@ -93,14 +82,13 @@ class StatusMonitor final : public Monitor {
   }
 
  private:
+  void startedUp() override { std::fputc(kStartUpIsOver, stderr); }
   void beat() { status_.heartbeat.store(++beats_, std::memory_order_relaxed); }
 
   WorkerStatus& status_ = ownStatus();
   const char* lastCall_ = nullptr;
-  const char* operationCall_ = "";
   uint64_t beats_ = 0;
   bool trace_ = false;
-  bool loaded_ = false;
   std::unordered_set<uint64_t> keysSeen_;
 };
 

@@ -81,19 +81,6 @@ void writeMembers(JsonWriter& json, const Reach& reach) {
   json.field("per_set_limit", reach.perSet);
 }
 
-void writeMembers(JsonWriter& json, const Bug& bug) {
-  json.field("id", bug.summary.key);
-  json.field("title", bug.title);
-  json.field("trigger", bug.trigger);
-  writeUnlessEmpty(json, "passes", bug.passes);
-  json.field("frames", bug.frames);
-  json.field("ordinary", bug.ordinary);
-  json.field("reproduced", std::array{bug.times, bug.tries});
-  writeUnlessEmpty(json, "reproducer_status", bug.reproducerStatus);
-  json.field("groups", bug.groups);
-  writeMembers(json, bug.summary);
-}
-
 void writeMembers(JsonWriter& json, const DeviceResults& device) {
   writeMembers(json, device.info);
   writeMembers(json, device.driver);
@@ -108,12 +95,27 @@ void writeMembers(JsonWriter& json, const DeviceResults& device) {
     json.key("limits");
     json.object([&] { writeMembers(json, *device.survey); });
   }
-  json.objects("bugs", device.bugs, [&](const Bug& bug) { writeMembers(json, bug); });
+  json.objects("bugs", device.bugs, [&](const Bug& bug) {
+    writeMembers(json, bug);
+    writeUnlessEmpty(json, "reproducer_status", bug.reproducerStatus);
+    json.field("groups", bug.groups);
+  });
   json.objects("groups", device.groups, [&](const Group& group) { writeMembers(json, group); });
   json.objects("results", device.cases, [&](const CaseRecord& record) { writeMembers(json, record, device.groups); });
 }
 
 }  // namespace
+
+void writeMembers(JsonWriter& json, const Bug& bug) {
+  json.field("id", bug.summary.key);
+  json.field("title", bug.title);
+  json.field("trigger", bug.trigger);
+  writeUnlessEmpty(json, "passes", bug.passes);
+  json.field("frames", bug.frames);
+  json.field("ordinary", bug.ordinary);
+  json.field("reproduced", std::array{bug.times, bug.tries});
+  writeMembers(json, bug.summary);
+}
 
 void writeMembers(JsonWriter& json, const DeviceInfo& device) {
   json.field("name", device.name);

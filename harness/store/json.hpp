@@ -14,5 +14,6 @@ void writeMembers(JsonWriter& json, const DriverChoice& driver);
 void writeMembers(JsonWriter& json, const Untestable& driver);
 void writeMembers(JsonWriter& json, const Survey& survey);
 void writeMembers(JsonWriter& json, const Group& group);
+void writeMembers(JsonWriter& json, const Bug& bug);
 
 }  // namespace descry

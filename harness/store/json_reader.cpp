@@ -184,6 +184,14 @@ void readTables(const Node& node, DeviceResults& device) {
   });
 }
 
+void readDetails(const Node& row, Bug& bug) {
+  std::vector<uint32_t> reproduced;
+  Fields{row}("id", bug.summary.key)("title", bug.title)("trigger", bug.trigger)("passes", bug.passes);
+  Fields{row}("frames", bug.frames)("ordinary", bug.ordinary)("reproduced", reproduced);
+  Fields{row}("reproducer_status", bug.reproducerStatus);
+  if (!reproduced.empty()) std::tie(bug.times, bug.tries) = std::pair(reproduced.front(), reproduced.back());
+}
+
 void readBugs(const Node& node, DeviceResults& device) {
   std::vector<bool> taken(device.groups.size());
   for (const Node& row : arrayAt(node, "bugs")) {
@@ -197,11 +205,7 @@ void readBugs(const Node& node, DeviceResults& device) {
     if (groups.empty()) row.fail("a bug has no group");
     Bug& bug = device.bugs.emplace_back(
         Bug{.summary = row.find("rule") ? groupOf(row) : device.groups[groups[0]], .groups = groups});
-    std::vector<uint32_t> reproduced;
-    Fields{row}("id", bug.summary.key)("title", bug.title)("trigger", bug.trigger)("passes", bug.passes);
-    Fields{row}("frames", bug.frames)("ordinary", bug.ordinary)("reproduced", reproduced);
-    Fields{row}("reproducer_status", bug.reproducerStatus);
-    if (!reproduced.empty()) std::tie(bug.times, bug.tries) = std::pair(reproduced.front(), reproduced.back());
+    readDetails(row, bug);
   }
   // The first release knew only groups.
   for (uint32_t i = 0; i < taken.size(); ++i)
@@ -262,8 +266,9 @@ CampaignReport campaignOf(const Node& root) {
     Fields{node}("findings", sample.findings)("device", sample.device);
   }
   for (const Node& node : arrayAt(root, "findings")) {
-    CampaignReport::Bug& bug = campaign.bugs.emplace_back(CampaignReport::Bug{.group = groupOf(node)});
-    Fields{node}("device", bug.device)("reproducer_status", bug.reproducerStatus);
+    CampaignReport::Found& found = campaign.bugs.emplace_back(CampaignReport::Found{.bug = bugOf(groupOf(node))});
+    Fields{node}("device", found.device);
+    readDetails(node, found.bug);
   }
   return campaign;
 }

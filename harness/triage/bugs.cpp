@@ -19,14 +19,12 @@
 #include "case/case_writer.hpp"
 #include "program/calls.hpp"
 #include "rules/signature.hpp"
-#include "triage/strands.hpp"
 #include "triage/symbols.hpp"
 #include "triage/trigger.hpp"
 
 namespace descry {
 namespace {
 
-constexpr uint32_t kTries = 5;
 // These keep a trigger short enough to read.
 constexpr size_t kMostNarrowings = 3;
 constexpr uint64_t kLeastShareOfANarrowing = 8;
@@ -102,7 +100,7 @@ Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& 
   return entry;
 }
 
-Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands, Lab* lab) {
+Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands) {
   Cause cause;
   RuleSet rules;
   std::vector<TraitSet> guilty;
@@ -113,13 +111,7 @@ Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands, Lab
       guilty.push_back(evidence.sightings[index].finding.traits);
     }
   }
-  Reduction best = strands[0].reduction;
-  if (lab && best.repeats && costOf(best.finding) == 1) {
-    // Only the example needs a short record.
-    Reduction again = lab->reduce(best.c, best.finding, true);
-    if (!again.passes) again.passes = best.passes;
-    if (again.repeats) best = std::move(again);
-  }
+  const Reduction& best = strands[0].reduction;
   cause.example = best.finding;
   const Sighting& first = evidence.sightings[cause.sightings[0]];
   Bug& bug = cause.bug;
@@ -128,13 +120,12 @@ Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands, Lab
   bug.summary.traits.clear();
   if (best.repeats) bug.summary.example.caseFile = caseFileOf(best);
   if (best.passes) bug.passes = describe(*best.passes);
-  if (lab && best.finding.blame != Blame::Suite) {
-    bug.times = lab->timesShown(best.c, best.finding, kTries);
-    bug.tries = kTries;
-  }
+  bug.times = strands[0].times;
+  bug.tries = strands[0].tries;
 
   // The case of a crash that does not come back is only the one that happened to be running.
-  const bool blameless = lab && !best.repeats && best.finding.unsteady && best.finding.outcome != Outcome::WrongAnswer;
+  const bool blameless =
+      bug.tries > 0 && !best.repeats && best.finding.unsteady && best.finding.outcome != Outcome::WrongAnswer;
   TraitFilter trigger = blameless ? TraitFilter() : triggerOf(strands);
   if (!blameless && distinctive(trigger.mentioned()).none()) {
     Innocents passes;
@@ -185,15 +176,30 @@ std::string idOf(const Cause& cause) {
 
 }  // namespace
 
-std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads) {
+std::vector<Cause> causesOf(const Evidence& evidence, const std::vector<std::vector<Strand>>& bugs) {
   std::map<std::string, std::vector<uint32_t>> known;
+  for (uint32_t i = 0; i < evidence.sightings.size(); ++i)
+    if (const Entry* entry = evidence.sightings[i].entry) known[entry->where].push_back(i);
+  std::vector<Cause> causes;
+  causes.reserve(bugs.size() + known.size());
+  for (const std::vector<Strand>& bug : bugs) causes.push_back(newCause(evidence, bug));
+  for (auto& [where, sightings] : known) causes.push_back(knownCause(evidence, std::move(sightings)));
+
+  std::map<std::string, int> uses;
+  for (Cause& cause : causes) {
+    const std::string id = idOf(cause);
+    cause.bug.summary.key = ++uses[id] == 1 ? id : sprint("{}-{}", id, uses[id]);
+    cause.bug.ordinary = isOrdinary(cause.example, evidence.target.capabilities);
+  }
+  return causes;
+}
+
+std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads) {
   std::map<std::string, std::vector<uint32_t>> byKind;
   for (uint32_t i = 0; i < evidence.sightings.size(); ++i) {
     const Sighting& sighting = evidence.sightings[i];
     const Finding& finding = sighting.finding;
-    if (sighting.entry)
-      known[sighting.entry->where].push_back(i);
-    else
+    if (!sighting.entry)
       byKind[finding.outcome == Outcome::WrongAnswer ? sighting.kind
                                                      : sprint("{} {}", nameOf(finding.blame), placeOf(finding))]
           .push_back(i);
@@ -205,18 +211,12 @@ std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads) {
   std::vector<Strand> strands;
   for (std::vector<Strand>& some : ofKinds) std::ranges::move(some, std::back_inserter(strands));
 
-  const std::vector<std::vector<Strand>> bugs = braid(std::move(strands), evidence.target.capabilities);
-  std::vector<Cause> causes(bugs.size());
-  inLabs(evidence, threads, bugs.size(), [&](size_t i, Lab* lab) { causes[i] = newCause(evidence, bugs[i], lab); });
-  for (auto& [where, sightings] : known) causes.push_back(knownCause(evidence, std::move(sightings)));
-
-  std::map<std::string, int> uses;
-  for (Cause& cause : causes) {
-    const std::string id = idOf(cause);
-    cause.bug.summary.key = ++uses[id] == 1 ? id : sprint("{}-{}", id, uses[id]);
-    cause.bug.ordinary = isOrdinary(cause.example, evidence.target.capabilities);
-    cause.bug.frames = describeFrames(cause.example);
-  }
+  std::vector<std::vector<Strand>> bugs = braid(std::move(strands), evidence.target.capabilities);
+  inLabs(evidence, threads, bugs.size(), [&](size_t i, Lab* lab) {
+    if (lab) confirm(bugs[i][0], *lab);
+  });
+  std::vector<Cause> causes = causesOf(evidence, bugs);
+  for (Cause& cause : causes) cause.bug.frames = describeFrames(cause.example);
   return causes;
 }
 

@@ -1,24 +1,17 @@
-// From a run's findings to its bugs.
+// From findings to bugs.
 #pragma once
 
 #include <vector>
 
-#include "catalog/catalog.hpp"
-#include "judge/tally.hpp"
-#include "triage/lab.hpp"
+#include "triage/strands.hpp"
 
 namespace descry {
 
-struct Evidence {
-  const Target& target;
-  const Catalog& catalog;
-  const Expectations& expectations;
-  const std::vector<Lesson>& lessons;
-  const std::vector<Sighting>& sightings;
-  const Passes& passes;
-};
-
 // Makes experiments in so many threads. With none, or once they can no longer be made, findings stay as they were seen.
 std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads);
+
+// The last step of that: a cause for each bug that braid() has given, in order, and then one for each entry that covers
+// some of the sightings. Their frames are left to the caller.
+std::vector<Cause> causesOf(const Evidence& evidence, const std::vector<std::vector<Strand>>& bugs);
 
 }  // namespace descry

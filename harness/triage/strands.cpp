@@ -19,6 +19,7 @@ namespace descry {
 namespace {
 
 constexpr size_t kMostReductionsOfAKind = 8;
+constexpr uint32_t kTries = 5;
 
 bool died(const Finding& finding) { return finding.outcome != Outcome::WrongAnswer; }
 
@@ -34,8 +35,7 @@ Reduction reductionOf(const Evidence& evidence, const Sighting& sighting, Lab* l
 }
 
 bool explains(const Strand& strand, const TraitSet& traits) {
-  const TraitSet core = distinctive(strand.common);
-  return !strand.reduction.repeats || includes(traits, core.any() ? core : strand.common);
+  return !strand.reduction.repeats || includes(traits, hallmarkOf(strand.common));
 }
 
 // Whether one defect is likely to give both.
@@ -63,7 +63,9 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   if (signatureOf(first) == signatureOf(second) && describe(lead.reduction.c) == describe(other.reduction.c))
     return true;
   if (const TraitSet odd = oddities(lead.common); odd.any()) return includes(oddities(other.common), odd);
-  return core.any() && core == distinctive(other.common);
+  // Other rules make the calls that steps spell out, and have no trait to say so.
+  const TraitSet unsaid = first.subject.usesSets() == second.subject.usesSets() ? TraitSet() : traitFamily("step");
+  return (core & ~unsaid).any() && (core & ~unsaid) == (distinctive(other.common) & ~unsaid);
 }
 
 bool takesOnlySize(const Strand& strand) {
@@ -88,6 +90,20 @@ void foldWarningsAboutSize(std::vector<std::vector<Strand>>& bugs) {
 }
 
 }  // namespace
+
+TraitSet hallmarkOf(const TraitSet& common) { return distinctive(common).any() ? distinctive(common) : common; }
+
+void confirm(Strand& strand, Lab& lab) {
+  Reduction& best = strand.reduction;
+  if (best.repeats && costOf(best.finding) == 1) {
+    Reduction again = lab.reduce(best.c, best.finding, true);
+    if (!again.passes) again.passes = best.passes;
+    if (again.repeats) best = std::move(again);
+  }
+  if (best.finding.blame == Blame::Suite) return;
+  strand.times = lab.timesShown(best.c, best.finding, kTries);
+  strand.tries = kTries;
+}
 
 bool isOrdinary(const Finding& finding, const Capabilities& device) {
   for (const char* name : {"large_count", "large_binding_number", "large_pool"})

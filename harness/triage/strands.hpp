@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "triage/bugs.hpp"
+#include "triage/evidence.hpp"
 
 namespace descry {
 
@@ -12,8 +12,15 @@ namespace descry {
 struct Strand {
   std::vector<uint32_t> sightings;  // The first is the one that was reduced.
   Reduction reduction;
-  TraitSet common;  // What all of them have of its trigger.
+  TraitSet common;     // What all of them have of its trigger.
+  uint32_t times = 0;  // That the reduced case showed it again,
+  uint32_t tries = 0;  // in so many fresh processes.
 };
+
+// The traits by which a wrong answer with the strand's signature is taken for one of its own.
+TraitSet hallmarkOf(const TraitSet& common);
+// Makes it fit to be the example of its bug: with a short record, and tried again.
+void confirm(Strand& strand, Lab& lab);
 
 // Within every limit, and with no extreme number.
 bool isOrdinary(const Finding& finding, const Capabilities& device);

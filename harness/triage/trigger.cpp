@@ -21,7 +21,8 @@ std::string_view wrongOf(const Finding& finding) {
   if (finding.outcome == Outcome::Memory) return "{call} uses up memory";
   if (finding.symptom == kDeviceLost) return "{call} loses the device";
   if (finding.aftermath) return "{call} makes later calls crash";
-  if (finding.heap) return "{call} reaches outside its memory";
+  if (finding.symptom.starts_with(kUndefinedReport)) return "{call} has undefined behaviour";
+  if (finding.heap || finding.symptom.starts_with(kAddressReport)) return "{call} reaches outside its memory";
   if (finding.outcome == Outcome::Crash) return "{call} crashes";
   if (finding.symptom == kCallFailed) return "{call} fails";
   if (finding.symptom == kOutOfMemory) return "{call} runs out of memory";
@@ -83,8 +84,8 @@ TraitSet distinctive(const TraitSet& traits) {
 
 TraitSet oddities(const TraitSet& traits) {
   static const TraitSet setting = [] {
-    TraitSet all =
-        traitFamily("type") | traitFamily("variable_type") | traitFamily("flag") | traitFamily("binding_flag");
+    TraitSet all = traitFamily("type") | traitFamily("variable_type") | traitFamily("flag") |
+                   traitFamily("binding_flag") | traitFamily("step");
     // Every wrong limit takes a large count to show.
     for (const char* name : {"large_count", "above_max_per_set", "huge_set", "immutable_samplers", "ycbcr",
                              "reduced_device", "pool_frees", "pool_host_only", "empty_pool", "no_counts"})

@@ -175,7 +175,7 @@ struct Usage {
         return {{"", "a binding that is bound cannot be updated"}};
       if (Violations found = (*this)(late); !found.empty()) return found;
     }
-    if (read.haste == op::Haste::PipelineLayouts && !device.has(Feature::maintenance4))
+    if (read.haste == Haste::PipelineLayouts && !device.has(Feature::maintenance4))
       return {{"", "a pipeline that outlives its layout", Feature::maintenance4}};
     CommandUsage usage{earlier, device};
     for (const std::vector<Ref>& creations : read.layouts) {

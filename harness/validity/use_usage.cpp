@@ -94,6 +94,8 @@ Violations violationsOfTypes(const Binding& from, const Binding& to) {
 
 }  // namespace
 
+bool overlap(const Run& a, const Run& b) { return rankOf(a) < rankOf(b) + b.count && rankOf(b) < rankOf(a) + a.count; }
+
 TypeList writableTypes(const Binding& binding, uint32_t layoutFlags) {
   const bool ownSamplers =
       (layoutFlags & (kPushDescriptor | kDescriptorBuffer)) == 0 || (layoutFlags & kEmbeddedImmutableSamplers) != 0;
@@ -137,7 +139,7 @@ Violations violationsOfCopy(const Run& from, const Run& to, bool sameSet) {
     if (fault && fault->vuid == kWritePastEnd.vuid) return {run == &from ? kCopyFromPastEnd : kCopyToPastEnd};
     if (fault) return {unmade("a copy runs into a binding that is unlike its first")};
   }
-  if (sameSet && rankOf(from) < rankOf(to) + to.count && rankOf(to) < rankOf(from) + to.count) return {kCopyOverlaps};
+  if (sameSet && overlap(from, to)) return {kCopyOverlaps};
   if (target->type == Type::Sampler && target->hasImmutableSamplers()) return {kCopyToImmutable};
   if (from.layout.has(kUpdateAfterBindPool) && !to.layout.has(kUpdateAfterBindPool))
     return {kCopyFromLate, kCopyFromLatePool};

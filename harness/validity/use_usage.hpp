@@ -19,6 +19,8 @@ struct Run {
   uint32_t element;
   uint64_t count;
 };
+// Of two runs in one set.
+bool overlap(const Run& a, const Run& b);
 
 // The types that the suite can write to the binding. In a pool's set, immutable samplers alone take none.
 TypeList writableTypes(const Binding& binding, uint32_t layoutFlags);

@@ -25,7 +25,7 @@ void fuzzTrial(Trial& trial, const TargetOptions& target, double seconds) {
     const fuzz::CampaignResults results = fuzz::runCampaign(options, {});
     if (!results.untestable.empty()) trial.error = results.untestable[0].error;
     for (const fuzz::Discovery& discovery : results.findings) {
-      const Finding& finding = discovery.record.finding;
+      const Finding& finding = discovery.example;
       const bool disputed = finding.symptom == "refused_disputed" && allRules()[finding.rule].id != trial.rule;
       if (finding.blame == Blame::Driver ? !disputed : !trial.isFault() && finding.blame == Blame::Suite)
         (finding.level == Level::Fail ? trial.caughtBy : trial.warnedBy).emplace(allRules()[finding.rule].id);

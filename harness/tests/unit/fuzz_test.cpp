@@ -66,10 +66,10 @@ TraitSet traits(std::initializer_list<std::string_view> names) {
 TEST(Mutator, GivesDriverTargetsOnlyValidUsageWhateverTheParent) {
   const Knowledge rich = richDevice();
   const Knowledge poor = poorDevice();
-  EXPECT_TRUE(rc::check([&](uint64_t seed, bool sequence, bool isPoor) {
-    const Mutator mutator{sequence ? Kind::Sequence : Kind::Query, isPoor ? poor : rich};
+  EXPECT_TRUE(rc::check([&](uint64_t seed, bool isPoor) {
+    const Mutator mutator{*rc::gen::element(Kind::Query, Kind::Sequence, Kind::Program), isPoor ? poor : rich};
     for (const Case& c : lineage(mutator, seed, 20)) RC_ASSERT(isValid(c, mutator.knowledge));
-    for (const Case& foreign : lineage({Kind::Layer, rich}, seed, 5))
+    for (const Case& foreign : lineage({*rc::gen::element(Kind::Layer, Kind::Program), rich}, seed, 5))
       RC_ASSERT(isValid(mutator.mutate(foreign, seed), mutator.knowledge));
   }));
 }
@@ -91,7 +91,7 @@ TEST(Mutator, ReachesEveryTraitTheLimitsAndHundredsOfBindings) {
   std::set<uint32_t> counts;
   std::set<uint64_t> distinct;
   constexpr size_t kEach = 8000;
-  for (const Kind kind : {Kind::Query, Kind::Sequence}) {
+  for (const Kind kind : {Kind::Query, Kind::Sequence, Kind::Program}) {
     for (const Case& c : lineage({kind, rich}, 1, kEach)) {
       distinct.insert(hashOf(c));
       reached |= traitsOf(c, {1024, kReportedMax});
@@ -99,14 +99,13 @@ TEST(Mutator, ReachesEveryTraitTheLimitsAndHundredsOfBindings) {
       for (const Binding& b : c.layouts[0].bindings) counts.insert(b.count);
     }
   }
-  // A dynamic buffer cannot be variable, and it is the rules that size the pools.
+  // A dynamic buffer cannot be variable.
   EXPECT_EQ(traitNames(~reached & plainTraits()),
-            (std::vector<std::string>{"variable_type:uniform_buffer_dynamic", "variable_type:storage_buffer_dynamic",
-                                      "large_pool", "empty_pool"}));
+            (std::vector<std::string>{"variable_type:uniform_buffer_dynamic", "variable_type:storage_buffer_dynamic"}));
   EXPECT_GE(longest, 256U);
   for (const uint32_t count : {kReportedMax, kReportedMax + 1, 1024U, 1025U, UINT32_MAX})
     EXPECT_TRUE(counts.contains(count)) << count;
-  EXPECT_GT(distinct.size(), 2 * kEach * 8 / 10);
+  EXPECT_GT(distinct.size(), 3 * kEach * 8 / 10);
 }
 
 TEST(Mutator, BreaksMostModelledVuidsForTheLayerTarget) {
@@ -121,7 +120,8 @@ TEST(Mutator, BreaksMostModelledVuidsForTheLayerTarget) {
 TEST(Input, ReadsBackAsBytesAndAsACaseFile) {
   const Knowledge rich = richDevice();
   EXPECT_TRUE(rc::check([&](uint64_t seed) {
-    Case c = lineage({*rc::gen::element(Kind::Query, Kind::Sequence, Kind::Layer), rich}, seed, 12).back();
+    Case c =
+        lineage({*rc::gen::element(Kind::Query, Kind::Sequence, Kind::Layer, Kind::Program), rich}, seed, 12).back();
     RC_ASSERT(decode(encode(c)) == c);
     c.name = "written";
     RC_ASSERT(caseOf(toCaseFile(c)) == c);
@@ -152,8 +152,9 @@ TEST(Feedback, TellsAnswersApartButNotWhatFollowsARefusal) {
   Feedback feedback(counters);
   const Layout layout{.bindings = {{.flags = kVariableCount}}};
   const auto isNew = [&](uint32_t supported, uint32_t max) {
+    const auto before = counters;
     feedback.noteAnswer(0, layout, Answer(supported, &max));
-    return feedback.takeNovelty();
+    return counters != before;
   };
   EXPECT_TRUE(isNew(1, 1000));
   EXPECT_FALSE(isNew(1, 1000));
@@ -182,7 +183,7 @@ TEST(Record, ReadsBack) {
   EXPECT_EQ(read.core, written.core);
   EXPECT_EQ(read.input, written.input);
   EXPECT_EQ(read.finding.output, written.finding.output);
-  EXPECT_THROW(parseRecord("format = 2", "test"), InputError);
+  EXPECT_THROW(parseRecord("format = 3", "test"), InputError);
 }
 
 std::vector<std::string> fatalCalls(const Steering& steering, const Binding& binding) {
@@ -194,7 +195,7 @@ std::vector<std::string> fatalCalls(const Steering& steering, const Binding& bin
 
 TEST(Steering, LeavesOutOnlyTheFatalCallOnLayoutsWithTheTraits) {
   Steering steering(Expectations({}, {}));
-  steering.learn({crashOnArrays()}, false);
+  steering.learn({crashOnArrays()});
   EXPECT_EQ(fatalCalls(steering, {.binding = 5, .count = 2}), std::vector<std::string>{"vkCreateDescriptorSetLayout"});
   EXPECT_TRUE(fatalCalls(steering, {.binding = 5}).empty());
   EXPECT_EQ(steering.crashes().size(), 1);
@@ -204,7 +205,11 @@ TEST(Steering, LeavesOutOnlyTheFatalCallOnLayoutsWithTheTraits) {
   other.symptom = "SIGABRT";
   EXPECT_FALSE(steering.knows(other));
 
-  steering.learn({crashOnArrays()}, true);
+  // The input of a death that never came back may be innocent.
+  Record unrepeated = crashOnArrays();
+  unrepeated.state = Record::State::Unrepeated;
+  steering.learn({unrepeated});
+  EXPECT_FALSE(steering.knows(unrepeated.finding));
   EXPECT_TRUE(fatalCalls(steering, {.count = 2}).empty());
 }
 

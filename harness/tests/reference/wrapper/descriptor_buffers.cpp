@@ -26,10 +26,10 @@ State& state() {
   return instance;
 }
 
-#define INTERCEPTED(X)                                                                                 \
-  X(vkGetDescriptorEXT)                                                                                \
-  X(vkGetDescriptorSetLayoutBindingOffsetEXT) X(vkBeginCommandBuffer) X(vkCmdBindDescriptorBuffersEXT) \
-      X(vkCmdSetDescriptorBufferOffsetsEXT)
+#define INTERCEPTED(X)                        \
+  X(vkGetDescriptorEXT)                       \
+  X(vkGetDescriptorSetLayoutBindingOffsetEXT) \
+  X(vkBeginCommandBuffer) X(vkCmdBindDescriptorBuffersEXT) X(vkCmdSetDescriptorBufferOffsetsEXT)
 INTERCEPTED(DECLARE_REAL)
 
 VKAPI_ATTR void VKAPI_CALL vkGetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* pInfo, size_t size,

@@ -1,0 +1,172 @@
+#include "campaign/bug_list.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <initializer_list>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "case/case_writer.hpp"
+#include "triage/bug_folder.hpp"
+#include "triage/bugs.hpp"
+#include "triage/symbols.hpp"
+
+namespace descry::fuzz {
+namespace {
+
+namespace fs = std::filesystem;
+using State = Record::State;
+
+fs::path recordIn(const fs::path& folder, const std::string& id) {
+  return folder / sprint("{}{}", id, kRecordExtension);
+}
+
+bool isFailureOfTheDriver(const Finding& finding) {
+  return finding.blame == Blame::Driver && finding.level == Level::Fail;
+}
+
+}  // namespace
+
+BugList::BugList(const Target& target, const Expectations& expectations, DeviceFolder folder, Lab& lab)
+    : target_(target), expectations_(expectations), folder_(std::move(folder)), lab_(lab) {}
+
+void BugList::save(const std::string& id) {
+  const Variant& variant = variants.at(id);
+  writeFile(recordIn(variant.leads ? folder_.findings() : folder_.variants(), id).string(), textOf(variant.record));
+  fs::remove(recordIn(variant.leads ? folder_.variants() : folder_.findings(), id));
+}
+
+std::vector<std::vector<Strand>> BugList::braided(const std::vector<std::string>& ids,
+                                                  const std::vector<Sighting>& sightings) {
+  std::vector<Strand> strands;
+  std::vector<Strand> strays;
+  for (uint32_t i = 0; i < ids.size(); ++i) {
+    if (sightings[i].entry) continue;
+    const Variant& variant = variants.at(ids[i]);
+    const bool stray = variant.record.state == State::Unrepeated && variant.record.finding.blame == Blame::Driver;
+    Strand& strand = (stray ? strays : strands).emplace_back(variant.strand);
+    strand.sightings = {i};
+    strand.common = variant.record.core;
+  }
+  // The campaign fails either way, so leaving them out hides nothing.
+  const bool explained =
+      std::ranges::any_of(strands, [](const Strand& s) { return isFailureOfTheDriver(s.reduction.finding); });
+  aftermaths_ = explained ? strays.size() : 0;
+  std::vector<std::vector<Strand>> bugs = braid(std::move(strands), target_.capabilities);
+  // Nothing tells them apart.
+  std::ranges::stable_sort(strays, {}, [](const Strand& s) { return s.reduction.finding.level; });
+  if (!explained && !strays.empty()) bugs.push_back(std::move(strays));
+  return bugs;
+}
+
+void BugList::confirm(const std::string& id) {
+  auto& [record, strand, leads] = variants.at(id);
+  descry::confirm(strand, lab_);
+  strand.reduction.c.name = strand.reduction.finding.subject.name = id;
+  record.input = strand.reduction.c;
+  record.finding = strand.reduction.finding;
+  if (record.state != State::Unrepeated) record.state = strand.times < strand.tries ? State::Flaky : State::Confirmed;
+}
+
+Discovery BugList::publish(const std::string& id, Cause cause) {
+  Variant& variant = variants.at(id);
+  Bug& bug = cause.bug;
+  bug.summary.flaky |= variant.record.state != State::Confirmed;
+  bug.summary.cases = cause.sightings.size();
+  bug.summary.traits = traitNames(cause.example.traits & plainTraits());
+  const fs::path caseFile = folder_.findings() / (id + ".toml");
+  const auto same = std::ranges::find_if(discoveries_, [&](const Discovery& d) {
+    return std::tie(d.caseFile, d.bug.summary.key, d.bug.trigger) == std::tie(caseFile, bug.summary.key, bug.trigger);
+  });
+  if (same != discoveries_.end()) {
+    Discovery kept = *same;
+    std::tie(kept.bug.summary.cases, kept.bug.summary.rules) = std::tie(bug.summary.cases, bug.summary.rules);
+    return kept;
+  }
+
+  Discovery discovery{target_.info.name, std::move(bug), std::move(cause.example), caseFile};
+  Example& example = discovery.bug.summary.example;
+  example.caseName = id;
+  if (!variant.strand.reduction.repeats || discovery.bug.summary.expected)
+    example.caseFile = toCaseFile(variant.record.input);
+  discovery.bug.frames = describeFrames(discovery.example);
+  writeFile(caseFile.string(), example.caseFile);
+  if (!discovery.bug.summary.expected)
+    writeBugFolder(discovery.folder = folder_.bugs() / discovery.bug.summary.key, discovery.bug, discovery.example,
+                   target_);
+  const fs::path source = folder_.findings() / (id + ".c");
+  if (!example.reproducer.empty()) {
+    writeFile(source.string(), example.reproducer);
+    variant.record.reproducer = discovery.bug.reproducerStatus;
+  }
+  discovery.bug.reproducerStatus = variant.record.reproducer;
+  if (fs::exists(source)) discovery.reproducer = source;
+  // The record comes last: where there is one, the other files are whole.
+  variant.leads = true;
+  save(id);
+  return discovery;
+}
+
+// The record has the case, so nothing is lost.
+void BugList::demote(const std::string& id) {
+  variants.at(id).leads = false;
+  save(id);
+  for (const char* extension : {".toml", ".c"}) fs::remove(folder_.findings() / (id + extension));
+}
+
+std::vector<Discovery> BugList::regroup() {
+  std::vector<std::string> ids;
+  std::vector<Sighting> sightings;
+  for (const auto& [id, variant] : variants) {
+    const Record& record = variant.record;
+    if (record.state == State::Gone || record.state == State::Excused) continue;
+    ids.push_back(id);
+    sightings.push_back({.entry = expectations_.find(record.finding),
+                         .finding = record.finding,
+                         .caseName = id,
+                         .rules = record.rules});
+  }
+  std::vector<std::vector<Strand>> bugs = braided(ids, sightings);
+  for (std::vector<Strand>& bug : bugs) {
+    // A bug keeps its example, and so its files, while that is as grave as any.
+    const auto former = std::ranges::find_if(bug, [&](const Strand& s) {
+      return variants.at(ids[s.sightings[0]]).leads && s.reduction.repeats == bug[0].reduction.repeats &&
+             s.reduction.finding.level == bug[0].reduction.finding.level &&
+             isOrdinary(s.reduction.finding, target_.capabilities) ==
+                 isOrdinary(bug[0].reduction.finding, target_.capabilities);
+    });
+    if (former != bug.end()) std::rotate(bug.begin(), former, former + 1);
+    const Strand& lead = variants.at(ids[bug[0].sightings[0]]).strand;
+    if (lead.tries == 0) confirm(ids[bug[0].sightings[0]]);
+    std::tie(bug[0].reduction, bug[0].times, bug[0].tries) = std::tie(lead.reduction, lead.times, lead.tries);
+  }
+
+  std::vector<Discovery> all;
+  std::vector<Discovery> added;
+  std::vector<std::string> listed;
+  for (Cause& cause : causesOf({target_, {}, expectations_, {}, sightings, {}}, bugs)) {
+    const bool isNew =
+        std::ranges::none_of(cause.sightings, [&](uint32_t i) { return std::ranges::count(listed_, ids[i]) != 0; });
+    for (const uint32_t i : cause.sightings) listed.push_back(ids[i]);
+    const std::string id = cause.bug.summary.expected ? cause.bug.summary.example.caseName : ids[cause.sightings[0]];
+    all.push_back(publish(id, std::move(cause)));
+    if (isNew) added.push_back(all.back());
+  }
+  for (const std::string& id : ids)
+    if (variants.at(id).leads && std::ranges::none_of(all, [&](const Discovery& d) { return d.caseFile.stem() == id; }))
+      demote(id);
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder_.bugs()))
+    if (entry.is_directory() && std::ranges::count(all, entry.path(), &Discovery::folder) == 0)
+      removeBugFolder(entry.path());
+  discoveries_ = std::move(all);
+  listed_ = std::move(listed);
+  return added;
+}
+
+}  // namespace descry::fuzz
