@@ -21,6 +21,7 @@
 #include "base/json_document.hpp"
 #include "bench.hpp"
 #include "campaign/target_processes.hpp"
+#include "engine/engine.hpp"
 #include "runner/child.hpp"
 #include "runner/launcher.hpp"
 #include "store/json_reader.hpp"
@@ -140,17 +141,23 @@ void oneCase(const Setup& setup, Figures& figures) {
 }
 
 // Start-up and the loading of the corpus count too.
-double fuzzRate(const Setup& setup, const fs::path& corpus, const Variables& more) {
+Figure fuzzRate(const Setup& setup, const DriverChoice& driver, fuzz::Kind kind, const fs::path& corpus,
+                const Variables& more = {}) {
   constexpr std::string_view kRuns = "stat::number_of_executed_units:";
   fs::create_directories(corpus);
-  Variables variables = variablesFor(setup.drivers[0], "");
+  Variables variables = variablesFor(driver, "");
   variables.insert(more.begin(), more.end());
   const Cost cost = costOf(
-      launched(setup.drivers[0].launcher, {fuzz::programOf(fuzz::Kind::Query).string(), "-seed=1", "-max_total_time=30",
-                                           "-max_len=16384", "-reduce_inputs=0", "-print_final_stats=1", "-verbosity=0",
-                                           "-artifact_prefix=" + (setup.scratch / "").string(), corpus.string()}),
+      launched(driver.launcher,
+               {fuzz::programOf(kind).string(), "-seed=1", "-max_total_time=30", "-max_len=16384", "-reduce_inputs=0",
+                sprint("-mutate_depth={}", fuzz::mutationsInARow(kind)), "-print_final_stats=1", "-verbosity=0",
+                "-artifact_prefix=" + (setup.scratch / "").string(), corpus.string()}),
       variables);
-  return std::stod(cost.output.substr(cost.output.rfind(kRuns) + kRuns.size())) / cost.seconds;
+  const bool reads = cost.output.find(fuzz::kCalledNotRead) == std::string::npos;
+  return {"", std::stod(cost.output.substr(cost.output.rfind(kRuns) + kRuns.size())) / cost.seconds, "runs/s", AtLeast,
+          kind == fuzz::Kind::Query ? 25000.0
+          : reads                   ? 200.0
+                                    : 2000.0};
 }
 
 void fuzzing(const Setup& setup, Figures& figures) {
@@ -161,15 +168,22 @@ void fuzzing(const Setup& setup, Figures& figures) {
       &all, [](cpu_set_t* cores) { sched_setaffinity(0, sizeof *cores, cores); });
   CPU_SET(static_cast<size_t>(sched_getcpu()), &one);
   sched_setaffinity(0, sizeof one, &one);
-  figures.push_back({"Query fuzz target on one core, up to 8 bindings, from nothing",
-                     fuzzRate(setup, setup.scratch / "small", {{"DESCRY_FUZZ_BINDINGS", "8"}}), "runs/s", AtLeast,
-                     10000});
+  const auto query = [&](const fs::path& corpus, const Variables& more = {}) {
+    return fuzzRate(setup, setup.drivers[0], fuzz::Kind::Query, corpus, more);
+  };
+  figures.emplace_back(query(setup.scratch / "small", {{"DESCRY_FUZZ_BINDINGS", "8"}})).name =
+      "Query fuzz target on one core, up to 8 bindings, from nothing";
   const fs::path mature = setup.scratch / "mature";
   if (setup.corpus.empty())
-    fuzzRate(setup, mature, {});
+    query(mature);
   else
     fs::copy(setup.corpus, mature);
-  figures.push_back({"  up to 600 bindings, on a mature corpus", fuzzRate(setup, mature, {}), "runs/s"});
+  figures.push_back({"  up to 600 bindings, on a mature corpus", query(mature).value, "runs/s"});
+  for (const DriverChoice& driver : setup.drivers) {
+    const std::string name = fs::path(driver.manifest).stem().string();
+    figures.emplace_back(fuzzRate(setup, driver, fuzz::Kind::Program, setup.scratch / ("programs-" + name))).name =
+        "Program fuzz target on one core, from nothing, on " + name;
+  }
 }
 
 // On the reference driver and without the layer, nearly all of the time is the suite's own.

@@ -10,7 +10,7 @@ if(DESCRY_BUILD_GTEST)
 endif()
 if(DESCRY_BUILD_FUZZERS)
   # `descry fuzz` looks for them beside itself.
-  install(TARGETS descry-fuzz-query descry-fuzz-sequence descry-fuzz-layer)
+  install(TARGETS descry-fuzz-query descry-fuzz-sequence descry-fuzz-layer descry-fuzz-program)
 endif()
 
 configure_file(cmake/DescryConfig.cmake.in package/DescryConfig.cmake @ONLY)

@@ -113,11 +113,12 @@ Discovery BugList::publish(const std::string& id, Cause cause) {
   return discovery;
 }
 
-// The record has the case, so nothing is lost.
 void BugList::demote(const std::string& id) {
   variants.at(id).leads = false;
   save(id);
-  for (const char* extension : {".toml", ".c"}) fs::remove(folder_.findings() / (id + extension));
+  for (const char* extension : {".toml", ".c"})
+    if (const fs::path file = folder_.findings() / (id + extension); fs::exists(file))
+      fs::rename(file, folder_.variants() / file.filename());
 }
 
 std::vector<Discovery> BugList::regroup() {

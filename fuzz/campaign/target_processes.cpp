@@ -35,8 +35,6 @@ using namespace std::chrono_literals;
 // A fresh process now and then sheds what a driver or layer has leaked.
 constexpr double kLongestShift = 300;
 constexpr double kStartSeconds = 60;
-// The mutations in a row of one program, which mostly share its pipelines.
-constexpr int kProgramDepth = 40;
 constexpr int kFalseStarts = 3;
 
 // By how much each has to explore, in the order of Kind.
@@ -154,12 +152,12 @@ std::optional<ChildResult> TargetProcesses::runShift(const Job& job, const Shift
     return isRunning() && !workers_.traffic->isClearing() && Clock::now() - since < patience;
   };
   const auto amongOthers = workers_.traffic->join();
-  ChildResult result = runTarget(
-      kind, engine,
-      {sprint("-seed={}", 1 + (hashed(hashed(kHashSeed, options_.seed), number) >> 34)),
-       sprint("-max_total_time={:.0f}", seconds), "-reload=1", "-reduce_inputs=0",
-       sprint("-mutate_depth={}", kind == Kind::Program ? kProgramDepth : 5), folder_.corpus(nameOf(kind)).string()},
-      seconds + kStartSeconds + 2 * options_.target.timeout, isAlive);
+  ChildResult result =
+      runTarget(kind, engine,
+                {sprint("-seed={}", 1 + (hashed(hashed(kHashSeed, options_.seed), number) >> 34)),
+                 sprint("-max_total_time={:.0f}", seconds), "-reload=1", "-reduce_inputs=0",
+                 sprint("-mutate_depth={}", mutationsInARow(kind)), folder_.corpus(nameOf(kind)).string()},
+                seconds + kStartSeconds + 2 * options_.target.timeout, isAlive);
   if (result.ending == ChildResult::Ending::Stopped && workers_.traffic->isClearing()) return std::nullopt;
   return result;
 }

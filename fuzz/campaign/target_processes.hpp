@@ -27,6 +27,9 @@ using Clock = std::chrono::steady_clock;
 // Throws SetupError when the target has not been built.
 std::filesystem::path programOf(Kind kind);
 
+// Those of one program mostly share its pipelines.
+constexpr int mutationsInARow(Kind kind) { return kind == Kind::Program ? 40 : 5; }
+
 class TargetProcesses {
  public:
   // `options` has its jobs and seed filled in.

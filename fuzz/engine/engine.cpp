@@ -85,6 +85,7 @@ void Engine::findOutAboutShaders() {
     throw SetupError("the program target needs a device that takes commands: " + why);
   settings_.noShaders = session_.whyShadersCannotRun();
   settings_.dropsCommands = !settings_.noShaders.empty();
+  if (settings_.dropsCommands) std::fprintf(stderr, "descry: %s: %s\n", kCalledNotRead, settings_.noShaders.c_str());
 }
 
 void Engine::learn(std::vector<Record> records) {

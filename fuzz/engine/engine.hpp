@@ -17,6 +17,8 @@
 
 namespace descry::fuzz {
 
+constexpr const char* kCalledNotRead = "programs are called, not read";
+
 class Engine final : GuardingMonitor {
  public:
   // Starts the device. Throws SetupError and InputError.

@@ -72,7 +72,7 @@ std::optional<KnownCrash> Record::crash() const {
 
 std::string textOf(const Record& record) {
   const Finding& finding = record.finding;
-  std::string text = sprint("format = {}\n", kRecordFormat);
+  std::string text = sprint("format = {}\n", record.state == Record::State::Unrepeated ? kRecordFormat : 1);
   const auto add = [&](std::string_view key, std::string_view value) {
     text += sprint("{} = {}\n", key, tomlQuoted(value));
   };

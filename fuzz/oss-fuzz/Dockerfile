@@ -1,4 +1,4 @@
-# Copy this file and project.yaml to .clusterfuzzlite/, or to a project's folder in OSS-Fuzz.
+# Copy this file and project.yaml to .clusterfuzzlite/. For OSS-Fuzz, run new-project.sh.
 # Older base images lack Vulkan-Headers 1.3.239.
 FROM gcr.io/oss-fuzz-base/base-builder:ubuntu-24-04
 RUN apt-get update && apt-get install -y --no-install-recommends cmake ninja-build libvulkan-dev \

@@ -6,6 +6,8 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 : "${OUT:?name the folder for the targets}" "${LIB_FUZZING_ENGINE:?name the engine, such as -fsanitize=fuzzer}"
 work="${WORK:-$root/build}/oss-fuzz"
+# Before version 20, libc++ counts std::jthread as experimental.
+if [[ "${CXXFLAGS:-}" == *-stdlib=libc++* ]]; then export CXXFLAGS="$CXXFLAGS -fexperimental-library"; fi
 
 cmake -S "$root" -B "$work" -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None -DDESCRY_BUILD_TESTS=OFF \
   -DDESCRY_BUILD_GTEST=OFF -DDESCRY_BUILD_FUZZERS=ON "-DDESCRY_FUZZ_ENGINE=$LIB_FUZZING_ENGINE"

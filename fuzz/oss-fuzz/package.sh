@@ -40,15 +40,17 @@ seeds=$(mktemp -d)
 trap 'rm -rf "$seeds"' EXIT
 "$build/bin/descry" seeds "$seeds"
 mkdir "$seeds/parsers"
-cp "$root"/cases/*.toml "$root"/expectations/*/*.toml "$root"/harness/tests/samples/* "$seeds"/sequence/* \
+cp "$root"/cases/*.toml "$root"/expectations/*/*.toml "$root"/harness/tests/samples/* "$seeds"/{sequence,program}/* \
   "$seeds/parsers/"
-for name in query sequence layer parsers; do
+for name in query sequence layer program parsers; do
   target="descry-fuzz-$name"
   cp "$build/bin/$target" "$out/"
   add_dependencies "$build/bin/$target"
   rm -f "$out/${target}_seed_corpus.zip"
   (cd "$seeds/$name" && cmake -E tar cf "$out/${target}_seed_corpus.zip" --format=zip -- *)
   printf '[libfuzzer]\nmax_len = 16384\n' >"$out/$target.options"
+  # The mutations in a row of one program mostly share its pipelines.
+  if [ "$name" = program ]; then echo 'mutate_depth = 40' >>"$out/$target.options"; fi
   # The services set their own options, which would override the targets' default.
   if [ "$name" != parsers ]; then printf 'detect_leaks = 0\n\n[asan]\ndetect_leaks = 0\n' >>"$out/$target.options"; fi
 done

@@ -81,8 +81,15 @@ struct State {
   bool examining = false;
 };
 
-// Never destroyed: libFuzzer leaves through exit(), when the driver's own exit handlers may have run.
 State* state = nullptr;
+
+// libFuzzer leaves through exit(), where the layer aborts on devices that are still alive. Only a thread's own objects
+// are sure to go before the layer's and the driver's.
+struct Farewell {
+  ~Farewell() {
+    if (state->status->inputSize == 0) delete std::exchange(state, nullptr);
+  }
+};
 
 // Such an error is no finding, so libFuzzer must not save the input for it.
 template <typename Body>
@@ -180,6 +187,7 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
     if (options.folder.empty()) prepareEnvironment();
     heap::start(onDamage);
     state = new State(options);
+    static thread_local const Farewell farewell;
     return 0;
   });
 }

@@ -1,15 +1,16 @@
 #include "cli/fuzz_command.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
+#include <cstdlib>
 #include <filesystem>
 #include <iterator>
 #include <string>
 #include <string_view>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "base/errors.hpp"
@@ -116,8 +117,9 @@ double parseDuration(const std::string& text) {
   double total = 0;
   const std::string spelled = text.find_first_not_of("0123456789.") == std::string::npos ? text + "s" : lowercase(text);
   for (const char *next = spelled.data(), *end = next + spelled.size(); next != end && total >= 0;) {
-    double number = -1;
-    next = std::from_chars(next, end, number, std::chars_format::fixed).ptr;
+    char* rest = nullptr;
+    const double parsed = std::strtod(next, &rest);
+    const double number = std::exchange(next, rest) == rest ? -1 : parsed;
     const size_t unit = next == end ? std::string_view::npos : kUnits.find(*next++);
     total = number >= 0 && unit != std::string_view::npos ? total + number * kSeconds[unit] : -1;
   }

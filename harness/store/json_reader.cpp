@@ -1,10 +1,10 @@
 #include "store/json_reader.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <map>
 #include <optional>
 #include <span>
@@ -53,8 +53,9 @@ struct Fields {
   static void read(const Node& node, uint32_t& value) { value = node.number(); }
   static void read(const Node& node, uint64_t& value) { value = node.wideNumber(); }
   static void read(const Node& node, double& value) {
-    const char* end = node.text.data() + node.text.size();
-    if (node.text.empty() || std::from_chars(node.text.data(), end, value).ptr != end || !(value >= 0 && value < 1e12))
+    char* end = nullptr;
+    value = std::strtod(node.text.c_str(), &end);
+    if (node.text.empty() || *end != 0 || !(value >= 0 && value < 1e12))
       node.fail(sprint("'{}' must be a number that is not negative", node.key));
   }
   template <typename Value>

@@ -11,7 +11,7 @@ import unittest
 import zipfile
 from pathlib import Path
 
-from support import BUILD, DESCRY, REFERENCE, SOURCE, Test, reference
+from support import BUILD, DESCRY, REFERENCE, SOURCE, WRAPPER, Test, reference, wrapped
 
 QUERY = BUILD / "bin" / "descry-fuzz-query"
 PARSERS = BUILD / "bin" / "descry-fuzz-parsers"
@@ -85,7 +85,7 @@ class Campaign(Test):
         clang = re.search("DESCRY_CLANG:FILEPATH=(.*)", (BUILD / "CMakeCache.txt").read_text())[1]
         runtimes = [self.descry(f"-print-file-name=libclang_rt.asan{suffix}.so", program=clang).stdout.strip()
                     for suffix in ["", f"-{platform.machine()}"]]
-        self.descry("-shared", "-fPIC", "-O1", "-fsanitize=fuzzer-no-link,address", "-shared-libasan", "-o", "shim.so",
+        self.descry("-shared", "-fPIC", "-O1", "-g", "-fsanitize=fuzzer-no-link,address,shift", "-shared-libasan", "-o", "shim.so",
                     f'-DINNER="{REFERENCE.parent}/libdescry-reference-driver.so"', "-x", "c",
                     SOURCE / "harness/tests/data/instrumented_driver.c", program=clang)
         manifest = self.write("shim.json", REFERENCE.read_text().replace("libdescry-reference-driver.so", "shim.so"))
@@ -93,14 +93,48 @@ class Campaign(Test):
 
         alone = self.descry("-runs=1", program=QUERY, env={**env, "VK_DRIVER_FILES": str(manifest)})
         self.assertRegex(alone.stderr, r"Loaded \d+ modules")
-        results = self.fuzz(*UNTIL_FOUND, "--target", "query", "--driver", manifest,
-                            *(f"--env={name}={value}" for name, value in env.items()), status=1)
-        (finding,) = [f for f in results["findings"] if f["blame"] == "driver"]
-        self.assertIn("heap-buffer-overflow", finding["stderr"])
+        driver = ["--driver", manifest, *(f"--env={name}={value}" for name, value in env.items())]
+        # A campaign goes on past what it has found.
+        for _ in range(2):
+            results = self.fuzz(*UNTIL_FOUND, "--target", "query", *driver, status=1)
+        findings = {f["symptom"]: f for f in results["findings"] if f["blame"] == "driver"}
+        self.assertEqual(set(findings), {"asan:heap-buffer-overflow", "ubsan:invalid-shift-exponent"})
+        self.assertIn("heap-buffer-overflow", findings["asan:heap-buffer-overflow"]["stderr"])
+        for finding in findings.values():
+            self.assertEqual(finding["reproducer_status"], "verified")
+            self.assertIn("query", finding["frames"][0])
+
+    def test_one_cause_that_breaks_many_rules_is_one_entry_with_a_folder(self):
+        faulty = ["--target", "query", *reference("max_never_written", "creation_crashes_on_empty")]
+        process = self.start("--time", "10m", *faulty)
+        self.wait_until(lambda: len(self.records()) >= 2)
+        process.send_signal(signal.SIGINT)
+        process.wait()
+        results = self.fuzz("--time", "3s", *faulty, status=1)
+        findings = [f for f in results["findings"] if f["blame"] == "driver"]
+        self.assertEqual(sorted(f["outcome"] for f in findings), ["crash", "wrong_answer"])
+        for finding in findings:
+            self.assertIn(finding["title"], (Path(finding["folder"]) / "report.md").read_text())
+
+    def test_a_program_finds_a_fault_in_contents_from_nothing(self):
+        def lavapipe(fault):
+            return ["--driver", WRAPPER, *(f"--env={name}={value}" for name, value in wrapped(fault).items() if name[:3] != "VK_")]
+
+        results = self.fuzz(*UNTIL_FOUND, "--target", "program", *lavapipe("template_ignores_array_element"), status=1)
+        (finding,) = [f for f in results["findings"] if f["blame"] == "driver" and not f["expected"]]
+        self.assertEqual((finding["rule"], finding["reproducer_status"]), ("steps.read_back", "verified"))
+        self.descry("run", finding["case_file"], "--rule", finding["rule"], *lavapipe(""), status=0)
+
+    def test_a_folder_of_the_first_release_is_resumed(self):
+        record = self.write(f"out/{DEVICE}/findings/max_zero_without_variable_85641754.finding",
+                            (SOURCE / "harness/tests/samples/record-1.finding").read_text())
+        results = self.fuzz("--time", "1s", "--target", "query", *reference("max_never_written"), status=1)
+        self.assertTrue(list(self.folder.glob(f"out/{DEVICE}/*/{record.name}")))
+        self.assertTrue(results["findings"])
 
     def test_a_conformant_driver_passes_and_foreign_files_are_skipped(self):
         foreign = [self.write(f"out/{DEVICE}/corpus/query/{name}", text)
-                   for name, text in [("text", "hello"), ("cut", b"DSCY\x01\x00"), ("later", b"DSCY\x02\x00")]]
+                   for name, text in [("text", "hello"), ("cut", b"DSCY\x01\x00"), ("later", b"DSCY\x03\x00")]]
         self.write(f"out/{DEVICE}/inbox/broken.finding", "[")
         results = self.fuzz("--time", "2s", "--target", "query", *reference(), status=0)
         self.assertEqual([f for f in results["findings"] if f["blame"] != "layer"], [])
@@ -181,6 +215,16 @@ class Targets(Test):
         loaded = [line.split()[-1] for line in done.stderr.splitlines() if "calling init:" in line]
         for name in ["libvulkan.so", "libVkLayer_khronos_validation", "libdescry-reference-driver"]:
             self.assertEqual({Path(path).resolve().parent for path in loaded if name in path}, {out / "vulkan"}, name)
+
+    def test_a_project_for_oss_fuzz_needs_nothing_outside_its_folder(self):
+        script = SOURCE / "fuzz/oss-fuzz/new-project.sh"
+        self.descry("https://example.org/a; id", "team@example.org", "project", program=script, status=2)
+        self.descry("https://example.org/descry.git", "team@example.org", "project", program=script)
+        dockerfile = (self.folder / "project/Dockerfile").read_text()
+        self.assertIn("RUN git clone --depth 1 https://example.org/descry.git $SRC/descry\n", dockerfile)
+        self.assertEqual(re.findall(r"^COPY (\S+)", dockerfile, re.M), ["build.sh"])
+        self.assertTrue(os.access(self.folder / "project/build.sh", os.X_OK))
+        self.assertIn('main_repo: "https://example.org/descry.git"', (self.folder / "project/project.yaml").read_text())
 
     def test_the_layer_target_keeps_off_the_known_defects_of_the_layer(self):
         done = self.descry("-seed=1", "-runs=100000", program=QUERY.with_name("descry-fuzz-layer"), env={"VK_DRIVER_FILES": str(REFERENCE)})

@@ -1,4 +1,4 @@
-// Passes every call on to the driver at INNER. Its query overruns a buffer by so little that only a sanitizer notices.
+// Passes every call on to the driver at INNER. Its query has two bugs that only a sanitizer notices.
 #include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +13,8 @@ static void query(VkDevice device, const VkDescriptorSetLayoutCreateInfo* info, 
   volatile char* seen = malloc(2);
   for (uint32_t i = 0; i < info->bindingCount && i < 3; ++i)
     if (info->pBindings[i].descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER) seen[i] = 1;
+  for (uint32_t i = 0; i < info->bindingCount; ++i)
+    if (info->pBindings[i].descriptorType == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT) seen[0] = (char)(1U << info->pBindings[i].binding);
   free((void*)seen);
   innerQuery(device, info, support);
 }

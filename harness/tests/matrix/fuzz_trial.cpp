@@ -1,12 +1,28 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <string>
 
 #include "base/text.hpp"
 #include "campaign/campaign.hpp"
 #include "matrix.hpp"
 
 namespace descry {
+namespace {
+
+// The wrapped driver has bugs of its own, so a finding only counts if its reproducer needs the fault.
+bool showsTheFault(Trial& trial, const fuzz::Discovery& discovery, const TargetOptions& options) {
+  if (discovery.example.level == Level::Warn) return true;
+  std::string problem = "has no verified reproducer";
+  if (discovery.bug.reproducerStatus == "verified")
+    forEachTarget(options, [&](Target& target) {
+      problem = problemWith(discovery.reproducer, trial, discovery.example, target, false);
+    });
+  if (!problem.empty()) trial.remark += sprint("{} {}. ", discovery.caseFile.string(), problem.substr(0, 200));
+  return problem.empty();
+}
+
+}  // namespace
 
 void fuzzTrial(Trial& trial, const TargetOptions& target, double seconds) {
   const std::filesystem::path folder =
@@ -18,7 +34,7 @@ void fuzzTrial(Trial& trial, const TargetOptions& target, double seconds) {
                                 .seed = 1,
                                 .seeds = false,
                                 .failFast = trial.isFault(),
-                                .strictness = {.warnings = trial.isFault()}};
+                                .strictness = {.warnings = trial.isFault() && !trial.wrapped}};
   trial.fuzzed = true;
   // A personality may draw warnings of its own, so the campaign goes on after one that is not the fault's.
   do {
@@ -26,15 +42,19 @@ void fuzzTrial(Trial& trial, const TargetOptions& target, double seconds) {
     if (!results.untestable.empty()) trial.error = results.untestable[0].error;
     for (const fuzz::Discovery& discovery : results.findings) {
       const Finding& finding = discovery.example;
-      const bool disputed = finding.symptom == "refused_disputed" && allRules()[finding.rule].id != trial.rule;
-      if (finding.blame == Blame::Driver ? !disputed : !trial.isFault() && finding.blame == Blame::Suite)
-        (finding.level == Level::Fail ? trial.caughtBy : trial.warnedBy).emplace(allRules()[finding.rule].id);
+      const std::string rule(allRules()[finding.rule].id);
+      const bool ofDriver =
+          finding.blame == Blame::Driver && (finding.symptom != "refused_disputed" || rule == trial.rule);
+      if (discovery.bug.summary.expected) continue;
+      if (trial.isFault() ? ofDriver && showsTheFault(trial, discovery, target)
+                          : ofDriver || finding.blame == Blame::Suite)
+        (finding.level == Level::Fail ? trial.caughtBy : trial.warnedBy).insert(rule);
     }
     options.seconds -= results.seconds;
     ++options.seed;
   } while (trial.isFault() && !trial.passed() && trial.error.empty() && options.seconds >= 1);
   // What accuses a personality is worth a look.
-  if (trial.isFault() || trial.passed()) std::filesystem::remove_all(folder);
+  if (trial.remark.empty() && (trial.isFault() || trial.passed())) std::filesystem::remove_all(folder);
 }
 
 }  // namespace descry

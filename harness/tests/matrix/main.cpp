@@ -2,9 +2,11 @@
 // [GLOB...]
 //
 // Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
+// The globs `wrapped` and `personalities` stand for the faults over a real driver, and for all personalities.
 // Each fault's reproducer is tried too, and left in reference/reproducers/.
 // --short runs only the rule that ought to catch a fault, up to its first finding, and each personality on a sample.
 // --fuzz runs a campaign in place of the tables, and takes in the faults that only the fuzzer is meant to find.
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cstddef>
@@ -72,12 +74,11 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
     trials.push_back({.name = std::string(personality.name),
                       .environment = {sprint("{}={}", reference::kPersonalityVariable, personality.name)}});
   for (const std::string_view name : reference::kWrapperPersonalities) {
-    if (arguments.fuzzSeconds > 0) break;
     trials.push_back({.name = std::string(name), .environment = arguments.wrapped, .wrapped = true});
     trials.back().environment.push_back(sprint("{}={}", reference::kPersonalityVariable, name));
   }
   for (const reference::FaultInfo& fault : reference::faults()) {
-    if (arguments.fuzzSeconds > 0 ? fault.needsWrapper() : fault.deep && arguments.globs.empty()) continue;
+    if (fault.deep && arguments.fuzzSeconds == 0 && arguments.globs.empty()) continue;
     // A queue is given half a minute, twice. The test cli/full_queue waits for that beside the others.
     if (fault.hangs && fault.needsWrapper() && arguments.globs.empty()) continue;
     Trial& trial = trials.emplace_back(
@@ -89,7 +90,10 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
     trial.environment.push_back(sprint("{}={}", reference::kFaultsVariable, fault.name));
   }
   if (!arguments.globs.empty())
-    std::erase_if(trials, [&](const Trial& trial) { return !anyGlobMatches(arguments.globs, trial.name); });
+    std::erase_if(trials, [&](const Trial& trial) {
+      const char* family = !trial.isFault() ? "personalities" : trial.wrapped ? "wrapped" : "";
+      return !anyGlobMatches(arguments.globs, trial.name) && std::ranges::count(arguments.globs, family) == 0;
+    });
   if (trials.empty()) throw InputError("no fault or personality has such a name");
   return trials;
 }
@@ -128,13 +132,13 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     options.target.timeout = 1;
     options.target.memoryBudget = uint64_t{256} << 20;
   }
-  if (arguments.fuzzSeconds > 0) return fuzzTrial(trial, options.target, static_cast<double>(arguments.fuzzSeconds));
-  // The wrapper changes only writes, copies and dispatches, and no other rule makes any.
-  if (trial.wrapped) options.rules = ruleIds(rulesWith(Rule::kShaders));
   if (trial.wrapped && arguments.wrapped.empty()) {
     trial.error = "this needs --wrap, with the library of a driver that runs shaders";
     return;
   }
+  if (arguments.fuzzSeconds > 0) return fuzzTrial(trial, options.target, static_cast<double>(arguments.fuzzSeconds));
+  // The wrapper changes only writes, copies and dispatches, and no other rule makes any.
+  if (trial.wrapped) options.rules = ruleIds(rulesWith(Rule::kShaders));
   if (trial.isFault()) {
     RunOptions targeted = options;
     targeted.rules = {trial.rule};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <set>
 #include <string>
 #include <vector>
@@ -22,6 +23,7 @@ struct Trial {
   std::set<std::string> caughtBy;
   std::set<std::string> warnedBy;
   std::string error;
+  std::string remark;         // On findings of a campaign that did not count.
   std::vector<size_t> lines;  // Of each reproducer that was tried, unless it needs a shader.
   size_t reproducers = 0;
   double seconds = 0;
@@ -33,8 +35,10 @@ struct Trial {
 // A campaign from an empty corpus: on a fault up to its first finding, and on a personality to the end.
 void fuzzTrial(Trial& trial, const TargetOptions& target, double seconds);
 
-// Reduces a finding of the fault, and compiles its reproducer. That must fail with the fault for the stated reason,
-// pass without it, and accuse no personality. What goes wrong becomes the trial's error.
+// Compiles a reproducer. It must fail with the fault for the stated reason, pass without it, and accuse no personality.
+std::string problemWith(const std::filesystem::path& source, const Trial& trial, const Finding& finding,
+                        const Target& target, bool everyPersonality);
+// Reduces a finding of the fault. A problem with its reproducer becomes the trial's error.
 void tryReproducer(Trial& trial, const Finding& finding, const Target& target, bool everyPersonality);
 // Prints the matrix. Returns whether it is full. With `everyFault`, each rule must have caught something.
 bool report(const std::vector<Trial>& trials, bool everyRule, bool everyFault);

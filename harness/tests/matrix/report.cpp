@@ -34,7 +34,7 @@ void printTrial(const Trial& trial) {
                               : trial.isFault()      ? "MISSED by " + trial.rule
                                                      : "ACCUSED";
   line(sprint("{:<48}{:5.1f} s  {}  {}{}", trial.name, trial.seconds, verdict, join(rules, " "),
-              trial.error.empty() ? "" : "  " + trial.error));
+              trial.error.empty() && trial.remark.empty() ? "" : "  " + trial.error + trial.remark));
 }
 
 bool printRule(const Rule& rule, const std::vector<Trial>& trials, bool everyRule) {

@@ -25,6 +25,8 @@ bool declinesByName(const ChildResult& ran) {
          !anyGlobMatches({"*to succeed*", "*needs a device*", "*more memory*", "*the driver that showed*"}, ran.output);
 }
 
+}  // namespace
+
 std::string problemWith(const std::filesystem::path& source, const Trial& trial, const Finding& finding,
                         const Target& target, bool everyPersonality) {
   const std::string program = std::filesystem::path(source).replace_extension().string();
@@ -51,8 +53,6 @@ std::string problemWith(const std::filesystem::path& source, const Trial& trial,
   }
   return {};
 }
-
-}  // namespace
 
 void tryReproducer(Trial& trial, const Finding& finding, const Target& target, bool everyPersonality) {
   // The run that found it has ended.

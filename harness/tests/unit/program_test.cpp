@@ -136,6 +136,7 @@ TEST(Wire, AJobComesBackWhole) {
                    anyFinding(),
                    {anyCrash()},
                    anyFlag(),
+                   anyFlag(),
                    anyFlag()},
                   {{anyCase(), {below(200)}, {anyCrash()}}},
                   anyProgram(),
@@ -146,11 +147,12 @@ TEST(Wire, AJobComesBackWhole) {
     const auto& [c, rules, own] = tasks.at(0);
     RC_ASSERT(c == job.tasks[0].c && rules == job.tasks[0].rules && same(own.at(0), job.tasks[0].crashes[0]));
     const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes, notes,
-                 drops] = settings;
+                 drops, hurried] = settings;
     const Settings& s = job.settings;
     RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, notes, drops) ==
               std::tie(s.device, s.layer, s.costly, s.deep, s.readBack, s.layerRulesAlone, s.wholeRecord,
                        s.memoryBudget, s.timeout, s.noShaders, s.notesSurvivors, s.dropsCommands));
+    RC_ASSERT(hurried == s.hurried);
     RC_ASSERT(same(fatal.value(), *s.fatalDispatch) && same(crashes.at(0), s.crashes[0]));
   }));
 }

@@ -36,8 +36,9 @@ TEST(Stored, DamagedResultsAreReadOrRefusedByLine) {
   }));
 }
 
-TEST(Stored, TheRecordOfFormat1ReadsBack) {
-  EXPECT_EQ(fuzz::textOf(fuzz::parseRecord(sample("record-1.finding"), "test")), sample("record-1.finding"));
+TEST(Stored, TheRecordOfEachFormatReadsBack) {
+  for (const char* name : {"record-1.finding", "record-2.finding"})
+    EXPECT_EQ(fuzz::textOf(fuzz::parseRecord(sample(name), "test")), sample(name));
 }
 
 TEST(Import, ADamagedCaptureGivesAValidCaseFile) {
