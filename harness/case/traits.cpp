@@ -59,7 +59,15 @@ bool isEmpty(const Pool& pool) {
   return pool.inlineBindings == 0 && std::ranges::all_of(pool.sizes, isDynamic, &PoolSize::type);
 }
 
-uint32_t poolFlags(const Case& c) { return c.pool ? c.pool->flags : c.poolStyle.flags; }
+uint32_t poolFlags(const Case& c) {
+  const bool frees = c.usesSets() && std::ranges::count(c.steps, Step::Kind::Free, &Step::kind) != 0;
+  return c.pool ? c.pool->flags : c.poolStyle.flags | (frees ? kPoolFreeSet : 0);
+}
+
+bool isMixed(const Case& c) {
+  const auto isVariable = [&](const SetRequest& set) { return c.layouts[set.layout].variable() != nullptr; };
+  return std::ranges::any_of(c.batch.sets, isVariable) && !std::ranges::all_of(c.batch.sets, isVariable);
+}
 
 template <typename Subject>
 struct Row {
@@ -152,6 +160,7 @@ constexpr Row<Case> kCaseTraits[] = {
     {"allocates_below_bound", "a set with a variable count below the layout's", SET(variable && count < variable->count)},
     {"ignored_count", "a count other than 0 for a set with no variable binding", SET(!variable && count != 0)},
     {"no_counts", "a batch with no count structure, or an empty one", CASE(!c.batch.sets.empty() && c.batch.counts != Batch::Counts::Given), "no variable counts in the allocation"},
+    {"mixed_batch", "sets with and without a variable binding in one batch", CASE(isMixed(c))},
     {"large_pool", "a pool entry above 65535", CASE(c.pool && std::ranges::any_of(c.pool->sizes, [](const PoolSize& s) { return s.count > kLargeRequest; }))},
     {"empty_pool", "a pool with room for no descriptors but dynamic buffers", CASE(c.pool && isEmpty(*c.pool)), "a pool with no room for descriptors"},
     {"pool_frees", "a pool that allows freeing", CASE((poolFlags(c) & kPoolFreeSet) != 0)},
@@ -169,6 +178,7 @@ constexpr Row<Case> kCaseTraits[] = {
     {"step:draws", "a command for the vertex or the fragment stage", STEP((s.stages & kDrawingStages) != 0), "a command for draws"},
     {"step:maintenance6", "a command of maintenance6", STEP(takesStages(s.spelling))},
     {"step:reuse", "sets that are used, and a step that frees or resets", CASE(c.usesSets() && std::ranges::any_of(c.steps, [](const Step& s) { return !s.usesSets() && s.kind != Step::Kind::Allocate; })), "a set that was freed"},
+    {"step:reset", "sets that are used, and a step that resets their pool", CASE(c.usesSets() && std::ranges::count(c.steps, Step::Kind::Reset, &Step::kind) != 0), "a pool that was reset"},
     {"step:destroy", "a layout that is destroyed early", STEP(s.haste != Haste::None)},
 };
 // clang-format on
@@ -304,6 +314,9 @@ TraitSet withoutImplied(TraitSet traits) {
       {"variable_not_last", "variable_misplaced"},
       {"allocates_below_bound", "variable"},
       {"allocates_zero", "variable"},
+      {"mixed_batch", "variable"},
+      {"mixed_batch", "several_sets"},
+      {"step:reset", "step:reuse"},
       {"mutable_misplaced", "type:mutable"},
       {"many_dynamic_buffers", "array"},
       {"count>=*", "array"},

@@ -158,6 +158,8 @@ std::vector<uint32_t> Contents::sample(size_t set, size_t binding, bool dynamic)
   for (auto edge = edges_.lower_bound({set, binding, 0}); edge != edges_.lower_bound({set, binding + 1, 0}); ++edge)
     elements.insert(std::get<2>(*edge));
   const auto isOutOfTurn = [&](uint32_t element) {
+    // Only a binding of that type has its attachments in the render pass.
+    if (held[element].type == Type::InputAttachment && layout.bindings[binding].type == Type::Mutable) return true;
     for (uint32_t i = 0; held[element].type == Type::InputAttachment && i < element; ++i)
       if (held[i].type != Type::InputAttachment || held[i].resource + 1 != held[i + 1].resource) return true;
     return false;

@@ -184,6 +184,7 @@ bool Series::read(uint32_t setNumber, size_t binding, Access access) {
   if (elements.empty() || expected_.size() + elements.size() > kMostReadings) return false;
 
   if (const op::Target reader{static_cast<uint32_t>(layouts.size() - 1), layout_, to.stages}; !model_.at(reader)) {
+    if (isForBuffers(layouts) && !model_.hasBuffers()) bindBuffers();
     noteBound(reader, {SIZE_MAX});
     add(op::Bind{reader, {SetRef{}}});
   }

@@ -45,12 +45,23 @@ bool areAkin(const Finding& a, const Finding& b) {
   return family(a) == family(b) || (isRefusal(a) && isRefusal(b));
 }
 
+// An update crashes at another place for each type that it writes, but what gave it a bad set came before it.
+bool haveOneBadSet(const Strand& lead, const Strand& other) {
+  static const TraitSet ofTheUpdate = traitFamily("type") | traitFamily("variable_type") |
+                                      (traitFamily("step") & ~TraitSet().set(*findTrait("step:reuse")));
+  const auto isUpdate = [](const Strand& s) {
+    return s.reduction.repeats && s.reduction.finding.call.starts_with("vkUpdateDescriptorSet");
+  };
+  const TraitSet before = distinctive(lead.common) & ~ofTheUpdate;
+  return isUpdate(lead) && isUpdate(other) && before.any() && includes(other.common, before);
+}
+
 // Whether what cures `lead` cures `other` too.
 bool isOneBug(const Strand& lead, const Strand& other) {
   const Finding& first = lead.reduction.finding;
   const Finding& second = other.reduction.finding;
   if (first.blame != second.blame || died(first) != died(second)) return false;
-  if (died(first)) return placeOf(first) == placeOf(second);
+  if (died(first)) return placeOf(first) == placeOf(second) || haveOneBadSet(lead, other);
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
   const TraitSet core = distinctive(lead.common);
   // What only shows far above the counts that the lead needs has a cause of its own.

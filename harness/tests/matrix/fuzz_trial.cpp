@@ -13,8 +13,8 @@ namespace {
 // The wrapped driver has bugs of its own, so a finding only counts if its reproducer needs the fault.
 bool showsTheFault(Trial& trial, const fuzz::Discovery& discovery, const TargetOptions& options) {
   if (discovery.example.level == Level::Warn) return true;
-  std::string problem = "has no verified reproducer";
-  if (discovery.bug.reproducerStatus == "verified")
+  std::string problem = "has no reproducer";
+  if (!discovery.reproducer.empty())
     forEachTarget(options, [&](Target& target) {
       problem = problemWith(discovery.reproducer, trial, discovery.example, target, false);
     });
