@@ -27,8 +27,17 @@ namespace {
 constexpr uint64_t kPlanningBudget = uint64_t{64} << 20;
 // Work is counted in calls, which unlike time repeats exactly. Thorough runs get one for so many of the others'.
 constexpr int64_t kQuickCallsForAThoroughOne = 4;
-constexpr int64_t kCallsInAPipeline = 1000;
 constexpr int64_t kFirstCredit = 200'000;
+
+// Roughly, in queries.
+int64_t costOf(std::string_view call) {
+  constexpr std::pair<std::string_view, int64_t> kCosts[] = {{"LayoutSupport", 1},       {"Pipelines", 2000},
+                                                             {"vkCreateDevice", 20'000}, {"vkCreateDescriptorPool", 60},
+                                                             {"vkQueueSubmit", 150},     {"vkAllocateMemory", 60}};
+  for (const auto& [part, cost] : kCosts)
+    if (call.find(part) != std::string_view::npos) return cost;
+  return 4;
+}
 
 // The slow rules run on one input in so many.
 constexpr uint64_t kSlowShare = 8;
@@ -180,7 +189,7 @@ std::vector<Finding> Engine::run(const Case& c, bool thorough, const std::functi
 void Engine::enter(const char* call) {
   if (call != lastCall_) {
     std::strncpy(status_.call, lastCall_ = call, sizeof status_.call - 1);
-    costOfCall_ = std::string_view(call).ends_with("Pipelines") ? kCallsInAPipeline : 1;
+    costOfCall_ = costOf(call);
   }
   credit_ += settings_.deep ? -costOfCall_ * kQuickCallsForAThoroughOne : costOfCall_;
   guard(call);

@@ -1,6 +1,7 @@
 // A Vulkan device made for a profile, and the calls that operations are made of.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>

@@ -1,6 +1,5 @@
 #include "runner/guarding_monitor.hpp"
 
-#include <cstring>
 #include <string_view>
 #include <utility>
 
@@ -10,8 +9,8 @@
 namespace descry {
 
 bool GuardingMonitor::guard(const char* call) {
-  if (call != operationCall_ && std::strcmp(call, operationCall_) != 0) {
-    const std::string_view name = call;
+  // Of the commands that lead up to a read, only a push makes the driver allocate by a layout.
+  if (const std::string_view name = call; name != operationCall_ && !name.starts_with("vkCmdPushDescriptorSet")) {
     loaded_ |= name == "vkCreateDevice";
     heedUndefinedBehaviour(!loaded_ && *operationCall_ != 0 && name.find("Device") == std::string_view::npos &&
                            name.find("Instance") == std::string_view::npos);

@@ -21,6 +21,7 @@
 #include "judge/tally.hpp"
 #include "report/console.hpp"
 #include "runner/program.hpp"
+#include "runner/shader_trial.hpp"
 #include "runner/target.hpp"
 #include "validity/resolve.hpp"
 #include "validity/usage.hpp"
@@ -35,9 +36,11 @@ struct Family {
 };
 
 std::vector<Family> familiesOf(Target& target) {
+  tryShaders(target, target.settings);
+  const bool takesCommands = target.settings.noShaders.empty() || target.settings.dropsCommands;
   std::vector<Family> families;
   forEachCase(builtInCatalog(), [&](const Table& table, Case c) {
-    if (!table.name.starts_with("usage_")) return;
+    if (!table.name.starts_with("usage_") || (table.name == "usage_use" && !takesCommands)) return;
     auto family = std::ranges::find(families, c.profile, [](const Family& f) { return f.seeds[0].profile; });
     if (family == families.end()) {
       const Job job{.kind = Job::Kind::Start, .settings = target.settings, .program = {c.profile}};

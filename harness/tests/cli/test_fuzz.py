@@ -122,8 +122,10 @@ class Campaign(Test):
 
         results = self.fuzz(*UNTIL_FOUND, "--target", "program", *lavapipe("template_ignores_array_element"), status=1)
         (finding,) = [f for f in results["findings"] if f["blame"] == "driver" and not f["expected"]]
-        self.assertEqual((finding["rule"], finding["reproducer_status"]), ("steps.read_back", "verified"))
-        self.descry("run", finding["case_file"], "--rule", finding["rule"], *lavapipe(""), status=0)
+        self.assertEqual(finding["reproducer_status"], "verified")
+        replay = ["run", finding["case_file"], "--rule", finding["rule"]]
+        self.descry(*replay, *lavapipe("template_ignores_array_element"), status=1)
+        self.descry(*replay, *lavapipe(""), status=0)
 
     def test_a_folder_of_the_first_release_is_resumed(self):
         record = self.write(f"out/{DEVICE}/findings/max_zero_without_variable_85641754.finding",

@@ -5,7 +5,7 @@ import platform
 import unittest
 from pathlib import Path
 
-from support import NEWER_LAYER, Test, findings, reference, tally
+from support import NEWER_LAYER, Test, findings, real_drivers, reference, tally
 
 LAYERS = [[]] + ([["--layer", NEWER_LAYER]] if NEWER_LAYER else [])
 SYSTEM_LAYER = Path("/usr/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json")
@@ -89,7 +89,8 @@ class Layer(Test):
         self.assertEqual(self.layers_loaded("--no-layer", env=inherited), ("", set()))
 
     def test_the_ledger_accounts_for_every_vuid(self):
-        version, states = self.ledger(*LAYERS[-1])
+        # The reference driver takes no commands.
+        version, states = self.ledger(*LAYERS[-1], *real_drivers()["lavapipe"])
         self.assertGreaterEqual(len(states), 65)
         with_case = [state for state in states.values() if state in ("not_run", "tested", "confirmed")]
         self.assertGreaterEqual(len(with_case), 0.95 * len(states))
