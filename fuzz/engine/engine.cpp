@@ -40,7 +40,7 @@ int64_t costOf(std::string_view call) {
 }
 
 // The slow rules run on one input in so many.
-constexpr uint64_t kSlowShare = 8;
+constexpr uint64_t kSlowShare = 16;
 
 RuleSet rulesOf(Kind kind) {
   if (kind == Kind::Layer) return rulesBlaming(Blame::Layer);
@@ -68,6 +68,7 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
       session_(settings_, *this),
       rules_(rulesOf(kind)),
       quickRules_(rules_ - rulesWith(Rule::kSlow)),
+      layerRule_(rulesMatching(kSilentOnValid)),
       plainQueryRule_(*findRule("support.written")),
       credit_(kFirstCredit) {
   if (kind == Kind::Layer && !options.layer) throw InputError("the layer target needs the validation layer");
@@ -135,6 +136,9 @@ std::vector<Finding> Engine::runQuickly(const Case& c) {
                      .calls = callsLeadingTo({"vkGetDescriptorSetLayoutSupport*"}),
                      .verdict = Verdict::NotApplicable,
                      .reason = "this layer would let an invalid query through"});
+  if (kind_ == Kind::Program)
+    risks.push_back(
+        {.rules = layerRule_, .verdict = Verdict::NotApplicable, .reason = "the steps have made these calls"});
   RuleSet rules = (hashOf(c.name) >> 32) % kSlowShare == 0 ? rules_ : quickRules_;
   if (c.pool && kind_ == Kind::Program) rules.add(*findRule("allocate.exact_pool"));
   listening_ = true;

@@ -59,6 +59,7 @@ class Engine final : GuardingMonitor {
   std::optional<Steering> steering_;
   const RuleSet rules_;
   const RuleSet quickRules_;
+  const RuleSet layerRule_;
   const uint32_t plainQueryRule_;
   uint32_t layerRelease_ = 0;
 
