@@ -69,8 +69,10 @@ class StepRepair {
   // The first from `set` on, and round, that suits the set number.
   bool pointAtSetFor(uint32_t& set, uint32_t setNumber) const {
     const auto count = static_cast<uint32_t>(case_.batch.sets.size());
-    for (uint32_t tried = 0; setNumber < usage_.inUse().size() && tried < count; ++tried, ++set)
-      if (case_.layouts[case_.batch.sets[set %= count].layout] == layoutAt(setNumber)) return true;
+    for (uint32_t tried = 0; setNumber < usage_.inUse().size() && tried < count; ++tried, ++set) {
+      set %= count;
+      if (case_.layouts[case_.batch.sets[set].layout] == layoutAt(setNumber)) return true;
+    }
     return false;
   }
 

@@ -70,7 +70,8 @@ class Phrase {
       set = setLike(set, [](const Layout& l) { return !l.has(kHostOnlyPool); });
       steps.push_back({.kind = Copy, .to = {set, b.binding}, .from = from});
     }
-    if (number || (number = bind(set, b))) read(*number, b);
+    if (!number) number = bind(set, b);
+    if (number) read(*number, b);
     // An update may also have run on, or have hit what it should have left alone.
     if (number && random_.oneIn(2)) read(*number, random_.among(layoutOf(set).bindings));
   }
@@ -189,7 +190,8 @@ class Phrase {
   bool use(uint32_t wanted) {
     std::vector<uint32_t> layouts(inUse_.begin(), inUse_.begin() + random_.below(inUse_.size() + 1));
     layouts.push_back(wanted);
-    if (!canUse(e_, case_, layouts) && !canUse(e_, case_, layouts = {wanted})) return false;
+    if (!canUse(e_, case_, layouts)) layouts = {wanted};
+    if (!canUse(e_, case_, layouts)) return false;
     for (uint32_t left = random_.pick({0U, 0U, 1U, 1U, 2U, 2U, 6U}); left > 0; --left) {
       const auto added =
           layouts.insert(random_.oneIn(3) ? layouts.begin() : layouts.end(), random_.below(case_.layouts.size()));

@@ -64,8 +64,9 @@ Matrix::Matrix(std::shared_ptr<const Node> root, const Node& entry) : root_(std:
   if (const Node* exclude = entry.find("exclude"))
     for (const Node* table : scope.list(*exclude)) addExclusion(*table, scope);
   if (const Node* drop = entry.find("drop_invalid")) dropInvalid_ = drop->boolean();
-  if (const Node* share = entry.find("one_in"); share && (oneIn_ = share->number()) == 0)
-    share->fail("'one_in' must be at least 1");
+  const Node* share = entry.find("one_in");
+  if (share) oneIn_ = share->number();
+  if (share && oneIn_ == 0) share->fail("'one_in' must be at least 1");
   if (const Node* cases = entry.find("cases")) declared_ = cases->number();
 }
 

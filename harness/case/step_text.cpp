@@ -76,7 +76,9 @@ struct Reader {
   }
   void stages(uint32_t& value) const {
     const Node* node = table.find("stages");
-    if (node && ((value = scope.flags(*node, kStageNames)) == 0 || (value & ~kReadingStages) != 0))
+    if (!node) return;
+    value = scope.flags(*node, kStageNames);
+    if (value == 0 || (value & ~kReadingStages) != 0)
       node->fail("the stages of a step are among compute, vertex and fragment");
   }
 

@@ -54,12 +54,12 @@ class FindingReducer {
     const Reduction start = best_;
     try {
       // A worker is quicker when it is used again, but then an earlier candidate may have done half of the work.
-      if (!shrink()) return best_;
+      if (!shrink()) return unrepeated();
       afresh_ = true;
       if (!like_.unsteady && !(inTime() && experiment(best_.c))) {
         best_ = start;
         passing_.clear();
-        if (!shrink()) return best_;
+        if (!shrink()) return unrepeated();
       }
       if (options_.calls && !best_.finding.unsteady && !like_.aftermath && reduceCalls()) reduceArguments();
       best_.finished = true;
@@ -79,6 +79,12 @@ class FindingReducer {
   bool inTime() const {
     if (Clock::now() >= deadline_ || hits_ >= options_.mostHits) throw TimeIsUp{};
     return true;
+  }
+
+  // A call may have failed for what its worker did before. Making all calls again and again comes nearest to that.
+  Reduction unrepeated() {
+    if (best_.finding.program && like_.symptom == kCallFailed) best_.finding.program->rounds = 2;
+    return best_;
   }
 
   // False when the finding does not come back.

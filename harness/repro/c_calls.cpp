@@ -203,7 +203,7 @@ class Calls {
 
   bool died() const { return finding_.outcome != Outcome::WrongAnswer; }
   // The damage added up over many cases, and this one only came last.
-  bool repeats() const { return died() && (finding_.unsteady || program_.rounds > 1); }
+  bool repeats() const { return (died() && finding_.unsteady) || program_.rounds > 1; }
   bool isLast() const { return ref_ + 1 == operations_.size(); }
   bool isNamed(Kind kind) const {
     return std::ranges::any_of(program_.check,

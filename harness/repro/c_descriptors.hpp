@@ -15,7 +15,7 @@
 namespace descry {
 
 template <typename Range, typename Text>
-std::string listOf(const Range& values, Text text, const char* separator = ", ") {
+std::string listOf(const Range& values, const Text& text, const char* separator = ", ") {
   std::vector<std::string> texts;
   texts.reserve(values.size());
   for (const auto& value : values) texts.push_back(text(value));

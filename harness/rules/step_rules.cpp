@@ -202,9 +202,11 @@ class Steps {
     };
     if (step.kind == Read) {
       const Access access = step.access == Access::Store && !stores ? Access::Load : step.access;
-      for (const uint32_t stage : {kComputeStage, kVertexStage, kFragmentStage})
-        if ((series.stages = step.stages & stage) != 0 && !series.read(step.to.set, rankOf(step), access))
+      for (const uint32_t stage : {kComputeStage, kVertexStage, kFragmentStage}) {
+        series.stages = step.stages & stage;
+        if (series.stages != 0 && !series.read(step.to.set, rankOf(step), access))
           leaveOut(index, "what it would read is not bound, or is undefined");
+      }
       return;
     }
     std::vector<Series::Pushed> writes;

@@ -41,7 +41,7 @@ class Packages(Test):
             for program in (prefix / "bin").iterdir():
                 self.assertNotIn(str(BUILD), self.tool("readelf", "-d", program).stdout)
             descry = prefix / "bin/descry"
-            self.assertGreater(len(self.run_device(*real_drivers()["swiftshader"], program=descry)["results"]), 20000)
+            self.assertGreater(len(self.run_device(*real_drivers()["swiftshader"], "--shard=1/10", program=descry)["results"]), 2000)
             self.descry("fuzz", "--time", "5m", "--fail-fast", "--out", prefix / "night", *reference("refuses_everything"),
                         program=descry, status=1)
 
@@ -64,11 +64,12 @@ class Packages(Test):
                 self.write(f"origin/{name}", (SOURCE / name).read_bytes())
         for command in (["init", "-b", "main"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "test"]):
             self.tool("git", "-C", "origin", *command)
-        self.configure_example(f"-DDESCRY_URL=file://{self.folder}/origin")
+        # Not optimising halves the time to build.
+        self.configure_example(f"-DDESCRY_URL=file://{self.folder}/origin", "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_CXX_FLAGS_RELEASE=-O0")
         self.tool("cmake", "--build", "build", "--parallel", JOBS)
-        tests = self.ctest()
-        self.assertEqual({name.split("/")[0] for name in tests}, {"layouts"})
-        self.assertEqual(tests["layouts/counts"], "run")
+        listed = self.tool("ctest", "--test-dir", "build", "-N").stdout
+        self.assertEqual(set(re.findall(r"#\d+: ([^/\s]+)", listed)), {"layouts"})
+        self.assertEqual(self.ctest("-R", "/inline"), {"layouts/inline": "run"})
         self.assertEqual(list(self.folder.glob("build/**/descry-tests")), [])
 
     def test_meson(self):

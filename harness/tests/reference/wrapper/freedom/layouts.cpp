@@ -70,6 +70,7 @@ Binding describe(const Device& device, const VkDescriptorSetLayoutCreateInfo& in
 void arrange(Layout& layout) {
   const bool padded = style == Style::PaddedOffsets;
   std::vector<Binding*> order;
+  order.reserve(layout.bindings.size());
   for (auto& [number, binding] : layout.bindings) order.push_back(&binding);
   if (padded) std::ranges::reverse(order);
   const auto variable = std::ranges::find_if(order, &Binding::variable);

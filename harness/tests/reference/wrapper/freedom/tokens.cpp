@@ -1,6 +1,7 @@
 // Hands out tokens for descriptors, and turns them back into the real driver's.
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -31,7 +32,7 @@ Token tokenFor(uint32_t index) {
   return token;
 }
 
-std::byte* onHost(VkDeviceAddress address) { return reinterpret_cast<std::byte*>(static_cast<uintptr_t>(address)); }
+std::byte* onHost(VkDeviceAddress address) { return std::bit_cast<std::byte*>(static_cast<uintptr_t>(address)); }
 
 void vkGetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* pInfo, size_t dataSize, void* pDescriptor) {
   Device& device = devices.at(handle);
