@@ -8,7 +8,7 @@ import unittest
 from collections import Counter
 from pathlib import Path
 
-from support import DESCRY, SANITIZED, Test, findings, reference, tally
+from support import DESCRY, Test, findings, reference, tally
 
 EMPTY_THEN_GOOD = '[[case]]\nname = "c"\nbindings = "$b"\nmatrix = { b = { empty = [], good = { type = "sampler" } } }\n'
 HANGS = '[[case]]\nname = "c"\nbindings = [{ type = "sampler", repeat = "$n" }]\nmatrix = { n = [300, 1] }\n'
@@ -33,7 +33,7 @@ class Isolation(Test):
         (group,) = device["groups"]
         self.assertEqual((group["rule"], group["blame"], group["call"]), ("support.creatable", "driver", "vkCreateDescriptorSetLayout"))
         self.assertIn("came back alone", group["example"]["note"])
-        self.assertIn("reference", group["example"]["stderr" if SANITIZED else "backtrace"])
+        self.assertIn("reference", group["example"]["backtrace"])
         self.assertEqual([path.name for path in self.folder.glob("core*")], [])
 
     def test_an_assertion_keeps_its_text(self):
@@ -46,8 +46,7 @@ class Isolation(Test):
         device = self.run_device(self.write("a.toml", EMPTY_THEN_GOOD), *reference("reads_past_bindings"), "--rule", "support.memory_untouched", status=1)
         self.assertNotEqual(device["layer_version"], "")
         self.assertTrue(findings(device, case="c/good", outcome="crash", blame="driver"))
-        if SANITIZED:
-            self.assertIn("AddressSanitizer", device["groups"][0]["example"]["stderr"])
+        self.assertIn("reference", device["groups"][0]["example"]["backtrace"])
 
     def test_a_hang_is_a_timeout(self):
         device = self.run_device(self.write("a.toml", HANGS), *reference("query_index_is_8_bits"), "--timeout", "0.5", status=1)
