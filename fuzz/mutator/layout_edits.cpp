@@ -119,7 +119,6 @@ void reflag(const Editor& e, Layout& layout, Binding&) {
                                 kPushDescriptor, kDescriptorBuffer, kDescriptorBuffer | kPushDescriptor,
                                 kDescriptorBuffer | kEmbeddedImmutableSamplers, kPerStage});
   if (e.allocates && !e.uses && !layout.isAllocatable()) layout.flags = 0;
-  if (e.uses && e.random.oneIn(4)) layout.flags = e.random.pick({kPushDescriptor, kDescriptorBuffer});
   if (e.device.has(Feature::VK_NV_device_generated_commands_compute_) && e.random.oneIn(8))
     layout.flags |= kIndirectBindable;
   for (Binding& b : layout.bindings) {

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
+#include <vector>
 
 #include "mutator/edits.hpp"
 #include "validity/usage.hpp"
@@ -20,12 +22,35 @@ void edit(const Editor& e, Case& c) {
     e.allocates&& e.random.oneIn(2) ? editAllocation(e, c) : editLayout(e, e.random.among(c.layouts));
 }
 
+// Pushes, descriptor buffers and embedded samplers each need several things to agree, which single edits seldom
+// achieve.
+void changeWayOfUse(const Editor& e, Case& c) {
+  const uint32_t way =
+      e.random.pick({kPushDescriptor, kPushDescriptor, kPushDescriptor, kDescriptorBuffer, kEmbeddedImmutableSamplers});
+  std::erase_if(c.layouts, [&](const Layout& l) { return l.has(kPushDescriptor | kEmbeddedImmutableSamplers); });
+  const uint32_t housing = way != kPushDescriptor || e.random.oneIn(6) ? kDescriptorBuffer : 0;
+  for (Layout& layout : c.layouts) layout.flags = housing != 0 ? housing : layout.flags & ~kDescriptorBuffer;
+  if (way == kDescriptorBuffer && !c.layouts.empty()) return;
+  Layout added = someLayout(e);
+  added.flags = way | housing;
+  const bool samples = way == kEmbeddedImmutableSamplers || e.random.oneIn(4);
+  for (Binding& b : added.bindings) {
+    b.flags = 0;
+    if (samples)
+      b = {.binding = b.binding, .count = b.count, .type = Type::CombinedImageSampler, .samplers = Samplers::Plain};
+    if (way == kEmbeddedImmutableSamplers) b.type = Type::Sampler, b.count = 1;
+  }
+  if (e.random.oneIn(2)) e.random.shuffle(added.bindings);
+  c.layouts.resize(e.random.below(std::min(c.layouts.size() + 1, kMostLayouts)));
+  c.layouts.push_back(std::move(added));
+}
+
 void editProgram(const Editor& e, Case& c) {
   // Other layouts need other pipelines, each of which costs as much as many inputs.
   const bool keepsLayouts = c.usesSets() && !e.random.oneIn(8);
-  if (!keepsLayouts) edit(e, c);
+  if (!keepsLayouts) !c.layouts.empty() && e.random.oneIn(4) ? changeWayOfUse(e, c) : edit(e, c);
   if (!keepsLayouts || c.pool) repair(e, c);
-  for (uint32_t left = c.usesSets() ? e.random.pick({1U, 1U, 2U}) : 3; left > 0; --left) editSteps(e, c);
+  for (uint32_t left = keepsLayouts ? e.random.pick({1U, 1U, 2U}) : 3; left > 0; --left) editSteps(e, c);
 }
 
 void splice(const Editor& e, Case& c, const Case& donor) {

@@ -92,6 +92,13 @@ class Phrase {
     }
     read(*number, b);
     if (random_.oneIn(2)) reads();
+    if (!random_.oneIn(3)) return;
+    // Each bind point has a pushed set of its own.
+    const uint32_t first =
+        std::exchange(stages_, stages_ == kComputeStage && e_.device.draws ? kFragmentStage : kComputeStage);
+    supply(*number, 1);
+    stages_ = first;
+    read(*number, b);
   }
 
   void binds() {
@@ -256,9 +263,11 @@ void addPhrase(const Editor& e, Case& c) {
       std::ranges::find_if(c.steps, [](const Step& s) { return s.kind != Allocate && !s.whole; }) - c.steps.begin());
   const size_t place = e.random.oneIn(2) ? c.steps.size() : start + e.random.below(c.steps.size() - start + 1);
   Phrase phrase(e, c, place);
-  (phrase.*e.random.pick({&Phrase::updates, &Phrase::updates, &Phrase::updates, &Phrase::updates, &Phrase::binds,
-                          &Phrase::binds, &Phrase::pushes, &Phrase::pushes, &Phrase::reads, &Phrase::otherLayout,
-                          &Phrase::buffers, e.random.oneIn(2) ? &Phrase::reuse : &Phrase::submit}))();
+  const bool pushes = std::ranges::any_of(c.layouts, [](const Layout& l) { return l.has(kPushDescriptor); });
+  const auto usual = pushes ? &Phrase::pushes : &Phrase::updates;
+  (phrase.*e.random.pick({usual, usual, usual, &Phrase::updates, &Phrase::binds, &Phrase::binds, &Phrase::pushes,
+                          &Phrase::pushes, &Phrase::reads, &Phrase::otherLayout, &Phrase::buffers,
+                          e.random.oneIn(2) ? &Phrase::reuse : &Phrase::submit}))();
   c.steps.insert(c.steps.begin() + static_cast<std::ptrdiff_t>(place), phrase.steps.begin(), phrase.steps.end());
 }
 

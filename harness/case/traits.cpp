@@ -64,6 +64,12 @@ uint32_t poolFlags(const Case& c) {
   return c.pool ? c.pool->flags : c.poolStyle.flags | (frees ? kPoolFreeSet : 0);
 }
 
+bool changesPipelineLayout(const Case& c) {
+  const auto first = std::ranges::find_if(
+      c.steps, [](const Step& s) { return s.kind == Step::Kind::Bind || s.kind == Step::Kind::Push; });
+  return std::any_of(first, c.steps.end(), [](const Step& s) { return s.kind == Step::Kind::Use; });
+}
+
 bool isMixed(const Case& c) {
   const auto isVariable = [&](const SetRequest& set) { return c.layouts[set.layout].variable() != nullptr; };
   return std::ranges::any_of(c.batch.sets, isVariable) && !std::ranges::all_of(c.batch.sets, isVariable);
@@ -174,6 +180,7 @@ constexpr Row<Case> kCaseTraits[] = {
     {"step:whole_size", "a step that writes VK_WHOLE_SIZE", STEP(s.filling == Filling::WholeSize), "VK_WHOLE_SIZE"},
     {"step:after_bind", "an update of a set after it was bound", CASE(hasUpdateAfterBind(c))},
     {"step:later_set", "a command at a set number above 0", STEP((s.kind == Bind || s.kind == Push) && (s.to.set > 0 || s.sets.size() > 1)), "a set number above 0"},
+    {"step:other_layout", "another pipeline layout after a set was bound or pushed", CASE(changesPipelineLayout(c)), "a change of pipeline layout"},
     {"step:offsets", "dynamic offsets other than 0", STEP(s.shift > 0)},
     {"step:draws", "a command for the vertex or the fragment stage", STEP((s.stages & kDrawingStages) != 0), "a command for draws"},
     {"step:maintenance6", "a command of maintenance6", STEP(takesStages(s.spelling))},
