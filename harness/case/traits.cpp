@@ -153,6 +153,11 @@ bool rollsOver(const Case& c, const Step& step) {
     const Binding* b = c.layouts[c.batch.sets[at.set].layout].find(at.binding);
     return b && uint64_t{at.element} + step.count > b->length(c.batch.effectiveCount(at.set));
   };
+  const auto pushesPast = [&](const Layout& layout) {
+    const Binding* b = layout.has(kPushDescriptor) ? layout.find(step.to.binding) : nullptr;
+    return b && uint64_t{step.to.element} + step.count > b->length(0);
+  };
+  if (step.kind == Step::Kind::Push) return std::ranges::any_of(c.layouts, pushesPast);
   return step.isUpdate() && step.count > 0 && (runsPast(step.to) || (step.kind == Step::Kind::Copy && runsPast(step.from)));
 }
 
@@ -174,7 +179,7 @@ constexpr Row<Case> kCaseTraits[] = {
     {"step:copy", "a step that copies", STEP(s.kind == Copy), "a copy"},
     {"step:template", "a step through a template", STEP(s.templated), "a template"},
     {"step:element", "an update or a push that starts after element 0", STEP(s.to.element > 0 || s.from.element > 0), "an update that starts after element 0"},
-    {"step:roll_over", "an update that runs into the next binding", STEP(rollsOver(c, s))},
+    {"step:roll_over", "an update or a push that runs into the next binding", STEP(rollsOver(c, s))},
     {"step:same_call", "several steps in one call", STEP(s.joined)},
     {"step:null", "a step that writes null", STEP(s.filling == Filling::Null), "a null descriptor"},
     {"step:whole_size", "a step that writes VK_WHOLE_SIZE", STEP(s.filling == Filling::WholeSize), "VK_WHOLE_SIZE"},

@@ -40,8 +40,11 @@ std::string DeviceCode::enableFeatures() {
     const FeatureSource& source = featureSources()[i];
     if ((full_.offer.sources >> i & 1) == 0 || !source.suits(program_.profile, api)) continue;
     std::string members;
+    // Beside an extension, a version's structure must also enable what that extension grants.
+    const bool chained = std::ranges::count_if(source.members, take, &FeatureSource::Member::feature) != 0;
     for (const FeatureSource::Member& member : source.members)
-      if (take(member.feature)) members += sprint(", .{} = VK_TRUE", features_.emplace_back(nameOf(member.feature)));
+      if (chained && least_.has(member.feature))
+        members += sprint(", .{} = VK_TRUE", features_.emplace_back(nameOf(member.feature)));
     const bool grants = std::ranges::count_if(source.grants, take) != 0;
     if (members.empty() && !grants && (stages & source.stages) == 0) continue;
 

@@ -70,6 +70,8 @@ struct CommandUsage {
   }
 
   Violations operator()(const op::Push& push) {
+    if (push.packing && push.packing->alias && !device.has(Feature::VK_KHR_descriptor_update_template_))
+      return {{"", "the KHR form of a template", Feature::VK_KHR_descriptor_update_template_}};
     Violations found = common(verbOf(push), push.to, {});
     for (size_t i = 0; found.empty() && i < push.writes.size(); ++i)
       found = violationsOfWrite(push.writes[i], bound.layoutAt(push.to.layout)[push.to.setNumber], 0, device);

@@ -34,7 +34,7 @@ static void find_device(int index, uint32_t vendor_id, uint32_t driver_id, uint3
 }
 
 //@ DEVICE_FUNCTION
-#define DEVICE_FUNCTION(name) ((PFN_##name)vkGetDeviceProcAddr(device, #name))
+#define DEVICE_FUNCTION(name) (NEED(vkGetDeviceProcAddr(device, #name), #name), (PFN_##name)vkGetDeviceProcAddr(device, #name))
 
 //@ offers
 static int offers(const char* name) {

@@ -159,8 +159,11 @@ void vkGetDescriptorSetLayoutSupport(VkDevice device, const VkDescriptorSetLayou
       pSupport->pNext, VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT);
   if (!most || style != Style::SmallestLimits) return;
   for (uint32_t i = 0; i < pInfo->bindingCount; ++i)
-    if (isVariable(*pInfo, i) && pInfo->pBindings[i].descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
+    if (isVariable(*pInfo, i) && pInfo->pBindings[i].descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
       most->maxVariableDescriptorCount = std::min(most->maxVariableDescriptorCount, kInlineSize);
+      // Only a descriptor buffer may be asked for a larger block.
+      if (pInfo->pBindings[i].descriptorCount > kInlineSize) pSupport->supported = VK_FALSE;
+    }
 }
 
 }  // namespace
