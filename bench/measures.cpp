@@ -105,7 +105,7 @@ void fullRuns(const Setup& setup, Figures& figures) {
       two = faster(two, descry("run", driver, {"-j2", "--json", results}));
       one = faster(one, descry("run", driver, {"-j1", "--json", results}));
     }
-    figures.push_back({"Full run on " + name, two.seconds, "s", AtMost, 30});
+    figures.push_back({"Full run on " + name, two.seconds, "s", AtMost, 25});
     figures.push_back(
         {"  the query rules alone", descry("run", driver, onlyQueryRules("-j2"), 3).seconds, "s", AtMost, 3});
     figures.push_back({"  two workers against one", one.seconds / two.seconds, "times", AtLeast, 1.7});
