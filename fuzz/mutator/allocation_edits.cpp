@@ -106,7 +106,8 @@ void spellOutPool(const Editor& e, Case& c) {
       if (type == Type::InlineUniformBlock) ++pool.inlineBindings;
     }
     PoolSize& size = e.random.among(pool.sizes);
-    grow(size.count, unitOf(size.type), 32);
+    // Drivers keep dynamic buffers in host memory, and clear it.
+    grow(size.count, unitOf(size.type), isIn(size.type, kDynamicTypes) ? 21 : 32);
   }
   if (e.random.oneIn(4))
     grow(e.random.oneIn(2) || pool.inlineBindings == 0 ? pool.maxSets : pool.inlineBindings, 1, 17);
