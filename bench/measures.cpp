@@ -93,10 +93,13 @@ void tables(const Setup&, Figures& figures) {
   figures.push_back({"Distinct built-in cases", static_cast<double>(distinct.size()), "cases", AtLeast, 20000});
 }
 
+std::string labelOf(const DriverChoice& driver) {
+  return driver.manifest.empty() ? "the installed drivers" : fs::path(driver.manifest).stem().string();
+}
+
 void fullRuns(const Setup& setup, Figures& figures) {
   for (const DriverChoice& driver : setup.drivers) {
-    const std::string name =
-        driver.manifest.empty() ? "the installed drivers" : fs::path(driver.manifest).stem().string();
+    const std::string name = labelOf(driver);
     const std::string results = (setup.scratch / "full.json").string();
     // In turns, so that a slow spell of the machine falls on both sides of the ratio.
     Cost one{.seconds = kPatience};
@@ -180,7 +183,7 @@ void fuzzing(const Setup& setup, Figures& figures) {
     fs::copy(setup.corpus, mature);
   figures.push_back({"  up to 600 bindings, on a mature corpus", query(mature).value, "runs/s"});
   for (const DriverChoice& driver : setup.drivers) {
-    const std::string name = fs::path(driver.manifest).stem().string();
+    const std::string name = labelOf(driver);
     figures.emplace_back(fuzzRate(setup, driver, fuzz::Kind::Program, setup.scratch / ("programs-" + name))).name =
         "Program fuzz target on one core, from nothing, on " + name;
   }

@@ -154,7 +154,7 @@ std::vector<Finding> Engine::runThoroughly(const Case& c) {
   std::vector<Finding> findings = session_.run(c, everyRule() - reading).findings;
   // All of them would take longer than a call may.
   const Case one{.name = c.name, .profile = c.profile, .layouts = {c.layouts[hashOf(c.name) % c.layouts.size()]}};
-  std::ranges::move(session_.run(c.layouts.size() == 1 ? c : one, reading | rulesMatching(kSilentOnValid)).findings,
+  std::ranges::move(session_.run(c.layouts.size() == 1 ? c : one, reading | layerRule_).findings,
                     std::back_inserter(findings));
   setDepth(false);
   return findings;

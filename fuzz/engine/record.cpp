@@ -18,6 +18,7 @@
 #include "program/calls.hpp"
 #include "rules/signature.hpp"
 #include "triage/strands.hpp"
+#include "triage/trigger.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -54,7 +55,7 @@ uint64_t kindOf(const Finding& finding) {
 
 bool Record::covers(const Finding& other) const {
   const TraitSet needed = finding.outcome == Outcome::WrongAnswer ? hallmarkOf(core) : core;
-  return state != State::Gone && state != State::Unrepeated && (needed & ~other.traits).none() &&
+  return state != State::Gone && state != State::Unrepeated && includes(other.traits, needed) &&
          repeats(other, finding, Frames::Ignore);
 }
 

@@ -27,7 +27,7 @@ void edit(const Editor& e, Case& c) {
 void changeWayOfUse(const Editor& e, Case& c) {
   const uint32_t way =
       e.random.pick({kPushDescriptor, kPushDescriptor, kPushDescriptor, kDescriptorBuffer, kEmbeddedImmutableSamplers});
-  std::erase_if(c.layouts, [&](const Layout& l) { return l.has(kPushDescriptor | kEmbeddedImmutableSamplers); });
+  std::erase_if(c.layouts, [](const Layout& l) { return !hasSets(l); });
   const uint32_t housing = way != kPushDescriptor || e.random.oneIn(6) ? kDescriptorBuffer : 0;
   for (Layout& layout : c.layouts) layout.flags = housing != 0 ? housing : layout.flags & ~kDescriptorBuffer;
   if (way == kDescriptorBuffer && !c.layouts.empty()) return;
@@ -48,7 +48,12 @@ void changeWayOfUse(const Editor& e, Case& c) {
 void editProgram(const Editor& e, Case& c) {
   // Other layouts need other pipelines, each of which costs as much as many inputs.
   const bool keepsLayouts = c.usesSets() && !e.random.oneIn(8);
-  if (!keepsLayouts) !c.layouts.empty() && e.random.oneIn(4) ? changeWayOfUse(e, c) : edit(e, c);
+  if (!keepsLayouts) {
+    if (!c.layouts.empty() && e.random.oneIn(4))
+      changeWayOfUse(e, c);
+    else
+      edit(e, c);
+  }
   if (!keepsLayouts || c.pool) repair(e, c);
   for (uint32_t left = keepsLayouts ? e.random.pick({1U, 1U, 2U}) : 3; left > 0; --left) editSteps(e, c);
 }

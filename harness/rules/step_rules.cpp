@@ -243,8 +243,11 @@ class Steps {
     Series series(scene_);
     series.evenUnread = true;
     series.hurry(haste);
-    for (std::span<const Waiting> rest = waiting_; !rest.empty(); rest = rest.subspan(callLength(rest)))
-      record(series, rest.first(callLength(rest)), stores);
+    for (std::span<const Waiting> rest = waiting_; !rest.empty();) {
+      const size_t length = callLength(rest);
+      record(series, rest.first(length), stores);
+      rest = rest.subspan(length);
+    }
     for (op::Update& late : std::exchange(beforeSubmit_, {})) series.updateBeforeSubmit(std::move(late));
     series.verify("wrong_value", "the case's steps");
   }
