@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 
 #include "base/text.hpp"
 #include "rules/finding.hpp"
@@ -57,6 +58,8 @@ extern "C" void __ubsan_on_report() {
   unsigned line = 0;
   unsigned column = 0;
   describe(&kind, &message, &file, &line, &column, &address);
+  // Adding 0 to a null pointer is defined in C++ and in the next C, and every loop over an empty array does it.
+  if (std::strcmp(kind, "nullptr-with-offset") == 0) return;
   // The runtime would only print it after this has returned.
   std::fprintf(stderr, "%s:%u:%u: runtime error: %s\n", file, line, column, message);
   tell(kUndefinedReport, kind);
