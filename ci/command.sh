@@ -18,7 +18,7 @@ build_and_run() {
   for argument in "$@"; do
     case "$argument" in
       --no-install) no_install=1 && continue ;;
-      --driver | --driver=*) named=1 ;;
+      --driver | --driver=* | --profile | --profile=*) named=1 ;;
       -h | --help)
         echo "Usage: ci/${0##*/} [--no-install] [arguments of '${command[*]}']"
         if [ -x "$root/build/bin/${command[0]}" ]; then exec "$root/build/bin/${command[0]}" "${command[@]:1}" --help; fi

@@ -46,7 +46,7 @@ file(CONFIGURE OUTPUT shaders/all.h CONTENT "${includes}#define DESCRY_SHADERS(X
 file(GLOB sources CONFIGURE_DEPENDS
      base/*.cpp case/*.cpp program/*.cpp validity/*.cpp catalog/*.cpp import/*.cpp device/*.cpp rules/*.cpp
      expectations/*.cpp results/*.cpp judge/*.cpp store/*.cpp report/*.cpp runner/*.cpp reduce/*.cpp repro/*.cpp
-     triage/*.cpp run/*.cpp baseline/*.cpp)
+     triage/*.cpp limits/*.cpp run/*.cpp baseline/*.cpp)
 add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
 target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}

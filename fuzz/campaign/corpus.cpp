@@ -36,7 +36,7 @@ size_t writeSeeds(Kind kind, const fs::path& folder) {
   Catalog corpus;
   for (const EmbeddedFile& file : embeddedFiles())
     if (file.path.starts_with("corpus/"))
-      corpus.tables.push_back({{}, parseCaseFile(file.text, std::string(file.path))});
+      corpus.tables.push_back({{}, parseCaseFile(std::string(file.text), std::string(file.path))});
   const auto unknown = [](const Layout&, size_t) { return std::optional<uint32_t>(); };
   std::set<std::string> seeds;
   forEachCase(corpus, [&](const Table&, Case c) {

@@ -106,10 +106,12 @@ void TargetProcesses::stop() {
   if (failure_) std::rethrow_exception(failure_);
 }
 
-uint64_t TargetProcesses::executions() const {
-  uint64_t total = 0;
-  for (const Job& job : jobs_) total += job.status->executions;
-  return total;
+bool TargetProcesses::collectExecutions(const Job& job) {
+  // A driver's wild write can land in the status, too.
+  constexpr uint64_t kMostSinceALook = 1 << 20;
+  const uint64_t more = job.status->executions.exchange(0);
+  if (more <= kMostSinceALook) executions_ += more;
+  return more > 0;
 }
 
 ChildResult TargetProcesses::runTarget(Kind kind, const EngineOptions& engine,
@@ -138,7 +140,7 @@ TargetProcesses::Shift TargetProcesses::takeShift() {
   return {kind, seconds, shifts_++};
 }
 
-std::optional<ChildResult> TargetProcesses::runShift(const Job& job, const Shift& shift) const {
+std::optional<ChildResult> TargetProcesses::runShift(const Job& job, const Shift& shift, bool& ran) {
   const auto [kind, seconds, number] = shift;
   EngineOptions engine = engine_;
   engine.status = job.statusFile.string();
@@ -146,9 +148,10 @@ std::optional<ChildResult> TargetProcesses::runShift(const Job& job, const Shift
   job.status->inputSize = 0;
   // libFuzzer's own time-out is a signal handler, which can lock up like any other.
   const auto patience = std::chrono::duration<double>(2 * options_.target.timeout + 5);
-  auto isAlive = [&, seen = job.status->executions.load(), since = Clock::now()]() mutable {
-    const uint64_t executions = job.status->executions;
-    if (std::exchange(seen, executions) != executions || job.status->inputSize == 0) since = Clock::now();
+  auto isAlive = [&, since = Clock::now()]() mutable {
+    const bool advanced = collectExecutions(job);
+    ran |= advanced;
+    if (advanced || job.status->inputSize == 0) since = Clock::now();
     return isRunning() && !workers_.traffic->isClearing() && Clock::now() - since < patience;
   };
   const auto amongOthers = workers_.traffic->join();
@@ -158,6 +161,7 @@ std::optional<ChildResult> TargetProcesses::runShift(const Job& job, const Shift
                  sprint("-max_total_time={:.0f}", seconds), "-reload=1", "-reduce_inputs=0",
                  sprint("-mutate_depth={}", mutationsInARow(kind)), folder_.corpus(nameOf(kind)).string()},
                 seconds + kStartSeconds + 2 * options_.target.timeout, isAlive);
+  ran |= collectExecutions(job);
   if (result.ending == ChildResult::Ending::Stopped && workers_.traffic->isClearing()) return std::nullopt;
   return result;
 }
@@ -189,9 +193,9 @@ void TargetProcesses::work(const Job& job) {
   for (int falseStarts = 0; isRunning();) {
     const Shift shift = takeShift();
     const Kind kind = shift.kind;
-    const uint64_t before = job.status->executions;
+    bool ran = false;
     const Clock::time_point start = Clock::now();
-    const std::optional<ChildResult> ended = runShift(job, shift);
+    const std::optional<ChildResult> ended = runShift(job, shift, ran);
     {
       const std::lock_guard lock(mutex_);
       spent_[kind] += std::chrono::duration<double>(Clock::now() - start).count() - shift.seconds;
@@ -205,7 +209,7 @@ void TargetProcesses::work(const Job& job) {
     }
     const std::string failure = sprint("{} stopped:\n{}", programOf(kind).filename().string(), lastLines(result));
     if (result.ending == ChildResult::Ending::Exited && result.status == 2) throw InputError(failure);
-    falseStarts = job.status->executions == before ? falseStarts + 1 : 0;
+    falseStarts = ran ? 0 : falseStarts + 1;
     if (falseStarts == kFalseStarts) throw SetupError(failure);
   }
 }

@@ -41,7 +41,7 @@ class TargetProcesses {
   bool isRunning() const { return !stopping_ && !isInterrupted() && Clock::now() < deadline_; }
   // Rethrows what has stopped a job.
   void stop();
-  uint64_t executions() const;
+  uint64_t executions() const { return executions_; }
 
   // Drops the inputs that add no feedback.
   void minimise(Kind kind, double seconds) const;
@@ -63,7 +63,9 @@ class TargetProcesses {
   // Of the target that is furthest behind its share of the time.
   Shift takeShift();
   // Nothing when it was cut short to let triage have the device to itself.
-  std::optional<ChildResult> runShift(const Job& job, const Shift& shift) const;
+  std::optional<ChildResult> runShift(const Job& job, const Shift& shift, bool& ran);
+  // Returns whether there were any.
+  bool collectExecutions(const Job& job);
   ChildResult runTarget(Kind kind, const EngineOptions& engine, const std::vector<std::string>& arguments,
                         double seconds, const std::function<bool()>& keepGoing) const;
   void handIn(const TargetStatus& status, Kind kind, const ChildResult& result) const;
@@ -76,6 +78,7 @@ class TargetProcesses {
   double secondsOfAShare_ = 0;
 
   std::atomic<bool> stopping_ = false;
+  std::atomic<uint64_t> executions_ = 0;
   std::mutex mutex_;
   uint32_t shifts_ = 0;
   std::map<Kind, double> spent_;  // With what running shifts have been given.

@@ -31,8 +31,8 @@ struct EngineOptions {
 
 // What a target is doing. It is mapped by both, so it outlives a crash.
 struct TargetStatus {
-  std::atomic<uint64_t> executions;
-  std::atomic<bool> mutating;  // The corpus has been loaded.
+  std::atomic<uint64_t> executions;  // Since the campaign last looked.
+  std::atomic<bool> mutating;        // The corpus has been loaded.
   uint32_t rule;
   char call[64];
   char invalid[128];

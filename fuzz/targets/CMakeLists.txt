@@ -50,6 +50,7 @@ elseif(NOT DESCRY_SANITIZERS)
   set(objects "")
   foreach(source harness/case/case_file harness/case/case_reader harness/case/count harness/base/document
           harness/base/json_document harness/import/collector harness/import/fossilize harness/import/gfxreconstruct
+          harness/import/create_info harness/import/pools harness/import/records harness/limits/vulkan_profile
           harness/store/json_reader harness/case/names harness/case/scope harness/base/version harness/expectations/expectation_reader
           fuzz/engine/record fuzz/mutator/input fuzz/targets/parsers)
     cmake_path(GET source FILENAME name)

@@ -9,11 +9,13 @@
 #include <variant>
 
 #include "base/errors.hpp"
+#include "base/json_document.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
 #include "engine/record.hpp"
 #include "expectations/expectations.hpp"
 #include "import/import.hpp"
+#include "limits/standing.hpp"
 #include "mutator/input.hpp"
 #include "report/html.hpp"
 #include "report/junit.hpp"
@@ -36,7 +38,7 @@ void requireRoundTrip(const Case& c) noexcept {
 
 void readCases(std::string_view text) {
   constexpr size_t kMostBindingsWritten = 256;
-  for (const Matrix& matrix : parseCaseFile(text, "input")) {
+  for (const Matrix& matrix : parseCaseFile(std::string(text), "input")) {
     for (const size_t combination : {size_t{0}, matrix.size() - 1}) {
       if (matrix.excludes(combination)) continue;
       Case c = matrix.build(combination);
@@ -70,14 +72,18 @@ void readResults(std::string_view text) {
 void readCapture(std::string_view bytes) {
   std::string text;
   Source source("input", bytes);
-  if (importCapture(source, [&](std::string_view piece) { text += piece; }).cases > 0)
+  if (importCapture(source, [&](std::string_view piece) { text += piece; }).layouts.cases > 0)
     [&]() noexcept { parseCaseFile(text, "imported"); }();
+}
+
+void readProfile(std::string_view text) {
+  for (const VulkanProfile& profile : profilesIn({parseJson(text, "input")})) capabilitiesOf(profile);
 }
 
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  for (const auto read : {readInput, readCases, readExpectations, readRecord, readResults, readCapture}) {
+  for (const auto read : {readInput, readCases, readExpectations, readRecord, readResults, readCapture, readProfile}) {
     try {
       read({reinterpret_cast<const char*>(data), size});
     } catch (const InputError&) {

@@ -51,10 +51,10 @@ constexpr size_t kMaxKeyDepth = 32;
 constexpr size_t kLongestList = 65536;
 constexpr size_t kLongestAxis = 1'000'000;
 
-Node convert(const toml::node& source, const std::shared_ptr<const std::string>& file) {
+Node convert(const toml::node& source, const std::shared_ptr<const std::string>& file, uint32_t linesBefore) {
   Node node{.kind = Node::Kind::Other, .file = file};
-  node.line = std::max(source.source().begin.line, 1U);
-  node.lastLine = std::max(source.source().end.line, node.line);
+  node.line = linesBefore + std::max(source.source().begin.line, 1U);
+  node.lastLine = std::max(linesBefore + source.source().end.line, node.line);
   if (const auto* string = source.as_string()) {
     node.kind = Node::Kind::String;
     node.text = string->get();
@@ -67,13 +67,14 @@ Node convert(const toml::node& source, const std::shared_ptr<const std::string>&
   } else if (const toml::array* array = source.as_array()) {
     node.kind = Node::Kind::Array;
     node.children.reserve(array->size());
-    for (const toml::node& element : *array) node.children.push_back(convert(element, file));
+    for (const toml::node& element : *array) node.children.push_back(convert(element, file, linesBefore));
   } else if (const toml::table* table = source.as_table()) {
     node.kind = Node::Kind::Table;
     std::vector<std::pair<const toml::key*, const toml::node*>> members;
     for (const auto& [key, value] : *table) members.emplace_back(&key, &value);
     std::ranges::sort(members, [](auto a, auto b) { return a.first->source().begin < b.first->source().begin; });
-    for (const auto& [key, value] : members) node.children.emplace_back(convert(*value, file)).key = key->str();
+    for (const auto& [key, value] : members)
+      node.children.emplace_back(convert(*value, file, linesBefore)).key = key->str();
   }
   for (const Node& child : node.children) node.lastLine = std::max(node.lastLine, child.lastLine);
   return node;
@@ -90,13 +91,12 @@ size_t longestListAt(std::string_view text, size_t at) {
 }
 
 // toml++ recurses once for each part of a dotted key, and builds a whole list before anyone can look at its length.
-void refuseExcess(std::string_view text, const std::string& file) {
+void refuseExcess(std::string_view text, const std::string& file, size_t line) {
   struct Bracket {
     size_t limit;
     size_t commas = 0;
   };
   std::vector<Bracket> open;
-  size_t line = 1;
   size_t dots = 0;
   char quote = 0;
   for (size_t i = 0; i < text.size(); ++i) {
@@ -204,13 +204,13 @@ std::string_view asUtf8(std::string_view text, const std::string& file) {
   return text.substr(text.starts_with("\xef\xbb\xbf") ? 3 : 0);
 }
 
-Node parseDocument(std::string_view text, const std::string& file) {
+Node parseDocument(std::string_view text, const std::string& file, uint32_t firstLine) {
   text = asUtf8(text, file);
-  refuseExcess(text, file);
+  refuseExcess(text, file, firstLine);
   try {
-    return convert(toml::parse(text), std::make_shared<const std::string>(file));
+    return convert(toml::parse(text), std::make_shared<const std::string>(file), firstLine - 1);
   } catch (const toml::parse_error& error) {
-    throw InputError(sprint("{}:{}: {}", file, error.source().begin.line, error.description()));
+    throw InputError(sprint("{}:{}: {}", file, firstLine - 1 + error.source().begin.line, error.description()));
   }
 }
 

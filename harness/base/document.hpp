@@ -47,7 +47,8 @@ struct Node {
   std::vector<const Node*> elements() const;
 };
 
-Node parseDocument(std::string_view text, const std::string& file);
+// `firstLine` is where the text starts in its file.
+Node parseDocument(std::string_view text, const std::string& file, uint32_t firstLine = 1);
 
 // Refuses UTF-16, and drops a byte-order mark.
 std::string_view asUtf8(std::string_view text, const std::string& file);

@@ -29,8 +29,10 @@ std::string readFile(const std::string& path, size_t maxBytes) {
   if (!file) throw InputError(sprint("{}: cannot read: {}", path, std::strerror(errno)));
   const auto tooLarge = [&] { return InputError(sprint("{}: larger than the limit of {} MiB", path, maxBytes >> 20)); };
   std::error_code notRegular;
-  if (const uintmax_t size = fs::file_size(path, notRegular); !notRegular && size > maxBytes) throw tooLarge();
+  const uintmax_t whole = fs::file_size(path, notRegular);
+  if (!notRegular && whole > maxBytes) throw tooLarge();
   std::string text;
+  if (!notRegular) text.reserve(whole);
   char buffer[65536];
   while (const size_t size = std::fread(buffer, 1, sizeof buffer, file.get())) {
     if (text.size() + size > maxBytes) throw tooLarge();

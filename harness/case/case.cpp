@@ -29,6 +29,13 @@ Batch Case::pooled() const {
   return part;
 }
 
+Case Case::layoutAlone(uint32_t index) const {
+  Case alone{.name = name, .profile = profile, .layouts = {layouts[index]}};
+  for (const Symbol& symbol : symbols)
+    if (symbol.layout == index) alone.symbols.push_back({0, symbol.index, symbol.count});
+  return alone;
+}
+
 uint64_t hashOf(const Case& c) {
   uint64_t hash = hashOf(c.invalid);
   const auto add = [&](auto... parts) { ((hash = hashed(hash, static_cast<uint64_t>(parts))), ...); };

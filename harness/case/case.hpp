@@ -81,9 +81,10 @@ struct PoolStyle {
   bool operator==(const PoolStyle&) const = default;
 };
 
-// A count that waits for a device: that of a binding, or with `layout` = kInBatch, that of a set.
+// A count that waits for a device: that of a binding, or with these values of `layout`, of a set or a pool size.
 struct Symbol {
   static constexpr uint32_t kInBatch = UINT32_MAX;
+  static constexpr uint32_t kInPool = UINT32_MAX - 1;
 
   uint32_t layout = 0;
   uint32_t index = 0;
@@ -112,6 +113,8 @@ struct Case {
   bool isBuffered(const SetRequest& set) const { return layouts[set.layout].has(kDescriptorBuffer) && usesSets(); }
   // The batch without those.
   Batch pooled() const;
+  // A case of just this layout.
+  Case layoutAlone(uint32_t index) const;
   bool operator==(const Case&) const = default;
 };
 

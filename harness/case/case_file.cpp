@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -43,35 +46,109 @@ std::string labelOf(const Node& value, const Scope& scope) {
   return parts.empty() ? "none" : join(parts, "+");
 }
 
+// Null when the piece holds more than one entry, or anything else.
+std::shared_ptr<const Node> entryIn(const Matrix::File& file, Matrix::Piece piece) {
+  Node root = parseDocument(std::string_view(file.text).substr(piece.offset, piece.length), file.name, piece.line);
+  if (root.children.size() != 1 || root.children[0].children.size() != 1) return nullptr;
+  return std::make_shared<const Node>(std::move(root.children[0].children[0]));
+}
+
+// The first piece is what comes before any entry.
+std::vector<Matrix::Piece> piecesOf(std::string_view text) {
+  std::vector<Matrix::Piece> pieces(1);
+  for (uint32_t at = 0, line = 1; at < text.size(); ++line) {
+    const std::string_view rest = text.substr(at);
+    if (rest.starts_with("[[case]]")) pieces.push_back({at, 0, line});
+    const auto length = static_cast<uint32_t>(std::min(rest.find('\n'), rest.size() - 1) + 1);
+    pieces.back().length += length;
+    at += length;
+  }
+  return pieces;
+}
+
+void checkRoot(const Node& root) {
+  requireFormat(root, kCaseFormat);
+  root.allowKeys({"case", "values", "format"});
+  const Node* values = root.find("values");
+  if (values && !values->is(Node::Kind::Table)) values->fail("'values' must be a table");
+  if (values && values->children.size() > kMaxNamedValues)
+    values->fail(sprint("more values than the limit of {}", grouped(kMaxNamedValues)));
+}
+
+// Nothing for a file whose pieces do not stand alone.
+std::vector<Matrix> pieceByPiece(const std::shared_ptr<Matrix::File>& file) {
+  // Only a string of several lines can hold a line that looks like a header.
+  for (const std::string_view quotes : {R"(""")", "'''"})
+    if (file->text.find(quotes) != std::string::npos) return {};
+  const std::vector<Matrix::Piece> pieces = piecesOf(file->text);
+  file->root = parseDocument(std::string_view(file->text).substr(0, pieces[0].length), file->name);
+  if (file->root.find("case")) return {};
+  checkRoot(file->root);
+  // An entry may use values that come after it, so none is read before all are known to stand alone.
+  const auto entries = std::span(pieces).subspan(1);
+  if (!std::ranges::all_of(entries, [&](Matrix::Piece piece) { return entryIn(*file, piece) != nullptr; })) return {};
+  std::vector<Matrix> matrices;
+  matrices.reserve(entries.size());
+  for (const Matrix::Piece piece : entries) matrices.emplace_back(file, entryIn(*file, piece), piece);
+  return matrices;
+}
+
+std::vector<Matrix> allAtOnce(const std::shared_ptr<Matrix::File>& file) {
+  file->root = parseDocument(file->text, file->name);
+  checkRoot(file->root);
+  std::vector<Matrix> matrices;
+  if (const Node* entries = file->root.find("case"))
+    for (const Node* entry : entries->elements())
+      matrices.emplace_back(file, std::shared_ptr<const Node>(file, entry), Matrix::Piece{});
+  if (matrices.empty()) file->root.fail("the file holds no [[case]]");
+  return matrices;
+}
+
 }  // namespace
 
-Matrix::Matrix(std::shared_ptr<const Node> root, const Node& entry) : root_(std::move(root)), entry_(&entry) {
-  if (!entry.is(Node::Kind::Table)) entry.fail("a case is a table: start it with [[case]]");
-  const Scope scope(root_->find("values"));
-  const Node* name = entry.find("name");
-  if (!name) {
-    readCase(entry, scope);  // A misspelt key says more than a missing one.
-    entry.fail("'name' is missing");
-  }
-  stem_ = name->string();
-  requireNameCharacters(stem_, *name);
-  if (const Node* matrix = scope.find(entry, "matrix")) {
+struct Matrix::Crossing {
+  struct Axis {
+    std::string_view name;
+    std::vector<const Node*> values;
+    std::vector<std::string> labels;
+    size_t stride = 1;
+
+    size_t position(size_t combination) const { return combination / stride % values.size(); }
+  };
+  // An axis, and which of its positions match.
+  using Condition = std::pair<size_t, std::vector<bool>>;
+
+  Crossing(std::shared_ptr<const Node> given, const Scope& scope);
+  void addAxis(const Node& node, const Scope& scope);
+  void addExclusion(const Node& table, const Scope& scope);
+
+  std::shared_ptr<const Node> entry;
+  std::vector<Axis> axes;
+  std::vector<std::vector<Condition>> exclusions;
+  size_t size = 1;
+  size_t oneIn = 1;
+  bool dropInvalid = false;
+  std::optional<size_t> declared;
+};
+
+Matrix::Crossing::Crossing(std::shared_ptr<const Node> given, const Scope& scope) : entry(std::move(given)) {
+  if (const Node* matrix = scope.find(*entry, "matrix")) {
     if (!matrix->is(Node::Kind::Table)) matrix->fail("'matrix' must be a table of axes");
     for (const Node& axis : matrix->children) addAxis(axis, scope);
   }
-  size_t stride = size_;
-  for (Axis& axis : axes_) axis.stride = stride /= axis.values.size();
-  if (const Node* exclude = entry.find("exclude"))
+  size_t stride = size;
+  for (Axis& axis : axes) axis.stride = stride /= axis.values.size();
+  if (const Node* exclude = entry->find("exclude"))
     for (const Node* table : scope.list(*exclude)) addExclusion(*table, scope);
-  if (const Node* drop = entry.find("drop_invalid")) dropInvalid_ = drop->boolean();
-  const Node* share = entry.find("one_in");
-  if (share) oneIn_ = share->number();
-  if (share && oneIn_ == 0) share->fail("'one_in' must be at least 1");
-  if (const Node* cases = entry.find("cases")) declared_ = cases->number();
+  if (const Node* drop = entry->find("drop_invalid")) dropInvalid = drop->boolean();
+  const Node* share = entry->find("one_in");
+  if (share) oneIn = share->number();
+  if (share && oneIn == 0) share->fail("'one_in' must be at least 1");
+  if (const Node* cases = entry->find("cases")) declared = cases->number();
 }
 
-void Matrix::addAxis(const Node& node, const Scope& scope) {
-  Axis& axis = axes_.emplace_back(Axis{.name = node.key});
+void Matrix::Crossing::addAxis(const Node& node, const Scope& scope) {
+  Axis& axis = axes.emplace_back(Axis{.name = node.key});
   const Node& source = scope.resolve(node);
   if (source.is(Node::Kind::Table)) {
     for (const Node& value : source.children) {
@@ -89,8 +166,8 @@ void Matrix::addAxis(const Node& node, const Scope& scope) {
       }
   }
   if (axis.values.empty()) node.fail(sprint("the axis '{}' has no values", node.key));
-  size_ *= axis.values.size();
-  if (size_ > kMaxCasesInMatrix)
+  size *= axis.values.size();
+  if (size > kMaxCasesInMatrix)
     node.fail(sprint("the matrix makes more cases than the limit of {}", grouped(kMaxCasesInMatrix)));
   std::set<std::string_view> seen;
   for (const std::string& label : axis.labels) {
@@ -99,17 +176,17 @@ void Matrix::addAxis(const Node& node, const Scope& scope) {
   }
 }
 
-void Matrix::addExclusion(const Node& table, const Scope& scope) {
+void Matrix::Crossing::addExclusion(const Node& table, const Scope& scope) {
   if (!table.is(Node::Kind::Table)) table.fail("'exclude' lists tables, as in { axis = \"label\" }");
   std::vector<std::string> names;
-  names.reserve(axes_.size());
-  for (const Axis& axis : axes_) names.emplace_back(axis.name);
-  if (exclusions_.size() == kMaxExclusions) table.fail(sprint("more exclusions than the limit of {}", kMaxExclusions));
-  std::vector<Condition>& conditions = exclusions_.emplace_back();
+  names.reserve(axes.size());
+  for (const Axis& axis : axes) names.emplace_back(axis.name);
+  if (exclusions.size() == kMaxExclusions) table.fail(sprint("more exclusions than the limit of {}", kMaxExclusions));
+  std::vector<Condition>& conditions = exclusions.emplace_back();
   for (const Node& wanted : table.children) {
     const auto index = static_cast<size_t>(std::ranges::find(names, wanted.key) - names.begin());
     if (index == names.size()) wanted.fail(unknownName("axis", wanted.key, names));
-    const std::vector<std::string>& labels = axes_[index].labels;
+    const std::vector<std::string>& labels = axes[index].labels;
     std::vector<bool>& matches = conditions.emplace_back(index, std::vector<bool>(labels.size())).second;
     for (const Node* value : scope.list(wanted)) {
       const std::string label = labelOf(*value, scope);
@@ -120,47 +197,66 @@ void Matrix::addExclusion(const Node& table, const Scope& scope) {
   }
 }
 
+Matrix::Matrix(std::shared_ptr<const File> file, std::shared_ptr<const Node> entry, Piece piece)
+    : file_(std::move(file)), piece_(piece) {
+  if (!entry->is(Node::Kind::Table)) entry->fail("a case is a table: start it with [[case]]");
+  const Scope scope(file_->root.find("values"));
+  const Node* name = entry->find("name");
+  if (!name) {
+    readCase(*entry, scope);  // A misspelt key says more than a missing one.
+    entry->fail("'name' is missing");
+  }
+  stem_ = name->string();
+  requireNameCharacters(stem_, *name);
+  Crossing crossing(std::move(entry), scope);
+  const bool single =
+      crossing.axes.empty() && crossing.exclusions.empty() && !crossing.dropInvalid && !crossing.declared;
+  if (!single || piece.length == 0) crossing_ = std::make_shared<const Crossing>(std::move(crossing));
+}
+
+size_t Matrix::size() const { return crossing_ ? crossing_->size : 1; }
+std::shared_ptr<const Node> Matrix::entry() const { return crossing_ ? crossing_->entry : entryIn(*file_, piece_); }
+bool Matrix::dropsInvalid() const { return crossing_ && crossing_->dropInvalid; }
+std::optional<size_t> Matrix::declaredCases() const { return crossing_ ? crossing_->declared : std::nullopt; }
+
 bool Matrix::excludes(size_t combination) const {
+  if (!crossing_) return false;
+  const std::vector<Crossing::Axis>& axes = crossing_->axes;
   // Whatever two axes stand at, the others still reach every remainder, so each pair of values is met.
   size_t sum = 0;
-  for (size_t i = 0; oneIn_ > 1 && i < axes_.size(); ++i) sum += axes_[i].position(combination) * (2 * i + 1);
-  return sum % oneIn_ != 0 || std::ranges::any_of(exclusions_, [&](const std::vector<Condition>& conditions) {
-           return std::ranges::all_of(
-               conditions, [&](const Condition& c) { return c.second[axes_[c.first].position(combination)]; });
-         });
+  for (size_t i = 0; crossing_->oneIn > 1 && i < axes.size(); ++i) sum += axes[i].position(combination) * (2 * i + 1);
+  const auto holds = [&](const Crossing::Condition& c) { return c.second[axes[c.first].position(combination)]; };
+  return sum % crossing_->oneIn != 0 ||
+         std::ranges::any_of(crossing_->exclusions, [&](const auto& all) { return std::ranges::all_of(all, holds); });
 }
 
 std::string Matrix::name(size_t combination) const {
   std::string result = stem_;
-  for (const Axis& axis : axes_) (result += '/') += axis.labels[axis.position(combination)];
+  if (crossing_)
+    for (const Crossing::Axis& axis : crossing_->axes) (result += '/') += axis.labels[axis.position(combination)];
   return result;
 }
 
 Case Matrix::build(size_t combination) const {
-  Scope scope(root_->find("values"));
-  for (const Axis& axis : axes_) scope.bind(axis.name, *axis.values[axis.position(combination)]);
-  Case result = readCase(*entry_, scope);
+  Scope scope(file_->root.find("values"));
+  if (crossing_)
+    for (const Crossing::Axis& axis : crossing_->axes) scope.bind(axis.name, *axis.values[axis.position(combination)]);
+  Case result = readCase(*entry(), scope);
   result.name = name(combination);
   return result;
 }
 
-std::vector<Matrix> parseCaseFile(std::string_view text, const std::string& file) {
-  const auto root = std::make_shared<const Node>(parseDocument(text, file));
-  requireFormat(*root, kCaseFormat);
-  root->allowKeys({"case", "values", "format"});
-  if (const Node* values = root->find("values"); values && !values->is(Node::Kind::Table))
-    values->fail("'values' must be a table");
-  if (const Node* values = root->find("values"); values && values->children.size() > kMaxNamedValues)
-    values->fail(sprint("more values than the limit of {}", grouped(kMaxNamedValues)));
-  std::vector<Matrix> matrices;
+std::vector<Matrix> parseCaseFile(std::string text, const std::string& file) {
+  text.erase(0, text.size() - asUtf8(text, file).size());
+  const auto shared = std::make_shared<Matrix::File>(Matrix::File{file, std::move(text)});
+  std::vector<Matrix> matrices = pieceByPiece(shared);
+  if (matrices.empty()) matrices = allAtOnce(shared);
   size_t cases = 0;
-  const Node* entries = root->find("case");
-  for (const Node* entry : entries ? entries->elements() : std::vector<const Node*>()) {
-    cases += matrices.emplace_back(root, *entry).size();
+  for (const Matrix& matrix : matrices) {
+    cases += matrix.size();
     if (cases > kMaxCasesInFile)
-      entry->fail(sprint("the file makes more cases than the limit of {}", grouped(kMaxCasesInFile)));
+      matrix.entry()->fail(sprint("the file makes more cases than the limit of {}", grouped(kMaxCasesInFile)));
   }
-  if (matrices.empty()) root->fail("the file holds no [[case]]");
   return matrices;
 }
 

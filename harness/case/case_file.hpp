@@ -6,8 +6,6 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
-#include <utility>
 #include <vector>
 
 #include "case/case.hpp"
@@ -21,45 +19,41 @@ constexpr size_t kMaxCasesInMatrix = 1'000'000;
 // One [[case]] entry. Its combinations are numbered with the last axis moving fastest.
 class Matrix {
  public:
-  Matrix(std::shared_ptr<const Node> root, const Node& entry);
+  struct File {
+    std::string name;
+    std::string text;
+    Node root;  // Of the whole text, or of what comes before the first entry.
+  };
+  // The lines of a file from one [[case]] up to the next.
+  struct Piece {
+    uint32_t offset = 0;
+    uint32_t length = 0;
+    uint32_t line = 1;
+  };
 
-  size_t size() const { return size_; }
-  const Node& entry() const { return *entry_; }
+  // A tree takes 25 times the room of its text, so an entry with a piece and a single case is parsed anew each time.
+  Matrix(std::shared_ptr<const File> file, std::shared_ptr<const Node> entry, Piece piece);
+
+  size_t size() const;
+  std::shared_ptr<const Node> entry() const;
   const std::string& stem() const { return stem_; }
-  bool dropsInvalid() const { return dropInvalid_; }
+  bool dropsInvalid() const;
   // What the entry's `cases` key promises is left after exclusions and drops.
-  std::optional<size_t> declaredCases() const { return declared_; }
+  std::optional<size_t> declaredCases() const;
 
   bool excludes(size_t combination) const;
   std::string name(size_t combination) const;
   Case build(size_t combination) const;
 
  private:
-  struct Axis {
-    std::string_view name;
-    std::vector<const Node*> values;
-    std::vector<std::string> labels;
-    size_t stride = 1;
+  struct Crossing;
 
-    size_t position(size_t combination) const { return combination / stride % values.size(); }
-  };
-  // An axis, and which of its positions match.
-  using Condition = std::pair<size_t, std::vector<bool>>;
-
-  void addAxis(const Node& node, const Scope& scope);
-  void addExclusion(const Node& table, const Scope& scope);
-
-  std::shared_ptr<const Node> root_;
-  const Node* entry_;
+  std::shared_ptr<const File> file_;
+  std::shared_ptr<const Crossing> crossing_;
+  Piece piece_;
   std::string stem_;
-  std::vector<Axis> axes_;
-  std::vector<std::vector<Condition>> exclusions_;
-  size_t size_ = 1;
-  size_t oneIn_ = 1;
-  bool dropInvalid_ = false;
-  std::optional<size_t> declared_;
 };
 
-std::vector<Matrix> parseCaseFile(std::string_view text, const std::string& file);
+std::vector<Matrix> parseCaseFile(std::string text, const std::string& file);
 
 }  // namespace descry

@@ -218,7 +218,11 @@ class CaseReader {
     for (const Node* size : scope_.list(*sizes, kMaxSets)) {
       size->allowKeys({"type", "count", "mutable"});
       const auto type = static_cast<Type>(scope_.choice(size->require("type"), kTypeNames));
-      pool.sizes.push_back({type, scope_.number(size->require("count"), unitOf(type)), typeList(*size, "mutable")});
+      const Count value = scope_.count(size->require("count"), unitOf(type));
+      const bool known = value.base == Count::Base::Number;
+      if (!known) case_.symbols.push_back({Symbol::kInPool, static_cast<uint32_t>(pool.sizes.size()), value});
+      pool.sizes.push_back(
+          {type, known ? static_cast<uint32_t>(value.operand) : unitOf(type), typeList(*size, "mutable")});
     }
   }
 

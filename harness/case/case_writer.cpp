@@ -90,12 +90,13 @@ Members membersOf(const PoolStyle& style) {
   return m;
 }
 
-Members membersOf(const Pool& pool) {
+Members poolMembers(const Case& c) {
+  const Pool& pool = *c.pool;
   Words sizes;
   for (const PoolSize& size : pool.sizes) {
     Members entry;
     entry.raw("type", tomlQuoted(nameOf(size.type)));
-    entry.raw("count", std::to_string(size.count));
+    entry.raw("count", countOf(c, Symbol::kInPool, sizes.size(), size.count));
     entry.list("mutable", namesOf(size.mutableTypes));
     sizes.push_back(entry.inlined());
   }
@@ -169,6 +170,20 @@ std::string describeLayout(const Case& c, size_t index) {
   return text;
 }
 
+std::string describePool(const Case& c) {
+  const Pool& pool = *c.pool;
+  Words parts = {counted(pool.maxSets, "set")};
+  for (const PoolSize& size : pool.sizes) {
+    const std::string list = size.mutableTypes.empty() ? "" : sprint("<{}>", join(namesOf(size.mutableTypes), "|"));
+    parts.push_back(sprint("{}{}*{}", nameOf(size.type), list,
+                           unquoted(countOf(c, Symbol::kInPool, parts.size() - 1, size.count))));
+  }
+  if (pool.shortLists) parts.emplace_back("short_lists");
+  if (pool.inlineBindings != 0) parts.push_back(counted(pool.inlineBindings, "inline binding"));
+  for (const std::string& flag : kPoolFlagNames.namesOfBits(pool.flags)) parts.push_back(flag);
+  return join(parts, ", ");
+}
+
 }  // namespace
 
 std::string toToml(const Case& c) {
@@ -180,7 +195,7 @@ std::string toToml(const Case& c) {
     for (const std::string& word : layoutMembers(c, 0).words) m.words.push_back(word);
   if (!c.batch.sets.empty()) m.raw("allocate", setsOf(c));
   m.choice("counts", kCountsNames, c.batch.counts);
-  m.table("pool", c.pool ? membersOf(*c.pool) : membersOf(c.poolStyle));
+  m.table("pool", c.pool ? poolMembers(c) : membersOf(c.poolStyle));
   Words steps;
   for (const Step& step : c.steps) steps.push_back(textOf(step));
   if (!steps.empty()) m.raw("steps", lines(steps));
@@ -198,17 +213,7 @@ std::string toCaseFile(const Case& c) { return sprint("format = {}\n\n{}", kCase
 
 std::string describe(const Layout& layout) { return describeLayout({.layouts = {layout}}, 0); }
 
-std::string describe(const Pool& pool) {
-  Words parts = {counted(pool.maxSets, "set")};
-  for (const PoolSize& size : pool.sizes) {
-    const std::string list = size.mutableTypes.empty() ? "" : sprint("<{}>", join(namesOf(size.mutableTypes), "|"));
-    parts.push_back(sprint("{}{}*{}", nameOf(size.type), list, size.count));
-  }
-  if (pool.shortLists) parts.emplace_back("short_lists");
-  if (pool.inlineBindings != 0) parts.push_back(counted(pool.inlineBindings, "inline binding"));
-  for (const std::string& flag : kPoolFlagNames.namesOfBits(pool.flags)) parts.push_back(flag);
-  return join(parts, ", ");
-}
+std::string describe(const Pool& pool) { return describePool({.pool = pool}); }
 
 std::string describe(const Case& c) {
   Words parts;
@@ -217,7 +222,7 @@ std::string describe(const Case& c) {
   if (!c.batch.sets.empty()) parts.push_back("allocate " + unquoted(setsOf(c)));
   if (c.batch.counts != Batch::Counts::Given)
     parts.push_back(sprint("counts {}", kCountsNames.nameOf(static_cast<uint32_t>(c.batch.counts))));
-  if (c.pool) parts.push_back("pool of " + describe(*c.pool));
+  if (c.pool) parts.push_back("pool of " + describePool(c));
   if (c.pipeline) parts.emplace_back("one pipeline layout");
   if (!c.steps.empty()) parts.push_back(counted(c.steps.size(), "step"));
   if (c.profile != Profile{}) parts.push_back("device " + unquoted(join(membersOf(c.profile).words, ", ")));

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/file_kinds.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "catalog/claims.hpp"
@@ -25,8 +26,8 @@ namespace {
 constexpr size_t kBlockSize = 128;
 constexpr size_t kMaxBindingsInMatrix = 1'000'000'000;
 
-Table tableOf(std::string_view text, const std::string& path) {
-  return {std::filesystem::path(path).stem().string(), parseCaseFile(text, path)};
+Table tableOf(std::string text, const std::string& path) {
+  return {std::filesystem::path(path).stem().string(), parseCaseFile(std::move(text), path)};
 }
 
 // Whether a name that starts with `stem` can match, so that most matrices are passed over without naming a case.
@@ -38,13 +39,14 @@ bool mayMatch(const std::vector<std::string>& filters, std::string_view stem) {
 }
 
 void refuseRepeatedName(const Catalog& catalog, uint64_t hash) {
-  std::unordered_map<std::string, const Node*> names;
+  std::unordered_map<std::string, const Matrix*> names;
   for (const Table& table : catalog.tables) {
     for (const Matrix& matrix : table.matrices) {
       for (size_t i = 0; i < matrix.size(); ++i) {
         if (hashOf(matrix.name(i)) != hash || !caseAt(matrix, i)) continue;
-        if (const auto [first, added] = names.emplace(matrix.name(i), &matrix.entry()); !added)
-          matrix.entry().fail(sprint("the name '{}' is already used at {}", first->first, first->second->where()));
+        if (const auto [first, added] = names.emplace(matrix.name(i), &matrix); !added)
+          matrix.entry()->fail(
+              sprint("the name '{}' is already used at {}", first->first, first->second->entry()->where()));
       }
     }
   }
@@ -56,7 +58,7 @@ Catalog builtInCatalog() {
   Catalog catalog{.builtIn = true};
   for (const EmbeddedFile& file : embeddedFiles())
     if (file.path.starts_with("cases/") || file.path.starts_with("corpus/"))
-      catalog.tables.push_back(tableOf(file.text, std::string(file.path)));
+      catalog.tables.push_back(tableOf(std::string(file.text), std::string(file.path)));
   return catalog;
 }
 
@@ -69,7 +71,7 @@ Catalog loadCatalog(const std::vector<std::string>& paths) {
     if (files.empty()) throw InputError(sprint("{}: the folder holds no .toml file", path));
     for (const std::string& file : files)
       if (seen.insert(std::filesystem::absolute(file).lexically_normal()).second)
-        catalog.tables.push_back(tableOf(readFile(file, kMaxDocumentBytes), file));
+        catalog.tables.push_back(readAs(FileKind::Cases, file, kMaxDocumentBytes, tableOf));
   }
   checkCatalog(catalog);
   return catalog;
@@ -80,7 +82,6 @@ void checkCatalog(const Catalog& catalog) {
   std::vector<uint64_t> names;
   for (const Table& table : catalog.tables) {
     for (const Matrix& matrix : table.matrices) {
-      const Node& entry = matrix.entry();
       size_t count = 0;
       for (size_t i = 0; i < matrix.size(); ++i) {
         const std::optional<Case> c = caseAt(matrix, i);
@@ -90,14 +91,16 @@ void checkCatalog(const Catalog& catalog) {
         for (const Layout& layout : c->layouts) bindings += layout.bindings.size();
         // As if the cases still to come were all like this one, which a matrix of a few sizes stays well below.
         if (bindings * (matrix.size() - i) > kMaxBindingsInMatrix)
-          entry.fail(sprint("the matrix makes more bindings than the limit of {}", grouped(kMaxBindingsInMatrix)));
+          matrix.entry()->fail(
+              sprint("the matrix makes more bindings than the limit of {}", grouped(kMaxBindingsInMatrix)));
         if (const std::optional<std::string> fault = faultInClaim(*c))
-          entry.fail(sprint("case '{}' {}", c->name, *fault));
+          matrix.entry()->fail(sprint("case '{}' {}", c->name, *fault));
         names.push_back(hashOf(c->name));
       }
-      if (count == 0) entry.fail(sprint("no case is left of the matrix '{}'", matrix.stem()));
+      if (count == 0) matrix.entry()->fail(sprint("no case is left of the matrix '{}'", matrix.stem()));
       if (count != matrix.declaredCases().value_or(count))
-        entry.require("cases").fail(sprint("the matrix makes {} cases, not {}", count, *matrix.declaredCases()));
+        matrix.entry()->require("cases").fail(
+            sprint("the matrix makes {} cases, not {}", count, *matrix.declaredCases()));
     }
   }
   std::ranges::sort(names);

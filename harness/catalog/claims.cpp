@@ -23,8 +23,9 @@ std::optional<Violations> violationsOn(const Capabilities& device, const Case& c
   return violationsOf(resolved, device);
 }
 
-// A symbolic upper bound may be larger, and a symbolic count smaller, on another device.
+// Another device has other limits. A symbolic upper bound may be larger there, and a symbolic count smaller.
 bool dependsOnDevice(const Violation& violation, const Case& c) {
+  if (!violation.limit.empty()) return true;
   return violation.vuid.ends_with("-09380") &&
          std::ranges::any_of(c.symbols, [](const Symbol& symbol) { return symbol.count.base != Count::Base::Bound; });
 }

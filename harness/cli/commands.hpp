@@ -30,8 +30,10 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update);
 int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports, double coverage);
 int reportCommand(const std::vector<std::string>& files, ReportOptions reports);
 int diffCommand(const std::string& before, const std::string& after, const JsonPath& json);
-int importCommand(const std::string& capture, const std::string& output);
+int importCommand(const std::vector<std::string>& paths, const std::string& output);
 int limitsCommand(const RunOptions& options, const JsonPath& json);
+// The same, against descriptions of devices.
+int profilesCommand(const RunOptions& options, const std::vector<std::string>& files, const JsonPath& json);
 int reduceCommand(const RunOptions& options, const TriageOptions& triageOptions);
 int reproCommand(const RunOptions& options, const TriageOptions& triageOptions);
 int listCommand(const ListOptions& options);

@@ -1,6 +1,7 @@
 #include <filesystem>
 #include <string>
 #include <system_error>
+#include <vector>
 
 #include "base/errors.hpp"
 #include "cli/commands.hpp"
@@ -9,18 +10,31 @@
 
 namespace descry {
 
-int importCommand(const std::string& capture, const std::string& output) {
-  if (std::error_code absent; std::filesystem::equivalent(capture, output, absent))
-    throw InputError(sprint("{}: the case file would replace the capture", output));
-  Source source(capture);
+int importCommand(const std::vector<std::string>& paths, const std::string& output) {
+  const std::vector<CaptureFile> captures = capturesAt(paths);
+  for (const CaptureFile& capture : captures)
+    if (std::error_code absent; std::filesystem::equivalent(capture.path, output, absent))
+      throw InputError(sprint("{}: the case file would replace the capture", output));
   ImportSummary summary;
   writeTo(output, [&](const JsonWriter::Sink& sink) {
-    summary = importCapture(source, sink);
+    summary = importCaptures(captures, sink);
     for (const std::string& warning : summary.warnings)
-      print(sprint("descry: warning: {}\n", printable(warning)), stderr);
-    if (summary.cases == 0) throw InputError(sprint("{}: there is no descriptor set layout to import", capture));
+      print(sprint("descry: warning: {}\n", printable(warning, true)), stderr);
+    if (summary.layouts.cases == 0)
+      throw InputError(sprint("{}: there is no descriptor set layout to import", join(paths, ", ")));
   });
-  print(sprint("Imported {} of {}.\n", counted(summary.cases, "distinct layout"), grouped(summary.layouts)), stderr);
+  const auto& [layouts, pipelines, pools, warnings] = summary;
+  print(sprint("Imported {} of {}.\n", counted(layouts.cases, "distinct layout"), grouped(layouts.seen)), stderr);
+  if (pipelines.seen > 0)
+    print(sprint("Imported {} of {}, without push constants.\n", counted(pipelines.cases, "distinct pipeline layout"),
+                 grouped(pipelines.seen)),
+          stderr);
+  if (pools.seen > 0)
+    print(sprint("Imported {} of a pool{}.\n", counted(pools.cases, "use"),
+                 pools.cases == pools.seen
+                     ? ""
+                     : sprint(", of {}: those that ask more of it than any before", grouped(pools.seen))),
+          stderr);
   return 0;
 }
 

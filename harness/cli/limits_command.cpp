@@ -1,81 +1,28 @@
 // descry limits: what a device really supports, or how much room it leaves the layouts of a case file.
-#include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <cstdlib>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "limits/headroom.hpp"
 #include "report/console.hpp"
 #include "runner/survey.hpp"
 #include "store/json.hpp"
-#include "validity/counting.hpp"
 
 namespace descry {
 namespace {
-
-struct Headroom {
-  std::string caseName;
-  size_t layout = 0;
-  std::string problem;  // Why the device could not be asked.
-  Measurement measured;
-  bool answered = false;
-  bool guaranteed = false;
-  bool fitsAPipeline = false;
-
-  const Binding* binding() const {
-    return measured.layout.bindings.empty() ? nullptr : &measured.layout.bindings[measured.binding];
-  }
-  // Where the driver contradicts itself, the smaller figure is the safe one.
-  std::optional<int64_t> room() const {
-    if (!measured.largest) return std::nullopt;
-    return int64_t{std::min(*measured.largest, measured.max.value_or(UINT32_MAX))} - binding()->count;
-  }
-};
 
 struct DeviceLimits {
   DeviceInfo info;
   DriverChoice driver;
   Survey survey;
-  std::vector<Headroom> layouts;
+  Rooms rooms;
 };
-
-// So that a feature which one layout lacks says nothing of the others.
-Case layoutAlone(const Case& c, uint32_t index) {
-  Case alone{.name = c.name, .profile = c.profile, .layouts = {c.layouts[index]}, .invalid = c.invalid};
-  for (const Symbol& symbol : c.symbols)
-    if (symbol.layout == index) alone.symbols.push_back({0, symbol.index, symbol.count});
-  return alone;
-}
-
-std::vector<Headroom> headroomOf(Target& target, const std::vector<Block>& blocks) {
-  std::vector<Headroom> rows;
-  for (const Block& block : blocks) {
-    std::vector<Case> cases;
-    size_t next = rows.size();
-    for (const Case& c : block.cases()) {
-      for (uint32_t i = 0; i < c.layouts.size(); ++i) {
-        cases.push_back(layoutAlone(c, i));
-        rows.push_back({c.name, i});
-      }
-    }
-    for (CaseResult& result : measure(target, cases)) {
-      Headroom& row = rows[next++];
-      row.problem = result.skip;
-      // A layout that needs what the device lacks is not supported. After a crash, nobody knows.
-      row.answered = !result.rules.empty();
-      if (result.measurements.empty()) continue;
-      row.measured = std::move(result.measurements[0]);
-      row.guaranteed = limitFitOf(row.measured.layout, target.capabilities).guaranteed();
-      row.fitsAPipeline = !exceededLimit({&row.measured.layout, 1}, target.capabilities);
-    }
-  }
-  return rows;
-}
 
 std::string numberText(std::optional<uint32_t> value, bool orMore = false) {
   return value ? grouped(*value) + (orMore ? "+" : "") : "-";
@@ -110,18 +57,23 @@ std::string textOf(const Survey& survey) {
   return text + "  With a + the driver refused no count that could be asked about. An inline block counts bytes.\n";
 }
 
+std::optional<std::string_view> limiterOf(const Headroom& row) {
+  if (row.limitedBy != Limit::None) return nameOf(row.limitedBy);
+  return row.room ? std::optional<std::string_view>("vkGetDescriptorSetLayoutSupport") : std::nullopt;
+}
+
 std::string textOf(const std::vector<Headroom>& layouts) {
-  std::vector<std::vector<std::string>> rows = {
-      {"Case", "layout", "supported", "binding", "count", "reported max", "largest accepted", "headroom", ""}};
+  std::vector<std::vector<std::string>> rows = {{"Case", "layout", "supported", "binding", "count", "reported max",
+                                                 "largest accepted", "headroom", "limited by", ""}};
   for (const Headroom& row : layouts) {
     const Measurement& m = row.measured;
     const Binding* b = row.binding();
-    const std::optional<int64_t> room = row.room();
+    const std::optional<int64_t> room = row.room;
     const std::string note = !row.problem.empty()              ? printable(row.problem)
                              : !m.supported && b && !m.largest ? "refused at any count of this binding"
                              : !m.supported                    ? ""
-                             : room && *room < 0               ? "above the driver's own maximum"
                              : !row.fitsAPipeline              ? "beyond the limits of a pipeline layout"
+                             : room && *room < 0               ? "above the driver's own maximum"
                                                                : "";
     rows.push_back({printable(row.caseName), std::to_string(row.layout),
                     m.supported    ? "yes"
@@ -129,9 +81,37 @@ std::string textOf(const std::vector<Headroom>& layouts) {
                                    : "?",
                     b ? sprint("{}:{}", b->binding, nameOf(b->type)) : "-", b ? grouped(b->count) : "-",
                     numberText(m.max), numberText(m.largest, m.unbounded),
-                    room ? (*room < 0 ? "-" : "") + grouped(static_cast<uint64_t>(std::abs(*room))) : "-", note});
+                    room ? (*room < 0 ? "-" : "") + grouped(static_cast<uint64_t>(std::abs(*room))) : "-",
+                    std::string(limiterOf(row).value_or("-")), note});
   }
-  return tabulated(rows, {0, 2, 3, 8});
+  return tabulated(rows, {0, 2, 3, 8, 9});
+}
+
+std::string textOf(const Rooms& rooms) {
+  std::vector<std::vector<std::string>> rows = {
+      {"Pipeline layout", "sets", "fits", "fullest limit", "used", "allowed", ""}};
+  for (const PipelineRoom& row : rooms.pipelines) {
+    const LimitUse* fullest = row.uses.empty() ? nullptr : row.uses.data();
+    rows.push_back({printable(row.caseName), std::to_string(row.sets),
+                    row.fits() ? "yes"
+                    : fullest  ? "NO"
+                               : "?",
+                    fullest ? std::string(nameOf(fullest->limit)) : "-", fullest ? grouped(fullest->used) : "-",
+                    fullest ? grouped(fullest->allowed) : "-", row.problem});
+  }
+  return textOf(rooms.layouts) + (rooms.pipelines.empty() ? "" : "\n" + tabulated(rows, {0, 2, 3, 6}));
+}
+
+void writeMembers(JsonWriter& json, const PipelineRoom& row) {
+  json.field("case", row.caseName);
+  json.field("sets", row.sets);
+  json.field("fits", row.uses.empty() ? std::nullopt : std::optional(row.fits()));
+  if (!row.problem.empty()) json.field("reason", row.problem);
+  json.objects("limits", row.uses, [&](const LimitUse& use) {
+    json.field("limit", nameOf(use.limit));
+    json.field("used", use.used);
+    json.field("allowed", use.allowed);
+  });
 }
 
 void writeMembers(JsonWriter& json, const Headroom& row) {
@@ -149,7 +129,8 @@ void writeMembers(JsonWriter& json, const Headroom& row) {
   json.field("reported_max", row.measured.max);
   json.field("largest_accepted", row.measured.largest);
   json.field("unbounded", row.measured.unbounded);
-  json.field("headroom", row.room());
+  json.field("headroom", row.room);
+  json.field("limited_by", limiterOf(row));
 }
 
 }  // namespace
@@ -163,11 +144,10 @@ int limitsCommand(const RunOptions& options, const JsonPath& path) {
   const std::vector<Untestable> untestable = forEachTarget(options.target, [&](Target& target) {
     DeviceLimits device{target.info, target.driver};
     if (ofCases)
-      device.layouts = headroomOf(target, blocks);
+      device.rooms = measureRooms(target, blocks);
     else
       device.survey = survey(target);
-    if (!path)
-      print(sprint("{}\n{}\n", titleOf(device.info), ofCases ? textOf(device.layouts) : textOf(device.survey)));
+    if (!path) print(sprint("{}\n{}\n", titleOf(device.info), ofCases ? textOf(device.rooms) : textOf(device.survey)));
     devices.push_back(std::move(device));
   });
   if (path) {
@@ -176,7 +156,8 @@ int limitsCommand(const RunOptions& options, const JsonPath& path) {
         writeMembers(json, device.info);
         writeMembers(json, device.driver);
         if (!ofCases) return writeMembers(json, device.survey);
-        json.objects("layouts", device.layouts, [&](const Headroom& row) { writeMembers(json, row); });
+        json.objects("layouts", device.rooms.layouts, [&](const Headroom& row) { writeMembers(json, row); });
+        json.objects("pipelines", device.rooms.pipelines, [&](const PipelineRoom& row) { writeMembers(json, row); });
       });
       json.objects("untestable", untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
     });

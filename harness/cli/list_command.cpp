@@ -36,24 +36,37 @@ int show(const JsonPath& path, std::string_view name, const Rows& rows, AsJson a
   return 0;
 }
 
-struct ListedCase {
-  const Table* table;
-  std::string name;
-  std::string text;
+// Built one block at a time.
+struct Listing {
+  std::vector<Block> blocks;
+
+  template <typename Visit>
+  void forEach(Visit visit) const {
+    for (const Block& block : blocks)
+      for (const Case& c : block.cases()) visit(std::pair(block.table, &c));
+  }
 };
 
-std::vector<ListedCase> casesOf(const Catalog& catalog, const ListOptions& options) {
-  std::vector<ListedCase> cases;
-  for (const Block& block : selectBlocks(catalog, options.selection))
-    for (const Case& c : block.cases())
-      cases.push_back({block.table, c.name, options.json ? describe(c) : options.toml ? toToml(c) : ""});
-  return cases;
+int listCases(const Listing& cases, const ListOptions& options) {
+  if (!options.json) {
+    cases.forEach([&](auto row) { print((options.toml ? toToml(*row.second) : row.second->name) + "\n"); });
+    return 0;
+  }
+  writeJsonObject(*options.json, [&](JsonWriter& json) {
+    json.objects("cases", cases, [&](auto row) {
+      json.field("case", row.second->name);
+      json.field("table", row.first->name);
+      json.field("layout", describe(*row.second));
+    });
+  });
+  return 0;
 }
 
-int listTables(const std::vector<ListedCase>& cases, const JsonPath& path) {
+int listTables(const Listing& cases, const JsonPath& path) {
   std::vector<std::pair<const Table*, size_t>> tables;
-  for (const ListedCase& c : cases)
-    ++(tables.empty() || tables.back().first != c.table ? tables.emplace_back(c.table, 0) : tables.back()).second;
+  cases.forEach([&](auto row) {
+    ++(tables.empty() || tables.back().first != row.first ? tables.emplace_back(row.first, 0) : tables.back()).second;
+  });
   return show(
       path, "tables", tables,
       [](JsonWriter& json, const auto& table) {
@@ -93,16 +106,8 @@ int listCommand(const ListOptions& options) {
         [](const Trait& trait) { return sprint("{:<50}{}\n", trait.name, trait.meaning); });
   }
   const Catalog catalog = loadCatalog(options.files);
-  const std::vector<ListedCase> cases = casesOf(catalog, options);
-  if (options.tables) return listTables(cases, options.json);
-  return show(
-      options.json, "cases", cases,
-      [](JsonWriter& json, const ListedCase& c) {
-        json.field("case", c.name);
-        json.field("table", c.table->name);
-        json.field("layout", c.text);
-      },
-      [&](const ListedCase& c) { return (options.toml ? c.text : c.name) + "\n"; });
+  const Listing cases{selectBlocks(catalog, options.selection)};
+  return options.tables ? listTables(cases, options.json) : listCases(cases, options);
 }
 
 int explainCommand(const std::string& glob, const JsonPath& json) {

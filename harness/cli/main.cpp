@@ -176,6 +176,8 @@ class CommandLine {
     addReports(command);
     addText(command, "--bugs", "DIR", "Write a report, a case and a C program for each new bug",
             [this](const std::string& text) { reports_.bugs = text; });
+    command.add_flag("--as-written", run_.strictness.asWritten,
+                     "Try your files only as they are written, and fail unless every layout works");
     command.add_flag("--thorough", run_.thorough, "Also make the calls that take seconds and gigabytes");
     command.add_flag("--strict-layer", run_.strictness.layer,
                      "Findings about the layer or the suite change the exit status");
@@ -226,18 +228,24 @@ class CommandLine {
   }
 
   void addImport() {
-    CLI::App& command = addCommand("import", "Print the layouts of an application's capture as a case file",
-                                   [this] { return importCommand(capture_, triage_.output); });
-    addText(command, "capture", "FILE", "A Fossilize archive, or the JSON Lines of gfxrecon-convert", capture_)
+    CLI::App& command = addCommand("import", "Print the layouts and pools of an application's captures as a case file",
+                                   [this] { return importCommand(captures_, triage_.output); });
+    command.add_option("captures", captures_, "Fossilize archives, the JSON of gfxrecon-convert, or folders of them")
+        ->type_name("FILE|DIR")
         ->required();
     addText(command, "-o,--output", "FILE", "Write to this file; default: standard output", triage_.output);
   }
 
   void addLimits() {
-    CLI::App& command = addCommand("limits", "Show what each device really supports, or the headroom of your layouts",
-                                   [this] { return limitsCommand(run_, reports_.json); });
+    CLI::App& command =
+        addCommand("limits", "Show what each device really supports, or the headroom of your layouts", [this] {
+          return profiles_.empty() ? limitsCommand(run_, reports_.json)
+                                   : profilesCommand(run_, profiles_, reports_.json);
+        });
     command.add_option("files", run_.files, "Case files, or folders of them")->type_name("FILE|DIR");
     addRepeatable(command, "--filter", "GLOB", "Only cases with such a name (repeatable)", run_.selection.filters);
+    addRepeatable(command, "--profile", "JSON", "Judge them against this Vulkan profile, with no driver (repeatable)",
+                  profiles_);
     addTarget(command);
     addJson(command, false);
   }
@@ -368,7 +376,8 @@ class CommandLine {
   std::vector<std::string> fuzzTargets_;
   std::string registry_;
   std::vector<std::string> stored_;
-  std::string capture_;
+  std::vector<std::string> captures_;
+  std::vector<std::string> profiles_;
   std::string shell_;
   bool update_ = false;
 };

@@ -69,8 +69,9 @@ std::string tabulated(const std::vector<std::vector<std::string>>& rows, std::in
   for (const std::vector<std::string>& row : rows) {
     std::string line;
     for (size_t i = 0; i < row.size(); ++i)
-      line += std::ranges::count(leftAligned, i) != 0 ? sprint("  {:<{}}", row[i], widths[i])
-                                                      : sprint("  {:>{}}", row[i], widths[i]);
+      line += leftAligned.size() == 0 || std::ranges::count(leftAligned, i) != 0
+                  ? sprint("  {:<{}}", row[i], widths[i])
+                  : sprint("  {:>{}}", row[i], widths[i]);
     text += line.erase(line.find_last_not_of(' ') + 1) + "\n";
   }
   return text;

@@ -23,7 +23,7 @@ bool wantsColour(std::FILE* stream);
 // `text` in lines of at most 100 columns, each indented.
 std::string wrapped(std::string_view text, size_t indent);
 
-// Columns as wide as their widest cell. Those in `leftAligned` aside, they are aligned to the right.
+// Columns as wide as their widest cell. If `leftAligned` names any, the others are aligned to the right.
 std::string tabulated(const std::vector<std::vector<std::string>>& rows, std::initializer_list<size_t> leftAligned);
 
 // To a file, atomically, or with "-" to standard output.

@@ -16,6 +16,7 @@
 #include "report/deqp.hpp"
 #include "report/html.hpp"
 #include "report/junit.hpp"
+#include "report/notes.hpp"
 #include "runner/interrupts.hpp"
 #include "store/json.hpp"
 
@@ -88,6 +89,7 @@ int conclude(const ReportOptions& reports, const Results& results, const std::st
   print(before, text);
   for (const Untestable& driver : results.untestable) print(textOf(driver), stderr);
   print(staleEntriesOf(results, wantsColour(text)) + summaryOf(results), text);
+  for (const std::string& line : layoutSummariesOf(results)) print(printable(line) + "\n", text);
   requireNone(problems);
   return results.exitStatus();
 }

@@ -73,6 +73,7 @@ int triage(const RunOptions& options, const TriageOptions& triage, Writer write)
   std::optional<std::string> text;
   const std::vector<Untestable> untestable = forEachTarget(options.target, [&](Target& target) {
     if (found) return;
+    if (!options.files.empty()) target.settings.asWritten = AsWritten::First;
     prepare(target, rules);
     const std::optional<Sighting> sighting = firstFinding(target, blocks, rules);
     if (!sighting) return;

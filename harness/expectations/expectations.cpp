@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/document.hpp"
+#include "base/file_kinds.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "catalog/embedded.hpp"
@@ -94,7 +95,7 @@ std::vector<ExpectationFile> loadExpectations(const std::string& source) {
   if (source == "none") return files;
   if (!source.empty())
     for (const std::string& path : filesAt(source, ".toml"))
-      files.push_back(parseExpectationFile(readFile(path, kMaxDocumentBytes), path));
+      files.push_back(readAs(FileKind::Expectations, path, kMaxDocumentBytes, parseExpectationFile));
   return withBuiltIn(std::move(files), source.empty());
 }
 

@@ -3,17 +3,14 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <filesystem>
-#include <functional>
-#include <iterator>
 #include <span>
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "base/errors.hpp"
-#include "base/json_document.hpp"
 #include "base/text.hpp"
 #include "case/case_file.hpp"
 #include "case/case_writer.hpp"
@@ -23,74 +20,9 @@
 namespace descry {
 namespace {
 
-// A case file must stay within what `descry run` reads, and each distinct layout costs memory here.
+// A case file must stay within what `descry run` reads, and each distinct case costs memory here.
 constexpr size_t kMaxCases = 1'000'000;
 constexpr size_t kMaxKindsOfWarning = 100;
-
-struct Structure {
-  std::string_view name;  // Without its vendor's suffix.
-  std::string_view number;
-};
-
-constexpr Structure kBindingFlags{"VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO", "1000161000"};
-constexpr Structure kMutableLists{"VK_STRUCTURE_TYPE_MUTABLE_DESCRIPTOR_TYPE_CREATE_INFO", "1000351002"};
-constexpr Structure kYcbcr{"VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO", "1000156001"};
-// Fossilize stores the conversion itself in a sampler's chain.
-constexpr Structure kYcbcrItself{"VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO", "1000156000"};
-
-std::string typeOf(const Node& link) {
-  const Node* type = link.find("sType");
-  return type ? type->text : "with no sType";
-}
-
-bool is(const Node& link, const Structure& structure) {
-  return typeOf(link) == structure.number || typeOf(link).starts_with(structure.name);
-}
-
-// Fossilize writes a chain as an array, and gfxreconstruct nests it.
-std::vector<const Node*> chainOf(const Node& info) {
-  std::vector<const Node*> links;
-  for (const Node* next = info.find("pNext"); next && !next->is(Node::Kind::Null); next = next->find("pNext"))
-    for (const Node* link : next->elements()) links.push_back(link);
-  return links;
-}
-
-// Fossilize drops the `p` of a pointer's name.
-std::span<const Node> pointedAt(const Node& object, std::string_view name) {
-  return arrayAt(object, object.find(name) ? name : name.substr(1));
-}
-
-// A number, a hexadecimal string, or names joined by `|`. It is not a case file, so a `$` means nothing.
-uint32_t flagsOf(const Node& node, const Vocabulary& names) {
-  uint32_t bits = 0;
-  for (const std::string_view word : split(node.text, '|')) bits |= names.valueOf(word, node);
-  return bits;
-}
-
-Type descriptorTypeOf(const Node& node) { return static_cast<Type>(kTypeNames.valueOf(node.text, node)); }
-
-void readFlags(const Node& link, Layout& layout) {
-  const std::span<const Node> flags = pointedAt(link, "pBindingFlags");
-  if (!flags.empty() && flags.size() != layout.bindings.size())
-    link.fail("the binding flags are not one for each binding");
-  for (size_t i = 0; i < flags.size(); ++i) layout.bindings[i].flags = flagsOf(flags[i], kBindingFlagNames);
-  if (layout.bindingFlags() == 0)
-    layout.encoding.flags = flags.empty() ? Encoding::Flags::Empty : Encoding::Flags::Always;
-}
-
-void readLists(const Node& link, Layout& layout) {
-  const std::span<const Node> lists = pointedAt(link, "pMutableDescriptorTypeLists");
-  for (size_t i = 0; i < std::min(lists.size(), layout.bindings.size()); ++i) {
-    const std::span<const Node> types =
-        lists[i].is(Node::Kind::Array) ? lists[i].children : arrayAt(lists[i], "pDescriptorTypes");
-    if (types.size() > TypeList::kCapacity) lists[i].fail("a mutable list has more entries than there are types");
-    for (const Node& type : types) layout.bindings[i].mutableTypes.add(descriptorTypeOf(type));
-  }
-  if (lists.size() < layout.bindings.size())
-    layout.encoding.lists = Encoding::Lists::Trimmed;
-  else if (!layout.listsLength())
-    layout.encoding.lists = Encoding::Lists::Always;
-}
 
 std::string stemOf(const std::string& path) {
   constexpr size_t kLongest = 60;
@@ -98,97 +30,132 @@ std::string stemOf(const std::string& path) {
   return stem.find_first_not_of('_') == std::string::npos ? "imported" : stem;
 }
 
+bool isNull(const Node& handle) {
+  return handle.text == "VK_NULL_HANDLE" || handle.text.find_first_not_of("0x") == std::string::npos;
+}
+
 }  // namespace
 
-Collector::Collector(const std::string& path, std::function<void(std::string_view)> write)
-    : path_(path), stem_(stemOf(path)), write_(std::move(write)) {}
+std::string causeOf(const std::exception& error, std::string_view file) {
+  const std::string_view message = error.what();
+  return std::string(message.substr(message.find(": ", file.size()) + 2));
+}
+
+void Collector::begin(const std::string& path) {
+  stem_ = stemOf(path);
+  ycbcrSamplers_.clear();
+  handles_.clear();
+}
 
 void Collector::warn(const std::string& where, const std::string& cause) {
   const bool fits = warnings_.size() < kMaxKindsOfWarning || warnings_.contains(cause);
   ++warnings_.try_emplace(fits ? cause : "other problems", where, 0).first->second.second;
 }
 
+UnknownStructure Collector::warnerFor(std::string_view what) {
+  return [this, what](const Node& link, const std::string& type) {
+    warn(link.where(),
+         sprint("the structure {} is unknown, so the {} is imported without it", type.substr(0, 200), what));
+  };
+}
+
 void Collector::addSampler(const std::string& handle, const Node& info) {
-  const auto converts = [](const Node* link) { return is(*link, kYcbcr) || is(*link, kYcbcrItself); };
-  if (std::ranges::any_of(chainOf(info), converts)) ycbcrSamplers_.insert(handle);
+  if (hasConversion(info)) ycbcrSamplers_.insert(handle);
 }
 
-Binding Collector::bindingOf(const Node& node) const {
-  Binding b{.binding = node.require("binding").number(),
-            .count = node.require("descriptorCount").number(),
-            .stages = flagsOf(node.require("stageFlags"), kStageNames),
-            .type = descriptorTypeOf(node.require("descriptorType"))};
-  if (!isIn(b.type, kSamplerTypes)) return b;
-  const std::span<const Node> samplers = pointedAt(node, "pImmutableSamplers");
-  const auto ycbcr = std::ranges::count_if(samplers, [&](const Node& s) { return ycbcrSamplers_.contains(s.text); });
-  if (!samplers.empty())
-    b.samplers = ycbcr == 0 ? Samplers::Plain : ycbcr == std::ssize(samplers) ? Samplers::Ycbcr : Samplers::Mixed;
-  return b;
-}
-
-Layout Collector::layoutOf(const Node& info) {
-  Layout layout{.flags = flagsOf(info.require("flags"), kLayoutFlagNames)};
-  const std::span<const Node> bindings = pointedAt(info, "pBindings");
-  if (bindings.size() > kMaxBindings) info.fail(sprint("more bindings than the limit of {}", kMaxBindings));
-  for (const Node& binding : bindings) layout.bindings.push_back(bindingOf(binding));
-  bool listsSeen = false;
-  for (const Node* link : chainOf(info)) {
-    if (is(*link, kBindingFlags)) {
-      readFlags(*link, layout);
-      layout.encoding.listsFirst = listsSeen;
-    } else if (is(*link, kMutableLists)) {
-      readLists(*link, layout);
-      listsSeen = true;
-    } else {
-      warn(link->where(),
-           sprint("the structure {} is unknown, so the layout is imported without it", typeOf(*link).substr(0, 200)));
-    }
-  }
-  return layout;
-}
-
-void Collector::addLayout(const Node& info) {
-  ++summary_.layouts;
-  Case c;
-  try {
-    c.layouts = {layoutOf(info)};
-  } catch (const InputError& error) {
-    const std::string_view message = error.what();
-    return warn(info.where(),
-                sprint("a layout is left out: {}", message.substr(message.find(": ", info.file->size()) + 2)));
-  }
-  const uint64_t hash = hashOf(c.layouts[0]);
-  if (seen_.contains(hash)) return;
-  if (seen_.size() == kMaxCases) return warn(info.where(), sprint("left out, beyond the limit of {} cases", kMaxCases));
-  seen_.insert(hash);
+const Layout* Collector::keep(Layout layout, const std::string& where) {
+  const uint64_t hash = hashOf(layout);
+  if (const auto known = layouts_.find(hash); known != layouts_.end()) return &known->second;
   // After its contents, so that it keeps its name in the application's next capture.
-  c.name = sprint("{}/{:016x}", stem_, hash);
-  write(std::move(c), info.where());
+  if (!write({.layouts = {layout}}, "layout", sprint("{:016x}", hash), summary_.layouts, where)) return nullptr;
+  return &layouts_.emplace(hash, std::move(layout)).first->second;
 }
 
-void Collector::write(Case c, const std::string& where) {
-  if (const Violations broken = violationsOf(c, richestDevice({})); !broken.empty()) {
-    c.invalid = broken.front().vuid;
-    const bool kept = !faultInClaim(c);
-    warn(where, sprint("a layout breaks valid usage, and is {}: {}", kept ? "marked as invalid" : "left out",
-                       broken.front().text()));
-    if (!kept) return;
+void Collector::addLayout(const std::string& handle, const Node& info) {
+  ++summary_.layouts.seen;
+  try {
+    if (const Layout* layout = keep(layoutOf(info, ycbcrSamplers_, warnerFor("layout")), info.where()))
+      handles_[handle] = layout;
+  } catch (const InputError& error) {
+    warn(info.where(), "a layout is left out: " + causeOf(error, *info.file));
+  }
+}
+
+const Layout* Collector::layoutNamed(const Node& handle) const {
+  const auto found = handles_.find(handle.text);
+  return found == handles_.end() ? nullptr : found->second;
+}
+
+bool Collector::knowsLayoutsOf(const Node& info) const {
+  return std::ranges::all_of(pointedAt(info, "pSetLayouts"),
+                             [&](const Node& handle) { return isNull(handle) || layoutNamed(handle); });
+}
+
+void Collector::addPipelineLayout(const Node& info) {
+  ++summary_.pipelineLayouts.seen;
+  const std::span<const Node> handles = pointedAt(info, "pSetLayouts");
+  if (handles.empty()) return;
+  if (!knowsLayoutsOf(info))
+    return warn(info.where(), "a pipeline layout is left out, since one of its set layouts is missing");
+  if (handles.size() > kMaxLayouts)
+    return warn(info.where(), sprint("a pipeline layout is left out: more sets than the limit of {}", kMaxLayouts));
+  Layout empty;
+  for (const Node& handle : handles)
+    if (const Layout* layout = layoutNamed(handle)) empty.flags |= layout->flags & kDescriptorBuffer;
+  Case c{.pipeline = true};
+  for (const Node& handle : handles) {
+    const Layout* layout = layoutNamed(handle);
+    if (!layout) warn(info.where(), "a pipeline layout has a null set layout, and an empty one takes its place");
+    c.layouts.push_back(layout ? *layout : empty);
+  }
+  if (const uint64_t hash = hashOf(c);
+      !others_.contains(hash) &&
+      write(std::move(c), "pipeline layout", sprint("pipeline/{:016x}", hash), summary_.pipelineLayouts, info.where()))
+    others_.insert(hash);
+}
+
+void Collector::addPoolUse(Case use, bool isNews, const std::string& where) {
+  ++summary_.poolUses.seen;
+  if (const uint64_t hash = hashOf(use);
+      isNews && !others_.contains(hash) &&
+      write(std::move(use), "pool", sprint("pool/{:016x}", hash), summary_.poolUses, where))
+    others_.insert(hash);
+}
+
+bool Collector::write(Case c, std::string_view what, const std::string& name, ImportSummary::Tally& tally,
+                      const std::string& where) {
+  const auto leaveOut = [&](const std::string& cause) {
+    warn(where, cause);
+    return false;
+  };
+  if (layouts_.size() + others_.size() == kMaxCases)
+    return leaveOut(sprint("left out, beyond the limit of {} cases", kMaxCases));
+  c.name = sprint("{}/{}", stem_, name);
+  if (faultInClaim(c)) {
+    const Violation broken = violationsOf(c, richestDevice({})).at(0);
+    c.invalid = broken.vuid;
+    if (faultInClaim(c)) return leaveOut(sprint("a {} breaks valid usage, and is left out: {}", what, broken.text()));
+    warn(where, sprint("a {} breaks valid usage, and is marked as invalid: {}", what, broken.text()));
   }
   std::string text = "\n" + toToml(c);
-  if (summary_.cases == 0)
-    text = sprint("# The distinct descriptor set layouts of {}.\nformat = {}\n{}",
-                  printable(std::filesystem::path(path_).filename().string()), kCaseFormat, text);
+  if (bytes_ == 0) text = sprint("# Written by descry import.\nformat = {}\n{}", kCaseFormat, text);
   if (bytes_ + text.size() > kMaxDocumentBytes)
-    return warn(where, sprint("left out, since a case file may have only {} MiB", kMaxDocumentBytes >> 20));
+    return leaveOut(sprint("left out, since a case file may have only {} MiB", kMaxDocumentBytes >> 20));
   bytes_ += text.size();
-  ++summary_.cases;
-  write_(text);
+  ++tally.cases;
+  try {
+    if (!unwritten_) write_(text);
+  } catch (const InputError&) {
+    unwritten_ = std::current_exception();
+  }
+  return true;
 }
 
 ImportSummary Collector::finish() {
+  if (unwritten_) std::rethrow_exception(unwritten_);
   for (const auto& [cause, place] : warnings_)
-    summary_.warnings.push_back(
-        sprint("{}: {}{}", place.first, cause, place.second > 1 ? sprint(" ({} times)", grouped(place.second)) : ""));
+    summary_.warnings.push_back(printable(
+        sprint("{}: {}{}", place.first, cause, place.second > 1 ? sprint(" ({} times)", grouped(place.second)) : "")));
   return summary_;
 }
 

@@ -1,17 +1,17 @@
-// What both capture formats share: a layout in their JSON becomes a case, once.
+// What both capture formats share: each distinct layout, pipeline layout and use of a pool becomes a case, once.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
+#include <exception>
 #include <map>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <unordered_set>
 #include <utility>
 
-#include "base/document.hpp"
-#include "case/case.hpp"
+#include "import/create_info.hpp"
 #include "import/import.hpp"
 
 namespace descry {
@@ -19,30 +19,47 @@ namespace descry {
 // The most JSON that one call or object may take, also after it is decompressed.
 constexpr size_t kMaxRecordBytes = size_t{16} << 20;
 
+// What an InputError says after its place, which begins with `file`.
+std::string causeOf(const std::exception& error, std::string_view file);
+
 class Collector {
  public:
-  Collector(const std::string& path, std::function<void(std::string_view)> write);
+  explicit Collector(CaseSink write) : write_(std::move(write)) {}
 
+  // Handles mean nothing beyond their capture.
+  void begin(const std::string& path);
   // Each takes a create-info. One that cannot be understood gets a warning.
   void addSampler(const std::string& handle, const Node& info);
-  void addLayout(const Node& info);
+  void addLayout(const std::string& handle, const Node& info);
+  void addPipelineLayout(const Node& info);
+  void dropLayout(const std::string& handle) { handles_.erase(handle); }
+  // Null for one that the capture lacks, or that was left out.
+  const Layout* layoutNamed(const Node& handle) const;
+  // Whether the capture has had all of a pipeline layout's set layouts yet.
+  bool knowsLayoutsOf(const Node& info) const;
+  void addPoolUse(Case use, bool isNews, const std::string& where);
+
   // Warnings of one cause are counted, and name the first place.
   void warn(const std::string& where, const std::string& cause);
+  UnknownStructure warnerFor(std::string_view what);
+  // Throws if the case file could not be written.
   ImportSummary finish();
 
  private:
-  Layout layoutOf(const Node& info);
-  Binding bindingOf(const Node& node) const;
-  void write(Case c, const std::string& where);
+  const Layout* keep(Layout layout, const std::string& where);
+  bool write(Case c, std::string_view what, const std::string& name, ImportSummary::Tally& tally,
+             const std::string& where);
 
-  const std::string path_;
-  const std::string stem_;
-  const std::function<void(std::string_view)> write_;
+  const CaseSink write_;
+  std::string stem_;
   std::unordered_set<std::string> ycbcrSamplers_;
-  std::unordered_set<uint64_t> seen_;
+  std::unordered_map<std::string, const Layout*> handles_;
+  std::unordered_map<uint64_t, Layout> layouts_;
+  std::unordered_set<uint64_t> others_;
   std::map<std::string, std::pair<std::string, uint64_t>> warnings_;
   ImportSummary summary_;
   size_t bytes_ = 0;
+  std::exception_ptr unwritten_;  // It must not pass for a fault of the capture.
 };
 
 }  // namespace descry

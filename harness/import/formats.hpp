@@ -1,18 +1,13 @@
 // The readers of each kind of capture.
 #pragma once
 
-#include <string_view>
-
 #include "import/collector.hpp"
 #include "import/source.hpp"
 
 namespace descry {
 
-constexpr std::string_view kFossilizeMagic =
-    "\x81"
-    "FOSSILIZEDB";
-
 void readFossilize(Source& source, Collector& collector);
-void readGfxreconstruct(Source& source, Collector& collector);
+// JSON Lines, or one array of the same objects.
+void readGfxreconstruct(Source& source, bool isArray, Collector& collector);
 
 }  // namespace descry

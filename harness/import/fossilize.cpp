@@ -10,6 +10,7 @@
 #include <string_view>
 #include <unordered_set>
 #include <utility>
+#include <vector>
 
 #include "base/errors.hpp"
 #include "base/json_document.hpp"
@@ -24,8 +25,11 @@ constexpr size_t kNameBytes = 40;
 constexpr size_t kEntryBytes = kNameBytes + 16;
 // Bounds memory. Beyond it, a repeated entry is only read again.
 constexpr size_t kMostNames = 200'000;
+constexpr size_t kMostWaiting = 20'000;
+constexpr size_t kWaitingBytes = 2048;
 constexpr uint64_t kSamplerTag = 1;
 constexpr uint64_t kLayoutTag = 2;
+constexpr uint64_t kPipelineLayoutTag = 3;
 
 struct EntryHeader {
   std::optional<uint64_t> tag;
@@ -64,15 +68,24 @@ std::string unpack(const EntryHeader& header, std::string& payload) {
   return {};
 }
 
-void readEntry(std::string_view payload, uint64_t tag, const std::string& where, Collector& collector) {
+// `waiting` gets the pipeline layouts that come before their set layouts.
+void readEntry(std::string_view payload, uint64_t tag, const std::string& where, Collector& collector,
+               std::vector<Node>& waiting) {
   const Node root = parseJson(payload.substr(0, payload.find('\0')), where);
-  for (const Node& object : root.require(tag == kSamplerTag ? "samplers" : "setLayouts").children)
-    tag == kSamplerTag ? collector.addSampler(object.key, object) : collector.addLayout(object);
+  constexpr std::string_view kKeys[] = {"samplers", "setLayouts", "pipelineLayouts"};
+  for (const Node& object : root.require(kKeys[tag - kSamplerTag]).children) {
+    if (tag == kSamplerTag)
+      collector.addSampler(object.key, object);
+    else if (tag == kLayoutTag)
+      collector.addLayout(object.key, object);
+    else if (collector.knowsLayoutsOf(object) || waiting.size() == kMostWaiting || payload.size() > kWaitingBytes)
+      collector.addPipelineLayout(object);
+    else
+      waiting.push_back(object);
+  }
 }
 
-}  // namespace
-
-void readFossilize(Source& source, Collector& collector) {
+void readEntries(Source& source, Collector& collector, std::vector<Node>& waiting) {
   std::string bytes;
   if (!source.read(kHeaderBytes, bytes)) throw InputError(sprint("{}: the archive ends in its header", source.path()));
   if (const unsigned version = static_cast<uint8_t>(bytes.back()); version != 5 && version != 6)
@@ -85,7 +98,8 @@ void readFossilize(Source& source, Collector& collector) {
     const EntryHeader header = headerOf(bytes);
     if (!header.tag) return collector.warn(where, "the archive is corrupt from here on; what comes before is imported");
     // Of two entries with one name, the first counts.
-    const bool wanted = (header.tag == kSamplerTag || header.tag == kLayoutTag) && !names.contains(bytes.substr(8, 32));
+    const bool wanted =
+        header.tag >= kSamplerTag && header.tag <= kPipelineLayoutTag && !names.contains(bytes.substr(8, 32));
     const bool fits = std::max(header.storedSize, header.size) <= kMaxRecordBytes;
     if (wanted && names.size() < kMostNames) names.insert(bytes.substr(8, 32));
     if (!(wanted && fits ? source.read(header.storedSize, bytes) : source.skip(header.storedSize))) return cutOff();
@@ -93,12 +107,20 @@ void readFossilize(Source& source, Collector& collector) {
     std::string fault =
         fits ? unpack(header, bytes) : sprint("it is larger than the limit of {} MiB", kMaxRecordBytes >> 20);
     try {
-      if (fault.empty()) readEntry(bytes, *header.tag, where, collector);
+      if (fault.empty()) readEntry(bytes, *header.tag, where, collector, waiting);
     } catch (const InputError& error) {
       fault = std::string(error.what()).substr(where.size() + 1);
     }
     if (!fault.empty()) collector.warn(where, "an entry is left out: " + fault);
   }
+}
+
+}  // namespace
+
+void readFossilize(Source& source, Collector& collector) {
+  std::vector<Node> waiting;
+  readEntries(source, collector, waiting);
+  for (const Node& info : waiting) collector.addPipelineLayout(info);
 }
 
 }  // namespace descry

@@ -1,6 +1,7 @@
-// The JSON Lines of gfxrecon-convert: one call to a line.
+// The calls in the JSON of gfxrecon-convert.
+#include <algorithm>
 #include <cstddef>
-#include <cstdint>
+#include <iterator>
 #include <string>
 #include <string_view>
 
@@ -8,74 +9,87 @@
 #include "base/json_document.hpp"
 #include "base/text.hpp"
 #include "import/formats.hpp"
+#include "import/pools.hpp"
+#include "import/records.hpp"
 
 namespace descry {
 namespace {
 
-constexpr std::string_view kCreateLayout = "vkCreateDescriptorSetLayout";
-constexpr std::string_view kCreateSampler = "vkCreateSampler";
-
-// Keeps no more than the limit of a line: those that upload a texture are far longer.
-struct Line {
-  bool readFrom(Source& source) {
-    text.clear();
-    whole = true;
-    ended = false;
-    for (std::string_view next; !ended && !(next = source.peek()).empty();) {
-      const size_t end = next.find('\n');
-      ended = end != std::string_view::npos;
-      next = next.substr(0, end);
-      whole &= text.size() + next.size() <= kMaxRecordBytes;
-      if (whole) text += next;
-      source.consume(next.size() + (ended ? 1 : 0));
-    }
-    ++number;
-    return ended || !text.empty();
-  }
-
-  std::string text;
-  uint32_t number = 0;
-  bool whole = true;
-  bool ended = true;
+struct Handler {
+  std::string_view call;
+  void (*take)(const Node& arguments, Collector&, PoolFollower&);
 };
 
-void readCall(const Node& root, Collector& collector) {
+std::string handleIn(const Node& arguments, std::string_view name) {
+  const Node* handle = arguments.find(name);
+  return handle ? handle->text : "";
+}
+
+#define ON(call, ...) \
+  {#call,             \
+   [](const Node& a, [[maybe_unused]] Collector& collector, [[maybe_unused]] PoolFollower& pools) { __VA_ARGS__; }}
+// clang-format off
+constexpr Handler kHandlers[] = {
+    ON(vkCreateSampler, collector.addSampler(a.require("pSampler").text, a.require("pCreateInfo"))),
+    ON(vkCreateDescriptorSetLayout, collector.addLayout(handleIn(a, "pSetLayout"), a.require("pCreateInfo"))),
+    ON(vkDestroyDescriptorSetLayout, collector.dropLayout(handleIn(a, "descriptorSetLayout"))),
+    ON(vkCreatePipelineLayout, collector.addPipelineLayout(a.require("pCreateInfo"))),
+    ON(vkCreateDescriptorPool, pools.create(a)),
+    ON(vkAllocateDescriptorSets, pools.allocate(a)),
+    ON(vkFreeDescriptorSets, pools.free(a)),
+    ON(vkResetDescriptorPool, pools.reset(a)),
+    ON(vkDestroyDescriptorPool, pools.destroy(a)),
+};
+// clang-format on
+
+const Handler* handlerFor(std::string_view name) {
+  const Handler* found = std::ranges::find(kHandlers, name, &Handler::call);
+  return found == std::end(kHandlers) ? nullptr : found;
+}
+
+// Only these are worth parsing.
+bool namesAWantedCall(std::string_view text) {
+  for (size_t at = 0; (at = text.find("\"vk", at)) != std::string_view::npos;) {
+    const std::string_view rest = text.substr(++at);
+    if (handlerFor(rest.substr(0, rest.find('"')))) return true;
+  }
+  return false;
+}
+
+void readCall(const Node& root, Collector& collector, PoolFollower& pools) {
   const Node* call = root.find("function") ? root.find("function") : root.find("vkFunc");
-  if (!call) return;
-  const std::string& name = call->require("name").string();
+  const Handler* handler = call ? handlerFor(call->require("name").string()) : nullptr;
+  if (!handler) return;
   const Node* result = call->find("return");
-  if ((name != kCreateLayout && name != kCreateSampler) ||
-      (result && result->text != "VK_SUCCESS" && result->text != "0"))
-    return;
-  const Node& arguments = call->require("args");
-  if (name == kCreateLayout) return collector.addLayout(arguments.require("pCreateInfo"));
-  collector.addSampler(arguments.require("pSampler").text, arguments.require("pCreateInfo"));
+  if (!result || result->is(Node::Kind::Null) || result->text == "VK_SUCCESS" || result->text == "0")
+    handler->take(call->require("args"), collector, pools);
+  else if (handler->call == "vkAllocateDescriptorSets")
+    collector.warn(root.where(), sprint("an allocation that gave {} is left out", result->text.substr(0, 200)));
 }
 
 }  // namespace
 
-void readGfxreconstruct(Source& source, Collector& collector) {
-  for (Line line; line.readFrom(source);) {
-    const std::string_view text = trim(line.text);
-    const auto where = [&] { return sprint("{}:{}", source.path(), line.number); };
-    if (!line.ended && line.whole && !text.empty() && !text.ends_with('}'))
-      return collector.warn(where(), "the capture is truncated here; what comes before is imported");
-    // Only these lines are worth parsing. A sampler matters only if it has a conversion.
-    const bool sampler =
-        text.find(kCreateSampler) != std::string_view::npos && text.find("YCBCR") != std::string_view::npos;
-    if (!sampler && text.find(kCreateLayout) == std::string_view::npos) continue;
-    if (!line.whole) {
-      collector.warn(where(),
-                     sprint("a line is left out: it is longer than the limit of {} MiB", kMaxRecordBytes >> 20));
-      continue;
+void readGfxreconstruct(Source& source, bool isArray, Collector& collector) {
+  PoolFollower pools(collector);
+  for (Records record(source, isArray); record.next();) {
+    const auto warn = [&](const std::string& cause) {
+      collector.warn(sprint("{}:{}", source.path(), record.line), cause);
+    };
+    if (record.truncated) {
+      warn("the capture is truncated here; what comes before is imported");
+      break;
     }
+    if (!namesAWantedCall(record.text)) continue;
     try {
-      readCall(parseJson(text, source.path(), line.number), collector);
+      if (record.whole)
+        readCall(parseJson(record.text, source.path(), record.line), collector, pools);
+      else
+        warn(sprint("a call is left out: it is longer than the limit of {} MiB", kMaxRecordBytes >> 20));
     } catch (const InputError& error) {
-      collector.warn(where(), sprint("{}{}", line.ended ? "a line is left out" : "the capture is truncated here",
-                                     std::string(error.what()).substr(where().size())));
+      warn("a call is left out: " + causeOf(error, source.path()));
     }
   }
+  pools.finish();
 }
 
 }  // namespace descry

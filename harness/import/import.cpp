@@ -2,41 +2,75 @@
 
 #include <cstddef>
 #include <filesystem>
-#include <functional>
 #include <string>
 #include <string_view>
+#include <system_error>
+#include <vector>
 
 #include "base/errors.hpp"
+#include "base/file_kinds.hpp"
 #include "base/text.hpp"
 #include "import/formats.hpp"
 
 namespace descry {
+namespace {
 
-ImportSummary importCapture(Source& source, const std::function<void(std::string_view)>& write) {
-  constexpr size_t kEnoughToTell = 64;
+void read(Source& source, Collector& collector) {
   const std::string& path = source.path();
-  Collector collector(path, write);
-  const std::string_view start = source.peek(kEnoughToTell);
-  if (start.starts_with(kFossilizeMagic)) {
-    readFossilize(source, collector);
-    return collector.finish();
-  }
-  // An absolute path cannot be taken for an option.
-  const std::filesystem::path whole = std::filesystem::absolute(path);
-  if (start.starts_with("GFXR")) {
-    const std::string converted = shellQuoted(std::filesystem::path(whole).replace_extension(".jsonl").string());
-    throw InputError(
-        sprint("{0}: this is a binary capture. Convert it first:\n  gfxrecon-convert --output {1} {2}\n"
-               "  descry import {1}\nNewer releases of gfxrecon-convert also need --format jsonl.",
-               path, converted, shellQuoted(whole.string())));
-  }
+  collector.begin(path);
+  const std::string_view start = source.peek(kTellingBytes);
+  if (kindOf(start, path) == FileKind::Fossilize) return readFossilize(source, collector);
+  refuseOtherKind(FileKind::JsonCapture, start, path);
   const std::string_view text = trim(asUtf8(start, path));
-  if (text.starts_with('['))
-    throw InputError(
-        sprint("{}:1: this is one JSON array, not JSON Lines; run gfxrecon-convert with --format jsonl", path));
-  if (!text.starts_with('{'))
-    throw InputError(sprint("{}:1: this is neither a Fossilize archive nor gfxreconstruct's JSON Lines", path));
-  readGfxreconstruct(source, collector);
+  if (!text.starts_with('{') && !text.starts_with('['))
+    throw InputError(sprint("{}:1: this is neither a Fossilize archive nor the JSON of gfxrecon-convert", path));
+  readGfxreconstruct(source, text.starts_with('['), collector);
+}
+
+}  // namespace
+
+std::vector<CaptureFile> capturesAt(const std::vector<std::string>& paths) {
+  namespace fs = std::filesystem;
+  std::vector<CaptureFile> captures;
+  for (const std::string& path : paths) {
+    std::error_code error;
+    if (!fs::is_directory(path, error)) {
+      captures.push_back({path});
+      continue;
+    }
+    const size_t before = captures.size();
+    for (const char* extension : {".foz", ".jsonl", ".json"})
+      for (const std::string& file : filesAt(path, extension)) captures.push_back({file, false});
+    // One that is not converted yet gets the command for that.
+    for (const std::string& file : filesAt(path, ".gfxr"))
+      if (!fs::exists(fs::path(file).replace_extension(".jsonl")) &&
+          !fs::exists(fs::path(file).replace_extension(".json")))
+        captures.push_back({file, false});
+    if (captures.size() == before) throw InputError(sprint("{}: the folder holds no .foz, .jsonl or .json file", path));
+  }
+  return captures;
+}
+
+ImportSummary importCaptures(const std::vector<CaptureFile>& captures, const CaseSink& write) {
+  Collector collector(write);
+  std::vector<std::string> passedOver;
+  for (const auto& [path, named] : captures) {
+    try {
+      Source source(path);
+      read(source, collector);
+    } catch (const InputError& error) {
+      if (named) throw;
+      passedOver.emplace_back(error.what());
+    }
+  }
+  ImportSummary summary = collector.finish();
+  summary.warnings.insert(summary.warnings.begin(), passedOver.begin(), passedOver.end());
+  return summary;
+}
+
+ImportSummary importCapture(Source& source, const CaseSink& write) {
+  Collector collector(write);
+  read(source, collector);
   return collector.finish();
 }
 

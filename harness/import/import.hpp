@@ -1,4 +1,4 @@
-// The descriptor set layouts of a capture, as a case file.
+// The layouts, pipeline layouts and pools of captures, as one case file.
 #pragma once
 
 #include <cstdint>
@@ -12,13 +12,29 @@
 namespace descry {
 
 struct ImportSummary {
-  uint64_t layouts = 0;  // In the capture, repeats included.
-  uint64_t cases = 0;
+  struct Tally {
+    uint64_t seen = 0;  // Repeats included.
+    uint64_t cases = 0;
+  };
+
+  Tally layouts;
+  Tally pipelineLayouts;
+  Tally poolUses;  // Each lasts from a pool's first allocation to its reset or its end.
   std::vector<std::string> warnings;
 };
 
-// Reads a Fossilize archive, or gfxreconstruct's JSON Lines, from start to end without holding it. The case file goes
-// to `write` piece by piece. Throws InputError.
-ImportSummary importCapture(Source& source, const std::function<void(std::string_view)>& write);
+// Gets the case file piece by piece.
+using CaseSink = std::function<void(std::string_view)>;
+
+// Those that are named, and those in the folders that are named.
+struct CaptureFile {
+  std::string path;
+  bool named = true;
+};
+std::vector<CaptureFile> capturesAt(const std::vector<std::string>& paths);
+
+// Each capture is read from start to end without being held. These throw InputError.
+ImportSummary importCaptures(const std::vector<CaptureFile>& captures, const CaseSink& write);
+ImportSummary importCapture(Source& source, const CaseSink& write);
 
 }  // namespace descry

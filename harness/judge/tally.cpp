@@ -132,14 +132,14 @@ uint32_t Tally::sightingOf(const Finding& finding, const std::string& caseName) 
 }
 
 bool Tally::add(const std::string& table, const CaseResult& result) {
-  CaseRecord record{.name = result.name, .table = table};
+  CaseRecord record{.name = result.name, .table = table, .account = result.account};
   count(result, record);
   if (result.findings.empty()) record.reason = result.skip.empty() ? whyNothingWasChecked(result) : result.skip;
   if (!record.reason.empty()) record.status = Status::Skip;
   for (const Finding& finding : result.findings) {
     // Until the end, this stands in for its group.
     const uint32_t index = sightingOf(finding, result.name);
-    record.findings.push_back({std::string(allRules()[finding.rule].id), index, messageOf(finding)});
+    record.findings.push_back({std::string(allRules()[finding.rule].id), index, messageOf(finding), finding.derived});
     const Group group{.level = finding.level,
                       .blame = finding.blame,
                       .outcome = finding.outcome,
@@ -184,7 +184,7 @@ void Tally::finish(const std::vector<Cause>& causes, const std::function<void(Gr
     bug.groups.push_back(addGroup(results_.groups, std::move(group), bug));
   }
   results_.regroup(positions);
-  sortBugs(results_.bugs);
+  results_.conclude();
 }
 
 }  // namespace descry

@@ -18,6 +18,12 @@ void dropIndices(std::vector<uint32_t>& indices, Chunk chunk) {
   for (uint32_t& index : indices) index = chunk.moved(index);
 }
 
+void dropSymbols(Case& c, uint32_t owner, Chunk chunk) {
+  std::erase_if(c.symbols, [&](const Symbol& s) { return s.layout == owner && chunk.holds(s.index); });
+  for (Symbol& symbol : c.symbols)
+    if (symbol.layout == owner) symbol.index = chunk.moved(symbol.index);
+}
+
 }  // namespace
 
 void forEachChunk(size_t size, const std::function<bool(Chunk)>& drop) {
@@ -32,9 +38,7 @@ void forEachChunk(size_t size, const std::function<bool(Chunk)>& drop) {
 
 void dropSets(Case& c, Chunk chunk) {
   chunk.eraseFrom(c.batch.sets);
-  std::erase_if(c.symbols, [&](const Symbol& s) { return s.layout == Symbol::kInBatch && chunk.holds(s.index); });
-  for (Symbol& symbol : c.symbols)
-    if (symbol.layout == Symbol::kInBatch) symbol.index = chunk.moved(symbol.index);
+  dropSymbols(c, Symbol::kInBatch, chunk);
   const auto isUse = [](const Step& step) { return step.kind == Step::Kind::Use; };
   const auto isGone = [&](uint32_t set) { return chunk.holds(set); };
   std::erase_if(c.steps, [&](const Step& step) {
@@ -56,7 +60,7 @@ void dropLayouts(Case& c, Chunk chunk) {
   chunk.eraseFrom(c.layouts);
   std::erase_if(c.symbols, [&](const Symbol& symbol) { return chunk.holds(symbol.layout); });
   for (Symbol& symbol : c.symbols)
-    if (symbol.layout != Symbol::kInBatch) symbol.layout = chunk.moved(symbol.layout);
+    if (symbol.layout < Symbol::kInPool) symbol.layout = chunk.moved(symbol.layout);
 }
 
 void dropEntries(Case& c, size_t step, Chunk chunk) {
@@ -89,9 +93,17 @@ void replaceSet(Case& c, uint32_t set, uint32_t other) {
 
 void dropBindings(Case& c, uint32_t layout, Chunk chunk) {
   chunk.eraseFrom(c.layouts[layout].bindings);
-  std::erase_if(c.symbols, [&](const Symbol& s) { return s.layout == layout && chunk.holds(s.index); });
-  for (Symbol& symbol : c.symbols)
-    if (symbol.layout == layout) symbol.index = chunk.moved(symbol.index);
+  dropSymbols(c, layout, chunk);
+}
+
+void dropPoolSizes(Case& c, Chunk chunk) {
+  chunk.eraseFrom(c.pool->sizes);
+  dropSymbols(c, Symbol::kInPool, chunk);
+}
+
+void dropPool(Case& c) {
+  c.pool.reset();
+  dropSymbols(c, Symbol::kInPool, {0, UINT32_MAX});
 }
 
 void sortBindings(Case& c, uint32_t layout) {

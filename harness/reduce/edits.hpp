@@ -34,6 +34,8 @@ constexpr Type kPlainTypes[] = {Type::SampledImage, Type::UniformBuffer, Type::S
 
 // Along with their sets.
 void dropLayouts(Case& c, Chunk chunk);
+void dropPoolSizes(Case& c, Chunk chunk);
+void dropPool(Case& c);
 void dropBindings(Case& c, uint32_t layout, Chunk chunk);
 void dropSets(Case& c, Chunk chunk);
 // Of a step's list. The commands under a pipeline layout keep to their set layouts, or go with them.

@@ -82,7 +82,7 @@ class Reducer {
     dropChunks(case_.layouts.size(), [](Case& c, Chunk chunk) {
       if (chunk.end - chunk.begin < c.layouts.size()) dropLayouts(c, chunk);
     });
-    attempt([](Case& c) { c.pool.reset(); });
+    attempt(dropPool);
     attempt([](Case& c) { c.pipeline = false; });
     // All steps at once, since a read needs its stage to be bound.
     attempt([](Case& c) {
@@ -139,7 +139,7 @@ class Reducer {
 
   void simplifyPool() {
     attempt([](Case& c) { c.pool->shortLists = false; });
-    dropChunks(case_.pool->sizes.size(), [](Case& c, Chunk chunk) { chunk.eraseFrom(c.pool->sizes); });
+    dropChunks(case_.pool->sizes.size(), dropPoolSizes);
     clearBits<uint32_t>(case_.pool->flags, [](Case& c, uint32_t bits) { c.pool->flags &= ~bits; });
     lower(case_.pool->maxSets, 1, 1, [](Case& c, uint32_t sets) { c.pool->maxSets = sets; });
     lower(case_.pool->inlineBindings, 0, 1, [](Case& c, uint32_t blocks) { c.pool->inlineBindings = blocks; });

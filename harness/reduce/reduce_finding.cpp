@@ -29,8 +29,8 @@ struct Trial {
 Trial tryCase(const Target& target, Settings settings, const Case& c, const Finding& like) {
   // A case that does not declare itself invalid is checked by the worker, and skipped if it is.
   if (like.blame == Blame::Driver && !c.invalid.empty()) return {};
-  // The slow probes go to a share of the cases, and a candidate must not drop out of it.
-  settings.deep = true;
+  // Shares of the cases go by name, and a candidate must not drop out of them.
+  settings.deep = settings.everyShare = true;
   // The layer may have spoken on any rule's call.
   const bool anyRule = like.blame != Blame::Driver && allRules()[like.rule].id == kSilentOnValid;
   const RuleSet rules = anyRule ? everyRule() : RuleSet{like.rule};
@@ -169,7 +169,7 @@ class FindingReducer {
       for (const Type other : kPlainTypes) {
         if (other == facts.type || !best_.trigger[*findTrait(sprint("type:{}", facts.name))]) continue;
         Case changed = best_.c;
-        changed.pool.reset();
+        dropPool(changed);
         for (Layout& layout : changed.layouts)
           for (Binding& b : layout.bindings)
             if (b.type == facts.type) setType(b, other, layout.flags);
@@ -181,7 +181,7 @@ class FindingReducer {
   // The same goes for a layout with no bindings.
   void tryABinding() {
     Case changed = best_.c;
-    changed.pool.reset();
+    dropPool(changed);
     for (Layout& layout : changed.layouts)
       if (layout.bindings.empty()) layout.bindings.push_back({.type = kPlainTypes[0]});
     if (changed.layouts != best_.c.layouts && inTime()) experiment(changed);

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "report/notes.hpp"
 
 namespace descry {
 namespace {
@@ -78,7 +79,7 @@ std::string bugsOf(const DeviceResults& device, bool aboutDriver, bool colour, b
                      printable(summary.reason.substr(0, summary.reason.find(". "))));
       continue;
     }
-    text += "\n" + textOf(*bug, colour, verbose);
+    text += "\n" + textOf(*bug, colour, verbose, originOf(*bug, device));
     for (const uint32_t group : bug->groups)
       if (verbose && bug->groups.size() > 1)
         text += field("also as", ruleAndOthers(device.groups[group]) + "\n" + device.groups[group].example.layout);
@@ -111,6 +112,14 @@ std::string gapsOf(const DeviceResults& device, bool verbose) {
   std::string text;
   if (!skips.empty()) text += "\n  Cases skipped:\n" + largestCounts(skips, limit);
   if (!gaps.empty()) text += "\n  Cases that some rules left open:\n" + largestCounts(gaps, std::max<size_t>(limit, 8));
+  return text;
+}
+
+std::string textOf(const std::vector<SharedNote>& notes, bool verbose) {
+  std::string text = notes.empty() ? "" : "\n";
+  const size_t shown = verbose ? notes.size() : std::min(notes.size(), kBugsShown);
+  for (size_t i = 0; i < shown; ++i) text += sprint("  {}\n", printable(notes[i].text()));
+  if (shown < notes.size()) text += sprint("  {} more in the JSON results.\n", counted(notes.size() - shown, "note"));
   return text;
 }
 
@@ -164,10 +173,11 @@ std::string coverageOf(const RuleTally& rule, Strictness strictness) {
                 strictness.fallsShort(rule) ? sprint(", where {}% is required", strictness.coverage) : "");
 }
 
-std::string textOf(const Bug& bug, bool colour, bool verbose) {
+std::string textOf(const Bug& bug, bool colour, bool verbose, std::string_view origin) {
   const Group& summary = bug.summary;
   const Example& example = summary.example;
-  std::string text = sprint("  {}  {}\n", labelOf(summary, colour), styled(printable(bug.title), "1", colour)) +
+  std::string text = sprint("  {}{}  {}\n", labelOf(summary, colour), origin.empty() ? "" : sprint(" ({})", origin),
+                            styled(printable(bug.title), "1", colour)) +
                      field("rule", ruleAndOthers(summary));
   const std::string known =
       field("reason", summary.reason == bug.title ? "" : summary.reason) + field("bug", summary.bug);
@@ -195,6 +205,7 @@ std::string textOf(const DeviceResults& device, bool colour, bool verbose) {
   if (!device.stoppedBecause.empty()) text += sprint("  Stopped early: {}\n", printable(device.stoppedBecause));
   if (!device.noReadBack.empty()) text += sprint("  Read-back did not run: {}\n", printable(device.noReadBack));
   for (const std::string& notice : device.notices) text += sprint("  Note: {}\n", printable(notice));
+  text += textOf(notesOf(device), verbose);
   text += bugsOf(device, true, colour, verbose) + bugsOf(device, false, colour, verbose) + gapsOf(device, verbose);
   return text + (verbose ? tableOfRules(device) : "") + "\n";
 }

@@ -21,7 +21,7 @@ std::string nameOf(const DriverChoice& driver);
 // "failure", "warning", "crash" or "time-out".
 std::string_view nounFor(const Group& group);
 std::string coverageOf(const RuleTally& rule, Strictness strictness);
-std::string textOf(const Bug& bug, bool colour = false, bool verbose = false);
+std::string textOf(const Bug& bug, bool colour = false, bool verbose = false, std::string_view origin = {});
 std::string textOf(const DeviceResults& device, bool colour, bool verbose);
 std::string textOf(const Untestable& driver);
 std::string textOf(const EntryTally& entry, bool colour = false);

@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -16,6 +17,7 @@
 #include "report/console.hpp"
 #include "report/html_charts.hpp"
 #include "report/html_findings.hpp"
+#include "report/notes.hpp"
 
 namespace descry {
 namespace {
@@ -31,7 +33,7 @@ class Page {
     for (const DeviceResults& device : results.devices) addCards(device);
     for (const CampaignReport& campaign : campaigns) addCards(campaign);
     std::ranges::stable_sort(cards_, {}, [](const Card& card) {
-      return std::pair(card.state, card.bug ? card.bug->summary.blame : Blame::Driver);
+      return std::tuple(card.origin == "derived", card.state, card.bug ? card.bug->summary.blame : Blame::Driver);
     });
   }
 
@@ -41,10 +43,10 @@ class Page {
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>Descry report</title><style>{}</style></head><body><main>
-{}{}<h2 id="findings">Bugs</h2><p id="none"{}>Nothing to show.</p>
+{}{}{}<h2 id="findings">Bugs</h2><p id="none"{}>Nothing to show.</p>
 {}{}{}{}{}</main><script>{}</script></body></html>
 )",
-        embeddedText("harness/report/page/style.css"), header(), filter(), cards_.empty() ? "" : " hidden",
+        embeddedText("harness/report/page/style.css"), header(), notes(), filter(), cards_.empty() ? "" : " hidden",
         htmlOf(cards_, kBytesForFindings), grid(), campaigns(), limits(), gaps(),
         embeddedText("harness/report/page/script.js"));
   }
@@ -53,7 +55,8 @@ class Page {
   void addCards(const DeviceResults& device) {
     const std::string& name = devices_.emplace_back(sprint("{} {}", device.info.driver, device.info.driverVersion));
     for (const Bug& bug : device.bugs)
-      cards_.push_back({stateOf(bug.summary, results_.strictness), name, devices_.size() - 1, bug.brokenRules(), bug});
+      cards_.push_back({stateOf(bug.summary, results_.strictness), name, devices_.size() - 1, bug.brokenRules(), bug,
+                        nullptr, originOf(bug, device)});
     for (const EntryTally& entry : device.entries)
       if (entry.stale) cards_.push_back({Card::State::Fixed, name, devices_.size() - 1, entry.rules, {}, &entry});
   }
@@ -74,6 +77,7 @@ class Page {
         (!ran || results_.exitStatus() == 0) && std::ranges::count(cards_, Card::State::New, &Card::state) == 0;
     std::vector<std::string> summaries;
     if (ran) summaries.emplace_back(trim(summaryOf(results_)));
+    for (std::string& line : layoutSummariesOf(results_)) summaries.push_back(std::move(line));
     for (const CampaignReport& campaign : campaigns_)
       summaries.push_back(
           sprint("{} from {} of fuzzing", counted(campaign.bugs.size(), "finding"), clockTime(campaign.seconds)));
@@ -176,6 +180,19 @@ class Page {
         html += sprint(R"(<details class="part" data-device="{}"{}><summary>{}</summary>{}</details>)", i,
                        html.empty() ? " open" : "", text(devices_[i]), part);
     return html.empty() ? html : std::string(heading) + html;
+  }
+
+  std::string notes() const {
+    return forEachDevice("<h2>Your cases, as written</h2>", [](const DeviceResults& device) {
+      constexpr size_t kMostNotes = 200;
+      const std::vector<SharedNote> notes = notesOf(device);
+      std::string html;
+      for (size_t i = 0; i < std::min(notes.size(), kMostNotes); ++i)
+        html += sprint("<p>{}</p>", text(notes[i].text()));
+      if (notes.size() > kMostNotes)
+        html += sprint("<p>{} more are in the JSON results.</p>", grouped(notes.size() - kMostNotes));
+      return html;
+    });
   }
 
   std::string limits() const {

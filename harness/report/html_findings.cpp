@@ -115,10 +115,11 @@ std::string bodyOf(const EntryTally& entry) {
 std::string headingOf(const Card& card) {
   if (!card.bug) return sprint("<b>{}</b>", clipped(card.entry->summary));
   const Group& group = card.bug->summary;
-  return sprint("<b>{}</b> {}{}{}{}{}", clipped(card.bug->title), group.flaky ? "flaky " : "", nounFor(group),
+  return sprint("<b>{}</b> {}{}{}{}{}{}", clipped(card.bug->title), group.flaky ? "flaky " : "", nounFor(group),
                 group.blame == Blame::Driver ? "" : sprint(" of the {}", nameOf(group.blame)),
                 group.symptom.empty() ? "" : sprint(" ({})", clipped(group.symptom)),
-                group.cases == 0 ? "" : ", in " + counted(group.cases, "case"));
+                group.cases == 0 ? "" : ", in " + counted(group.cases, "case"),
+                card.origin.empty() ? "" : sprint(", {}", card.origin));
 }
 
 }  // namespace

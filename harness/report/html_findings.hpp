@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "results/results.hpp"
@@ -20,6 +21,7 @@ struct Card {
   std::vector<std::string> rules;  // That it breaks. A crash only interrupts them.
   std::optional<Bug> bug;          // One of these two.
   const EntryTally* entry = nullptr;
+  std::string_view origin;  // Of a bug in a user's cases.
 };
 
 Card::State stateOf(const Group& group, Strictness strictness);

@@ -85,6 +85,7 @@ struct Group {
   std::vector<std::string> traits;  // That all of its findings share.
   std::string link;
   Example example;
+  std::optional<bool> derived;  // All of its findings are. Campaigns and early releases do not say.
 };
 
 // What one fix would mend.
@@ -113,13 +114,12 @@ struct Bug {
 Bug bugOf(const Group& group);
 // Gives its index. A key that another bug's group has gets a # and the id of this one.
 uint32_t addGroup(std::vector<Group>& groups, Group group, const Bug& bug);
-// The worst first.
-void sortBugs(std::vector<Bug>& bugs);
 
 struct FindingRecord {
   std::string rule;
   uint32_t group = 0;
   std::string message;
+  std::optional<bool> derived;
 };
 
 struct CaseRecord {
@@ -130,6 +130,7 @@ struct CaseRecord {
   std::string reason;  // For a skip.
   std::vector<FindingRecord> findings;
   RuleSet open;  // The rules that were inconclusive or not run.
+  Account account;
 };
 
 // The cases of one device, in order. They wait on disk, so that memory does not grow with their number.
@@ -174,6 +175,13 @@ struct EntryTally {
   bool stale = false;
 };
 
+// The layouts of a user's own files. One that has a bare case counts once, however many other cases have it too.
+struct LayoutTally {
+  uint64_t layouts = 0;
+  uint64_t working = 0;
+  uint64_t untried = 0;
+};
+
 struct DeviceResults {
   DeviceInfo info;
   DriverChoice driver;
@@ -188,10 +196,13 @@ struct DeviceResults {
   std::string stoppedBecause;  // Why cases were left out, if they were.
   std::string noReadBack;      // Why no shader read anything back, if one should have.
   double seconds = 0;
+  std::optional<LayoutTally> asWritten;
 
   TableTally& table(const std::string& name);
   // The groups of each finding get the numbers in `positions`, and are counted afresh, as are the bugs.
   void regroup(const std::vector<uint32_t>& positions);
+  // Once all cases and bugs are there: counts the layouts, and puts the worst bugs first.
+  void conclude();
 };
 
 struct Untestable {
@@ -204,7 +215,8 @@ struct Strictness {
   bool layer = false;
   bool warnings = false;
   bool readBack = false;
-  double coverage = 0;  // The percentage that each rule must reach.
+  bool asWritten = false;  // Nothing else is run, and every layout must work.
+  double coverage = 0;     // The percentage that each rule must reach.
 
   bool counts(const Group& group) const {
     return (group.level == Level::Fail || warnings) && (group.blame == Blame::Driver || layer);
@@ -212,6 +224,9 @@ struct Strictness {
   // A built-in entry is not the user's to mend.
   bool counts(const EntryTally& entry) const { return entry.stale && !entry.builtIn && (!entry.aboutLayer || layer); }
   bool missesReadBack(const DeviceResults& device) const { return readBack && !device.noReadBack.empty(); }
+  bool missesLayouts(const DeviceResults& device) const {
+    return asWritten && device.asWritten && device.asWritten->working < device.asWritten->layouts;
+  }
   bool fallsShort(const RuleTally& rule) const { return rule.coverage() < coverage; }
 };
 

@@ -62,7 +62,7 @@ constexpr Rule kRules[] = {
     {"buffer.offsets", Level::Fail, "vkGetDescriptorSetLayoutBindingOffsetEXT misplaces a binding",
      "In a descriptor-buffer layout, the bindings that are not empty lie within the layout's size and do not overlap, "
      "and none comes after the variable one.",
-     "vkGetDescriptorSetLayoutBindingOffsetEXT", eachLayout<offsets>, Feature::descriptorBuffer},
+     "vkGetDescriptorSetLayoutBindingOffsetEXT", eachLayout<offsets>, Feature::descriptorBuffer, Rule::kAsWritten},
 };
 
 }  // namespace

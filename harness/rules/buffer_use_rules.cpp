@@ -100,6 +100,7 @@ void embeddedIn(Scene& scene, Depth depth) {
     }
     series.verify(spelled(afterBuffers ? "after_buffers" : "before_buffers", spelling),
                   "embedded samplers were bound beside a set in a buffer");
+    scene.probe().endAsWritten();
   };
   for (const bool afterBuffers : {false, true})
     for (const Spelling spelling : spellingsOf(scene.capabilities(), Verb::BindSamplers))
@@ -114,6 +115,7 @@ void embeddedSamplers(Probe& probe, const Case& c) {
         !mayRead(probe))
       continue;
     probe.attempt([&] {
+      probe.beginAsWritten();
       Scene scene(probe, probe.subjectOf(layout));
       embeddedIn(scene, depth);
     });
@@ -130,7 +132,7 @@ constexpr Rule kRules[] = {
      "That holds for mutable and variable bindings, inline blocks and split combined samplers, and for what is written "
      "after binding.",
      "vkGetDescriptorSetLayoutBindingOffsetEXT", onFilledSets<descriptors, inBuffers, kEveryCase>,
-     Feature::descriptorBuffer, Rule::kShaders},
+     Feature::descriptorBuffer, Rule::kShaders | Rule::kAsWritten},
     {"buffer.binding", Level::Fail, "A shader reads the wrong set from a descriptor buffer",
      "Each set number has the buffer and the offset that were set last, also after the buffers were bound anew, or "
      "sets in between.",
@@ -138,7 +140,8 @@ constexpr Rule kRules[] = {
      Rule::kShaders},
     {"buffer.embedded_samplers", Level::Fail, "A shader does not get the embedded samplers",
      "Embedded samplers are bound by their own command, at any set number, and need no offset.",
-     "vkCmdBindDescriptorBufferEmbeddedSamplersEXT", embeddedSamplers, Feature::descriptorBuffer, Rule::kShaders},
+     "vkCmdBindDescriptorBufferEmbeddedSamplersEXT", embeddedSamplers, Feature::descriptorBuffer,
+     Rule::kShaders | Rule::kAsWritten},
 };
 
 }  // namespace

@@ -224,7 +224,7 @@ constexpr Rule kRules[] = {
     {kMemoryUntouched, Level::Fail, "{call} changes memory that is not its output",
      "The inputs, sType, pNext and the bytes around the output structures stay as they were, and nothing is read past "
      "the end of an array.",
-     kQuery, eachLayout<memoryUntouched>, Feature::None, Rule::kSlow},
+     kQuery, eachLayout<memoryUntouched>, Feature::None, Rule::kSlow | Rule::kAsWritten},
     {"support.order_independent", Level::Warn, "vkGetDescriptorSetLayoutSupport goes by the order of pBindings",
      "Permuting pBindings, along with its parallel arrays, changes nothing.", "VkDescriptorSetLayoutCreateInfo",
      eachLayout<orderIndependent>},

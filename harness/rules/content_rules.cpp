@@ -75,7 +75,8 @@ constexpr Rule kRules[] = {
     {"allocate.capacity", Level::Fail, "A shader reads the wrong descriptor",
      "Every descriptor up to the last allocated one can be written, copied at an offset and read by a shader, and "
      "neighbouring bindings and sets keep their contents.",
-     "vkUpdateDescriptorSets", onFilledSets<checkCapacity, inPools, kEveryCase>, Feature::None, kOnFilledSets},
+     "vkUpdateDescriptorSets", onFilledSets<checkCapacity, inPools, kEveryCase>, Feature::None,
+     kOnFilledSets | Rule::kAsWritten},
     {"allocate.roll_over", Level::Fail, "vkUpdateDescriptorSets does not roll over into the next binding",
      "A write or copy that runs past a binding goes on in the next one, passing over empty ones.",
      "VkWriteDescriptorSet", onFilledSets<rollOver, withRun, kSamePipelines>, Feature::None, kOnFilledSets},

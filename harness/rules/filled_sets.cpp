@@ -114,10 +114,13 @@ void FilledSets::forEach(Probe& probe, const Case& c, Share share, bool (*wanted
     std::vector<uint32_t> counts;
     for (const SetRequest& set : plan->batch.sets) counts.push_back(set.count);
     if (!layout.isAllocatable()) plan->batch = {};
+    // Any use of a layout fills and reads its sets. That ends with the first reading.
+    if (probe.hasProperty(Rule::kAsWritten) && plan->layouts[0] == layout) probe.beginAsWritten();
     probe.attempt([&] {
       FilledSets sets(probe, *plan, counts, depth);
       check(sets);
     });
+    probe.endAsWritten();
   }
 }
 
@@ -186,7 +189,8 @@ bool FilledSets::verify(std::string_view symptom, std::string_view after, std::v
   }
   for (op::Update& late : beforeSubmit) all.updateBeforeSubmit(std::move(late));
   contents().forgetEdges();
-  return all.verify(symptom, after);
+  const bool agrees = all.verify(symptom, after);
+  return probe().endAsWritten() && agrees;
 }
 
 Case trivialRead() {

@@ -53,6 +53,7 @@ struct Finding {
   bool heap = false;               // It reached outside a block of the guarded heap, or into a freed one.
   // Of a call that returns, but leaves damage behind: other calls that bring the crash about, if it takes any.
   std::optional<Program> aftermath;
+  bool derived = true;  // It takes a layout or a call that the case does not spell out.
 };
 
 // Orders findings as examples: fewer bindings first, then fewer special things about them, then smaller numbers.
@@ -97,6 +98,33 @@ struct Survivor {
   bool operator==(const Survivor&) const = default;
 };
 
+// What became of a part of a user's case, where that is not simply what it says.
+struct Note {
+  // In rising order. The layouts of the last two do not count as working.
+  enum class Kind : uint8_t { Changed, Untried, Broken };
+
+  Kind kind = Kind::Changed;
+  std::string text;
+  std::string key;                 // Of the case file, if it is about that.
+  std::optional<uint32_t> layout;  // If it is about just one.
+  std::string where;               // file:line
+
+  bool operator==(const Note&) const = default;
+};
+inline constexpr std::string_view kNoteKindNames[] = {"changed", "untried", "broken"};
+constexpr std::string_view nameOf(Note::Kind kind) { return kNoteKindNames[static_cast<size_t>(kind)]; }
+
+// How a case of the user's own fared as it was written.
+struct Account {
+  std::vector<uint64_t> layouts;  // A hash of each. None for a built-in case.
+  bool bare = false;              // The case is one layout and nothing else.
+  std::vector<Note> notes;
+
+  void add(Note note);
+  // Of one layout, or of the whole case.
+  Note::Kind worst(std::optional<uint32_t> layout = {}) const;
+};
+
 struct CaseResult {
   std::string name;
   std::string skip;               // Why the whole case was skipped.
@@ -107,6 +135,7 @@ struct CaseResult {
   std::vector<std::string> reported;  // Of an invalid case: the VUIDs that the layer named.
   std::vector<Measurement> measurements;
   std::vector<Survivor> survivors;
+  Account account;
 };
 
 }  // namespace descry

@@ -19,6 +19,8 @@
 namespace descry {
 namespace {
 
+const KnownCrash kNotWritten{.verdict = Verdict::NotApplicable};
+
 uint64_t keyOf(const Layout& layout, const char* call, uint64_t variant) {
   return hashed(hashed(hashOf(layout), hashOf(call)), variant) | 1;
 }
@@ -55,6 +57,7 @@ void Gate::begin(uint32_t rule) {
   record_.clear();
   focus(nullptr, false);
   lastLayout_ = unfinished_ = kNoRef;
+  turns_.clear();
   crashes_.clear();
   mentioned_.reset();
   for (const std::span<const KnownCrash> list : {ownCrashes_, std::span(settings_.crashes)})
@@ -66,6 +69,26 @@ void Gate::begin(uint32_t rule) {
 void Gate::focus(std::shared_ptr<const Case> subject, bool large) {
   focus_ = std::move(subject);
   large_ = large;
+}
+
+void Gate::setAsWritten(bool own) {
+  if (own != (turns_.size() % 2 == 1)) turns_.push_back(static_cast<Ref>(record_.operations().size()));
+}
+
+bool Gate::isDerived(Ref ref) const {
+  if ((std::ranges::upper_bound(turns_, ref) - turns_.begin()) % 2 == 1) return false;
+  const std::span<const Operation> operations = record_.operations();
+  if (ref >= operations.size() || (allRules()[rule_].properties & Rule::kAsWritten) == 0) return true;
+  if (const auto* destroy = operations[ref].as<op::Destroy>()) return isDerived(destroy->object);
+  const Layout* layout = operations[ref].host == Host::Main ? layoutOf(operations, operations[ref]) : nullptr;
+  return !layout || std::ranges::count(case_.layouts, *layout) == 0;
+}
+
+bool Gate::isDerived(const Check& check) const {
+  if (check.empty()) return isDerived(unfinished_ == kNoRef ? record_.last() : unfinished_);
+  const auto ofDevice = [](const Token& token) { return token.operation == kNoRef; };
+  return std::ranges::all_of(check, ofDevice) ||
+         std::ranges::any_of(check, [&](const Token& token) { return !ofDevice(token) && isDerived(token.operation); });
 }
 
 std::string Gate::whyInvalid(const Operation& operation) const {
@@ -123,8 +146,11 @@ Ref Gate::pass(bool invalid) {
     plainKey = keyOf(*about.layout, about.call, 0);
     about.key = isGuarded(added) ? keyOf(*about.layout, about.call, 1) : plainKey;
   }
+  const bool ownOnly = settings_.asWritten == AsWritten::Only;
+  if (ownOnly || monitor_.wantsKeys()) about.derived = isDerived(ref);
   try {
     // What was made has to go, whatever that costs.
+    if (!ends && ownOnly && about.derived) throw LeftOut{kNotWritten};
     if (!ends) steer(about, plainKey);
   } catch (const LeftOut&) {
     record_.dropLast();

@@ -35,6 +35,11 @@ class Gate {
   // Says what the next operations are about, unless they pass a layout to the main device.
   void focus(std::shared_ptr<const Case> subject, bool large);
 
+  // Whether the operations from here on are the case's own. Asking about its layouts and creating them always is.
+  void setAsWritten(bool own);
+  // Whether the check, or with none the last operation, takes anything else.
+  bool isDerived(const Check& check = {}) const;
+
   // Throws LeftOut, CallFailed, and std::logic_error for an operation that is not valid.
   Ref perform(Operation operation);
   // The same for a query of the main device, with one copy of the layout fewer.
@@ -48,6 +53,7 @@ class Gate {
 
   const Capabilities& capabilities() const { return capabilities_; }
   const Effect& effectOf(Ref ref) const { return record_.effectOf(ref); }
+  const Operation& last() const { return record_.operations().back(); }
   // The latest query of the main device about this layout.
   std::optional<Ref> findQuery(const Layout& layout) const;
   // Of the last operation that did more than to end something.
@@ -60,6 +66,7 @@ class Gate {
   Program programFor(Check check) const;
 
  private:
+  bool isDerived(Ref ref) const;
   std::string whyInvalid(const Operation& operation) const;
   TraitSet traitsOf(const Subject& subject, const TraitSet& wanted) const;
   void steer(const Subject& subject, uint64_t plainKey) const;
@@ -83,6 +90,7 @@ class Gate {
   bool large_ = false;
   Ref lastLayout_ = kNoRef;  // The operation whose layout is the subject, if it is not the focus.
   Ref unfinished_ = kNoRef;
+  std::vector<Ref> turns_;  // Where the case's own operations begin and end.
 };
 
 }  // namespace descry

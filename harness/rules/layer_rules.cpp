@@ -191,11 +191,11 @@ constexpr std::string_view kPage = "VkDescriptorSetLayoutCreateInfo";
 constexpr Rule kRules[] = {
     {kSilentOnValid, Level::Fail, "The layer reports {symptom} on a valid {call}",
      "The layer reports no error on any call that the suite's own model finds valid.", kPage, silentOnValid,
-     Feature::None, 0, Blame::Layer},
+     Feature::None, Rule::kAsWritten, Blame::Layer},
     {kReportsInvalid, Level::Fail, "The layer misjudges an invalid {call}",
      "On an invalid case the layer reports a VUID that the suite's model predicts, and no other. A miss only warns for "
      "a version of the layer that is not known to make that check.",
-     kPage, reportsInvalid, Feature::None, 0, Blame::Layer},
+     kPage, reportsInvalid, Feature::None, Rule::kAsWritten, Blame::Layer},
 };
 
 }  // namespace

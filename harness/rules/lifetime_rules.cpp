@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "rules/plan.hpp"
+#include "rules/own_sets.hpp"
 
 namespace descry {
 namespace {
@@ -147,56 +147,17 @@ void whenOverdrawn(Probe& probe, const Case& c) {
 }
 
 void sequence(Probe& probe, const Case& c) {
+  if (!allocateAsWritten(probe, c)) return;
   std::optional<Case> plan = std::ranges::all_of(c.steps, &Step::usesSets) ? std::nullopt : planFor(probe, c);
   if (!plan || plan->batch.sets.size() != c.batch.sets.size()) return;
   plan->steps = c.steps;
   std::erase_if(plan->steps, [](const Step& step) { return step.usesSets(); });
   const uint32_t pools = std::ranges::max(c.steps, {}, &Step::pool).pool + 1;
   if (!canAfford(probe, plan->layouts, repeated(plan->batch, pools))) return;
+  // Those would be the very calls that were just made.
+  if (!c.pool && !c.usesSets() && !isLarge(*plan) && plan->layouts == c.layouts) return;
   Allocations allocations(probe, *plan);
-  PoolStyle style = plan->poolStyle;
-  if (std::ranges::find(c.steps, Step::Kind::Free, &Step::kind) != c.steps.end()) style.flags |= kPoolFreeSet;
-  for (uint32_t i = 0; i < pools; ++i) allocations.open(allocations.poolFor(plan->batch, style));
-
-  std::vector<PoolHistory> histories(pools);
-  std::vector<std::pair<uint32_t, SetRef>> live(plan->batch.sets.size());
-  for (const Step& step : c.steps) {
-    if (step.usesSets()) continue;
-    allocations.select(step.pool);
-    if (step.kind == Step::Kind::Reset) {
-      allocations.reset();
-      histories[step.pool] = {};
-      for (auto& [pool, set] : live) set = pool == step.pool ? SetRef{} : set;
-      continue;
-    }
-    // A step passes over the sets that are already as it would leave them.
-    std::vector<uint32_t> wanted;
-    Batch batch{.counts = plan->batch.counts};
-    PoolHistory& history = histories[step.pool];
-    for (const uint32_t index : step.sets) {
-      auto& [pool, set] = live[index];
-      if (step.kind == Step::Kind::Free && set) {
-        allocations.select(pool);
-        allocations.free({set});
-        set = {};
-        histories[pool].freed();
-      } else if (step.kind == Step::Kind::Allocate && !set && std::ranges::find(wanted, index) == wanted.end()) {
-        wanted.push_back(index);
-        history.allocated(batch.sets.emplace_back(plan->batch.sets[index]));
-      }
-    }
-    if (wanted.empty()) continue;
-    const Done allocated = allocations.allocate(batch);
-    for (uint32_t i = 0; codeOf(allocated) == VK_SUCCESS && i < wanted.size(); ++i)
-      live[wanted[i]] = {step.pool, {allocated.ref, i}};
-    if (history.mayBeFragmented() || probe.holds(succeeded(allocated))) continue;
-    if (isOutOfMemory(codeOf(allocated)))
-      return probe.failCall(*plan, isLarge(*plan), "vkAllocateDescriptorSets", codeOf(allocated));
-    probe.fail(*plan, "not_served",
-               sprint("step {} to succeed: the pool has room and cannot be fragmented", &step - c.steps.data()),
-               nameOf(codeOf(allocated)));
-    return;
-  }
+  followSteps(allocations);
 }
 
 constexpr std::string_view kPoolPage = "VkDescriptorPoolCreateInfo";
@@ -219,7 +180,7 @@ constexpr Rule kRules[] = {
     {"allocate.sequence", Level::Fail, "vkAllocateDescriptorSets fails in a used pool that has room",
      "Through a case's steps of allocating, freeing and resetting, each pool serves whatever it has room for, unless "
      "freeing among unequal sets may have fragmented it.",
-     kPoolPage, sequence, Feature::None, Rule::kAllocates},
+     kPoolPage, sequence, Feature::None, Rule::kAllocates | Rule::kAsWritten},
 };
 
 }  // namespace

@@ -173,6 +173,18 @@ const Minimum* missedMinimum(Limit limit, const Capabilities& device) {
   return missed == std::end(kMinimums) ? nullptr : missed;
 }
 
+uint32_t requiredMinimum(Limit limit, const Capabilities& device) {
+  uint64_t most = 0;
+  const auto raise = [&](const auto&, uint64_t demand) {
+    most = std::max(most, demand);
+    return true;
+  };
+  for (const Minimum& minimum : kMinimums)
+    if (minimum.limit == limit && !minimum.disputed && !minimum.mayBeZero && applies(minimum, device.offer))
+      withCheck(minimum, device, raise);
+  return static_cast<uint32_t>(most);
+}
+
 std::span<const Rule> limitRules() { return kRules; }
 
 }  // namespace descry

@@ -23,4 +23,7 @@ struct Minimum {
 // The demand that support.minimum_limits reports for this limit; null when the device meets them all.
 const Minimum* missedMinimum(Limit limit, const Capabilities& device);
 
+// What every device with this offer has of the limit.
+uint32_t requiredMinimum(Limit limit, const Capabilities& device);
+
 }  // namespace descry

@@ -198,19 +198,20 @@ constexpr Feature kNeeds = Feature::VK_EXT_descriptor_indexing_;
 
 constexpr Rule kRules[] = {
     {"max.written", Level::Fail, "vkGetDescriptorSetLayoutSupport does not write the maximum",
-     "For a supported layout the maximum is overwritten, whatever it held before.", kPage, eachLayout<written>, kNeeds},
+     "For a supported layout the maximum is overwritten, whatever it held before.", kPage, eachLayout<written>, kNeeds,
+     Rule::kAsWritten},
     {"max.at_least_requested", Level::Fail, "vkGetDescriptorSetLayoutSupport supports a count above its own maximum",
      "For a supported layout the maximum is at least the requested count. Requests just above the maximum and far "
      "above it are tried too.",
-     kPage, eachLayout<atLeastRequested>, kNeeds},
+     kPage, eachLayout<atLeastRequested>, kNeeds, Rule::kAsWritten},
     {"max.zero_without_variable", Level::Fail,
      "vkGetDescriptorSetLayoutSupport gives a maximum though no binding is variable",
      "The maximum is 0 when no binding is variable, also for the empty layout.", kPage, eachLayout<zeroWithoutVariable>,
-     kNeeds},
+     kNeeds, Rule::kAsWritten},
     {"max.zero_without_feature", Level::Fail,
      "vkGetDescriptorSetLayoutSupport gives a maximum though the feature is off",
      "The maximum is 0 on a device created without descriptorBindingVariableDescriptorCount.", kPage,
-     eachLayout<zeroWithoutFeature>, kNeeds},
+     eachLayout<zeroWithoutFeature>, kNeeds, Rule::kAsWritten},
     {"max.zero_count", Level::Fail, "vkGetDescriptorSetLayoutSupport does not take a variable count of 0 as one",
      "A variable count of 0 gets the same answer as a count of 1, or of 4 for an inline uniform block, also when the "
      "other bindings fill the set. Not for immutable samplers, which a count of 0 hides.",
@@ -226,7 +227,7 @@ constexpr Rule kRules[] = {
      "For an inline uniform block the maximum is a size that could be created: in bytes, a multiple of 4, and, outside "
      "a "
      "descriptor buffer, at most maxInlineUniformBlockSize.",
-     kPage, eachLayout<inlineBytes>, kNeeds},
+     kPage, eachLayout<inlineBytes>, kNeeds, Rule::kAsWritten},
     {kUndefinedWhenUnsupported, Level::Fail, "The suite uses a maximum that is undefined",
      "After a refusal the suite never reads, compares or reports the maximum. This binds the suite, not the driver; "
      "its "

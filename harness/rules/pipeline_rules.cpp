@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "rules/filled_sets.hpp"
+#include "rules/session.hpp"
 #include "validity/operation_usage.hpp"
 #include "validity/step_usage.hpp"
 
@@ -144,12 +145,16 @@ bool addSetOf(Scene& scene, Series& series, const Case& c, uint32_t number) {
 }
 
 void ownSets(Probe& probe, const Case& c) {
-  if (!c.pipeline || !std::ranges::all_of(c.layouts, [&](const Layout& l) { return mayCreate(probe, l); }) ||
-      !mayRead(probe))
-    return;
+  if (!c.pipeline || !std::ranges::all_of(c.layouts, [&](const Layout& l) { return mayCreate(probe, l); })) return;
+  // Such a device is a stand-in for layouts alone, and may lack the call.
+  if (probe.settings().noShaders == kNoComputeQueue)
+    return probe.settle(
+        Verdict::NotApplicable,
+        "the pipeline layout is within the limits, but is not created on a device with no queue for it");
+  probe.beginAsWritten();
   Scene scene(probe, c);
   const std::vector<uint32_t> all = firstPipelineLayout(c);
-  if (!expectPipelineLayout(scene, all)) return;
+  if (!expectPipelineLayout(scene, all) || !mayRead(probe)) return;
   Series series(scene);
   if (!series.use(all))
     return probe.settle(Verdict::Checked, "created, not read: no room is left for the reader's own set");
@@ -158,7 +163,7 @@ void ownSets(Probe& probe, const Case& c) {
     for (const Binding& b : layout.bindings) series.stages |= usualStageOf(b);
   for (const uint32_t number : all)
     if (isReadable(c.layouts[number]) && !addSetOf(scene, series, c, number))
-      probe.settle(Verdict::Inconclusive, "the sets would not fit the memory budget");
+      probe.settle(Verdict::Inconclusive, kBeyondMemory);
   for (const uint32_t number : all)
     for (const size_t binding : sampleOfBindings(c.layouts[number].sorted())) series.read(number, binding);
   series.verify("own_number", "each set of the pipeline layout was filled and bound");
@@ -203,7 +208,7 @@ constexpr Rule kRules[] = {
      "VkPipelineLayoutCreateInfo", onFilledSets<limits, anyLayout, kManyPipelines>, Feature::None, kOnFilledSets},
     {"pipeline.sets", Level::Fail, "The sets of a pipeline layout do not work together",
      "The layouts of a case with `pipeline = true` make a pipeline layout, and each set is read at its own number.",
-     "VkPipelineLayoutCreateInfo", ownSets, Feature::None, kOnFilledSets},
+     "VkPipelineLayoutCreateInfo", ownSets, Feature::None, kOnFilledSets | Rule::kAsWritten},
     {"lifetime.any_order", Level::Fail, "The driver uses an object that was rightly destroyed",
      "A copy outlives its source, and a layout may go before its sets and their pool. Templates and pipeline layouts "
      "outlive their set layouts, "

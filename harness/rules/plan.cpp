@@ -63,7 +63,23 @@ bool halveBounds(Case& plan) {
   return changed;
 }
 
-// Leaves out the layouts that no set uses.
+void noteScaling(Probe& probe, const Case& before, const Case& after, bool named) {
+  const std::string_view remedy = named ? "a larger --memory lifts that" : "name the sets in 'allocate' to lift that";
+  for (size_t i = 0; i < after.layouts.size(); ++i) {
+    if (before.layouts[i] == after.layouts[i]) continue;
+    const Binding& written = *before.layouts[i].variable();
+    const std::string bound = sprint("binding {}'s upper bound of {}", written.binding, grouped(written.count));
+    probe.note(Note::Kind::Changed,
+               probe.settings().asWritten == AsWritten::Only
+                   ? sprint("no shader reads sets with {} as it stands, since that may take too much memory; {}", bound,
+                            remedy)
+                   : sprint("for the sets that rules choose themselves, {} is cut to {}, to save memory; {}", bound,
+                            grouped(after.layouts[i].variable()->count), remedy));
+  }
+}
+
+}  // namespace
+
 Case withUsedLayouts(const Case& c, Batch batch) {
   Case plan{.name = c.name, .profile = c.profile, .poolStyle = c.poolStyle, .pool = c.pool, .readBack = c.readBack};
   std::vector<uint32_t> position(c.layouts.size(), UINT32_MAX);
@@ -78,11 +94,13 @@ Case withUsedLayouts(const Case& c, Batch batch) {
   return plan;
 }
 
-}  // namespace
+uint64_t descriptorBudget(const Probe& probe) {
+  return probe.costly() ? probe.settings().memoryBudget / kBytesForADescriptor : kCheapDescriptors;
+}
 
 bool canAfford(const Probe& probe, const std::vector<Layout>& layouts, const Batch& batch) {
-  const uint64_t limit = probe.costly() ? probe.settings().memoryBudget / kBytesForADescriptor : kCheapDescriptors;
-  return batch.sets.size() <= kMaxSets && weightAtBounds(layouts, batch, probe.capabilities()) <= limit;
+  return batch.sets.size() <= kMaxSets &&
+         weightAtBounds(layouts, batch, probe.capabilities()) <= descriptorBudget(probe);
 }
 
 bool isLarge(const Case& plan) {
@@ -116,15 +134,16 @@ std::optional<Case> planFor(Probe& probe, const Case& c) {
     return !canAfford(probe, plan.layouts, plan.batch) ||
            (!named && plan.layouts[0].variable() && plan.layouts[0].variable()->count > kLargeRequest);
   };
-  bool scaled = false;
-  while (tooLarge() && halveBounds(plan)) scaled = true;
+  if (!tooLarge()) return plan;
+  const Case unscaled = plan;
+  while (tooLarge() && halveBounds(plan)) continue;
   if (tooLarge()) {
-    probe.settle(
-        probe.costly() ? Verdict::Inconclusive : Verdict::NotApplicable,
-        probe.costly() ? "the sets would not fit the memory budget" : "too costly to allocate without --thorough");
+    probe.settle(probe.costly() ? Verdict::Inconclusive : Verdict::NotApplicable,
+                 probe.costly() ? kBeyondMemory : "too costly to allocate without --thorough");
     return std::nullopt;
   }
-  if (scaled && !std::ranges::all_of(plan.layouts, [&](const Layout& layout) { return probe.ask(layout).supported(); }))
+  noteScaling(probe, unscaled, plan, named);
+  if (!std::ranges::all_of(plan.layouts, [&](const Layout& layout) { return probe.ask(layout).supported(); }))
     return std::nullopt;
   return plan;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
@@ -15,6 +16,8 @@
 
 namespace descry {
 
+constexpr const char* kBeyondMemory = "the sets would not fit the memory budget; a larger --memory lifts that";
+
 // The case's own sets, or a few of each layout if it names none, scaled down to what this run can afford.
 // Nothing when the case has no layout that is supported and can be allocated.
 std::optional<Case> planFor(Probe& probe, const Case& c);
@@ -22,6 +25,11 @@ std::optional<Case> planFor(Probe& probe, const Case& c);
 // The same for a rule that is too slow for every case: those that name sets, and a fixed share of the rest.
 std::optional<Case> detailedPlanFor(Probe& probe, const Case& c);
 
+// Leaves out the layouts that no set uses.
+Case withUsedLayouts(const Case& c, Batch batch);
+
+// The most descriptors that this run allocates at once.
+uint64_t descriptorBudget(const Probe& probe);
 bool canAfford(const Probe& probe, const std::vector<Layout>& layouts, const Batch& batch);
 bool isLarge(const Case& plan);
 Batch repeated(const Batch& batch, size_t times);
@@ -32,6 +40,7 @@ class Allocations {
   // Reports a failure and ends the rule when a layout cannot be created.
   Allocations(Probe& probe, Case plan);
 
+  Probe& probe() const { return probe_; }
   const Case& plan() const { return *subject_; }
   Ref creationOf(size_t layout) const { return layouts_[layout].ref; }
   Pool poolFor(const Batch& batch, PoolStyle style) const;

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-#include "rules/plan.hpp"
+#include "rules/own_sets.hpp"
 
 namespace descry {
 namespace {
@@ -39,6 +39,7 @@ Batch plainBatch(const Case& plan) {
 }
 
 void exactPool(Probe& probe, const Case& c) {
+  if (!allocateAsWritten(probe, c)) return;
   const std::optional<Case> plan = planFor(probe, c);
   if (!plan) return;
   const Batch batch = plainBatch(*plan);
@@ -96,6 +97,7 @@ void variableCount(Probe& probe, const Case& c) {
 }
 
 void absentMeansZero(Probe& probe, const Case& c) {
+  if (!allocateAsWritten(probe, c)) return;
   const std::optional<Case> plan = detailedPlanFor(probe, c);
   if (!plan || !hasVariable(*plan)) return;
   Allocations allocations(probe, *plan);
@@ -108,6 +110,7 @@ void absentMeansZero(Probe& probe, const Case& c) {
 }
 
 void countIgnored(Probe& probe, const Case& c) {
+  if (!allocateAsWritten(probe, c)) return;
   const std::optional<Case> plan = detailedPlanFor(probe, c);
   if (!plan || std::ranges::all_of(plan->layouts, &Layout::variable)) return;
   // Old layers crash on a count for an empty layout, and each crash costs a process: only cases that name sets try it.
@@ -164,17 +167,17 @@ constexpr Rule kRules[] = {
     {"allocate.exact_pool", Level::Fail, "vkAllocateDescriptorSets fails in a pool that has room",
      "A fresh or reset pool of exactly the needed size serves the sets, together or one by one, whether a type has one "
      "entry or several.",
-     kPoolPage, exactPool, Feature::None, Rule::kAllocates},
+     kPoolPage, exactPool, Feature::None, Rule::kAllocates | Rule::kAsWritten},
     {"allocate.variable_count", Level::Fail, "vkAllocateDescriptorSets charges a set more than its variable count",
      "Each set takes its own variable count from the pool, not the layout's upper bound, whether the counts rise or "
      "fall.",
      kCountsPage, variableCount, kIndexing, Rule::kAllocates},
     {"allocate.absent_means_zero", Level::Fail, "vkAllocateDescriptorSets does not take an absent count as 0",
      "With no count structure, or an empty one, the variable count is 0.", kCountsPage, absentMeansZero, kIndexing,
-     Rule::kAllocates},
+     Rule::kAllocates | Rule::kAsWritten},
     {"allocate.count_ignored", Level::Fail, "vkAllocateDescriptorSets uses a count that it must ignore",
      "A count has no effect, whether 0 or huge, on a layout with no variable binding.", kCountsPage, countIgnored,
-     kIndexing, Rule::kAllocates},
+     kIndexing, Rule::kAllocates | Rule::kAsWritten},
     {"mutable.pool", Level::Fail, "vkAllocateDescriptorSets refuses mutable descriptors that the pool holds",
      "Mutable descriptors can be allocated from a pool entry with the same list, a supported superset of it, or no "
      "list; in host-only pools too.",

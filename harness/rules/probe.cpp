@@ -75,7 +75,7 @@ void Probe::prepare() {
 }
 
 bool Probe::isAmong(uint32_t oneIn) const {
-  return (hashed(hashOf(case_.name), hashOf(allRules()[rule_].id)) >> 20) % oneIn == 0;
+  return settings_.everyShare || (hashed(hashOf(case_.name), hashOf(allRules()[rule_].id)) >> 20) % oneIn == 0;
 }
 
 void Probe::begin(uint32_t rule) {
@@ -85,6 +85,19 @@ void Probe::begin(uint32_t rule) {
   broken_.reset();
   for (OwnAnswer& own : answers_) own.ref = kNoRef;
   gate_.begin(rule);
+}
+
+bool Probe::endAsWritten() {
+  gate_.setAsWritten(false);
+  return settings_.asWritten != AsWritten::Only;
+}
+
+void Probe::note(Note::Kind kind, std::string text, std::string_view key, std::optional<uint32_t> layout) {
+  if (settings_.asWritten != AsWritten::No) result_.account.add({kind, std::move(text), std::string(key), layout});
+}
+
+void Probe::note(Note::Kind kind, std::string text, const Layout& own) {
+  if (const std::optional<size_t> index = ownIndex(own)) note(kind, std::move(text), {}, static_cast<uint32_t>(*index));
 }
 
 void Probe::stopped(const std::exception& error) {
@@ -116,9 +129,11 @@ void Probe::goOnWithout(const LeftOut& left) {
 }
 
 void Probe::leftOut(const KnownCrash& crash) {
+  if (settings_.asWritten == AsWritten::Only && !crash.finding && !crash.reason.empty())
+    note(Note::Kind::Untried, crash.reason);
   if (crash.finding)
     adopt(*crash.finding);
-  else if (settings_.dropsCommands && (allRules()[rule_].properties & Rule::kShaders) != 0)
+  else if (settings_.dropsCommands && hasProperty(Rule::kShaders))
     settle(Verdict::NotApplicable, crash.reason);  // No check is lost where nothing could have been read.
   else
     settle(crash.verdict, crash.reason);
@@ -189,7 +204,8 @@ void Probe::collectMessages() {
          .traits = traitsOf(subject),
          .expected = sprint("no message on {}, which the suite's model finds valid", message.call),
          .seen = std::move(message.text),
-         .note = sprint("The call was made for {}.", allRules()[rule_].id)});
+         .note = sprint("The call was made for {}.", allRules()[rule_].id),
+         .derived = gate_.isDerived()});
   }
 }
 
@@ -301,6 +317,7 @@ Finding& Probe::fail(Case subject, std::string symptom, std::string expected, st
                   .expected = std::move(expected),
                   .seen = std::move(seen)};
   finding.traits = traitsOf(finding.subject);
+  finding.derived = gate_.isDerived(broken_.value_or(Check()));
   if (rule.blames == Blame::Driver) {
     if (!broken_) throw std::logic_error("a finding needs a broken check");
     finding.program = gate_.programFor(*std::exchange(broken_, std::nullopt));
@@ -321,9 +338,11 @@ Finding& Probe::fail(const Layout& layout, const Layout& reference, std::string 
 }
 
 void Probe::failCall(Case subject, bool large, std::string_view call, VkResult result) {
-  const bool updateAfterBindPool =
-      call == "vkCreateDescriptorPool" && subject.pool && (subject.pool->flags & kPoolUpdateAfterBind) != 0;
+  const auto* creation = call == "vkCreateDescriptorPool" ? gate_.last().as<op::CreatePool>() : nullptr;
+  const bool updateAfterBindPool = creation && (creation->pool.flags & kPoolUpdateAfterBind) != 0;
   const bool memory = isOutOfMemory(result) || (result == VK_ERROR_FRAGMENTATION && updateAfterBindPool);
+  if (memory && !gate_.isDerived(broken_.value_or(Check())))
+    note(Note::Kind::Broken, sprint("{} returns {}", call, nameOf(result)));
   if (memory && large) return settle(Verdict::Inconclusive, "the driver ran out of memory on a very large request");
   const std::string seen = result == VK_SUCCESS ? "VK_SUCCESS, but a null handle" : nameOf(result);
   Finding& finding = fail(std::move(subject), memory ? kOutOfMemory : kCallFailed, sprint("{} to succeed", call), seen);

@@ -87,6 +87,8 @@ class Probe {
   bool deep() const { return deep_; }
   // Whether this case is in the current rule's share. A case in a share is in those of its divisors too.
   bool isAmong(uint32_t oneIn) const;
+  const Rule& rule() const { return allRules()[rule_]; }
+  bool hasProperty(uint32_t property) const { return (rule().properties & property) != 0; }
   bool costly() const { return settings_.costly || case_.costly; }
   LimitFit fit(const Layout& layout) const { return limitFitOf(layout, capabilities()); }
 
@@ -111,6 +113,13 @@ class Probe {
   void focus(std::shared_ptr<const Case> subject, bool large) { gate_.focus(std::move(subject), large); }
   Done perform(Operation operation);
   Object make(Operation creation) { return {*this, perform(std::move(creation))}; }
+
+  // A rule with Rule::kAsWritten brackets the case's own calls with these. The second says whether it may go on.
+  void beginAsWritten() { gate_.setAsWritten(true); }
+  bool endAsWritten();
+  // Tells the user of a case of their own.
+  void note(Note::Kind kind, std::string text, std::string_view key = {}, std::optional<uint32_t> layout = {});
+  void note(Note::Kind kind, std::string text, const Layout& own);
 
   // For the rules about the layer.
   std::vector<LayerMessage> provoke(Operation invalid) { return gate_.provoke(std::move(invalid)); }

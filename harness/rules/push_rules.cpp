@@ -87,6 +87,13 @@ void inSeries(Pushes& pushes) {
   const auto packed = [](op::Packing packing) { return WithTemplate ? std::optional(packing) : std::nullopt; };
   const Capabilities& device = pushes.scene.capabilities();
   if (WithTemplate && device.apiMinor == 0) return;
+  if (Probe& probe = pushes.scene.probe(); !WithTemplate && probe.settings().asWritten != AsWritten::No) {
+    probe.beginAsWritten();
+    Series series = pushes.series({0});
+    pushes.pushAndRead(series, 0, pushes.everything(), {});
+    series.verify("first_set", "every descriptor was pushed");
+    if (!probe.endAsWritten()) return;
+  }
   Slots atLastNumber(mostSetsBesideReader(device), kEmptySlot);
   atLastNumber.back() = 0;
   for (const Spelling spelling : spellingsOf(device, Verb::Push)) {
@@ -166,7 +173,7 @@ constexpr Rule kRules[] = {
      "A shader reads what was last pushed, at any set number. A later push keeps what it does not overwrite, runs on "
      "into the next binding, and leaves immutable samplers as they are.",
      "vkCmdPushDescriptorSet", onPushLayouts<inSeries<false>, kEveryCase>, Feature::VK_KHR_push_descriptor_,
-     Rule::kShaders},
+     Rule::kShaders | Rule::kAsWritten},
     {"push.template", Level::Fail, "A shader does not read what a template pushed",
      "Pushes through a template do what the same writes would.", "vkCmdPushDescriptorSetWithTemplate",
      onPushLayouts<inSeries<true>, kSamePipelines>, Feature::VK_KHR_push_descriptor_, Rule::kShaders},

@@ -20,6 +20,8 @@ struct Rule {
   static constexpr uint32_t kSlow = 1;       // It bisects, starts threads, moves guard pages or fills many pools.
   static constexpr uint32_t kAllocates = 2;  // It is about pools and sets.
   static constexpr uint32_t kShaders = 4;
+  static constexpr uint32_t kAsWritten =
+      8;  // It begins with calls that the case spells out, or that any use of it takes.
 
   std::string_view id;
   Level level;

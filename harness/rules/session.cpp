@@ -130,7 +130,7 @@ Capabilities Session::start(const Profile& profile) {
 
 std::string Session::whyNothingIsRecorded() {
   Device& device = deviceFor({});
-  if (!device.computeFamily()) return "it has no compute queue";
+  if (!device.computeFamily()) return kNoComputeQueue;
   try {
     recordTrivialCommands(device);
   } catch (const CallFailed& error) {
@@ -151,6 +151,7 @@ CaseResult Session::withProbe(Case& c, const RuleSet& rules, std::span<const Kno
   Probe probe(deviceFor(c.profile), record_, settings_, monitor_, c, crashes, result);
   bool resolved = false;
   probe.runAs(first, [&] {
+    probe.beginAsWritten();
     result.skip = resolve(probe, c);
     resolved = true;
   });
@@ -175,7 +176,10 @@ CaseResult Session::run(Case c, const RuleSet& rules, std::span<const KnownCrash
       const Rule& rule = allRules()[i];
       // Nothing that a driver does with invalid input is held against it.
       if (!rules.has(i) || !probe.has(rule.needs) || c.invalid.empty() == (rule.id == kReportsInvalid)) continue;
-      probe.runAs(i, [&] { rule.check(probe, c); });
+      probe.runAs(i, [&] {
+        if (!c.invalid.empty()) probe.beginAsWritten();
+        rule.check(probe, c);
+      });
     }
   });
 }

@@ -18,6 +18,8 @@ namespace descry {
 class Device;
 class Instance;
 
+constexpr const char* kNoComputeQueue = "it has no compute queue";
+
 class Session {
  public:
   Session(Settings settings, Monitor& monitor);

@@ -25,6 +25,13 @@ struct KnownCrash {
   std::optional<Finding> finding;
 };
 
+// For a user's own files.
+enum class AsWritten : uint8_t {
+  No,
+  First,  // What a case spells out is tried whatever it may cost, and each departure from it gets a note.
+  Only,   // And no other call is made.
+};
+
 struct Settings {
   uint32_t device = 0;
   bool layer = true;
@@ -43,6 +50,9 @@ struct Settings {
   bool notesSurvivors = false;
   bool dropsCommands = false;  // It runs no shaders, but takes every call.
   bool hurried = false;        // For fuzzing: pipelines are kept for long, and seldom made where no shader runs.
+  bool everyShare = false;     // A rule that takes a share of the cases takes them all.
+  bool inProcess = false;      // Nothing would end a call that uses up memory.
+  AsWritten asWritten = AsWritten::No;
 };
 
 // What an operation is about.
@@ -54,6 +64,7 @@ struct Subject {
   bool large = false;              // It may rightly take much memory.
   bool slow = false;               // It may rightly take long.
   bool invalid = false;
+  bool derived = true;  // The case does not spell it out. Only worked out for a monitor that wants keys.
 
   Case toCase() const;
 };

@@ -282,10 +282,12 @@ class Steps {
 
 void ownSteps(Probe& probe, const Case& c) {
   if (!c.usesSets() || !std::ranges::all_of(c.layouts, [&](const Layout& l) { return mayCreate(probe, l); })) return;
-  if (!canAfford(probe, c.layouts, c.batch))
-    return probe.settle(Verdict::Inconclusive, "the sets would not fit the memory budget");
+  if (!canAfford(probe, c.layouts, c.batch)) return probe.settle(Verdict::Inconclusive, kBeyondMemory);
   if (c.pool && isLarge(*c.pool) && !probe.costly())
     return probe.settle(Verdict::NotApplicable, "too costly to allocate without --thorough");
+  if (const Settings& settings = probe.settings(); !settings.noShaders.empty() && !settings.dropsCommands)
+    probe.note(Note::Kind::Untried, "the device takes no commands, so the steps that use sets are not made", "steps");
+  probe.beginAsWritten();
   if (mayRead(probe)) Steps(probe, c).run();
 }
 
@@ -293,7 +295,7 @@ constexpr Rule kRules[] = {
     {"steps.read_back", Level::Fail, "A shader does not read what a series of calls has left",
      "Through a case's steps of writing, copying, binding and pushing, each read gives what the specification's rules "
      "for those calls predict.",
-     "vkCmdBindDescriptorSets", ownSteps, Feature::None, kOnFilledSets},
+     "vkCmdBindDescriptorSets", ownSteps, Feature::None, kOnFilledSets | Rule::kAsWritten},
 };
 
 }  // namespace

@@ -97,6 +97,7 @@ void use(Probe& probe, const Layout& layout, const Object& created) {
 }
 
 void creatable(Probe& probe, const Layout& layout) {
+  if (!probe.ask(layout).supported()) probe.note(Note::Kind::Broken, "the driver does not support the layout", layout);
   if (mayCreate(probe, layout)) {
     const Object created = expectCreation(probe, layout, Placement::Revocable);
     probe.checked();
@@ -115,21 +116,21 @@ constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";
 constexpr Rule kRules[] = {
     {"support.written", Level::Fail, "vkGetDescriptorSetLayoutSupport does not write a boolean to 'supported'",
      "'supported' is overwritten with exactly VK_TRUE or VK_FALSE, whatever it held before.",
-     "VkDescriptorSetLayoutSupport", eachLayout<written>},
+     "VkDescriptorSetLayoutSupport", eachLayout<written>, Feature::None, Rule::kAsWritten},
     {"support.guaranteed", Level::Fail, "vkGetDescriptorSetLayoutSupport refuses a layout that is within every limit",
      "A layout within maxPerSetDescriptors, and within the per-stage and per-type limits, is supported. A refusal only "
      "warns when a binding number is above 65535.",
-     kQuery, eachLayout<hereAndAtLimits<guaranteed>>},
+     kQuery, eachLayout<hereAndAtLimits<guaranteed>>, Feature::None, Rule::kAsWritten},
     {"support.ignores_other_limits", Level::Fail,
      "vkGetDescriptorSetLayoutSupport refuses a layout that is within maxPerSetDescriptors",
      "A layout within maxPerSetDescriptors is supported also beyond the other limits, unless it is host-only. A "
      "refusal "
      "only warns beyond the limits on dynamic buffers, inline bytes or embedded samplers, which are disputed.",
-     kQuery, eachLayout<hereAndAtLimits<ignoresOtherLimits>>},
+     kQuery, eachLayout<hereAndAtLimits<ignoresOtherLimits>>, Feature::None, Rule::kAsWritten},
     {"support.creatable", Level::Fail, "vkCreateDescriptorSetLayout mishandles a supported layout",
      "A supported layout can be created, also the largest one, and its input arrays may be freed once creation "
      "returns.",
-     kQuery, eachLayout<creatable>, Feature::None, Rule::kSlow},
+     kQuery, eachLayout<creatable>, Feature::None, Rule::kSlow | Rule::kAsWritten},
 };
 
 }  // namespace

@@ -18,6 +18,7 @@
 #include "rules/filled_sets.hpp"
 #include "rules/session.hpp"
 #include "rules/signature.hpp"
+#include "run/own_cases.hpp"
 #include "run/witnesses.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/shader_trial.hpp"
@@ -59,9 +60,7 @@ class DeviceRun {
       // What an interrupt finds finished is kept. After any other stop it would make the results depend on timing.
       if (isInterrupted() && waiting_.contains(tallied_)) add(std::move(waiting_.extract(tallied_).mapped()));
       if (isInterrupted() || options_.failFast) continue;
-      for (const Case& c : blocks_[tallied_].cases())
-        tally_.add(blocks_[tallied_].table->name,
-                   blankResult(c.name, rules_, Verdict::CutShort, "the run stopped early"));
+      tallyAsNotRun(blocks_[tallied_]);
     }
     if (strayLosses_ > 0)
       results_.notices.push_back(
@@ -86,6 +85,15 @@ class DeviceRun {
     }
   }
 
+  void tallyAsNotRun(const Block& block) {
+    constexpr const char* kReason = "the run stopped early";
+    for (const Case& c : block.cases()) {
+      CaseResult result = blankResult(c.name, rules_, Verdict::CutShort, kReason);
+      if (!assignment_.catalog.builtIn) accountAsUntried(result, c, *block.matrix, kReason);
+      tally_.add(block.table->name, result);
+    }
+  }
+
   // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
   bool needsShaders() const {
     const auto readsBack = [&](const Case& c) { return mayBeRead(c, target_.settings); };
@@ -99,17 +107,20 @@ class DeviceRun {
     if (needsShaders()) tryShaders(target_, target_.settings);
     results_.noReadBack = whyNoReadBack(target_.settings);
     // The one would end at the first crash, and the other by it.
-    if (!options_.failFast && !options_.target.inProcess)
+    if (!options_.failFast && !options_.target.inProcess && !options_.strictness.asWritten)
       scouted_ = scout(target_, sampleOf(assignment_.selected), rules_, expectations_);
   }
 
   void work(Workers& workers) {
     using Clock = std::chrono::steady_clock;
     Settings settings = target_.settings;
-    for (const Lesson& lesson : scouted_.lessons) settings.crashes.push_back(lesson.crash);
+    const bool builtIn = assignment_.catalog.builtIn;
+    std::vector<KnownCrash> learned;
+    for (const Lesson& lesson : scouted_.lessons) (builtIn ? settings.crashes : learned).push_back(lesson.crash);
     for (size_t index = 0; !target_.cancel && (index = next_++) < blocks_.size();) {
       const Clock::time_point start = Clock::now();
-      BlockResult result = runBlock(workers, settings, blocks_[index].cases(), rules_);
+      BlockResult result = builtIn ? runBlock(workers, settings, blocks_[index].cases(), rules_)
+                                   : runOwnBlock(workers, settings, learned, blocks_[index], rules_);
       result.seconds = std::chrono::duration<double>(Clock::now() - start).count();
       finish(index, std::move(result));
     }

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/errors.hpp"
 #include "base/text.hpp"
 #include "judge/audit.hpp"
 #include "run/device_run.hpp"
@@ -23,6 +24,7 @@ std::string fingerprintOf(const RunOptions& options, const Catalog& catalog, con
   uint64_t hash = hashOf(sprint("{} {} {} {} {} {}", join(options.selection.filters, " "), options.selection.table,
                                 join(ruleIds(rules), " "), options.thorough, options.strictness.layer,
                                 options.strictness.warnings));
+  if (options.strictness.asWritten) hash = hashed(hash, 1);
   for (const Table& table : catalog.tables)
     for (const Matrix& matrix : table.matrices) hash = hashed(hashed(hash, hashOf(matrix.stem())), matrix.size());
   return sprint("{:016x}", hash);
@@ -30,7 +32,8 @@ std::string fingerprintOf(const RunOptions& options, const Catalog& catalog, con
 
 // An entry is for the built-in tables to judge, unless it names a case of the user's own.
 std::function<bool(const Entry&)> judgeFor(const RunOptions& options, const Catalog& catalog, const RuleSet& rules) {
-  if (!selectsAll(catalog, options.selection)) return [](const Entry&) { return false; };
+  if (options.strictness.asWritten || !selectsAll(catalog, options.selection))
+    return [](const Entry&) { return false; };
   return [&options, &catalog, rules](const Entry& entry) {
     if (!(entry.rules - rules).empty() || (entry.thorough && !options.thorough)) return false;
     // What a layer shows depends on the device's features, in ways that traits do not tell.
@@ -57,6 +60,7 @@ std::string rerunCommand(const RunOptions& options, const Target& target, const 
     // The layer may have spoken on any rule's call.
     if (rule != kSilentOnValid) words.push_back(sprint("--rule={}", rule));
   }
+  if (options.strictness.asWritten) words.emplace_back("--as-written");
   if (options.thorough) words.emplace_back("--thorough");
   if (finding.blame != Blame::Driver) words.emplace_back("--strict-layer");
   if (finding.level == Level::Warn) words.emplace_back("--strict-warnings");
@@ -67,10 +71,18 @@ std::string rerunCommand(const RunOptions& options, const Target& target, const 
 
 Results run(const RunOptions& options, const RunEvents& events) {
   using Clock = std::chrono::steady_clock;
-  const RuleSet rules = selectRules(options.rules);
+  const bool onlyOwn = options.strictness.asWritten;
+  RuleSet rules = selectRules(options.rules);
+  if (onlyOwn) rules -= everyRule() - rulesWith(Rule::kAsWritten);
+  if (onlyOwn && options.files.empty()) throw InputError("--as-written needs case files of your own");
+  if (rules.empty())
+    throw InputError("--as-written leaves nothing to check, since every selected rule derives its calls");
   const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
-  const std::vector<Block> selected = selectBlocks(catalog, {options.selection.filters, options.selection.table});
+  const bool sharded = options.selection.shard.count > 1;
+  const std::vector<Block> ofAllShards =
+      sharded ? selectBlocks(catalog, {options.selection.filters, options.selection.table}) : std::vector<Block>();
+  const std::vector<Block>& selected = sharded ? ofAllShards : blocks;
   const std::vector<ExpectationFile> files =
       options.expectationFiles ? *options.expectationFiles : loadExpectations(options.expectations);
   const Assignment assignment{options, events, catalog, blocks, selected, rules, judgeFor(options, catalog, rules)};
@@ -83,6 +95,7 @@ Results run(const RunOptions& options, const RunEvents& events) {
     const Expectations expectations(files, target.info);
     target.settings.costly = target.settings.deep = options.thorough || !catalog.builtIn;
     target.settings.readBack = !catalog.builtIn;
+    if (!catalog.builtIn) target.settings.asWritten = onlyOwn ? AsWritten::Only : AsWritten::First;
     target.settings.crashes = expectations.skips();
     DeviceResults& device = results.devices.emplace_back(DeviceResults{.info = target.info, .driver = target.driver});
     events.progress(target.info, 0, blocks.size());

@@ -44,6 +44,7 @@ void merge(CaseResult& into, CaseResult from, const RuleSet& rules) {
   into.refusals += from.refusals;
   into.traits = from.traits;
   into.reported = std::move(from.reported);
+  for (Note& note : from.account.notes) into.account.add(std::move(note));
   std::ranges::move(from.survivors, std::back_inserter(into.survivors));
   std::ranges::move(from.findings, std::back_inserter(into.findings));
 }
@@ -198,6 +199,8 @@ class BlockRun {
                        .verdict = Verdict::Inconclusive,
                        .reason = "a very large request ran out of time or memory"};
       if (bare.death->excused) {
+        if (settings_.asWritten == AsWritten::Only)
+          crash.reason = describe(*bare.death, settings_) + "; --memory and --timeout lift that";
         result.rules[death.rule] = {crash.verdict, crash.reason};
       } else {
         crash.finding =

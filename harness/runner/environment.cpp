@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,6 +13,7 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/file_kinds.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "device/layer_names.hpp"
@@ -40,6 +42,17 @@ struct RuntimeFolder {
 const std::string& runtimeFolder() {
   static const RuntimeFolder folder;
   return folder.path;
+}
+
+// The other drivers of the run are still tested.
+void requireManifest(const std::string& path) {
+  std::string start(kTellingBytes, '\0');
+  start.resize(static_cast<size_t>(std::ifstream(path).read(start.data(), kTellingBytes).gcount()));
+  try {
+    refuseOtherKind(FileKind::DriverManifest, start, path);
+  } catch (const InputError& error) {
+    throw SetupError(error.what());
+  }
 }
 
 void useThePinnedLayer(Variables& variables) {
@@ -77,6 +90,7 @@ Variables variablesFor(const DriverChoice& driver, const std::string& layer, boo
       throw SetupError("there is no such file. --driver takes a driver's manifest, such as lvp_icd.x86_64.json.");
     if (driver.manifest.find(':') != std::string::npos)
       throw SetupError("the Vulkan loader cannot take a path that holds a colon");
+    if (fs::is_regular_file(driver.manifest, error)) requireManifest(driver.manifest);
     variables["VK_DRIVER_FILES"] = variables["VK_ICD_FILENAMES"] = driver.manifest;
   }
   for (const std::string& setting : driver.environment) {

@@ -13,6 +13,7 @@ void Trace::add(Traced traced) {
   program.operations.push_back(std::move(traced.operation));
   subjects.push_back(std::move(traced.subject));
   maxPerSetDescriptors = traced.maxPerSetDescriptors;
+  derived = traced.derived;
 }
 
 Reply perform(Session& session, const Job& job, const std::function<void(CaseResult&&)>& finished) {

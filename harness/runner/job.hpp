@@ -44,6 +44,7 @@ struct Traced {
   Operation operation;
   Case subject;
   uint32_t maxPerSetDescriptors = UINT32_MAX;
+  bool derived = true;
 };
 
 // Of a traced job: what its last rule did.
@@ -53,6 +54,7 @@ struct Trace {
   Program program;
   std::vector<Case> subjects;  // Of each operation.
   uint32_t maxPerSetDescriptors = UINT32_MAX;
+  bool derived = true;  // Of the last operation.
 };
 
 // How a worker ended while it was running a job.

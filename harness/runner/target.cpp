@@ -32,6 +32,16 @@ bool isWanted(const DeviceInfo& device, const std::string& wanted) {
   return globMatches("*" + lowercase(wanted) + "*", lowercase(device.name));
 }
 
+// The dynamic linker has read its variables before the program could set them.
+void requireInherited(const std::string& name, const std::string& inherited, const DriverChoice& driver) {
+  for (const std::string& setting : driver.environment)
+    if (setting.starts_with(name + "=") && setting.substr(name.size() + 1) != inherited)
+      throw InputError(
+          sprint("--in-process cannot go with --env {0}, which only counts when a process starts. Set it "
+                 "for descry itself:\n  {0}={1} descry ... --in-process",
+                 name, shellQuoted(setting.substr(name.size() + 1))));
+}
+
 bool setsLayerPath(const DriverChoice& driver) {
   return std::ranges::any_of(driver.environment, [](const std::string& s) { return s.starts_with("VK_LAYER_PATH="); });
 }
@@ -47,13 +57,15 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
     throw InputError("--in-process takes one driver, since a process has one environment");
   if (options.inProcess && !drivers[0].launcher.empty())
     throw InputError("--in-process cannot go with --launcher, which starts workers; start descry itself through it");
+  if (options.inProcess) requireInherited("LD_PRELOAD", valueOf({}, "LD_PRELOAD"), drivers[0]);
+  const std::string libraryPath = valueOf({}, "LD_LIBRARY_PATH");
   for (const DriverChoice& driver : drivers) {
     try {
       const WorkerOptions workerOptions{variablesFor(driver, options.layerPath, options.layer), options.timeout,
                                         options.keepCore, options.inProcess, driver.launcher};
       std::atomic<bool> cancel = false;
       Workers workers(workerOptions, &cancel);
-      Settings settings{.layer = options.layer, .memoryBudget = options.memoryBudget};
+      Settings settings{.layer = options.layer, .memoryBudget = options.memoryBudget, .inProcess = options.inProcess};
       const std::vector<DeviceInfo> devices = ask(workers.valid, Job::Kind::ListDevices, settings).devices;
       for (const DeviceInfo& info : devices) {
         if (!isWanted(info, options.device)) {
@@ -73,6 +85,7 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
         }
       }
     } catch (const SetupError& error) {
+      if (options.inProcess) requireInherited("LD_LIBRARY_PATH", libraryPath, driver);
       untestable.push_back({driver, error.what()});
     } catch (const Cancelled&) {
       return untestable;

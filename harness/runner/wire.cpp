@@ -70,7 +70,7 @@ FIELDS(Case, v.name, v.profile, v.layouts, v.batch, v.poolStyle, v.pool, v.steps
 FIELDS(Batch, raw(v.sets), v.counts)
 FIELDS(Operation, v.what, v.host, v.allocationsLeft)
 FIELDS(Program, v.profile, v.operations, raw(v.check), raw(v.features), v.apiMinor, v.withinLimits, v.rounds)
-FIELDS(Traced, v.operation, v.subject, v.maxPerSetDescriptors)
+FIELDS(Traced, v.operation, v.subject, v.maxPerSetDescriptors, v.derived)
 FIELDS(RuleSet, raw(v.words))
 
 namespace op {
@@ -103,12 +103,15 @@ void serialize(Archive&, Close&) {}
 }  // namespace op
 
 FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
-       v.note, v.output, v.backtrace, v.program, v.unsteady, v.heap, v.aftermath)
+       v.note, v.output, v.backtrace, v.program, v.unsteady, v.heap, v.aftermath, v.derived)
+FIELDS(Note, v.kind, v.text, v.key, v.layout, v.where)
+FIELDS(Account, v.layouts, v.bare, v.notes)
 FIELDS(Survivor, v.call, v.rule, raw(v.traits))
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
 FIELDS(KnownCrash, v.rules, v.calls, raw(v.traits.clauses), v.key, v.verdict, v.reason, v.finding)
 FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAlone, v.wholeRecord, v.memoryBudget,
-       v.timeout, v.noShaders, v.fatalDispatch, v.crashes, v.notesSurvivors, v.dropsCommands, v.hurried)
+       v.timeout, v.noShaders, v.fatalDispatch, v.crashes, v.notesSurvivors, v.dropsCommands, v.hurried, v.everyShare,
+       v.inProcess, v.asWritten)
 FIELDS(Task, v.c, v.rules, v.crashes)
 FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace, v.strict)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
@@ -125,7 +128,8 @@ void serialize(Archive& archive, CaseResult& v) {
   for (const RuleResult& rule : v.rules)
     marks.push_back(static_cast<uint8_t>(rule.verdict) | (rule.reason.empty() ? 0 : kHasReason) |
                     (rule.checked ? kChecked : 0));
-  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, v.reported, v.measurements, v.survivors, marks);
+  archive(v.name, v.skip, v.refusals, raw(v.traits), v.findings, v.reported, v.measurements, v.survivors, v.account,
+          marks);
   v.rules.resize(marks.size());
   for (size_t i = 0; i < marks.size(); ++i) {
     v.rules[i].verdict = static_cast<Verdict>(marks[i] & ~(kHasReason | kChecked));

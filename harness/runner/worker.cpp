@@ -31,7 +31,7 @@ struct Worker::Local final : Monitor {
     Monitor::lost(call);
   }
   void beginOperation(const Operation& operation, const Subject& subject, const Capabilities& device) override {
-    if (tracing) trace.add({operation, subject.toCase(), device.limits[Limit::maxPerSetDescriptors]});
+    if (tracing) trace.add({operation, subject.toCase(), device.limits[Limit::maxPerSetDescriptors], subject.derived});
   }
 
   uint32_t rule = 0;
@@ -124,7 +124,8 @@ Finding findingOf(const Death& death, const Case& c, const Settings& settings) {
                   .seen = describe(death, settings),
                   .output = death.output,
                   .backtrace = death.backtrace,
-                  .heap = death.heap};
+                  .heap = death.heap,
+                  .derived = death.trace.derived};
   // A shader runs beside the calls, so it is chance whether its crash comes before the wait has begun.
   if (crashedInShader(finding)) finding.call = "vkQueueWaitIdle";
   finding.traits = traitsOf(finding.subject, {death.trace.maxPerSetDescriptors});

@@ -78,7 +78,8 @@ class StatusMonitor final : public GuardingMonitor {
     if (!trace_) return;
     // A call that came back once does not end a worker by itself.
     if (!keysSeen_.insert(subject.key).second) status_.key = 0;
-    sendMessage(kTraceFile, toBytes(Traced{operation, subject.toCase(), device.limits[Limit::maxPerSetDescriptors]}));
+    sendMessage(kTraceFile, toBytes(Traced{operation, subject.toCase(), device.limits[Limit::maxPerSetDescriptors],
+                                           subject.derived}));
   }
 
  private:

@@ -1,6 +1,7 @@
 #include "store/json.hpp"
 
 #include <array>
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,6 +35,21 @@ void writeMembers(JsonWriter& json, const RuleTally& rule) {
   });
 }
 
+void writeMembers(JsonWriter& json, const Account& account) {
+  json.field("works", account.worst() == Note::Kind::Changed);
+  json.objects("notes", account.notes, [&](const Note& note) {
+    json.field("kind", nameOf(note.kind));
+    json.field("where", note.where);
+    json.field("text", note.text);
+    if (note.layout) json.field("layout", *note.layout);
+  });
+  std::vector<std::string> hashes;
+  hashes.reserve(account.layouts.size());
+  for (const uint64_t layout : account.layouts) hashes.push_back(sprint("{:#x}", layout));
+  json.field("layouts", hashes);
+  json.field("bare", account.bare);
+}
+
 void writeMembers(JsonWriter& json, const CaseRecord& record, const std::vector<Group>& groups) {
   json.field("case", record.name);
   json.field("table", record.table);
@@ -45,7 +61,11 @@ void writeMembers(JsonWriter& json, const CaseRecord& record, const std::vector<
     writeVerdict(json, finding.rule, groups[finding.group]);
     json.field("message", finding.message);
     json.field("group", finding.group);
+    if (finding.derived) json.field("derived", *finding.derived);
   });
+  if (record.account.layouts.empty()) return;
+  json.key("as_written");
+  json.object([&] { writeMembers(json, record.account); });
 }
 
 void writeMembers(JsonWriter& json, const TableTally& table) {
@@ -88,6 +108,14 @@ void writeMembers(JsonWriter& json, const DeviceResults& device) {
   json.field("notices", device.notices);
   writeUnlessEmpty(json, "stopped_because", device.stoppedBecause);
   writeUnlessEmpty(json, "no_read_back", device.noReadBack);
+  if (const auto& tally = device.asWritten) {
+    json.key("as_written");
+    json.object([&] {
+      json.field("layouts", tally->layouts);
+      json.field("working", tally->working);
+      json.field("untried", tally->untried);
+    });
+  }
   json.objects("rules", device.rules, [&](const RuleTally& rule) { writeMembers(json, rule); });
   json.objects("tables", device.tables, [&](const TableTally& table) { writeMembers(json, table); });
   json.objects("expectations", device.entries, [&](const EntryTally& entry) { writeMembers(json, entry); });
@@ -169,6 +197,7 @@ void writeMembers(JsonWriter& json, const Group& group) {
   writeUnlessEmpty(json, "reason", group.reason);
   writeUnlessEmpty(json, "bug", group.bug);
   json.field("flaky", group.flaky);
+  if (group.derived) json.field("derived", *group.derived);
   json.key("example");
   json.object([&] {
     json.field("case", example.caseName);
@@ -193,6 +222,7 @@ void writeResults(JsonWriter& json, const Results& results) {
     json.field("strict_layer", results.strictness.layer);
     json.field("strict_warnings", results.strictness.warnings);
     json.field("require_read_back", results.strictness.readBack);
+    json.field("only_as_written", results.strictness.asWritten);
     json.field("min_coverage", results.strictness.coverage);
     json.field("shard", std::array{results.shard.index, results.shard.count});
     json.field("selection", results.selection);

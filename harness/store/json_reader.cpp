@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "base/errors.hpp"
-#include "base/files.hpp"
+#include "base/file_kinds.hpp"
 #include "base/json_document.hpp"
 
 namespace descry {
@@ -95,6 +95,18 @@ Group groupOf(const Node& node) {
   return group;
 }
 
+Account accountOf(const Node& node) {
+  Account account;
+  Fields{node}("layouts", account.layouts)("bare", account.bare);
+  if (account.bare && account.layouts.size() != 1) node.fail("a bare case has one layout");
+  for (const Node& row : arrayAt(node, "notes")) {
+    Note& note = account.notes.emplace_back();
+    Fields{row}("where", note.where)("text", note.text)("layout", note.layout)
+        .choice("kind", kNoteKindNames, note.kind);
+  }
+  return account;
+}
+
 // The cases of one device, which are read ahead of the rest of it.
 struct EarlyCases {
   void add(const Node& node) {
@@ -104,11 +116,12 @@ struct EarlyCases {
         .rules("open", record.open);
     for (const Node& finding : arrayAt(node, "findings")) {
       FindingRecord& added = record.findings.emplace_back(FindingRecord{.rule = finding.require("rule").string()});
-      Fields{finding}("message", added.message);
+      Fields{finding}("message", added.message)("derived", added.derived);
       added.group = finding.find("group") ? finding.require("group").number() : impliedGroup(finding, record.name);
       if (added.group >= groupsNeeded)
         std::tie(groupsNeeded, whereNeeded) = std::pair(added.group + 1ULL, finding.where());
     }
+    if (const Node* account = node.find("as_written")) record.account = accountOf(*account);
     cases.add(record);
   }
 
@@ -211,7 +224,7 @@ void readBugs(const Node& node, DeviceResults& device) {
   // The first release knew only groups.
   for (uint32_t i = 0; i < taken.size(); ++i)
     if (!taken[i]) device.bugs.emplace_back(bugOf(device.groups[i])).groups = {i};
-  sortBugs(device.bugs);
+  device.conclude();
 }
 
 DeviceResults deviceOf(const Node& node, EarlyCases early) {
@@ -243,6 +256,7 @@ Results resultsOf(const Node& root, std::map<size_t, EarlyCases>& early) {
   Fields{root}("interrupted", results.interrupted)("selection", results.selection);
   Fields{root}("strict_layer", results.strictness.layer)("strict_warnings", results.strictness.warnings);
   Fields{root}("require_read_back", results.strictness.readBack)("min_coverage", results.strictness.coverage);
+  Fields{root}("only_as_written", results.strictness.asWritten);
   if (const std::span<const Node> shard = arrayAt(root, "shard"); !shard.empty()) {
     results.shard = {shard.front().number(), shard.back().number()};
     if (results.shard.index < 1 || results.shard.index > results.shard.count || results.shard.count > kMaxShards)
@@ -291,7 +305,7 @@ std::variant<Results, CampaignReport> parseStored(std::string_view text, const s
 }
 
 std::variant<Results, CampaignReport> readStored(const std::string& path) {
-  return parseStored(readFile(path, kMaxResultsBytes), path);
+  return readAs(FileKind::Results, path, kMaxResultsBytes, parseStored);
 }
 
 Results readResults(const std::string& path) {

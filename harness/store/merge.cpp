@@ -158,7 +158,6 @@ std::vector<uint32_t> mergeBugs(DeviceResults& into, const DeviceResults& from) 
       positions[index] = *found;
     }
   }
-  sortBugs(into.bugs);
   return positions;
 }
 
@@ -209,6 +208,7 @@ Results sideBySide(std::vector<Results> runs) {
     combined.strictness.layer |= results.strictness.layer;
     combined.strictness.warnings |= results.strictness.warnings;
     combined.strictness.readBack |= results.strictness.readBack;
+    combined.strictness.asWritten |= results.strictness.asWritten;
     combined.strictness.coverage = std::max(combined.strictness.coverage, results.strictness.coverage);
     combined.interrupted |= results.interrupted;
     for (DeviceResults& device : results.devices) {
@@ -249,6 +249,7 @@ Results merge(std::vector<Part> parts) {
   }
   for (size_t i = 0; i < merged.devices.size(); ++i) {
     DeviceResults& device = merged.devices[i];
+    device.conclude();
     for (size_t shard = 0; shard < parts.size(); ++shard) {
       if (seenIn[i][shard]) continue;
       device.stoppedBecause = sprint("shard {}/{} has no results for this device", shard + 1, parts.size());

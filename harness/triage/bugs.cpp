@@ -90,7 +90,11 @@ Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& 
   if (allRules()[example.rule].id == kReportsInvalid && example.symptom.starts_with("VUID")) entry.symptoms = {"VUID*"};
   std::ranges::sort(entry.symptoms);
   entry.flaky = cause.bug.times < cause.bug.tries || example.unsteady;
-  entry.sameSite = !entry.flaky && !siteOf(example).empty();
+  const auto isElsewhere = [&](uint32_t index) {
+    const Finding& other = evidence.sightings[index].finding;
+    return !siteOf(other).empty() && siteOf(other) != siteOf(example) && !(other.heap && example.heap);
+  };
+  entry.sameSite = !entry.flaky && !siteOf(example).empty() && std::ranges::none_of(cause.sightings, isElsewhere);
   // Nothing that a worker reports after damage can be trusted, and a shader that follows garbage ends in many ways.
   const bool derails = example.outcome != Outcome::WrongAnswer && isQueueCall(example.call) && !trigger.clauses.empty();
   if (example.aftermath || derails) {

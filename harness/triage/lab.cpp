@@ -34,8 +34,10 @@ Target Lab::targetFor(const Finding& finding, bool layer) {
   settings.layer = layer;
   if (finding.outcome == Outcome::Timeout)
     settings.timeout = std::max(kShortestTimeout, kShareOfTheTimeout * bare_.valid.options().timeout);
-  for (const Lesson& lesson : lessons_)
-    if (lesson.place != placeOf(finding)) settings.crashes.push_back(lesson.crash);
+  for (const auto& [place, crash, reduction] : lessons_) {
+    const bool hidesIt = std::ranges::count(crash.calls, finding.call) != 0 && crash.traits.matches(finding.traits);
+    if (place != placeOf(finding) && !hidesIt) settings.crashes.push_back(crash);
+  }
   return {target_.driver,           target_.info, settings,          target_.capabilities,
           layer ? layered_ : bare_, cancel_,      target_.onlyDevice};
 }

@@ -11,6 +11,7 @@
 
 #include "base/text.hpp"
 #include "case/case_writer.hpp"
+#include "program/calls.hpp"
 #include "rules/signature.hpp"
 #include "triage/trigger.hpp"
 #include "validity/counting.hpp"
@@ -56,12 +57,19 @@ bool haveOneBadSet(const Strand& lead, const Strand& other) {
   return isUpdate(lead) && isUpdate(other) && before.any() && includes(other.common, before);
 }
 
+// Where a stray access ends depends on what it meets, so one call can die in several places of one oddity.
+bool haveOneOddity(const Strand& lead, const Strand& other) {
+  return lead.reduction.repeats && other.reduction.repeats && oddities(lead.common).any() &&
+         withoutAlias(lead.reduction.finding.call) == withoutAlias(other.reduction.finding.call) &&
+         includes(other.common, distinctive(lead.common));
+}
+
 // Whether what cures `lead` cures `other` too.
 bool isOneBug(const Strand& lead, const Strand& other) {
   const Finding& first = lead.reduction.finding;
   const Finding& second = other.reduction.finding;
   if (first.blame != second.blame || died(first) != died(second)) return false;
-  if (died(first)) return placeOf(first) == placeOf(second) || haveOneBadSet(lead, other);
+  if (died(first)) return placeOf(first) == placeOf(second) || haveOneBadSet(lead, other) || haveOneOddity(lead, other);
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
   const TraitSet core = distinctive(lead.common);
   // What only shows far above the counts that the lead needs has a cause of its own.

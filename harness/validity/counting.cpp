@@ -6,6 +6,8 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 namespace descry {
 namespace {
@@ -63,12 +65,57 @@ uint64_t usageOf(const TypeLimit& limit, const Layout& layout, uint32_t stage, c
   return used;
 }
 
-bool isWithin(const TypeLimit& limit, uint32_t value, const Layout& layout, const Capabilities& device) {
-  if (usageOf(limit, layout, 0, device) <= value) return true;
-  if (!limit.perStage) return false;
+// In the busiest stage, for a limit on stages. Where the sum of all stages is at most `enough`, that may stand for it.
+uint64_t peakOf(const TypeLimit& limit, const Layout& layout, uint64_t enough, const Capabilities& device) {
+  const uint64_t total = usageOf(limit, layout, 0, device);
+  if (total <= enough || !limit.perStage) return total;
+  uint64_t peak = 0;
   for (uint32_t stage = 1; stage <= kKnownStages; stage <<= 1)
-    if (usageOf(limit, layout, stage, device) > value) return false;
-  return true;
+    peak = std::max(peak, usageOf(limit, layout, stage, device));
+  return peak;
+}
+
+bool isWithin(const TypeLimit& limit, uint32_t value, const Layout& layout, const Capabilities& device) {
+  return peakOf(limit, layout, value, device) <= value;
+}
+
+// With those in mutable lists.
+TypeMask typesIn(std::span<const Layout> layouts) {
+  TypeMask types = 0;
+  for (const Layout& layout : layouts)
+    for (const Binding& b : layout.bindings) types |= b.types();
+  return types;
+}
+
+// Unless `exact`, a use that is within its limit may be overstated, which is quicker.
+std::vector<LimitUse> descriptorUsesOf(std::span<const Layout> setLayouts, bool exact, const Capabilities& device) {
+  std::vector<LimitUse> uses;
+  const auto add = [&](Limit limit, uint64_t used) {
+    if (used > 0) uses.push_back({limit, used, device.limits[limit]});
+  };
+  // An update-after-bind limit counts the descriptors of every set, and a plain one those of the other sets.
+  Layout all;
+  Layout plain;
+  for (const Layout& layout : setLayouts) {
+    all.bindings.insert(all.bindings.end(), layout.bindings.begin(), layout.bindings.end());
+    if (!layout.has(kUpdateAfterBindPool | kHostOnlyPool))
+      plain.bindings.insert(plain.bindings.end(), layout.bindings.begin(), layout.bindings.end());
+    if (!layout.has(kEmbeddedImmutableSamplers)) continue;
+    add(Limit::maxEmbeddedImmutableSamplerBindings, layout.bindings.size());
+    add(Limit::maxEmbeddedImmutableSamplers, limitFitOf(layout, device).descriptors);
+  }
+  uint64_t inlineBytes = 0;
+  for (const Binding& b : all.bindings) inlineBytes += b.type == Type::InlineUniformBlock ? b.requested() : 0;
+  add(Limit::maxInlineUniformTotalSize, inlineBytes);
+  const TypeMask types = typesIn({&all, 1});
+  for (const TypeLimit& limit : kTypeLimits) {
+    if ((types & limit.types) == 0) continue;
+    // A device that cannot update a type after binding may report 0.
+    const Limit whole = device.limits[limit.updateAfterBind] == 0 ? limit.plain : limit.updateAfterBind;
+    for (const auto& [name, layout] : {std::pair(limit.plain, &plain), std::pair(whole, &all)})
+      add(name, peakOf(limit, *layout, exact ? 0 : device.limits[name], device));
+  }
+  return uses;
 }
 
 }  // namespace
@@ -111,33 +158,27 @@ LimitFit limitFitOf(const Layout& layout, const Capabilities& device) {
 }
 
 std::optional<std::string_view> exceededLimit(std::span<const Layout> setLayouts, const Capabilities& device) {
-  // An update-after-bind limit counts the descriptors of every set, and a plain one those of the other sets.
-  Layout all;
-  Layout plain;
-  uint64_t inlineBytes = 0;
-  for (const Layout& layout : setLayouts) {
-    all.bindings.insert(all.bindings.end(), layout.bindings.begin(), layout.bindings.end());
-    if (!layout.has(kUpdateAfterBindPool | kHostOnlyPool))
-      plain.bindings.insert(plain.bindings.end(), layout.bindings.begin(), layout.bindings.end());
-    if (layout.has(kEmbeddedImmutableSamplers) && !limitFitOf(layout, device).withinDisputedLimits)
-      return nameOf(Limit::maxEmbeddedImmutableSamplerBindings);
-  }
-  TypeMask types = 0;
-  for (const Binding& b : all.bindings) {
-    types |= b.types();
-    inlineBytes += b.type == Type::InlineUniformBlock ? b.requested() : 0;
-  }
-  if (isIn(Type::Tensor, types)) return "the limits on tensors, which the suite does not read";
-  if (inlineBytes > device.limits[Limit::maxInlineUniformTotalSize]) return nameOf(Limit::maxInlineUniformTotalSize);
-  for (const TypeLimit& limit : kTypeLimits) {
-    if ((types & limit.types) == 0) continue;
-    if (!isWithin(limit, device.limits[limit.plain], plain, device)) return nameOf(limit.plain);
-    // A device that cannot update a type after binding may report 0.
-    const uint32_t late = device.limits[limit.updateAfterBind];
-    const Limit whole = late == 0 ? limit.plain : limit.updateAfterBind;
-    if (!isWithin(limit, device.limits[whole], all, device)) return nameOf(whole);
-  }
+  if (isIn(Type::Tensor, typesIn(setLayouts))) return "the limits on tensors, which the suite does not read";
+  for (const LimitUse& use : descriptorUsesOf(setLayouts, false, device))
+    if (use.exceeded()) return nameOf(use.limit);
   return std::nullopt;
+}
+
+std::vector<LimitUse> limitUsesOf(std::span<const Layout> setLayouts, const Capabilities& device) {
+  std::vector<LimitUse> uses = {{Limit::maxBoundDescriptorSets, setLayouts.size()}};
+  for (const Layout& layout : setLayouts) {
+    uint64_t elements = 0;
+    for (const Binding& b : layout.bindings) {
+      elements += b.count;
+      if (b.type == Type::InlineUniformBlock && !layout.has(kDescriptorBuffer))
+        uses.push_back({Limit::maxInlineUniformBlockSize, b.count});
+    }
+    if (layout.has(kPushDescriptor)) uses.push_back({Limit::maxPushDescriptors, elements});
+  }
+  for (LimitUse& use : uses) use.allowed = device.limits[use.limit];
+  if (setLayouts[0].has(kHostOnlyPool)) return uses;
+  for (const LimitUse& use : descriptorUsesOf(setLayouts, true, device)) uses.push_back(use);
+  return uses;
 }
 
 std::optional<uint32_t> restOfSet(const Layout& layout, size_t index, const Capabilities& device) {

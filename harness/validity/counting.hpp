@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "validity/capabilities.hpp"
 
@@ -26,6 +27,17 @@ struct LimitFit {
 LimitFit limitFitOf(const Layout& layout, const Capabilities& device);
 // The name of a limit on descriptors that a pipeline layout of these would exceed.
 std::optional<std::string_view> exceededLimit(std::span<const Layout> setLayouts, const Capabilities& device);
+
+struct LimitUse {
+  Limit limit = Limit::None;
+  uint64_t used = 0;
+  uint32_t allowed = 0;
+
+  bool exceeded() const { return used > allowed; }
+};
+// All that these layouts count against, alone and as the sets of a pipeline layout. A host-only one is never such a
+// set.
+std::vector<LimitUse> limitUsesOf(std::span<const Layout> setLayouts, const Capabilities& device);
 
 // How many descriptors one element of the binding counts as.
 uint32_t weightOf(const Binding& binding, const Capabilities& device);

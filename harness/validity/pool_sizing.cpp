@@ -5,7 +5,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <vector>
+
+#include "base/text.hpp"
 
 namespace descry {
 namespace {
@@ -32,6 +35,12 @@ void addEntries(Pool& pool, PoolSize size, uint64_t count, bool split) {
     size.count = static_cast<uint32_t>(std::min(part, kLargest));
     pool.sizes.push_back(size);
   }
+}
+
+std::array<uint64_t, kTypeCount> descriptorsIn(const Pool& pool) {
+  std::array<uint64_t, kTypeCount> available{};
+  for (const PoolSize& size : pool.sizes) available[static_cast<size_t>(size.type)] += size.count;
+  return available;
 }
 
 }  // namespace
@@ -86,27 +95,52 @@ Pool poolOf(const Case& c, const Capabilities& device) {
 }
 
 bool hasDescriptorsFor(const Pool& pool, const Needs& needs) {
-  std::array<uint64_t, kTypeCount> available{};
-  for (const PoolSize& size : pool.sizes) available[static_cast<size_t>(size.type)] += size.count;
-  return std::ranges::equal(available, needs.descriptors, std::greater_equal<>());
+  return std::ranges::equal(descriptorsIn(pool), needs.descriptors, std::greater_equal<>());
 }
 
-bool serves(const Pool& pool, const Needs& needs) {
+std::string Shortage::text() const {
+  if (of == Of::Sets)
+    return sprint("the pool has room for {} (max_sets), and must hold {}", counted(has, "set"), grouped(needs));
+  std::string what = of == Of::InlineBindings           ? counted(has, "inline block binding") + " (inline_bindings)"
+                     : type == Type::InlineUniformBlock ? counted(has, "byte") + " of inline_uniform_block"
+                     : type == Type::Mutable            ? counted(has, "mutable descriptor")
+                                                        : counted(has, nameOf(type));
+  std::vector<std::string> names;
+  for (const Type entry : TypeList::fromMask(listed)) names.emplace_back(nameOf(entry));
+  if (!names.empty()) what += " for " + join(names, "|");
+  return sprint("the pool has {}, and the sets need {} on this device", what, grouped(needs));
+}
+
+std::vector<Shortage> shortagesOf(const Pool& pool, const Needs& needs) {
+  std::vector<Shortage> found;
+  const auto add = [&](const Shortage& shortage) {
+    if (shortage.has < shortage.needs) found.push_back(shortage);
+  };
   const auto covers = [](const PoolSize& size, TypeMask types) {
     return size.type == Type::Mutable && (size.mutableTypes.empty() || (types & ~size.mutableTypes.mask()) == 0);
   };
   for (const Needs::MutableEntry& entry : needs.mutables) {
     // Everything that draws on the same entries must fit them together.
     const auto source = std::ranges::find_if(pool.sizes, [&](const PoolSize& s) { return covers(s, entry.types); });
-    if (source == pool.sizes.end()) return false;
-    uint64_t available = 0;
-    uint64_t wanted = 0;
-    for (const PoolSize& size : pool.sizes) available += covers(size, entry.types) ? size.count : 0;
-    for (const Needs::MutableEntry& other : needs.mutables) wanted += covers(*source, other.types) ? other.count : 0;
-    if (available < wanted) return false;
+    Shortage shortage{.type = Type::Mutable};
+    for (const PoolSize& size : pool.sizes) shortage.has += covers(size, entry.types) ? size.count : 0;
+    for (const Needs::MutableEntry& other : needs.mutables) {
+      if (source == pool.sizes.end() ? &other != &entry : !covers(*source, other.types)) continue;
+      shortage.listed |= other.types;
+      shortage.needs += other.count;
+    }
+    if (std::ranges::count(found, shortage.listed, &Shortage::listed) == 0) add(shortage);
   }
-  return pool.maxSets >= needs.sets && pool.inlineBindings >= needs.inlineBindings && hasDescriptorsFor(pool, needs);
+  const std::array<uint64_t, kTypeCount> available = descriptorsIn(pool);
+  for (size_t i = 0; i < kTypeCount; ++i)
+    if (kTypes[i].type != Type::Mutable)
+      add({.type = kTypes[i].type, .has = available[i], .needs = needs.descriptors[i]});
+  add({.of = Shortage::Of::InlineBindings, .has = pool.inlineBindings, .needs = needs.inlineBindings});
+  add({.of = Shortage::Of::Sets, .has = pool.maxSets, .needs = needs.sets});
+  return found;
 }
+
+bool serves(const Pool& pool, const Needs& needs) { return shortagesOf(pool, needs).empty(); }
 
 bool passesCounts(const std::vector<Layout>& layouts, const Batch& batch) {
   if (batch.counts != Batch::Counts::Given) return batch.counts != Batch::Counts::Absent;

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "validity/capabilities.hpp"
@@ -34,6 +35,20 @@ Pool exactPool(const Needs& needs, const PoolStyle& style);
 Pool poolOf(const Case& c, const Capabilities& device);
 
 bool hasDescriptorsFor(const Pool& pool, const Needs& needs);
+
+// Something that a pool has too little of.
+struct Shortage {
+  enum class Of : uint8_t { Sets, InlineBindings, Descriptors };
+
+  Of of = Of::Descriptors;
+  Type type = Type::Sampler;
+  TypeMask listed = 0;  // What mutable descriptors have to be able to hold.
+  uint64_t has = 0;
+  uint64_t needs = 0;
+
+  std::string text() const;
+};
+std::vector<Shortage> shortagesOf(const Pool& pool, const Needs& needs);
 // Whether a fresh pool is bound to serve the needs.
 bool serves(const Pool& pool, const Needs& needs);
 

@@ -47,9 +47,28 @@ std::optional<uint32_t> baseOf(const Count& count, const Layout& layout, std::op
   }
 }
 
+// The binding whose counts a pool size takes: the largest of its type, or else one that stands alone.
+std::pair<Layout, size_t> bindingFor(const PoolSize& size, const Case& c) {
+  const Layout* owner = nullptr;
+  size_t index = 0;
+  for (const Layout& layout : c.layouts) {
+    for (size_t i = 0; i < layout.bindings.size(); ++i) {
+      const Binding& b = layout.bindings[i];
+      if (b.type == size.type && (!owner || b.count > owner->bindings[index].count)) owner = &layout, index = i;
+    }
+  }
+  if (owner) return {*owner, index};
+  const bool listless = size.type == Type::Mutable && size.mutableTypes.empty();
+  return {{.bindings = {{.count = unitOf(size.type),
+                         .stages = defaultStages(size.type, 0),
+                         .type = size.type,
+                         .mutableTypes = listless ? TypeList::fromMask(kRequiredMutableTypes) : size.mutableTypes}}},
+          0};
+}
+
 // Counts that depend on other bindings come after those that do not, and lower numbers first.
 std::pair<int, uint32_t> turnOf(const Symbol& symbol, const Case& c) {
-  if (symbol.layout == Symbol::kInBatch) return {2, 0};
+  if (symbol.layout >= Symbol::kInPool) return {2, 0};
   return {symbol.count.dependsOnOthers() ? 1 : 0, c.layouts[symbol.layout].bindings[symbol.index].binding};
 }
 
@@ -57,15 +76,28 @@ std::pair<int, uint32_t> turnOf(const Symbol& symbol, const Case& c) {
 
 std::optional<std::string> resolveCounts(Case& c, const Capabilities& device, const DriverCounts& driver) {
   std::ranges::sort(c.symbols, {}, [&](const Symbol& symbol) { return turnOf(symbol, c); });
+  std::optional<std::string> failure;
   for (const Symbol& symbol : c.symbols) {
-    const bool inBatch = symbol.layout == Symbol::kInBatch;
-    Layout& layout = c.layouts[inBatch ? c.batch.sets[symbol.index].layout : symbol.layout];
-    const std::optional<size_t> index = inBatch ? layout.variableIndex() : symbol.index;
-    const std::optional<uint32_t> base = baseOf(symbol.count, layout, index, device, driver);
-    if (!base) return sprint("the device has no value for the count '{}'", Count{symbol.count.base}.text());
-    const std::optional<uint32_t> value = symbol.count.apply(*base, index ? layout.bindings[*index].unit() : 1);
-    if (!value) return sprint("the count '{}' is outside 32 bits on this device", symbol.count.text());
-    (inBatch ? c.batch.sets[symbol.index].count : layout.bindings[symbol.index].count) = *value;
+    const auto settle = [&](uint32_t& count, const Layout& layout, std::optional<size_t> index) {
+      const std::optional<uint32_t> base = baseOf(symbol.count, layout, index, device, driver);
+      const std::optional<uint32_t> value =
+          base ? symbol.count.apply(*base, index ? layout.bindings[*index].unit() : 1) : std::nullopt;
+      if (value)
+        count = *value;
+      else
+        failure = base ? sprint("the count '{}' is outside 32 bits on this device", symbol.count.text())
+                       : sprint("the device has no value for the count '{}'", Count{symbol.count.base}.text());
+    };
+    if (symbol.layout == Symbol::kInBatch) {
+      SetRequest& set = c.batch.sets[symbol.index];
+      settle(set.count, c.layouts[set.layout], c.layouts[set.layout].variableIndex());
+    } else if (symbol.layout == Symbol::kInPool) {
+      const auto [layout, index] = bindingFor(c.pool->sizes[symbol.index], c);
+      settle(c.pool->sizes[symbol.index].count, layout, index);
+    } else {
+      settle(c.layouts[symbol.layout].bindings[symbol.index].count, c.layouts[symbol.layout], symbol.index);
+    }
+    if (failure) return failure;
   }
   c.symbols.clear();
   return std::nullopt;

@@ -59,6 +59,22 @@ def captured_heap(key, suffix, flags, stages, binding_flags):
 NUMBERS = captured_heap("vkFunc", "VALVE", 2, 16, [0, 9])
 
 
+def plain_call(name, **arguments):
+    return json.dumps({"index": 1, "function": {"name": name, "args": arguments}}) + "\n"
+
+
+def captured_layout(handle, count):
+    return call("vkCreateDescriptorSetLayout", {"flags": 0, "pBindings": [binding(0, 0, count)]}, pSetLayout=handle)
+
+
+def allocation(layouts, sets):
+    return plain_call("vkAllocateDescriptorSets", pAllocateInfo={"descriptorPool": 7, "pSetLayouts": layouts}, pDescriptorSets=sets)
+
+
+def as_array(lines):
+    return json.dumps([{"header": {"note": 'a } in "text" \\'}}, *map(json.loads, lines.splitlines())], indent=2)
+
+
 class Import(Test):
     def imported(self, content, status=0):
         done = self.descry("import", self.write("my game.bin", content), status=status)
@@ -68,7 +84,7 @@ class Import(Test):
     def test_every_form_gives_the_same_case(self):
         names = ["VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT_EXT|VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT"]
         failed = call("vkCreateDescriptorSetLayout", {"flags": 0}, result="VK_ERROR_OUT_OF_HOST_MEMORY")
-        for content in [archive(SAMPLER, entry(4, 7, "a shader"), STORED_HEAP, stored_layout(1)), NUMBERS + failed,
+        for content in [archive(SAMPLER, entry(4, 7, "a shader"), STORED_HEAP, stored_layout(1)), NUMBERS + failed, as_array(NUMBERS + failed),
                         "\ufeff" + captured_heap("function", "EXT", "0x00000002", "0x00000010", [0, 9]).replace("\n", "\r\n"),
                         captured_heap("function", "EXT", "VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT",
                                       "VK_SHADER_STAGE_FRAGMENT_BIT", ["0x00000000", *names])]:
@@ -80,9 +96,50 @@ class Import(Test):
         self.assertIn("binding-00279", self.descry("import", capture, "-o", "a.toml").stderr)
         self.assertEqual([result["status"] for result in self.run_device("a.toml", *reference())["results"]][:2], ["pass", "pass"])
 
+    def test_stages_may_be_spelled_bit_by_bit(self):
+        names = {0: "VERTEX_BIT", 6: "TASK_BIT_EXT", 14: "SUBPASS_SHADING_BIT_HUAWEI", 19: "CLUSTER_CULLING_BIT_HUAWEI"}
+        stages = "|".join(f"VK_SHADER_STAGE_{names[bit]}" if bit in names else f"{1 << bit:#010x}" for bit in range(31))
+        text = call("vkCreateDescriptorSetLayout", {"flags": 0, "pBindings": [binding(0, 0, stages=stages)]})
+        self.assertEqual(self.imported(text), ['bindings = [\n  { binding = 0, type = "sampler" },\n]'])
+
+    def test_both_formats_give_pipeline_layouts(self):
+        def stored(name, *layouts):
+            return entry(3, name, {"pipelineLayouts": {f"{name:016x}": {"flags": 0, "setLayouts": [f"{layout:016x}" for layout in layouts]}}})
+
+        def captured(*layouts):
+            return call("vkCreatePipelineLayout", {"pSetLayouts": layouts})
+
+        first = self.imported(archive(stored(5, 2, 1), stored_layout(1, [binding(0, 0)]), stored_layout(2, [binding(0, 0, 2)]), stored(6, 2, 1)))
+        self.assertIn("1 distinct pipeline layout of 2", self.warnings)
+        self.assertRegex(first[2], r'(?s)^pipeline = true.*count = 2 .*type = "sampler" }')
+        self.assertEqual(self.imported(captured_layout(1, 1) + captured_layout(2, 2) + captured(2, 1) + captured(1, 99)), first)
+        self.assertIn("one of its set layouts is missing", self.warnings)
+
+    def test_a_pool_comes_with_what_it_served(self):
+        pool = call("vkCreateDescriptorPool", {"flags": 1, "maxSets": 2, "pPoolSizes": [{"type": 0, "descriptorCount": 3}]}, pDescriptorPool=7)
+        frame = (allocation([1, 2], [20, 21]) + plain_call("vkFreeDescriptorSets", descriptorPool=7, pDescriptorSets=[20])
+                 + allocation([1], [22]) + plain_call("vkResetDescriptorPool", descriptorPool=7))
+        self.write("a.jsonl", captured_layout(1, 1) + captured_layout(2, 2) + pool + frame * 50 + allocation([2, 2], [30, 31]))
+        self.assertIn("2 uses of a pool, of 51", self.descry("import", "a.jsonl", "-o", "a.toml").stderr)
+        self.assertRegex((self.folder / "a.toml").read_text(), r"(?s)allocate = \[0, 1\].*free = \[0\].*allocate = \[0\]")
+        device = self.run_device("a.toml", *reference(personality="exact_pools"), "--as-written", status=1)
+        self.assertEqual([result["as_written"]["works"] for result in device["results"]], [True, True, True, False])
+        self.assertIn("the pool has 3 samplers, and the sets need 4", self.last.stdout)
+
+    def test_files_and_folders_are_merged(self):
+        self.write("caches/a.foz", archive(SAMPLER, STORED_HEAP))
+        self.write("caches/deeper/b.FOZ", archive(stored_layout(1)))
+        self.write("caches/c.json", as_array(NUMBERS))
+        self.write("caches/new.gfxr", b"GFXR")
+        done = self.descry("import", "caches", self.write("d.jsonl", captured_layout(1, 5)))
+        self.assertEqual(done.stdout.count("[[case]]"), 3)
+        self.assertIn("3 distinct layouts of 5", done.stderr)
+        self.assertRegex(done.stderr, "warning: .*new.gfxr.*Convert it")
+        self.descry("import", "caches", "absent.foz", status=2)
+
     def test_a_truncated_capture_gives_what_is_whole(self):
         last = stored_layout(2)
-        for content in [*(archive(SAMPLER, STORED_HEAP, last[:cut]) for cut in (1, 56, len(last) - 1)), NUMBERS + NUMBERS[:90]]:
+        for content in [*(archive(SAMPLER, STORED_HEAP, last[:cut]) for cut in (1, 56, len(last) - 1)), NUMBERS + NUMBERS[:90], as_array(NUMBERS)[:-90]]:
             self.assertEqual(self.imported(content), [HEAP.strip()])
             self.assertIn("truncated", self.warnings)
 
@@ -95,23 +152,29 @@ class Import(Test):
 
     def test_what_is_no_capture_leaves_the_output_alone(self):
         kept = self.write("out.toml", "mine")
-        for content, cause in [(b"GFXR\0\0\0\0", "gfxrecon-convert --output '"), ("[\n{}]", "--format jsonl"), ("", "neither"),
+        for content, cause in [(b"GFXR\0\0\0\0", "gfxrecon-convert --output '"), ("[\n{}]", "no descriptor set layout"), ("", "neither"),
                                (NUMBERS.encode("utf-16"), "UTF-16"), (archive(), "no descriptor set layout"),
                                (archive()[:-1] + b"\7", "version is 7")]:
             self.assertIn(cause, self.descry("import", self.write("a b.gfxr", content), "-o", kept, status=2).stderr)
             self.assertEqual(kept.read_text(), "mine")
 
-    def test_a_gigabyte_streams(self):
+    def assert_streams(self, start, separator, end):
         limit = (200 << 20,) * 2
         sanitized = b"__asan_init" in DESCRY.read_bytes()
         process = subprocess.Popen([DESCRY, "import", "/dev/stdin"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
                                    preexec_fn=None if sanitized else lambda: resource.setrlimit(resource.RLIMIT_AS, limit))
-        draws = (call("vkCmdDraw", {}) * 12000).encode()
-        process.stdin.write(b'{"data": "')
-        for piece in [b"0" * 2**20] * 300 + [b'"}\n'] + [draws] * (724 * 2**20 // len(draws)):
+        draws = ((call("vkCmdDraw", {}) + separator) * 12000).encode()
+        process.stdin.write(start + b'{"data": "')
+        for piece in [b"0" * 2**20] * 250 + [f'"}}\n{separator}'.encode()] + [draws] * (250 * 2**20 // len(draws)):
             process.stdin.write(piece)
-        output, errors = process.communicate(NUMBERS.encode())
+        output, errors = process.communicate((separator.join(NUMBERS.splitlines(keepends=True)) + end).encode())
         self.assertIn(HEAP, output.decode(), errors)
+
+    def test_lines_stream(self):
+        self.assert_streams(b"", "", "")
+
+    def test_an_array_streams(self):
+        self.assert_streams(b"[", ",", "]")
 
 
 if __name__ == "__main__":

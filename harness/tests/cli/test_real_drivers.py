@@ -48,7 +48,7 @@ class RealDrivers(DriverTest):
                            'bindings = [{ type = "sampled_image", count = "max", flags = "variable_descriptor_count" }]')
         device = self.run_device(cases, *DRIVERS["lavapipe"], "--rule", "allocate.exact_pool", "--memory", "400M")
         self.assertEqual([result["status"] for result in device["results"]], ["skip", "pass"])
-        self.assertEqual(tally(device, "allocate.exact_pool")["reasons"], {"the sets would not fit the memory budget": 1})
+        self.assertEqual(tally(device, "allocate.exact_pool")["reasons"], {"the sets would not fit the memory budget; a larger --memory lifts that": 1})
         self.assertEqual(tally(device, "allocate.exact_pool")["inconclusive"], 1)
 
 

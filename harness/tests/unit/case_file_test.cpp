@@ -93,6 +93,20 @@ TEST(CaseFile, NamesTheLineAndTheCause) {
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "UTF-16", errorOf([] { casesIn("\xff\xfe["); }));
 }
 
+TEST(CaseFile, ReadsTheSameInPiecesAsAllAtOnce) {
+  const std::string first = "[[case]]\nname = \"a\"\nbindings = \"$b\"\n";
+  const std::string second = "[[case]]\nname = \"b\"\n[[case.layouts]]\nbindings = []\n";
+  const std::string values = "[values]\nb = [{ type = \"sampler\" }]\n";
+  const std::vector<Case> cases = casesIn(values + first + second);
+  ASSERT_EQ(cases.size(), 2U);
+  EXPECT_EQ(casesIn(first + second + values), cases);
+  EXPECT_EQ(casesIn(values + first + " " + second), cases);
+  EXPECT_EQ(casesIn(values + "text = '''\n[[case]]\n'''\n" + first + second), cases);
+  for (const char* mistake : {"flags = \"none\"", "flags = ="})
+    EXPECT_PRED_FORMAT2(testing::IsSubstring,
+                        "test.toml:10: ", errorOf([&] { casesIn(values + first + second + mistake); }));
+}
+
 TEST(Count, IsComputedWithoutWrapping) {
   EXPECT_EQ(parseCount("2^32 - unit", 4).operand, 0xfffffffcU);
   EXPECT_EQ(parseCount("max + unit", 4).apply(8, 4), 12U);
@@ -131,6 +145,10 @@ Case anyCase() {
                   {{static_cast<Type>(below(kTypeCount)), below(9), TypeList::fromMask(below(256))}}};
   else
     c.poolStyle = {below(32), below(2) == 0, static_cast<PoolStyle::Lists>(below(3))};
+  if (c.pool && below(2) == 0) {
+    c.pool->sizes[0].count = unitOf(c.pool->sizes[0].type);
+    c.symbols = {{Symbol::kInPool, 0, {.base = Count::Base::SetLimit}}};
+  }
   return c;
 }
 

@@ -16,7 +16,7 @@ namespace descry {
 
 inline std::vector<Case> casesIn(const std::string& text) {
   std::vector<Case> cases;
-  for (const Matrix& matrix : parseCaseFile(text, "test.toml"))
+  for (const Matrix& matrix : parseCaseFile(std::string(text), "test.toml"))
     for (size_t i = 0; i < matrix.size(); ++i)
       if (!matrix.excludes(i)) cases.push_back(matrix.build(i));
   return cases;

@@ -89,7 +89,8 @@ Finding anyFinding() {
           anyProgram(),
           anyFlag(),
           anyFlag(),
-          anyProgram()};
+          anyProgram(),
+          anyFlag()};
 }
 
 KnownCrash anyCrash() {
@@ -106,9 +107,9 @@ KnownCrash anyCrash() {
 bool same(const Finding& a, const Finding& b) {
   const auto tied = [](const Finding& f) {
     const auto& [rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output, backtrace,
-                 program, unsteady, heap, aftermath] = f;
+                 program, unsteady, heap, aftermath, derived] = f;
     return std::tie(rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output,
-                    backtrace, program, unsteady, heap, aftermath);
+                    backtrace, program, unsteady, heap, aftermath, derived);
   };
   return tied(a) == tied(b);
 }
@@ -137,7 +138,10 @@ TEST(Wire, AJobComesBackWhole) {
                    {anyCrash()},
                    anyFlag(),
                    anyFlag(),
-                   anyFlag()},
+                   anyFlag(),
+                   anyFlag(),
+                   anyFlag(),
+                   static_cast<AsWritten>(below(3))},
                   {{anyCase(), {below(200)}, {anyCrash()}}},
                   anyProgram(),
                   anyFlag(),
@@ -147,33 +151,38 @@ TEST(Wire, AJobComesBackWhole) {
     const auto& [c, rules, own] = tasks.at(0);
     RC_ASSERT(c == job.tasks[0].c && rules == job.tasks[0].rules && same(own.at(0), job.tasks[0].crashes[0]));
     const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes, notes,
-                 drops, hurried] = settings;
+                 drops, hurried, everyShare, inProcess, asWritten] = settings;
     const Settings& s = job.settings;
     RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, notes, drops) ==
               std::tie(s.device, s.layer, s.costly, s.deep, s.readBack, s.layerRulesAlone, s.wholeRecord,
                        s.memoryBudget, s.timeout, s.noShaders, s.notesSurvivors, s.dropsCommands));
-    RC_ASSERT(hurried == s.hurried);
+    RC_ASSERT(std::tie(hurried, everyShare, inProcess, asWritten) ==
+              std::tie(s.hurried, s.everyShare, s.inProcess, s.asWritten));
     RC_ASSERT(same(fatal.value(), *s.fatalDispatch) && same(crashes.at(0), s.crashes[0]));
   }));
 }
 
 TEST(Wire, AResultComesBackWhole) {
   EXPECT_TRUE(rc::check([] {
-    CaseResult result{anyText(),
-                      anyText(),
-                      std::vector<RuleResult>(below(80)),
-                      below(9),
-                      TraitSet(below(99)),
-                      {anyFinding()},
-                      {anyText()},
-                      {{anyLayout(), anyFlag(), below(9), below(9), {}, anyFlag()}},
-                      {{anyText(), below(99), TraitSet(below(99))}}};
+    CaseResult result{
+        anyText(),
+        anyText(),
+        std::vector<RuleResult>(below(80)),
+        below(9),
+        TraitSet(below(99)),
+        {anyFinding()},
+        {anyText()},
+        {{anyLayout(), anyFlag(), below(9), below(9), {}, anyFlag()}},
+        {{anyText(), below(99), TraitSet(below(99))}},
+        {{below(99)}, anyFlag(), {{static_cast<Note::Kind>(below(3)), anyText(), anyText(), below(9), anyText()}}}};
     for (RuleResult& rule : result.rules)
       rule = {static_cast<Verdict>(below(7)), anyFlag() ? anyText() : "", anyFlag()};
-    const auto [name, skip, rules, refusals, traits, findings, reported, measurements, survivors] =
+    const auto [name, skip, rules, refusals, traits, findings, reported, measurements, survivors, account] =
         fromBytes<CaseResult>(toBytes(result));
     RC_ASSERT(name == result.name && skip == result.skip && refusals == result.refusals && traits == result.traits &&
               reported == result.reported && survivors == result.survivors);
+    const auto& [layouts, bare, notes] = account;
+    RC_ASSERT(layouts == result.account.layouts && bare == result.account.bare && notes == result.account.notes);
     RC_ASSERT(same(findings.at(0), result.findings[0]));
     const auto verdict = [](const RuleResult& rule) { return std::tuple(rule.verdict, rule.reason, rule.checked); };
     RC_ASSERT(std::ranges::equal(rules, result.rules, {}, verdict, verdict));
@@ -186,9 +195,10 @@ TEST(Wire, AResultComesBackWhole) {
 
 TEST(Wire, AReplyAndATraceComeBackWhole) {
   EXPECT_TRUE(rc::check([] {
-    const Traced traced{anyOperation(), anyCase(), below(99)};
-    const auto [operation, subject, maxPerSet] = fromBytes<Traced>(toBytes(traced));
-    RC_ASSERT(operation == traced.operation && subject == traced.subject && maxPerSet == traced.maxPerSetDescriptors);
+    const Traced traced{anyOperation(), anyCase(), below(99), anyFlag()};
+    const auto [operation, subject, maxPerSet, derived] = fromBytes<Traced>(toBytes(traced));
+    RC_ASSERT(operation == traced.operation && subject == traced.subject && maxPerSet == traced.maxPerSetDescriptors &&
+              derived == traced.derived);
 
     Reply reply{anyText(),
                 anyText(),

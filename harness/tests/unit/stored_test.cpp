@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/files.hpp"
+#include "base/json_document.hpp"
 #include "base/spool.hpp"
 #include "baseline/expectation_writer.hpp"
 #include "catalog/catalog.hpp"
@@ -14,6 +15,7 @@
 #include "helpers.hpp"
 #include "import/import.hpp"
 #include "judge/audit.hpp"
+#include "limits/standing.hpp"
 #include "report/console.hpp"
 #include "report/html.hpp"
 #include "store/json_reader.hpp"
@@ -46,11 +48,22 @@ TEST(Import, ADamagedCaptureGivesAValidCaseFile) {
     Source source("c.jsonl", " {}\n" + damaged(sample("capture.jsonl")));
     std::string text;
     const ImportSummary summary = importCapture(source, [&](std::string_view piece) { text += piece; });
-    RC_ASSERT(summary.cases == summary.layouts || !summary.warnings.empty());
-    if (summary.cases == 0) return;
+    RC_ASSERT(summary.layouts.cases == summary.layouts.seen || !summary.warnings.empty());
+    if (summary.layouts.cases == 0) return;
     const Catalog catalog{{{"c", parseCaseFile(text, "c.toml")}}};
     checkCatalog(catalog);
-    RC_ASSERT(catalog.tables[0].matrices.size() == summary.cases);
+    RC_ASSERT(catalog.tables[0].matrices.size() ==
+              summary.layouts.cases + summary.pipelineLayouts.cases + summary.poolUses.cases);
+  }));
+}
+
+TEST(Profiles, ADamagedOneIsReadOrRefused) {
+  EXPECT_TRUE(rc::check([] {
+    const std::string error = errorOf([text = damaged(sample("profile.json"))] {
+      for (const VulkanProfile& profile : profilesIn({parseJson(text, "p.json")}))
+        standingOf({.layouts = {{.bindings = {{}}}}, .pipeline = true}, capabilitiesOf(profile));
+    });
+    RC_ASSERT(error == "no error" || error.starts_with("p.json:"));
   }));
 }
 

@@ -1,0 +1,96 @@
+#include "limits/headroom.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "runner/survey.hpp"
+#include "validity/use_usage.hpp"
+
+namespace descry {
+namespace {
+
+Limit firstExceeded(std::span<const Layout> sets, const Capabilities& device) {
+  for (const LimitUse& use : limitUsesOf(sets, device))
+    if (use.exceeded()) return use.limit;
+  return Limit::None;
+}
+
+// The row's layout is sets[index].
+void findRoom(Headroom& row, std::vector<Layout> sets, size_t index, const Capabilities& device) {
+  const Measurement& m = row.measured;
+  row.limitedBy = firstExceeded(sets, device);
+  row.fitsAPipeline = row.limitedBy == Limit::None && !exceededLimit(sets, device);
+  if (!m.largest) return;
+  const uint32_t unit = row.binding()->unit();
+  const auto exceededAt = [&](uint64_t units) {
+    sets[index].bindings[m.binding].count = static_cast<uint32_t>(units * unit);
+    return firstExceeded(sets, device);
+  };
+  // Another binding is to blame.
+  if (exceededAt(0) != Limit::None) return;
+  // Where the driver contradicts itself, the smaller figure is the safe one.
+  const uint64_t accepted = std::min(*m.largest, m.max.value_or(UINT32_MAX)) / unit;
+  uint64_t good = 0;
+  for (uint64_t bad = accepted + 1; bad > good + 1;) {
+    const uint64_t middle = (good + bad) / 2;
+    (exceededAt(middle) == Limit::None ? good : bad) = middle;
+  }
+  row.room = static_cast<int64_t>(good * unit) - row.binding()->count;
+  row.limitedBy = good < UINT32_MAX / unit ? exceededAt(good + 1) : Limit::None;
+}
+
+PipelineRoom addUp(const Case& c, std::span<const Layout> sets, const Capabilities& device) {
+  PipelineRoom pipeline{c.name, c.layouts.size()};
+  if (sets.size() < c.layouts.size()) {
+    pipeline.problem = "one of its layouts could not be asked about";
+    return pipeline;
+  }
+  pipeline.uses = limitUsesOf(sets, device);
+  std::ranges::stable_sort(pipeline.uses, std::greater(), [](const LimitUse& use) {
+    return static_cast<double>(use.used) / std::max(use.allowed * 1.0, 0.5);
+  });
+  if (const Violations broken = violationsOfPipelineLayout(sets, device);
+      !broken.empty() && !pipeline.uses[0].exceeded())
+    pipeline.problem = broken[0].text();
+  return pipeline;
+}
+
+}  // namespace
+
+Rooms measureRooms(Target& target, const std::vector<Block>& blocks) {
+  const Capabilities& device = target.capabilities;
+  Rooms rooms;
+  for (const Block& block : blocks) {
+    const std::vector<Case> cases = block.cases();
+    // Each alone, so that a feature which one layout lacks says nothing of the others.
+    std::vector<Case> alone;
+    for (const Case& c : cases)
+      for (uint32_t i = 0; i < c.layouts.size(); ++i) alone.emplace_back(c.layoutAlone(i)).invalid = c.invalid;
+    std::vector<CaseResult> results = measure(target, alone);
+    auto result = results.begin();
+    for (const Case& c : cases) {
+      std::vector<Layout> sets;
+      for (size_t i = 0; i < c.layouts.size(); ++i, ++result) {
+        // A layout that needs what the device lacks is not supported. After a crash, nobody knows.
+        Headroom& row = rooms.layouts.emplace_back(Headroom{c.name, i, result->skip, {}, !result->rules.empty()});
+        if (result->measurements.empty()) continue;
+        row.measured = std::move(result->measurements[0]);
+        row.guaranteed = limitFitOf(sets.emplace_back(row.measured.layout), device).guaranteed();
+      }
+      const bool together = c.pipeline && sets.size() == c.layouts.size();
+      for (Headroom& row : std::span(rooms.layouts).last(c.layouts.size()))
+        if (row.problem.empty())
+          findRoom(row, together ? sets : std::vector{row.measured.layout}, together ? row.layout : 0, device);
+      if (c.pipeline) rooms.pipelines.push_back(addUp(c, sets, device));
+    }
+  }
+  return rooms;
+}
+
+}  // namespace descry

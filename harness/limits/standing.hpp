@@ -1,0 +1,36 @@
+// What a profile promises about layouts, with no driver to ask.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "limits/vulkan_profile.hpp"
+#include "validity/capabilities.hpp"
+
+namespace descry {
+
+// What the profile states, and beyond that what the specification demands of such a device.
+Capabilities capabilitiesOf(const VulkanProfile& profile);
+
+struct Standing {
+  // In rising order.
+  enum class Kind : uint8_t { Guaranteed, AskTheDriver, ExceedsLimit, NeedsFeature, Invalid };
+
+  Kind kind = Kind::Guaranteed;
+  std::string name;    // Of the feature, the limit or the VUID.
+  std::string reason;  // A whole phrase.
+};
+inline constexpr std::string_view kStandingNames[] = {"guaranteed", "ask_the_driver", "exceeds_limit", "needs_feature",
+                                                      "invalid"};
+
+struct CaseStanding {
+  std::vector<Standing> layouts;     // Each as the only set of a pipeline layout.
+  std::optional<Standing> pipeline;  // All of them together, for `pipeline = true`.
+};
+
+CaseStanding standingOf(const Case& c, Capabilities device);
+
+}  // namespace descry

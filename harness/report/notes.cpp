@@ -1,0 +1,55 @@
+#include "report/notes.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/text.hpp"
+
+namespace descry {
+
+std::string SharedNote::text() const {
+  constexpr std::string_view kFates[] = {"", " could not be tried as written", " does not work as written"};
+  return sprint("{}: {}{}: {}{}", first.where, caseName, kFates[static_cast<size_t>(first.kind)], first.text,
+                cases > 1 ? sprint(" (and in {})", counted(cases - 1, "other case")) : "");
+}
+
+std::vector<SharedNote> notesOf(const DeviceResults& device) {
+  std::vector<SharedNote> notes;
+  std::map<std::string, size_t> changes;
+  device.cases.forEach([&](const CaseRecord& record) {
+    for (const Note& note : record.account.notes) {
+      // What is wrong has to be mended in each place.
+      const size_t index =
+          note.kind == Note::Kind::Broken ? notes.size() : changes.try_emplace(note.text, notes.size()).first->second;
+      ++(index == notes.size() ? notes.emplace_back(SharedNote{note, record.name}) : notes[index]).cases;
+    }
+  });
+  std::ranges::stable_sort(notes, std::greater(), [](const SharedNote& note) { return note.first.kind; });
+  return notes;
+}
+
+std::vector<std::string> layoutSummariesOf(const Results& results) {
+  std::vector<std::string> lines;
+  for (const DeviceResults& device : results.devices) {
+    if (!device.asWritten) continue;
+    const auto [layouts, working, untried] = *device.asWritten;
+    std::string& line =
+        lines.emplace_back(sprint("{} of {} layouts work as written", grouped(working), grouped(layouts)));
+    if (results.devices.size() > 1) line += sprint(" on {} {}", device.info.driver, device.info.driverVersion);
+    if (untried > 0) line += sprint("; {} could not be tried", grouped(untried));
+    if (!device.stoppedBecause.empty()) line += "; the run stopped early, so there may be more";
+  }
+  return lines;
+}
+
+std::string_view originOf(const Bug& bug, const DeviceResults& device) {
+  return !device.asWritten || !bug.summary.derived ? "" : *bug.summary.derived ? "derived" : "as written";
+}
+
+}  // namespace descry

@@ -1,0 +1,138 @@
+#include "run/own_cases.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/text.hpp"
+#include "rules/own_sets.hpp"
+#include "rules/session.hpp"
+#include "rules/signature.hpp"
+
+namespace descry {
+namespace {
+
+using Kind = Note::Kind;
+
+// Without these, something that the case spells out is never tried.
+std::vector<std::string_view> rulesNeededFor(const Case& c) {
+  std::vector<std::string_view> ids = {"support.creatable"};
+  if (const std::optional<std::string_view> id = ruleForOwnSets(c)) ids.push_back(*id);
+  if (c.pipeline) ids.emplace_back("pipeline.sets");
+  if (c.usesSets()) ids.emplace_back("steps.read_back");
+  return ids;
+}
+
+void noteFinding(Account& account, const Finding& finding, const Case& c) {
+  // Running out of memory has its note already.
+  if (finding.derived || finding.blame != Blame::Driver || finding.level != Level::Fail) return;
+  const std::vector<Layout>& shown = finding.subject.layouts;
+  const auto own = shown.size() == 1 ? std::ranges::find(c.layouts, shown[0]) : c.layouts.end();
+  const std::string_view rule = allRules()[finding.rule].id;
+  const bool wrongAnswer = finding.outcome == Outcome::WrongAnswer;
+  // No application has a use for the maximum of a layout with no variable binding.
+  const bool harmless = wrongAnswer && rule.starts_with("max.") && std::ranges::none_of(shown, &Layout::variable);
+  if (harmless) return;
+  account.add({.kind = Kind::Broken,
+               .text = wrongAnswer
+                           ? sprint("the driver breaks {}: expected {}; seen {}", rule, finding.expected, finding.seen)
+                           : "the driver ends with " + finding.seen,
+               .layout = own == c.layouts.end() ? std::nullopt
+                                                : std::optional(static_cast<uint32_t>(own - c.layouts.begin()))});
+}
+
+void noteVerdicts(CaseResult& result, const Case& c, const RuleSet& rules, const Settings& settings) {
+  for (const std::string_view id : rulesNeededFor(c))
+    if (!rules.has(*findRule(id)))
+      result.account.add({Kind::Untried, sprint("--rule leaves out {}, which tries it", id)});
+  for (const uint32_t index : rules.indices()) {
+    const auto& [verdict, reason, checked] = result.rules[index];
+    // The run says once that the device reads nothing back.
+    const bool ofDevice = !settings.noShaders.empty() && reason.ends_with(settings.noShaders);
+    if (reason.empty() || ofDevice || allRules()[index].blames != Blame::Driver) continue;
+    if (std::ranges::count(result.account.notes, reason, &Note::text) == 0)
+      result.account.add({verdict > Verdict::Checked ? Kind::Untried : Kind::Changed, reason});
+  }
+}
+
+std::string placeOf(const Note& note, const Node& entry) {
+  const Node* layouts = entry.find("layouts");
+  if (note.layout && layouts && layouts->is(Node::Kind::Array) && *note.layout < layouts->children.size())
+    return layouts->children[*note.layout].where();
+  const Node* part = entry.find(note.key);
+  return (part ? *part : entry).where();
+}
+
+void addDerived(CaseResult& result, CaseResult more) {
+  for (Finding& finding : more.findings) {
+    const auto same = [&](const Finding& first) { return first.rule == finding.rule && repeats(finding, first); };
+    if (finding.derived || std::ranges::none_of(result.findings, same)) result.findings.push_back(std::move(finding));
+  }
+  for (Note& note : more.account.notes) result.account.add(std::move(note));
+  for (size_t i = 0; i < more.rules.size(); ++i) {
+    const bool checked = result.rules[i].checked || more.rules[i].checked;
+    if (more.rules[i].verdict >= result.rules[i].verdict) result.rules[i] = std::move(more.rules[i]);
+    result.rules[i].checked = checked;
+  }
+  result.refusals = more.refusals;
+  result.traits = more.traits;
+  result.skip = std::move(more.skip);
+}
+
+void noteOwnCalls(CaseResult& result, const Case& c, const RuleSet& rules, const Settings& settings) {
+  if (!c.invalid.empty())
+    result.account.add({Kind::Broken, sprint("it breaks {}, so no driver is tested with it", c.invalid), "invalid"});
+  else if (!result.skip.empty())
+    result.account.add({Kind::Broken, result.skip});
+  else
+    noteVerdicts(result, c, rules, settings);
+}
+
+void complete(CaseResult& result, const Case& c, const Matrix& matrix) {
+  Account& account = result.account;
+  for (const Finding& finding : result.findings) noteFinding(account, finding, c);
+  for (uint32_t i = 0; i < c.layouts.size(); ++i) account.layouts.push_back(hashOf(c.layoutAlone(i)));
+  account.bare = c.layouts.size() == 1 && !c.pipeline && !c.pool && c.batch.sets.empty() && c.steps.empty();
+  if (account.notes.empty()) return;
+  std::ranges::stable_sort(account.notes, std::greater(), &Note::kind);
+  const std::shared_ptr<const Node> entry = matrix.entry();
+  for (Note& note : account.notes) note.where = placeOf(note, *entry);
+}
+
+}  // namespace
+
+BlockResult runOwnBlock(Workers& workers, Settings settings, const std::vector<KnownCrash>& learned, const Block& block,
+                        const RuleSet& rules) {
+  const std::vector<Case> cases = block.cases();
+  const RuleSet first = rules - (rules - rulesWith(Rule::kAsWritten));
+  const AsWritten wanted = std::exchange(settings.asWritten, AsWritten::Only);
+  BlockResult result = runBlock(workers, settings, cases, first);
+  for (size_t i = 0; i < cases.size(); ++i) {
+    // A death that no trace explains came of such a call too.
+    for (Finding& finding : result.cases[i].findings) finding.derived = false;
+    noteOwnCalls(result.cases[i], cases[i], first, settings);
+  }
+  if (wanted == AsWritten::First) {
+    settings.asWritten = wanted;
+    settings.crashes.insert(settings.crashes.end(), learned.begin(), learned.end());
+    BlockResult more = runBlock(workers, settings, cases, rules);
+    for (size_t i = 0; i < cases.size(); ++i) addDerived(result.cases[i], std::move(more.cases[i]));
+    result.strayLosses += more.strayLosses;
+  }
+  for (size_t i = 0; i < cases.size(); ++i) complete(result.cases[i], cases[i], *block.matrix);
+  return result;
+}
+
+void accountAsUntried(CaseResult& result, const Case& c, const Matrix& matrix, const std::string& reason) {
+  result.account.add({Kind::Untried, reason});
+  complete(result, c, matrix);
+}
+
+}  // namespace descry
