@@ -107,7 +107,7 @@ class DeviceRun {
     if (needsShaders()) tryShaders(target_, target_.settings);
     results_.noReadBack = whyNoReadBack(target_.settings);
     // The one would end at the first crash, and the other by it.
-    if (!options_.failFast && !options_.target.inProcess && !options_.strictness.asWritten)
+    if (!options_.failFast && !options_.target.inProcess)
       scouted_ = scout(target_, sampleOf(assignment_.selected), rules_, expectations_);
   }
 
@@ -116,7 +116,12 @@ class DeviceRun {
     Settings settings = target_.settings;
     const bool builtIn = assignment_.catalog.builtIn;
     std::vector<KnownCrash> learned;
-    for (const Lesson& lesson : scouted_.lessons) (builtIn ? settings.crashes : learned).push_back(lesson.crash);
+    for (const Lesson& lesson : scouted_.lessons) {
+      // A user's own call is worth a quick crash, but not a hang or a lost device for each case.
+      const Finding* death = lesson.reduction ? &lesson.reduction->finding : nullptr;
+      const bool quick = death && costOf(*death) == 1 && death->symptom != kDeviceLost;
+      (!builtIn && quick ? learned : settings.crashes).push_back(lesson.crash);
+    }
     for (size_t index = 0; !target_.cancel && (index = next_++) < blocks_.size();) {
       const Clock::time_point start = Clock::now();
       BlockResult result = builtIn ? runBlock(workers, settings, blocks_[index].cases(), rules_)

@@ -98,6 +98,10 @@ class Test(unittest.TestCase):
         self.last = self.descry("run", *arguments, "--json", path, **options)
         return json.loads(path.read_text())
 
+    def summary(self):
+        """The last line of the last run, but for those on a user's layouts."""
+        return [line for line in self.last.stdout.splitlines() if "layouts work as written" not in line][-1]
+
     def run_device(self, *arguments, **options):
         (device,) = self.run_json(*arguments, **options)["devices"]
         return device

@@ -101,7 +101,7 @@ class Commands(Test):
     def test_each_driver_has_its_own_environment(self):
         results = self.run_json(self.write("a.toml", GOOD), *reference(), *reference("supported_only_cleared"), status=1)
         self.assertEqual([device["results"][0]["status"] for device in results["devices"]], ["pass", "fail"])
-        self.assertEqual(self.last.stdout.splitlines()[-3], "1 new failure, 0 known failures on 2 devices; read-back did not run on descry-reference; crashes and skips cost no rule a case")
+        self.assertEqual(self.summary(), "1 new failure, 0 known failures on 2 devices; read-back did not run on descry-reference; crashes and skips cost no rule a case")
 
     def test_a_rerun_command_keeps_names_as_text(self):
         cases = self.write("it's $HOME.toml", GOOD.replace('"good"', "\"-a'$(>mark);`b`\""))

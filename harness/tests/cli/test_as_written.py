@@ -92,7 +92,8 @@ class AsWritten(Test):
         self.assert_working(device, 0, 1, untried=1)
         device = self.run_text(PLAIN + "allocate = [0]", "--rule=support.*")
         self.assertIn("allocate.exact_pool", notes(device, "untried")[0][1])
-        skip = self.write("known.toml", '[driver]\nname = "*"\n[[expect]]\nrule = "*"\noutcome = "skip"\ncall = "vkCreateDescriptorSetLayout"\nreason = "It hangs."\n')
+        vendor, driver = device["vendor_id"], device["driver_id"]
+        skip = self.write("known.toml", f'[driver]\nvendor_id = {vendor}\ndriver_id = {driver}\n[[expect]]\nrule = "*"\noutcome = "skip"\ncall = "vkCreateDescriptorSetLayout"\nreason = "It hangs."\n')
         self.assert_working(self.run_text(PLAIN, "--expectations", skip), 0, 1, untried=1)
 
     def test_a_refusal_or_a_missing_feature_is_named(self):

@@ -61,7 +61,7 @@ class Bugs(Test):
         self.write("skip.toml", '[driver]\n[[expect]]\nrule = "support.creatable"\ntraits = "empty"\noutcome = "skip"\nreason = "Hangs."\n')
         options = [self.write("a.toml", hostile_cases()), *reference(), "--expectations=skip.toml"]
         self.assertEqual(tally(self.run_device(*options, "--min-coverage=50"), "support.creatable")["lost"], 1)
-        self.assertIn("support.creatable ran on 50.0% of its cases", self.last.stdout.splitlines()[-1])
+        self.assertIn("support.creatable ran on 50.0% of its cases", self.summary())
         self.assertIn("where 95% is required", self.descry("run", *options, "--min-coverage=95", status=1).stdout)
         self.descry("run", *options, "--min-coverage=101", status=2)
 

@@ -26,9 +26,6 @@ class OverLavapipe(Test):
         return self.run_device(self.cases, "--rule", "allocate.capacity", "--rule", "layer.silent_on_valid", *arguments,
                                env=self.environment(**driver), status=status)
 
-    def last_line(self):
-        return self.last.stdout.splitlines()[-1]
-
 
 class Loss(OverLavapipe):
     def test_a_loss_that_comes_back_is_the_drivers_failure(self):
@@ -51,7 +48,7 @@ class Loss(OverLavapipe):
     def test_a_device_that_cannot_be_had_again_stops_the_run(self):
         device = self.read_back(fault="device_gone_after_loss", status=3)
         self.assertRegex(device["stopped_because"], f"after {LOST} in vkQueueWaitIdle.*could not be created")
-        self.assertIn("stopped early", self.last_line())
+        self.assertIn("stopped early", self.summary())
 
     def test_a_driver_may_allow_one_device_at_a_time(self):
         cases = self.write("two.toml", READ + READ.replace('"read"', '"old"\ndevice = { api = "1.1" }'))
@@ -74,13 +71,13 @@ class FirstDispatch(OverLavapipe):
             with self.subTest(fault):
                 (group,) = self.read_back(fault=fault, status=1)["groups"]
                 self.assertEqual((group["blame"], group["symptom"], group["cases"]), ("driver", symptom, 3))
-                self.assertIn("read-back did not run", self.last_line())
+                self.assertIn("read-back did not run", self.summary())
 
     def test_a_device_without_shaders_passes_unless_they_are_required(self):
         for personality, reason in [("drops_submissions", "wrote nothing"), ("cannot_record", "cannot record")]:
             with self.subTest(personality):
                 self.assertIn(reason, self.read_back(personality=personality, status=0)["no_read_back"])
-                self.assertIn("read-back did not run", self.last_line())
+                self.assertIn("read-back did not run", self.summary())
                 self.read_back("--require-read-back", "--junit=r.xml", "--csv=r.csv", personality=personality, status=1)
                 self.assertIn('name="reads back"', (self.folder / "r.xml").read_text())
                 self.assertIn("reads_back,Fail", (self.folder / "r.csv").read_text())
@@ -88,7 +85,7 @@ class FirstDispatch(OverLavapipe):
 
     def test_a_device_with_shaders_meets_the_requirement(self):
         self.assertNotIn("no_read_back", self.read_back("--require-read-back", status=0))
-        self.assertNotIn("read-back", self.last_line())
+        self.assertNotIn("read-back", self.summary())
 
     def test_gtest_can_require_them(self):
         arguments = ["--gtest_filter=contents.allocate_capacity", *reference(joined=True)]
