@@ -20,14 +20,18 @@ std::string SharedNote::text() const {
 }
 
 std::vector<SharedNote> notesOf(const DeviceResults& device) {
+  constexpr size_t kMostPlaces = 5;
   std::vector<SharedNote> notes;
-  std::map<std::string, size_t> changes;
+  std::map<std::string, std::vector<size_t>> places;
   device.cases.forEach([&](const CaseRecord& record) {
     for (const Note& note : record.account.notes) {
-      // What is wrong has to be mended in each place.
-      const size_t index =
-          note.kind == Note::Kind::Broken ? notes.size() : changes.try_emplace(note.text, notes.size()).first->second;
-      ++(index == notes.size() ? notes.emplace_back(SharedNote{note, record.name}) : notes[index]).cases;
+      // A mistake has to be mended in each place, so it gets several lines.
+      std::vector<size_t>& alike = places[note.text];
+      if (alike.size() < (note.kind == Note::Kind::Broken ? kMostPlaces : 1)) {
+        alike.push_back(notes.size());
+        notes.push_back({note, record.name});
+      }
+      ++notes[alike.back()].cases;
     }
   });
   std::ranges::stable_sort(notes, std::greater(), [](const SharedNote& note) { return note.first.kind; });

@@ -189,8 +189,12 @@ std::string Session::whyShadersCannotRun() {
   const uint32_t rule = rulesWith(Rule::kShaders).indices()[0];
   // A call that fails is no excuse. The rules will come to the same call, and judge it.
   bool runs = true;
-  withProbe(c, {rule}, {},
-            [&](Probe& probe, CaseResult&) { probe.runAs(rule, [&] { runs = runsTrivialDispatch(probe, c); }); });
+  withProbe(c, {rule}, {}, [&](Probe& probe, CaseResult&) {
+    probe.runAs(rule, [&] {
+      probe.beginAsWritten();
+      runs = runsTrivialDispatch(probe, c);
+    });
+  });
   return runs ? "" : "a trivial dispatch completed, and wrote nothing";
 }
 

@@ -41,22 +41,24 @@ void noteFinding(Account& account, const Finding& finding, const Case& c) {
   const bool harmless = wrongAnswer && rule.starts_with("max.") && std::ranges::none_of(shown, &Layout::variable);
   if (harmless) return;
   account.add({.kind = Kind::Broken,
-               .text = wrongAnswer
-                           ? sprint("the driver breaks {}: expected {}; seen {}", rule, finding.expected, finding.seen)
-                           : "the driver ends with " + finding.seen,
+               .text = wrongAnswer ? sprint("the driver breaks the rule {} ({})", rule, finding.symptom)
+                                   : "the driver ends with " + finding.seen,
                .layout = own == c.layouts.end() ? std::nullopt
                                                 : std::optional(static_cast<uint32_t>(own - c.layouts.begin()))});
 }
 
 void noteVerdicts(CaseResult& result, const Case& c, const RuleSet& rules, const Settings& settings) {
-  for (const std::string_view id : rulesNeededFor(c))
+  RuleSet trying = rules - (rules - rulesWith(Rule::kShaders));
+  for (const std::string_view id : rulesNeededFor(c)) {
+    trying.add(*findRule(id));
     if (!rules.has(*findRule(id)))
       result.account.add({Kind::Untried, sprint("--rule leaves out {}, which tries it", id)});
-  for (const uint32_t index : rules.indices()) {
+  }
+  for (const uint32_t index : trying.indices()) {
     const auto& [verdict, reason, checked] = result.rules[index];
     // The run says once that the device reads nothing back.
     const bool ofDevice = !settings.noShaders.empty() && reason.ends_with(settings.noShaders);
-    if (reason.empty() || ofDevice || allRules()[index].blames != Blame::Driver) continue;
+    if (reason.empty() || ofDevice) continue;
     if (std::ranges::count(result.account.notes, reason, &Note::text) == 0)
       result.account.add({verdict > Verdict::Checked ? Kind::Untried : Kind::Changed, reason});
   }

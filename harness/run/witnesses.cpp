@@ -15,7 +15,9 @@ const std::vector<Finding>& Witnesses::of(const Entry& entry) {
   const std::optional<Case> c = findCase(catalog_, entry.exampleCase);
   Workers workers(target_.workers.valid.options(), nullptr);
   try {
-    if (c) shown = std::move(runBlock(workers, target_.settings, {*c}, entry.rules).cases.at(0).findings);
+    Settings settings = target_.settings;
+    settings.asWritten = AsWritten::No;
+    if (c) shown = std::move(runBlock(workers, settings, {*c}, entry.rules).cases.at(0).findings);
   } catch (const Cancelled&) {
     // The run is over, and must still be able to count what it has.
     shown.clear();

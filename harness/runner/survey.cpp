@@ -98,6 +98,7 @@ std::vector<CaseResult> measure(Target& target, const std::vector<Case>& cases) 
   uint32_t cost = 0;
   while (results.size() < cases.size() && cost < kMostCost) {
     Job job{.kind = Job::Kind::Measure, .settings = target.settings};
+    job.settings.asWritten = AsWritten::No;
     // What would hang the machine in one rule's query would do so here too.
     for (KnownCrash& crash : job.settings.crashes) crash.rules = everyRule();
     for (size_t i = results.size(); i < cases.size(); ++i) job.tasks.push_back({cases[i]});

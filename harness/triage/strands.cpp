@@ -46,10 +46,11 @@ bool areAkin(const Finding& a, const Finding& b) {
   return family(a) == family(b) || (isRefusal(a) && isRefusal(b));
 }
 
+TraitSet typeTraits() { return traitFamily("type") | traitFamily("variable_type"); }
+
 // An update crashes at another place for each type that it writes, but what gave it a bad set came before it.
 bool haveOneBadSet(const Strand& lead, const Strand& other) {
-  static const TraitSet ofTheUpdate = traitFamily("type") | traitFamily("variable_type") |
-                                      (traitFamily("step") & ~TraitSet().set(*findTrait("step:reuse")));
+  static const TraitSet ofTheUpdate = typeTraits() | (traitFamily("step") & ~TraitSet().set(*findTrait("step:reuse")));
   const auto isUpdate = [](const Strand& s) {
     return s.reduction.repeats && s.reduction.finding.call.starts_with("vkUpdateDescriptorSet");
   };
@@ -59,9 +60,9 @@ bool haveOneBadSet(const Strand& lead, const Strand& other) {
 
 // Where a stray access ends depends on what it meets, so one call can die in several places of one oddity.
 bool haveOneOddity(const Strand& lead, const Strand& other) {
-  return lead.reduction.repeats && other.reduction.repeats && oddities(lead.common).any() &&
+  return lead.reduction.repeats && oddities(lead.common).any() &&
          withoutAlias(lead.reduction.finding.call) == withoutAlias(other.reduction.finding.call) &&
-         includes(other.common, distinctive(lead.common));
+         includes(other.common, distinctive(lead.common) & ~typeTraits());
 }
 
 // Whether what cures `lead` cures `other` too.

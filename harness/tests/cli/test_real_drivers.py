@@ -51,6 +51,20 @@ class RealDrivers(DriverTest):
         self.assertEqual(tally(device, "allocate.exact_pool")["reasons"], {"the sets would not fit the memory budget; a larger --memory lifts that": 1})
         self.assertEqual(tally(device, "allocate.exact_pool")["inconclusive"], 1)
 
+    def test_plain_layouts_work_as_written(self):
+        cases = self.write("mine.toml", """[[case]]
+name = "material"
+pipeline = true
+layouts = [{ bindings = [{ type = "uniform_buffer" }, { type = "combined_image_sampler", count = 2 }] }, { bindings = [] }]
+allocate = [{ layout = 0 }]
+pool = { sizes = [{ type = "uniform_buffer", count = 1 }, { type = "combined_image_sampler", count = 2 }] }
+""")
+        for name, arguments in DRIVERS.items():
+            with self.subTest(name):
+                device = self.run_device(cases, *arguments, "--as-written", "--strict-layer")
+                self.assertEqual(device["as_written"], {"layouts": 2, "working": 2, "untried": 0})
+                self.assertTrue(any(row["largest_accepted"] for row in device["limits"]["types"]))
+
 
 if __name__ == "__main__":
     unittest.main()
