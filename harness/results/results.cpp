@@ -123,9 +123,10 @@ void DeviceResults::conclude() {
       for (uint32_t i = 0; account.bare == bare && i < account.layouts.size(); ++i) {
         const auto found = shared.find(account.layouts[i]);
         const Note::Kind kind = std::max(account.worst(i), found == shared.end() ? Note::Kind::Changed : found->second);
+        const bool othersFault = account.worst(i) < account.worst();
         if (bare || found == shared.end())
           ++counts[static_cast<size_t>(kind)];
-        else
+        else if (!othersFault)
           found->second = kind;
       }
     });

@@ -54,6 +54,9 @@ std::string resolve(Probe& probe, Case& c) {
            : violations.empty()          ? sprint("{} is not broken on this device", c.invalid)
                                          : whyNotHere(violations);
   }
+  for (uint32_t i = 0; !violations.empty() && i < c.layouts.size(); ++i)
+    if (const Violations own = violationsOf(c.layouts[i], probe.capabilities()); !own.empty())
+      probe.note(Note::Kind::Broken, whyNotHere(own), {}, i);
   if (!violations.empty()) return whyNotHere(violations);
   const bool practical = std::ranges::all_of(c.layouts, [&](const Layout& layout) { return probe.canSend(layout); });
   return practical ? "" : "the array of immutable samplers would be impractically long";

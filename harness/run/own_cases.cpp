@@ -91,10 +91,12 @@ void addDerived(CaseResult& result, CaseResult more) {
 void noteOwnCalls(CaseResult& result, const Case& c, const RuleSet& rules, const Settings& settings) {
   if (!c.invalid.empty())
     result.account.add({Kind::Broken, sprint("it breaks {}, so no driver is tested with it", c.invalid), "invalid"});
-  else if (!result.skip.empty())
-    result.account.add({Kind::Broken, result.skip});
-  else
+  else if (result.skip.empty())
     noteVerdicts(result, c, rules, settings);
+  else if (result.account.notes.empty())
+    result.account.add({Kind::Broken, result.skip});
+  else if (result.account.notes.size() < c.layouts.size())
+    result.account.add({Kind::Untried, "the rest of the case needs the layout that does not work"});
 }
 
 void complete(CaseResult& result, const Case& c, const Matrix& matrix) {

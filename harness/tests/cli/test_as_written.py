@@ -101,8 +101,11 @@ class AsWritten(Test):
         device = self.run_text(text)
         self.assertEqual(notes(device, "broken"), [("mine.toml:5", "the driver does not support the layout")])
         self.assert_working(device, 1, 2)
-        device = self.run_text(case('{ type = "inline_uniform_block", count = 4 }'), *reference(personality="no_features"))
-        self.assertIn("inlineUniformBlock", notes(device, "broken")[0][1])
+        text = text.replace('"sampler", count = 2000000000', '"inline_uniform_block", count = 4')
+        device = self.run_text(text, *reference(personality="no_features"))
+        self.assertRegex(" ".join(notes(device, "broken")[0]), "mine.toml:5 .*inlineUniformBlock")
+        self.assert_working(device, 0, 2, untried=1)
+        self.assert_working(self.run_text(text + case(""), *reference(personality="no_features")), 1, 2)
 
     def test_fragmentation_is_no_failure(self):
         for more in ([], ["steps = [{ write = 0 }]"], ["pipeline = true"]):
