@@ -55,11 +55,15 @@ target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAK
 target_link_options(descry-core INTERFACE LINKER:--export-dynamic-symbol=__asan_on_error
                     LINKER:--export-dynamic-symbol=__ubsan_on_report)
 descry_use_headers(descry-core fmt::fmt tomlplusplus::tomlplusplus)
+descry_compile_by_folder(descry-core)
+# These change macros before they include the system's headers.
+set_source_files_properties(base/document.cpp runner/heap_functions.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(descry ${sources})
 add_executable(Descry::descry ALIAS descry)
 target_link_libraries(descry PRIVATE descry-core CLI11::CLI11)
+descry_compile_by_folder(descry)
 # Parsing the command line is not worth the time that optimising CLI11 takes.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0
                             COMPILE_DEFINITIONS DESCRY_VERSION="${PROJECT_VERSION}")

@@ -66,28 +66,29 @@ void addSteps(const Editor& e, Case& c) {
   for (uint32_t left = 1 + e.random.below(4); left > 0; --left) insertSomewhere(e, c.steps, someStep(e, c), kMostSteps);
 }
 
-#define EDIT(...) [](const Editor& e, Case& c) { __VA_ARGS__; }
+#define CASE_EDIT(...) [](const Editor& e, Case& c) { __VA_ARGS__; }
 
-constexpr void (*kEdits[])(const Editor&, Case&) = {
+constexpr void (*kAllocationEdits[])(const Editor&, Case&) = {
     addLayout,
     addEqualSets,
     restyle,
     addSteps,
-    EDIT(eraseOne(e, c.layouts, 1)),
-    EDIT(eraseOne(e, c.batch.sets, 1)),
-    EDIT(eraseOne(e, c.steps, 0)),
-    EDIT(c.batch.sets.resize(1 + e.random.below(c.batch.sets.size()))),
-    EDIT(c.steps.resize(e.random.below(c.steps.size() + 1))),
-    EDIT(insertSomewhere(e, c.batch.sets, someSet(e, c), kMostSets)),
-    EDIT(const SetRequest set = someSet(e, c); e.random.among(c.batch.sets) = set),
-    EDIT(c.batch.counts = e.random.oneIn(2) ? Batch::Counts::Given : static_cast<Batch::Counts>(e.random.below(3))),
+    CASE_EDIT(eraseOne(e, c.layouts, 1)),
+    CASE_EDIT(eraseOne(e, c.batch.sets, 1)),
+    CASE_EDIT(eraseOne(e, c.steps, 0)),
+    CASE_EDIT(c.batch.sets.resize(1 + e.random.below(c.batch.sets.size()))),
+    CASE_EDIT(c.steps.resize(e.random.below(c.steps.size() + 1))),
+    CASE_EDIT(insertSomewhere(e, c.batch.sets, someSet(e, c), kMostSets)),
+    CASE_EDIT(const SetRequest set = someSet(e, c); e.random.among(c.batch.sets) = set),
+    CASE_EDIT(c.batch.counts = e.random.oneIn(2) ? Batch::Counts::Given
+                                                 : static_cast<Batch::Counts>(e.random.below(3))),
 };
 
 }  // namespace
 
 void editAllocation(const Editor& e, Case& c) {
   if (c.batch.sets.empty()) c.batch.sets.push_back(someSet(e, c));
-  e.random.among(kEdits)(e, c);
+  e.random.among(kAllocationEdits)(e, c);
 }
 
 void spellOutPool(const Editor& e, Case& c) {

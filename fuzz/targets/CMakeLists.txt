@@ -69,6 +69,7 @@ elseif(NOT DESCRY_SANITIZERS)
   add_custom_command(
     OUTPUT "${program}"
     COMMAND "${DESCRY_CLANG}" ${flags} ${objects} $<TARGET_FILE:descry-core> ${ZLIB_LIBRARIES} -o "${program}"
+            -Wl,--allow-multiple-definition
     DEPENDS ${objects} descry-core
     VERBATIM)
   add_custom_target(descry-parser-target ALL DEPENDS "${program}")

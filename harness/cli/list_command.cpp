@@ -14,7 +14,7 @@
 namespace descry {
 namespace {
 
-void writeMembers(JsonWriter& json, const Rule& rule) {
+void writeRule(JsonWriter& json, const Rule& rule) {
   json.field("rule", rule.id);
   json.field("level", nameOf(rule.level));
   json.field("blame", nameOf(rule.blames));
@@ -94,7 +94,7 @@ int printManualPage() {
 int listCommand(const ListOptions& options) {
   if (options.markdown) return printManualPage();
   if (options.rules)
-    return show(options.json, "rules", allRules(), writeMembers,
+    return show(options.json, "rules", allRules(), writeRule,
                 [](const Rule& rule) { return sprint("{:<34}{}\n", rule.id, nameOf(rule.level)); });
   if (options.traits) {
     return show(
@@ -115,7 +115,7 @@ int explainCommand(const std::string& glob, const JsonPath& json) {
   const RuleSet mask = selectRules({glob});
   for (size_t i = 0; i < allRules().size(); ++i)
     if (mask.has(i)) rules.push_back(allRules()[i]);
-  return show(json, "rules", rules, writeMembers, [](const Rule& rule) {
+  return show(json, "rules", rules, writeRule, [](const Rule& rule) {
     const std::string needs = rule.needs == Feature::None ? "" : sprint("; needs {}", nameOf(rule.needs));
     return sprint("{} ({}; blames the {}{})\n{}  {}\n\n", rule.id, nameOf(rule.level), nameOf(rule.blames), needs,
                   wrapped(rule.holdsWhen, 2), rule.link());

@@ -25,7 +25,7 @@ constexpr const char* kMutable = "VK_EXT_mutable_descriptor_type";
 #define INLINE_MEMBERS MEMBER(inlineUniformBlock) MEMBER(descriptorBindingInlineUniformBlockUpdateAfterBind)
 
 // clang-format off
-std::vector<FeatureSource> listSources() {
+std::vector<FeatureSource> listFeatureSources() {
   return {
     {.members = MEMBERS(Features, DESCRY_CORE_FEATURES(MEMBER))},
     {.extensions = {{"VK_KHR_portability_subset"}}},
@@ -116,7 +116,7 @@ std::vector<const char*> FeatureSource::extensionsFor(uint32_t api) const {
 }
 
 const std::vector<FeatureSource>& featureSources() {
-  static const std::vector<FeatureSource> sources = listSources();
+  static const std::vector<FeatureSource> sources = listFeatureSources();
   return sources;
 }
 

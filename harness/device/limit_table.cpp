@@ -8,41 +8,41 @@ namespace {
 
 using enum Feature;
 
-#define MEMBER(name) {Limit::name, offsetof(Vk, name)},
-#define MEMBERS(Name, ...)                                \
+#define LIMIT(name) {Limit::name, offsetof(Vk, name)},
+#define LIMITS(Name, ...)                                 \
   [] {                                                    \
     using Vk = VkPhysicalDevice##Name;                    \
     return std::vector<LimitSource::Member>{__VA_ARGS__}; \
   }()
-#define IN(Name, TYPE, ...) .structure = DESCRY_STRUCTURE(Name, TYPE), .members = MEMBERS(Name, __VA_ARGS__)
+#define LIMITS_IN(Name, TYPE, ...) .structure = DESCRY_STRUCTURE(Name, TYPE), .members = LIMITS(Name, __VA_ARGS__)
 
 // clang-format off
-std::vector<LimitSource> listSources() {
+std::vector<LimitSource> listLimitSources() {
   return {
-    {.members = MEMBERS(Limits, DESCRY_CORE_LIMITS(MEMBER) DESCRY_PIPELINE_LIMITS(MEMBER)), .given = 4},
-    {.needs = maintenance3, IN(Maintenance3Properties, MAINTENANCE_3_PROPERTIES, MEMBER(maxPerSetDescriptors)), .given = 1024},
+    {.members = LIMITS(Limits, DESCRY_CORE_LIMITS(LIMIT) DESCRY_PIPELINE_LIMITS(LIMIT)), .given = 4},
+    {.needs = maintenance3, LIMITS_IN(Maintenance3Properties, MAINTENANCE_3_PROPERTIES, LIMIT(maxPerSetDescriptors)), .given = 1024},
     {.needs = VK_EXT_descriptor_indexing_,
-     IN(DescriptorIndexingProperties, DESCRIPTOR_INDEXING_PROPERTIES, DESCRY_INDEXING_LIMITS(MEMBER))},
+     LIMITS_IN(DescriptorIndexingProperties, DESCRIPTOR_INDEXING_PROPERTIES, DESCRY_INDEXING_LIMITS(LIMIT))},
     {.needs = VK_EXT_inline_uniform_block_,
-     IN(InlineUniformBlockProperties, INLINE_UNIFORM_BLOCK_PROPERTIES, DESCRY_INLINE_LIMITS(MEMBER)), .given = 4},
+     LIMITS_IN(InlineUniformBlockProperties, INLINE_UNIFORM_BLOCK_PROPERTIES, DESCRY_INLINE_LIMITS(LIMIT)), .given = 4},
     {.needs = accelerationStructure,
-     IN(AccelerationStructurePropertiesKHR, ACCELERATION_STRUCTURE_PROPERTIES_KHR, DESCRY_ACCELERATION_LIMITS(MEMBER)), .given = 16},
-    {.needs = pushDescriptor, IN(PushDescriptorPropertiesKHR, PUSH_DESCRIPTOR_PROPERTIES_KHR, MEMBER(maxPushDescriptors)), .given = 32},
+     LIMITS_IN(AccelerationStructurePropertiesKHR, ACCELERATION_STRUCTURE_PROPERTIES_KHR, DESCRY_ACCELERATION_LIMITS(LIMIT)), .given = 16},
+    {.needs = pushDescriptor, LIMITS_IN(PushDescriptorPropertiesKHR, PUSH_DESCRIPTOR_PROPERTIES_KHR, LIMIT(maxPushDescriptors)), .given = 32},
     {.needs = descriptorBuffer,
-     IN(DescriptorBufferPropertiesEXT, DESCRIPTOR_BUFFER_PROPERTIES_EXT,
-        MEMBER(maxEmbeddedImmutableSamplerBindings) MEMBER(maxEmbeddedImmutableSamplers)), .given = 1},
+     LIMITS_IN(DescriptorBufferPropertiesEXT, DESCRIPTOR_BUFFER_PROPERTIES_EXT,
+        LIMIT(maxEmbeddedImmutableSamplerBindings) LIMIT(maxEmbeddedImmutableSamplers)), .given = 1},
 #ifdef VK_KHR_maintenance7
     // The suite never enables the extension: only its limits are of interest.
     {.apiMinor = 1, .extension = "VK_KHR_maintenance7",
-     IN(Maintenance7PropertiesKHR, MAINTENANCE_7_PROPERTIES_KHR, DESCRY_MAINTENANCE7_LIMITS(MEMBER)), .since = 290},
+     LIMITS_IN(Maintenance7PropertiesKHR, MAINTENANCE_7_PROPERTIES_KHR, DESCRY_MAINTENANCE7_LIMITS(LIMIT)), .since = 290},
 #endif
     // The structure for Vulkan 1.1 came with 1.2.
-    {.apiMinor = 2, IN(Vulkan11Properties, VULKAN_1_1_PROPERTIES, MEMBER(maxPerSetDescriptors))},
-    {.apiMinor = 2, IN(Vulkan12Properties, VULKAN_1_2_PROPERTIES, DESCRY_INDEXING_LIMITS(MEMBER))},
+    {.apiMinor = 2, LIMITS_IN(Vulkan11Properties, VULKAN_1_1_PROPERTIES, LIMIT(maxPerSetDescriptors))},
+    {.apiMinor = 2, LIMITS_IN(Vulkan12Properties, VULKAN_1_2_PROPERTIES, DESCRY_INDEXING_LIMITS(LIMIT))},
     {.apiMinor = 3,
-     IN(Vulkan13Properties, VULKAN_1_3_PROPERTIES, DESCRY_INLINE_LIMITS(MEMBER) MEMBER(maxInlineUniformTotalSize)), .given = 256},
+     LIMITS_IN(Vulkan13Properties, VULKAN_1_3_PROPERTIES, DESCRY_INLINE_LIMITS(LIMIT) LIMIT(maxInlineUniformTotalSize)), .given = 256},
 #ifdef VK_VERSION_1_4
-    {.apiMinor = 4, .needs = pushDescriptor, IN(Vulkan14Properties, VULKAN_1_4_PROPERTIES, MEMBER(maxPushDescriptors)), .since = 303},
+    {.apiMinor = 4, .needs = pushDescriptor, LIMITS_IN(Vulkan14Properties, VULKAN_1_4_PROPERTIES, LIMIT(maxPushDescriptors)), .since = 303},
 #endif
   };
 }
@@ -51,7 +51,7 @@ std::vector<LimitSource> listSources() {
 }  // namespace
 
 const std::vector<LimitSource>& limitSources() {
-  static const std::vector<LimitSource> sources = listSources();
+  static const std::vector<LimitSource> sources = listLimitSources();
   return sources;
 }
 

@@ -26,7 +26,7 @@ std::string clipped(std::string_view text) {
   return markupEscaped(text.substr(0, kLongest)) + (text.size() > kLongest ? "…" : "");
 }
 
-std::string field(std::string_view label, const std::string& html) {
+std::string definition(std::string_view label, const std::string& html) {
   return html.empty() ? "" : sprint("<dt>{}</dt><dd>{}</dd>", label, html);
 }
 
@@ -92,13 +92,14 @@ std::string bodyOf(const Bug& bug) {
   const Group& group = bug.summary;
   const Example& e = group.example;
   const std::string fields =
-      field("Expected", clipped(e.expected)) + field("Seen", clipped(e.seen)) + field("Note", clipped(e.note)) +
-      field("In short", clipped(e.layout)) + field("Passes", clipped(bug.passes)) +
-      field("Trigger", clipped(join(bug.trigger, ", "))) + field("Repeats", clipped(bug.reproduced())) +
-      field("Frames", code(join(bug.frames, "\n"))) + field("Case", clipped(e.caseName)) +
-      field("Rules", clipped(join(group.rules, ", "))) + field("Known from", clipped(group.expectation)) +
-      field("Reason", clipped(group.reason)) + field("Bug", link(group.bug)) +
-      field("Specification", link(group.link)) + field("Rerun", code(e.rerun));
+      definition("Expected", clipped(e.expected)) + definition("Seen", clipped(e.seen)) +
+      definition("Note", clipped(e.note)) + definition("In short", clipped(e.layout)) +
+      definition("Passes", clipped(bug.passes)) + definition("Trigger", clipped(join(bug.trigger, ", "))) +
+      definition("Repeats", clipped(bug.reproduced())) + definition("Frames", code(join(bug.frames, "\n"))) +
+      definition("Case", clipped(e.caseName)) + definition("Rules", clipped(join(group.rules, ", "))) +
+      definition("Known from", clipped(group.expectation)) + definition("Reason", clipped(group.reason)) +
+      definition("Bug", link(group.bug)) + definition("Specification", link(group.link)) +
+      definition("Rerun", code(e.rerun));
   return sprint("{}<dl>{}</dl>{}{}", layoutsOf(e), fields,
                 folded("Output and backtrace", code(e.output) + code(e.backtrace)),
                 folded("Case file", code(e.caseFile)));
@@ -108,8 +109,8 @@ std::string bodyOf(const EntryTally& entry) {
   return sprint("<p>Nothing that this expectation covers was found. {}</p><dl>{}{}{}{}</dl>",
                 entry.builtIn ? "It is built in, so it does not fail the run."
                               : "Remove it, or run with <code>--update-expectations</code>.",
-                field("Entry", clipped(entry.where)), field("Covers", clipped(entry.summary)),
-                field("Reason", clipped(entry.reason)), field("Bug", link(entry.bug)));
+                definition("Entry", clipped(entry.where)), definition("Covers", clipped(entry.summary)),
+                definition("Reason", clipped(entry.reason)), definition("Bug", link(entry.bug)));
 }
 
 std::string headingOf(const Card& card) {

@@ -95,7 +95,7 @@ void graphicsStages(FilledSets& sets) {
   }
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kBindingRules[] = {
     {"bind.set_numbers", Level::Fail, "A shader reads the wrong set",
      "Each of several sets is read at its own number, past empty and unused ones, in whatever order they were bound.",
      "vkCmdBindDescriptorSets", onFilledSets<checkSetNumbers, inPools, kOwnPipelines>, Feature::None, kOnFilledSets},
@@ -162,6 +162,6 @@ void checkBindingAgain(FilledSets& sets) {
   }
 }
 
-std::span<const Rule> bindingRules() { return kRules; }
+std::span<const Rule> bindingRules() { return kBindingRules; }
 
 }  // namespace descry

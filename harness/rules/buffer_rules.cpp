@@ -58,7 +58,7 @@ void offsets(Probe& probe, const Layout& layout) {
   }
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kBufferRules[] = {
     {"buffer.offsets", Level::Fail, "vkGetDescriptorSetLayoutBindingOffsetEXT misplaces a binding",
      "In a descriptor-buffer layout, the bindings that are not empty lie within the layout's size and do not overlap, "
      "and none comes after the variable one.",
@@ -67,6 +67,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> bufferRules() { return kRules; }
+std::span<const Rule> bufferRules() { return kBufferRules; }
 
 }  // namespace descry

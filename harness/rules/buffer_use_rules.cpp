@@ -72,7 +72,7 @@ void byIndexAlone(FilledSets& sets) {
   series.verify("same_offset", "sets were bound that have one offset in two buffers");
 }
 
-void offsets(FilledSets& sets) {
+void readsAtOffsets(FilledSets& sets) {
   byIndexAlone(sets);
   checkSetNumbers(sets);
   checkBindingAgain(sets);
@@ -122,7 +122,7 @@ void embeddedSamplers(Probe& probe, const Case& c) {
   }
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kBufferUseRules[] = {
     {"buffer.descriptor_size", Level::Fail, "vkGetDescriptorEXT writes beyond a {symptom} descriptor",
      "vkGetDescriptorEXT changes nothing outside the bytes that it is given.", "vkGetDescriptorEXT",
      onFilledSets<descriptorSize, inBuffers, kSamePipelines>, Feature::descriptorBuffer, Rule::kShaders},
@@ -136,8 +136,8 @@ constexpr Rule kRules[] = {
     {"buffer.binding", Level::Fail, "A shader reads the wrong set from a descriptor buffer",
      "Each set number has the buffer and the offset that were set last, also after the buffers were bound anew, or "
      "sets in between.",
-     "vkCmdSetDescriptorBufferOffsetsEXT", onFilledSets<offsets, inBuffers, kOwnPipelines>, Feature::descriptorBuffer,
-     Rule::kShaders},
+     "vkCmdSetDescriptorBufferOffsetsEXT", onFilledSets<readsAtOffsets, inBuffers, kOwnPipelines>,
+     Feature::descriptorBuffer, Rule::kShaders},
     {"buffer.embedded_samplers", Level::Fail, "A shader does not get the embedded samplers",
      "Embedded samplers are bound by their own command, at any set number, and need no offset.",
      "vkCmdBindDescriptorBufferEmbeddedSamplersEXT", embeddedSamplers, Feature::descriptorBuffer,
@@ -146,6 +146,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> bufferUseRules() { return kRules; }
+std::span<const Rule> bufferUseRules() { return kBufferUseRules; }
 
 }  // namespace descry

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "rules/derive.hpp"
+#include "rules/pages.hpp"
 
 namespace descry {
 namespace {
@@ -209,11 +210,9 @@ void monotonic(Probe& probe, const Layout& layout) {
   shrinks(probe, comparable);
 }
 
-constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";
-
-constexpr Rule kRules[] = {
+constexpr Rule kConsistencyRules[] = {
     {"support.repeatable", Level::Fail, "vkGetDescriptorSetLayoutSupport changes its answer",
-     "The answer is the same later, after other queries, and from several threads at once.", kQuery,
+     "The answer is the same later, after other queries, and from several threads at once.", kQueryPage,
      eachLayout<repeatable>, Feature::None, Rule::kSlow},
     {"support.same_for_every_encoding", Level::Fail,
      "vkGetDescriptorSetLayoutSupport answers two spellings of one layout differently",
@@ -224,17 +223,17 @@ constexpr Rule kRules[] = {
     {kMemoryUntouched, Level::Fail, "{call} changes memory that is not its output",
      "The inputs, sType, pNext and the bytes around the output structures stay as they were, and nothing is read past "
      "the end of an array.",
-     kQuery, eachLayout<memoryUntouched>, Feature::None, Rule::kSlow | Rule::kAsWritten},
+     kQueryPage, eachLayout<memoryUntouched>, Feature::None, Rule::kSlow | Rule::kAsWritten},
     {"support.order_independent", Level::Warn, "vkGetDescriptorSetLayoutSupport goes by the order of pBindings",
      "Permuting pBindings, along with its parallel arrays, changes nothing.", "VkDescriptorSetLayoutCreateInfo",
      eachLayout<orderIndependent>},
     {"support.monotonic", Level::Warn, "vkGetDescriptorSetLayoutSupport supports a layout but refuses a smaller one",
-     "Shrinking a supported layout leaves it supported. Sums that wrap around show here.", kQuery,
+     "Shrinking a supported layout leaves it supported. Sums that wrap around show here.", kQueryPage,
      eachLayout<monotonic>, Feature::None, Rule::kSlow},
 };
 
 }  // namespace
 
-std::span<const Rule> consistencyRules() { return kRules; }
+std::span<const Rule> consistencyRules() { return kConsistencyRules; }
 
 }  // namespace descry

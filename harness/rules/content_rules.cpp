@@ -71,7 +71,7 @@ bool roundTripAs(FilledSets& sets, size_t binding, Type type) {
 bool isMutable(const Binding& b) { return b.type == Type::Mutable; }
 bool withRun(const Layout& layout) { return inPools(layout) && !consecutiveRun(layout.sorted()).empty(); }
 
-constexpr Rule kRules[] = {
+constexpr Rule kContentRules[] = {
     {"allocate.capacity", Level::Fail, "A shader reads the wrong descriptor",
      "Every descriptor up to the last allocated one can be written, copied at an offset and read by a shader, and "
      "neighbouring bindings and sets keep their contents.",
@@ -129,6 +129,6 @@ void checkRoundTrip(FilledSets& sets) {
   }
 }
 
-std::span<const Rule> contentRules() { return kRules; }
+std::span<const Rule> contentRules() { return kContentRules; }
 
 }  // namespace descry

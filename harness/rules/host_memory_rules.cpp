@@ -123,7 +123,7 @@ void outOfMemory(Probe& probe, const Case& c) {
         .level = Level::Warn;
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kHostMemoryRules[] = {
     {"host.out_of_memory", Level::Fail, "{call} mishandles host memory",
      "When the Nth allocation through VkAllocationCallbacks fails, creation and allocation succeed or return "
      "VK_ERROR_OUT_OF_HOST_MEMORY, free their command-scope memory, and write to nothing that they have freed. What is "
@@ -133,6 +133,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> hostMemoryRules() { return kRules; }
+std::span<const Rule> hostMemoryRules() { return kHostMemoryRules; }
 
 }  // namespace descry

@@ -186,20 +186,20 @@ void reportsInvalid(Probe& probe, const Case& c) {
                                {allocationOf(created.ref, layouts, c.batch, passesCounts(c.layouts, c.batch))});
 }
 
-constexpr std::string_view kPage = "VkDescriptorSetLayoutCreateInfo";
+constexpr std::string_view kCreateInfoPage = "VkDescriptorSetLayoutCreateInfo";
 
-constexpr Rule kRules[] = {
+constexpr Rule kLayerRules[] = {
     {kSilentOnValid, Level::Fail, "The layer reports {symptom} on a valid {call}",
-     "The layer reports no error on any call that the suite's own model finds valid.", kPage, silentOnValid,
+     "The layer reports no error on any call that the suite's own model finds valid.", kCreateInfoPage, silentOnValid,
      Feature::None, Rule::kAsWritten, Blame::Layer},
     {kReportsInvalid, Level::Fail, "The layer misjudges an invalid {call}",
      "On an invalid case the layer reports a VUID that the suite's model predicts, and no other. A miss only warns for "
      "a version of the layer that is not known to make that check.",
-     kPage, reportsInvalid, Feature::None, Rule::kAsWritten, Blame::Layer},
+     kCreateInfoPage, reportsInvalid, Feature::None, Rule::kAsWritten, Blame::Layer},
 };
 
 }  // namespace
 
-std::span<const Rule> layerRules() { return kRules; }
+std::span<const Rule> layerRules() { return kLayerRules; }
 
 }  // namespace descry

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "rules/own_sets.hpp"
+#include "rules/pages.hpp"
 
 namespace descry {
 namespace {
@@ -160,10 +161,9 @@ void sequence(Probe& probe, const Case& c) {
   followSteps(allocations);
 }
 
-constexpr std::string_view kPoolPage = "VkDescriptorPoolCreateInfo";
 constexpr std::string_view kAllocatePage = "vkAllocateDescriptorSets";
 
-constexpr Rule kRules[] = {
+constexpr Rule kLifetimeRules[] = {
     {"allocate.reuse", Level::Fail, "vkAllocateDescriptorSets cannot use the room of freed sets",
      "In a pool that allows freeing and has held only equal sets, freed space can be allocated again.", kPoolPage,
      reuse, Feature::None, Rule::kAllocates},
@@ -185,6 +185,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> lifetimeRules() { return kRules; }
+std::span<const Rule> lifetimeRules() { return kLifetimeRules; }
 
 }  // namespace descry

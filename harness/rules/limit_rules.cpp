@@ -154,7 +154,7 @@ void minimumLimits(Probe& probe, const Case&) {
   }
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kLimitRules[] = {
     {"support.minimum_limits", Level::Fail,
      "The device reports a descriptor limit that the specification does not allow",
      "The descriptor limits meet the minimums for the device's own version of Vulkan and the features that it offers, "
@@ -185,6 +185,6 @@ uint32_t requiredMinimum(Limit limit, const Capabilities& device) {
   return static_cast<uint32_t>(most);
 }
 
-std::span<const Rule> limitRules() { return kRules; }
+std::span<const Rule> limitRules() { return kLimitRules; }
 
 }  // namespace descry

@@ -44,7 +44,7 @@ void atComparableCounts(Probe& probe, const Layout& layout) {
   Check(probe, comparable);
 }
 
-void written(Probe& probe, const Layout& layout) {
+void maximumWritten(Probe& probe, const Layout& layout) {
   const Asked first = probe.ask(layout);
   if (!first.maxAsWritten()) return;
   for (const uint32_t before : {0U, UINT32_MAX}) {
@@ -193,50 +193,50 @@ void undefinedWhenUnsupported(Probe& probe, const Layout& layout) {
   if (answer->maxAsWritten()) probe.fail(layout, "exposed", "no maximum after a refusal", "the suite kept one");
 }
 
-constexpr std::string_view kPage = "VkDescriptorSetVariableDescriptorCountLayoutSupport";
+constexpr std::string_view kMaximumPage = "VkDescriptorSetVariableDescriptorCountLayoutSupport";
 constexpr Feature kNeeds = Feature::VK_EXT_descriptor_indexing_;
 
-constexpr Rule kRules[] = {
+constexpr Rule kMaxRules[] = {
     {"max.written", Level::Fail, "vkGetDescriptorSetLayoutSupport does not write the maximum",
-     "For a supported layout the maximum is overwritten, whatever it held before.", kPage, eachLayout<written>, kNeeds,
-     Rule::kAsWritten},
+     "For a supported layout the maximum is overwritten, whatever it held before.", kMaximumPage,
+     eachLayout<maximumWritten>, kNeeds, Rule::kAsWritten},
     {"max.at_least_requested", Level::Fail, "vkGetDescriptorSetLayoutSupport supports a count above its own maximum",
      "For a supported layout the maximum is at least the requested count. Requests just above the maximum and far "
      "above it are tried too.",
-     kPage, eachLayout<atLeastRequested>, kNeeds, Rule::kAsWritten},
+     kMaximumPage, eachLayout<atLeastRequested>, kNeeds, Rule::kAsWritten},
     {"max.zero_without_variable", Level::Fail,
      "vkGetDescriptorSetLayoutSupport gives a maximum though no binding is variable",
-     "The maximum is 0 when no binding is variable, also for the empty layout.", kPage, eachLayout<zeroWithoutVariable>,
-     kNeeds, Rule::kAsWritten},
+     "The maximum is 0 when no binding is variable, also for the empty layout.", kMaximumPage,
+     eachLayout<zeroWithoutVariable>, kNeeds, Rule::kAsWritten},
     {"max.zero_without_feature", Level::Fail,
      "vkGetDescriptorSetLayoutSupport gives a maximum though the feature is off",
-     "The maximum is 0 on a device created without descriptorBindingVariableDescriptorCount.", kPage,
+     "The maximum is 0 on a device created without descriptorBindingVariableDescriptorCount.", kMaximumPage,
      eachLayout<zeroWithoutFeature>, kNeeds, Rule::kAsWritten},
     {"max.zero_count", Level::Fail, "vkGetDescriptorSetLayoutSupport does not take a variable count of 0 as one",
      "A variable count of 0 gets the same answer as a count of 1, or of 4 for an inline uniform block, also when the "
      "other bindings fill the set. Not for immutable samplers, which a count of 0 hides.",
-     kPage, eachLayout<zeroCount>, kNeeds, Rule::kSlow},
+     kMaximumPage, eachLayout<zeroCount>, kNeeds, Rule::kSlow},
     {"max.attainable", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum that cannot be had",
-     "With the maximum as its count, the layout is supported and can be created.", kPage,
+     "With the maximum as its count, the layout is supported and can be created.", kMaximumPage,
      eachLayout<atComparableCounts<attainable>>, kNeeds},
     {"max.independent_of_request", Level::Fail,
      "vkGetDescriptorSetLayoutSupport gives a maximum that depends on the request",
-     "Every supported request gives the same maximum.", kPage, eachLayout<atComparableCounts<independentOfRequest>>,
-     kNeeds},
+     "Every supported request gives the same maximum.", kMaximumPage,
+     eachLayout<atComparableCounts<independentOfRequest>>, kNeeds},
     {"max.inline_bytes", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum that no inline block can have",
      "For an inline uniform block the maximum is a size that could be created: in bytes, a multiple of 4, and, outside "
      "a "
      "descriptor buffer, at most maxInlineUniformBlockSize.",
-     kPage, eachLayout<inlineBytes>, kNeeds, Rule::kAsWritten},
+     kMaximumPage, eachLayout<inlineBytes>, kNeeds, Rule::kAsWritten},
     {kUndefinedWhenUnsupported, Level::Fail, "The suite uses a maximum that is undefined",
      "After a refusal the suite never reads, compares or reports the maximum. This binds the suite, not the driver; "
      "its "
      "count is the number of refusals met.",
-     kPage, eachLayout<undefinedWhenUnsupported>, kNeeds, 0, Blame::Suite},
+     kMaximumPage, eachLayout<undefinedWhenUnsupported>, kNeeds, 0, Blame::Suite},
 };
 
 }  // namespace
 
-std::span<const Rule> maxRules() { return kRules; }
+std::span<const Rule> maxRules() { return kMaxRules; }
 
 }  // namespace descry

@@ -63,21 +63,21 @@ void subset(Probe& probe, const Layout& layout) {
   }
 }
 
-constexpr std::string_view kPage = "VkPhysicalDeviceMutableDescriptorTypeFeaturesEXT";
+constexpr std::string_view kMutablePage = "VkPhysicalDeviceMutableDescriptorTypeFeaturesEXT";
 
-constexpr Rule kRules[] = {
+constexpr Rule kMutableRules[] = {
     {"mutable.required_types", Level::Fail, "vkGetDescriptorSetLayoutSupport refuses a required list of mutable types",
      "At guaranteed counts, every combination of the six required types is supported, in any order, and also "
      "host-only. "
      "For an update-after-bind binding only the types with that feature enabled are required.",
-     kPage, eachLayout<requiredTypes>, Feature::mutableDescriptorType, Rule::kSlow},
+     kMutablePage, eachLayout<requiredTypes>, Feature::mutableDescriptorType, Rule::kSlow},
     {"mutable.subset", Level::Warn, "vkGetDescriptorSetLayoutSupport refuses a subset of a supported mutable list",
-     "A subset of a supported list is supported.", kPage, eachLayout<subset>, Feature::mutableDescriptorType,
+     "A subset of a supported list is supported.", kMutablePage, eachLayout<subset>, Feature::mutableDescriptorType,
      Rule::kSlow},
 };
 
 }  // namespace
 
-std::span<const Rule> mutableRules() { return kRules; }
+std::span<const Rule> mutableRules() { return kMutableRules; }
 
 }  // namespace descry

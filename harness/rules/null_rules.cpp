@@ -54,7 +54,7 @@ void nulls(FilledSets& sets) {
       if (!nullsOfType(sets, binding, type) || sets.brief) return;
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kNullRules[] = {
     {"null.descriptors", Level::Fail, "A null descriptor does not read as zero",
      "A null descriptor reads as zero and discards stores, also in the place of an earlier descriptor, and when it is "
      "copied or comes from a template.",
@@ -64,6 +64,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> nullRules() { return kRules; }
+std::span<const Rule> nullRules() { return kNullRules; }
 
 }  // namespace descry

@@ -197,7 +197,7 @@ void lifetimes(FilledSets& sets) {
   }
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kPipelineRules[] = {
     {"pipeline.compatibility", Level::Fail, "A set does not stay bound across compatible pipeline layouts",
      "A set stays bound across layouts and pipelines that are compatible for its number, and can be bound again under "
      "one that is not.",
@@ -218,6 +218,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> pipelineRules() { return kRules; }
+std::span<const Rule> pipelineRules() { return kPipelineRules; }
 
 }  // namespace descry

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "rules/own_sets.hpp"
+#include "rules/pages.hpp"
 
 namespace descry {
 namespace {
@@ -38,7 +39,7 @@ Batch plainBatch(const Case& plan) {
   return batch;
 }
 
-void exactPool(Probe& probe, const Case& c) {
+void fitsExactPool(Probe& probe, const Case& c) {
   if (!allocateAsWritten(probe, c)) return;
   const std::optional<Case> plan = planFor(probe, c);
   if (!plan) return;
@@ -159,25 +160,24 @@ void mutablePool(Probe& probe, const Case& c) {
   }
 }
 
-constexpr std::string_view kPoolPage = "VkDescriptorPoolCreateInfo";
 constexpr std::string_view kCountsPage = "VkDescriptorSetVariableDescriptorCountAllocateInfo";
-constexpr Feature kIndexing = Feature::VK_EXT_descriptor_indexing_;
+constexpr Feature kVariableCounts = Feature::VK_EXT_descriptor_indexing_;
 
-constexpr Rule kRules[] = {
+constexpr Rule kPoolRules[] = {
     {"allocate.exact_pool", Level::Fail, "vkAllocateDescriptorSets fails in a pool that has room",
      "A fresh or reset pool of exactly the needed size serves the sets, together or one by one, whether a type has one "
      "entry or several.",
-     kPoolPage, exactPool, Feature::None, Rule::kAllocates | Rule::kAsWritten},
+     kPoolPage, fitsExactPool, Feature::None, Rule::kAllocates | Rule::kAsWritten},
     {"allocate.variable_count", Level::Fail, "vkAllocateDescriptorSets charges a set more than its variable count",
      "Each set takes its own variable count from the pool, not the layout's upper bound, whether the counts rise or "
      "fall.",
-     kCountsPage, variableCount, kIndexing, Rule::kAllocates},
+     kCountsPage, variableCount, kVariableCounts, Rule::kAllocates},
     {"allocate.absent_means_zero", Level::Fail, "vkAllocateDescriptorSets does not take an absent count as 0",
-     "With no count structure, or an empty one, the variable count is 0.", kCountsPage, absentMeansZero, kIndexing,
-     Rule::kAllocates | Rule::kAsWritten},
+     "With no count structure, or an empty one, the variable count is 0.", kCountsPage, absentMeansZero,
+     kVariableCounts, Rule::kAllocates | Rule::kAsWritten},
     {"allocate.count_ignored", Level::Fail, "vkAllocateDescriptorSets uses a count that it must ignore",
      "A count has no effect, whether 0 or huge, on a layout with no variable binding.", kCountsPage, countIgnored,
-     kIndexing, Rule::kAllocates | Rule::kAsWritten},
+     kVariableCounts, Rule::kAllocates | Rule::kAsWritten},
     {"mutable.pool", Level::Fail, "vkAllocateDescriptorSets refuses mutable descriptors that the pool holds",
      "Mutable descriptors can be allocated from a pool entry with the same list, a supported superset of it, or no "
      "list; in host-only pools too.",
@@ -186,6 +186,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> poolRules() { return kRules; }
+std::span<const Rule> poolRules() { return kPoolRules; }
 
 }  // namespace descry

@@ -168,7 +168,7 @@ void onPushLayouts(Probe& probe, const Case& c) {
   }
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kPushRules[] = {
     {"push.descriptors", Level::Fail, "A shader does not read what was pushed",
      "A shader reads what was last pushed, at any set number. A later push keeps what it does not overwrite, runs on "
      "into the next binding, and leaves immutable samplers as they are.",
@@ -184,6 +184,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> pushRules() { return kRules; }
+std::span<const Rule> pushRules() { return kPushRules; }
 
 }  // namespace descry

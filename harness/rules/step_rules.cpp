@@ -291,7 +291,7 @@ void ownSteps(Probe& probe, const Case& c) {
   if (mayRead(probe)) Steps(probe, c).run();
 }
 
-constexpr Rule kRules[] = {
+constexpr Rule kStepRules[] = {
     {"steps.read_back", Level::Fail, "A shader does not read what a series of calls has left",
      "Through a case's steps of writing, copying, binding and pushing, each read gives what the specification's rules "
      "for those calls predict.",
@@ -300,6 +300,6 @@ constexpr Rule kRules[] = {
 
 }  // namespace
 
-std::span<const Rule> stepRules() { return kRules; }
+std::span<const Rule> stepRules() { return kStepRules; }
 
 }  // namespace descry

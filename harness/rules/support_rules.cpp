@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "rules/pages.hpp"
 #include "rules/plan.hpp"
 
 namespace descry {
@@ -111,30 +112,28 @@ void creatable(Probe& probe, const Layout& layout) {
     probe.checked();
 }
 
-constexpr std::string_view kQuery = "vkGetDescriptorSetLayoutSupport";
-
-constexpr Rule kRules[] = {
+constexpr Rule kSupportRules[] = {
     {"support.written", Level::Fail, "vkGetDescriptorSetLayoutSupport does not write a boolean to 'supported'",
      "'supported' is overwritten with exactly VK_TRUE or VK_FALSE, whatever it held before.",
      "VkDescriptorSetLayoutSupport", eachLayout<written>, Feature::None, Rule::kAsWritten},
     {"support.guaranteed", Level::Fail, "vkGetDescriptorSetLayoutSupport refuses a layout that is within every limit",
      "A layout within maxPerSetDescriptors, and within the per-stage and per-type limits, is supported. A refusal only "
      "warns when a binding number is above 65535.",
-     kQuery, eachLayout<hereAndAtLimits<guaranteed>>, Feature::None, Rule::kAsWritten},
+     kQueryPage, eachLayout<hereAndAtLimits<guaranteed>>, Feature::None, Rule::kAsWritten},
     {"support.ignores_other_limits", Level::Fail,
      "vkGetDescriptorSetLayoutSupport refuses a layout that is within maxPerSetDescriptors",
      "A layout within maxPerSetDescriptors is supported also beyond the other limits, unless it is host-only. A "
      "refusal "
      "only warns beyond the limits on dynamic buffers, inline bytes or embedded samplers, which are disputed.",
-     kQuery, eachLayout<hereAndAtLimits<ignoresOtherLimits>>, Feature::None, Rule::kAsWritten},
+     kQueryPage, eachLayout<hereAndAtLimits<ignoresOtherLimits>>, Feature::None, Rule::kAsWritten},
     {"support.creatable", Level::Fail, "vkCreateDescriptorSetLayout mishandles a supported layout",
      "A supported layout can be created, also the largest one, and its input arrays may be freed once creation "
      "returns.",
-     kQuery, eachLayout<creatable>, Feature::None, Rule::kSlow | Rule::kAsWritten},
+     kQueryPage, eachLayout<creatable>, Feature::None, Rule::kSlow | Rule::kAsWritten},
 };
 
 }  // namespace
 
-std::span<const Rule> supportRules() { return kRules; }
+std::span<const Rule> supportRules() { return kSupportRules; }
 
 }  // namespace descry

@@ -133,7 +133,7 @@ void wholeSize(FilledSets& sets) {
 
 bool withoutMutable(const Layout& layout) { return inPools(layout) && !isIn(Type::Mutable, layout.types()); }
 
-constexpr Rule kRules[] = {
+constexpr Rule kUpdateRules[] = {
     {"update.order", Level::Fail, "vkUpdateDescriptorSets does not keep the order of its writes and copies",
      "In one call the writes come first and then the copies, each in the order of their array.",
      "vkUpdateDescriptorSets", onFilledSets<order, inPools, kSamePipelines>, Feature::None, kOnFilledSets},
@@ -190,6 +190,6 @@ void checkAfterBind(FilledSets& sets) {
   sets.verify("after_copy", "a copy between binding and submitting", {copies});
 }
 
-std::span<const Rule> updateRules() { return kRules; }
+std::span<const Rule> updateRules() { return kUpdateRules; }
 
 }  // namespace descry

@@ -23,8 +23,8 @@
 namespace descry {
 namespace {
 
-constexpr int kPollMilliseconds = 20;
-constexpr size_t kTailBytes = 16384;
+constexpr int kChildPollMilliseconds = 20;
+constexpr size_t kChildTailBytes = 16384;
 
 // Between fork and exec, so it may not allocate.
 [[noreturn]] void become(char** arguments, char** environment, int output, pid_t parent) {
@@ -66,11 +66,11 @@ ChildResult runChild(const std::vector<std::string>& words, const Variables& var
   bool stopped = false;
   while (!stopped && !hasEnded(id)) {
     pollfd waiting{output, POLLIN};
-    if (poll(&waiting, 1, kPollMilliseconds) > 0) readInto(result.output, output, kTailBytes);
+    if (poll(&waiting, 1, kChildPollMilliseconds) > 0) readInto(result.output, output, kChildTailBytes);
     stopped = Clock::now() > deadline || (keepGoing && !keepGoing());
   }
   const int status = collect(id);
-  readInto(result.output, output, kTailBytes);
+  readInto(result.output, output, kChildTailBytes);
   using enum ChildResult::Ending;
   result.ending = WIFEXITED(status) ? Exited : stopped ? Stopped : Signalled;
   result.status = WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status);

@@ -15,7 +15,7 @@ timer_t timer;
 itimerspec patience;
 void (*farewell)();
 
-void onFatalSignal(int number, siginfo_t* info, void* context) {
+void startDeadline(int number, siginfo_t* info, void* context) {
   timer_settime(timer, 0, &patience, nullptr);
   earlier[number].sa_sigaction(number, info, context);
 }
@@ -38,7 +38,7 @@ void boundCrashHandlers(unsigned seconds, void (*lastWords)()) {
   for (const int number : {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT}) {
     if (sigaction(number, nullptr, &earlier[number]) != 0 || (earlier[number].sa_flags & SA_SIGINFO) == 0) continue;
     struct sigaction action = earlier[number];
-    action.sa_sigaction = onFatalSignal;
+    action.sa_sigaction = startDeadline;
     sigaction(number, &action, nullptr);
   }
 }

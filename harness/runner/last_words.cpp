@@ -24,7 +24,7 @@ namespace descry {
 namespace {
 
 // Signal handlers take no argument of their own.
-WorkerStatus* status;
+WorkerStatus* lastStatus;
 bool keepsCore;
 bool framesWritten;
 
@@ -32,7 +32,7 @@ bool framesWritten;
 void writeFrame(const void* address) {
   Dl_info own{};
   Dl_info info{};
-  dladdr(static_cast<const void*>(&status), &own);
+  dladdr(static_cast<const void*>(&lastStatus), &own);
   if (dladdr(address, &info) == 0 || info.dli_fbase == own.dli_fbase) return;
   char line[4200];
   const int length =
@@ -50,13 +50,13 @@ void writeFrame(const void* address) {
 }
 
 void onReport(const char* symptom) {
-  std::strncpy(status->report, symptom, sizeof status->report - 1);
+  std::strncpy(lastStatus->report, symptom, sizeof lastStatus->report - 1);
   writeFrames(0);
 }
 
 void onFatalSignal(int number, siginfo_t* info, void*) {
-  status->signal = number;
-  status->heap |= (number == SIGSEGV || number == SIGBUS) && heap::guards(info->si_addr);
+  lastStatus->signal = number;
+  lastStatus->heap |= (number == SIGSEGV || number == SIGBUS) && heap::guards(info->si_addr);
   // A corrupt heap can lock up the unwinder.
   alarm(2);
   // This handler, and the kernel's trampoline.
@@ -68,7 +68,7 @@ void onFatalSignal(int number, siginfo_t* info, void*) {
 
 // The write is over by now, so the best frame is that of the code which allocated the block.
 void onDamage(const char* what, const void* allocator) {
-  status->heap = true;
+  lastStatus->heap = true;
   heap::setStrict(false);
   heap::leave();
   std::fprintf(stderr, "The guarded heap found %s.\n", what);
@@ -80,7 +80,7 @@ void onDamage(const char* what, const void* allocator) {
 }  // namespace
 
 void prepareForCrashes(WorkerStatus& shared, bool keepCore) {
-  status = &shared;
+  lastStatus = &shared;
   keepsCore = keepCore;
   rlimit core{};
   getrlimit(RLIMIT_CORE, &core);

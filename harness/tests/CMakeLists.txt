@@ -7,6 +7,7 @@ add_subdirectory(reference)
 
 add_executable(descry-matrix matrix/fuzz_trial.cpp matrix/main.cpp matrix/report.cpp matrix/reproducer_trial.cpp)
 target_link_libraries(descry-matrix PRIVATE descry-fuzzing descry-reference-catalog)
+descry_compile_by_folder(descry-matrix)
 # Reproducers are compiled with the headers that the suite was.
 target_compile_definitions(descry-matrix PRIVATE DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference"
                            DESCRY_HEADERS_FOLDER="${PROJECT_BINARY_DIR}/vulkan-headers")
@@ -23,6 +24,7 @@ target_compile_definitions(descry-tests PRIVATE DESCRY_SOURCE_FOLDER="${PROJECT_
                            DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference")
 # Tests are compiled far more often than they are run.
 target_compile_options(descry-tests PRIVATE -O0)
+descry_compile_by_folder(descry-tests)
 add_dependencies(descry-tests descry-reference-driver)
 
 list(JOIN DESCRY_DRIVERS "\n" drivers)

@@ -28,7 +28,7 @@ struct Allocation {
 };
 
 template <typename Subject>
-struct Row {
+struct UsageRow {
   std::string_view vuid;
   std::string_view cause;
   bool (*broken)(const Subject&, const Capabilities&);
@@ -66,18 +66,18 @@ bool overallocatesSets(const Pool& pool, const Capabilities& device) {
 #define SIZE(...) POOL(anySize(p, [&](const PoolSize& s) { return __VA_ARGS__; }))
 #define ALLOCATION(...) \
   [](const Allocation& a, [[maybe_unused]] const Capabilities& device) -> bool { return __VA_ARGS__; }
-#define INFO "VUID-VkDescriptorPoolCreateInfo-"
+#define POOL_INFO "VUID-VkDescriptorPoolCreateInfo-"
 #define ALLOCATE "VUID-VkDescriptorSetAllocateInfo-"
 
 // clang-format off
-constexpr Row<Pool> kPoolRows[] = {
-  {INFO "descriptorPoolOverallocation-09227", "maxSets is 0", POOL(p.maxSets == 0 && !overallocatesSets(p, device))},
-  {INFO "flags-09228", "an overallocating pool", POOL((p.flags & (kPoolOverallocateSets | kPoolOverallocatePools)) != 0), Feature::descriptorPoolOverallocation},
-  {INFO "flags-04607", "a host-only pool is update-after-bind", POOL((p.flags & kPoolHostOnly) != 0 && (p.flags & kPoolUpdateAfterBind) != 0)},
-  {INFO "mutableDescriptorType-04608", "a mutable pool entry", SIZE(s.type == Type::Mutable), Feature::mutableDescriptorType},
-  {INFO "flags-04609", "a host-only pool", POOL((p.flags & kPoolHostOnly) != 0), Feature::mutableDescriptorType},
-  {INFO "pPoolSizes-04787", "two mutable pool entries partly overlap", POOL(listsPartlyOverlap(p))},
-  {INFO "pPoolSizes-09424", "an inline pool entry without maxInlineUniformBlockBindings", SIZE(s.type == Type::InlineUniformBlock && p.inlineBindings == 0)},
+constexpr UsageRow<Pool> kPoolRows[] = {
+  {POOL_INFO "descriptorPoolOverallocation-09227", "maxSets is 0", POOL(p.maxSets == 0 && !overallocatesSets(p, device))},
+  {POOL_INFO "flags-09228", "an overallocating pool", POOL((p.flags & (kPoolOverallocateSets | kPoolOverallocatePools)) != 0), Feature::descriptorPoolOverallocation},
+  {POOL_INFO "flags-04607", "a host-only pool is update-after-bind", POOL((p.flags & kPoolHostOnly) != 0 && (p.flags & kPoolUpdateAfterBind) != 0)},
+  {POOL_INFO "mutableDescriptorType-04608", "a mutable pool entry", SIZE(s.type == Type::Mutable), Feature::mutableDescriptorType},
+  {POOL_INFO "flags-04609", "a host-only pool", POOL((p.flags & kPoolHostOnly) != 0), Feature::mutableDescriptorType},
+  {POOL_INFO "pPoolSizes-04787", "two mutable pool entries partly overlap", POOL(listsPartlyOverlap(p))},
+  {POOL_INFO "pPoolSizes-09424", "an inline pool entry without maxInlineUniformBlockBindings", SIZE(s.type == Type::InlineUniformBlock && p.inlineBindings == 0)},
   {"VUID-VkDescriptorPoolSize-descriptorCount-00302", "a pool entry has a count of 0", SIZE(s.count == 0)},
   {"VUID-VkDescriptorPoolSize-type-02218", "an inline pool entry is not a multiple of 4", SIZE(s.type == Type::InlineUniformBlock && s.count % 4 != 0)},
   {"", "an update-after-bind pool", POOL((p.flags & kPoolUpdateAfterBind) != 0), Feature::VK_EXT_descriptor_indexing_},
@@ -90,7 +90,7 @@ constexpr Row<Pool> kPoolRows[] = {
    SIZE((s.mutableTypes.mask() & (s.type == Type::Mutable ? kNeverMutableTypes : kAnyType)) != 0)},
 };
 
-constexpr Row<Allocation> kAllocationRows[] = {
+constexpr UsageRow<Allocation> kAllocationRows[] = {
   {ALLOCATE "apiVersion-07895", "allocating more sets than the pool has", ALLOCATION(a.batch.sets.size() > a.pool.maxSets), Feature::maintenance1},
   {ALLOCATE "apiVersion-07896", "allocating more descriptors than the pool has", ALLOCATION(!hasDescriptorsFor(a.pool, needsOf(a.layouts, a.batch, device))), Feature::maintenance1},
   {ALLOCATE "pSetLayouts-00308", "a set is allocated from a push layout", ALLOCATION(a.anyLayoutHas(kPushDescriptor))},
@@ -104,9 +104,9 @@ constexpr Row<Allocation> kAllocationRows[] = {
 // clang-format on
 
 template <typename Subject, size_t N>
-Violations check(const Row<Subject> (&rows)[N], const Subject& subject, const Capabilities& device) {
+Violations check(const UsageRow<Subject> (&rows)[N], const Subject& subject, const Capabilities& device) {
   Violations found;
-  for (const Row<Subject>& row : rows)
+  for (const UsageRow<Subject>& row : rows)
     if ((row.without == Feature::None || !device.has(row.without)) && row.broken(subject, device))
       found.push_back({row.vuid, row.cause, row.without});
   return found;

@@ -115,7 +115,7 @@ TEST(Count, IsComputedWithoutWrapping) {
   EXPECT_EQ(parseCount("max - 1", 1).apply(0, 1), std::nullopt);
 }
 
-Case anyCase() {
+Case anyWritableCase() {
   Case c{.name = "any\"\\/é", .profile = {.apiMinor = static_cast<uint8_t>(below(5)), .valve = below(2) == 0}};
   c.profile.without.set(static_cast<Feature>(below(kFeatureCount)));
   c.layouts.resize(1 + below(3));
@@ -154,7 +154,7 @@ Case anyCase() {
 
 TEST(CaseFile, ReadsBackWhatItWrites) {
   EXPECT_TRUE(rc::check([] {
-    const Case c = anyCase();
+    const Case c = anyWritableCase();
     RC_ASSERT(casesIn(toCaseFile(c)).at(0) == c);
   }));
   for (const std::string& text : {sample(), steps()})

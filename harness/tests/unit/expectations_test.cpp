@@ -12,12 +12,12 @@
 namespace descry {
 namespace {
 
-std::string sample() {
+std::string sampleExpectations() {
   return readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/expectations-1.toml", kMaxDocumentBytes);
 }
 
 Expectations sampleFor(const std::string& version, const std::string& name = "AMD NAVI31", uint32_t driverId = 3) {
-  return {{parseExpectationFile(sample(), "test.toml")},
+  return {{parseExpectationFile(sampleExpectations(), "test.toml")},
           {.name = name, .driverVersion = version, .vendorId = 0x1002, .driverId = driverId}};
 }
 
@@ -95,7 +95,7 @@ TEST(Expectations, NameTheLineOfAMistake) {
   EXPECT_EQ(errorWith("rule = \"*\"\noutcome = \"skip\""), "e.toml:2: 'reason' is missing");
   EXPECT_TRUE(rc::check([] {
     for (int i = 0; i < 10; ++i) {
-      const std::string error = errorOf([] { parseExpectationFile(damaged(sample()), "e.toml"); });
+      const std::string error = errorOf([] { parseExpectationFile(damaged(sampleExpectations()), "e.toml"); });
       RC_ASSERT(error == "no error" || error.starts_with("e.toml:"));
     }
   }));

@@ -55,7 +55,7 @@ std::vector<Case> lineage(const Mutator& mutator, uint64_t seed, size_t length) 
 
 bool isValid(const Case& c, const Knowledge& knowledge) { return violationsOf(c, *knowledge.find(c.profile)).empty(); }
 
-Case caseOf(const std::string& text) { return parseCaseFile(text, "test").front().build(0); }
+Case firstCaseIn(const std::string& text) { return parseCaseFile(text, "test").front().build(0); }
 
 TraitSet traits(std::initializer_list<std::string_view> names) {
   TraitSet set;
@@ -124,14 +124,14 @@ TEST(Input, ReadsBackAsBytesAndAsACaseFile) {
         lineage({*rc::gen::element(Kind::Query, Kind::Sequence, Kind::Layer, Kind::Program), rich}, seed, 12).back();
     RC_ASSERT(decode(encode(c)) == c);
     c.name = "written";
-    RC_ASSERT(caseOf(toCaseFile(c)) == c);
+    RC_ASSERT(firstCaseIn(toCaseFile(c)) == c);
   }));
 }
 
 TEST(Input, ReadsTheSampleOfEachFormat) {
   for (const char version : {'1', '2'}) {
     const std::string stem = std::string(DESCRY_SOURCE_FOLDER "/harness/tests/samples/fuzz_input_v") + version;
-    Case expected = caseOf(readFile(stem + ".toml", kMaxInputBytes));
+    Case expected = firstCaseIn(readFile(stem + ".toml", kMaxInputBytes));
     expected.name.clear();
     EXPECT_EQ(decode(readFile(stem + ".bin", kMaxInputBytes)), expected);
   }
