@@ -16,6 +16,7 @@
 #include "base/json_writer.hpp"
 #include "bench.hpp"
 #include "runner/launcher.hpp"
+#include "runner/machine.hpp"
 #include "runner/program.hpp"
 
 namespace descry::bench {
@@ -70,7 +71,7 @@ void writeJson(const Figures& figures, const JsonWriter::Sink& sink) {
   JsonWriter json(sink);
   json.object([&] {
     json.field("format", 1);
-    json.field("cores", availableCores());
+    json.field("cores", thisMachine().cores);
     json.objects("figures", figures, [&](const Figure& figure) {
       json.field("name", trim(figure.name));
       json.field("value", figure.value);

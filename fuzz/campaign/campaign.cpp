@@ -58,7 +58,7 @@ CampaignOptions completed(CampaignOptions options) {
     throw InputError("--target layer cannot go with --no-layer");
   std::ranges::sort(options.kinds);
   options.kinds.erase(std::unique(options.kinds.begin(), options.kinds.end()), options.kinds.end());
-  if (options.jobs == 0) options.jobs = availableCores();
+  if (options.jobs == 0) options.jobs = thisMachine().jobs();
   while (options.seed == 0) options.seed = std::random_device()();
   return options;
 }

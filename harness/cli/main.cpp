@@ -133,10 +133,10 @@ class CommandLine {
     addText(command, "--layer", "PATH", "The validation layer's manifest, its folder, or its install prefix",
             target.layerPath);
     command.add_flag_callback("--no-layer", [&target] { target.layer = false; }, "Run without the validation layer");
-    command.add_option("--timeout", target.timeout, "For one call (default 10)")
+    command.add_option("--timeout", target.timeout, "For one call (default 10, more on a slow machine)")
         ->type_name("SECONDS")
         ->check(CLI::Range(0.001, 1e6).description(""));
-    addText(command, "--memory", "SIZE", "Resident memory for one worker (default 2G)",
+    addText(command, "--memory", "SIZE", "Resident memory for one worker (default 2G, less on a small machine)",
             [&target](const std::string& text) { target.memoryBudget = parseBytes(text); });
     command.add_flag("--in-process", target.inProcess, "Use no worker processes, for gdb");
     command.add_flag("--core", target.keepCore, "Let a crashing worker write a core file");
@@ -167,7 +167,7 @@ class CommandLine {
     addSelection(command);
     addRepeatable(command, "--rule", "GLOB", "Only these rules (repeatable)", run_.rules);
     addTarget(command);
-    command.add_option("-j,--jobs", run_.jobs, "Workers at a time (default: one for each core)")
+    command.add_option("-j,--jobs", run_.jobs, "Workers at a time (default: one for each core with 1 GiB)")
         ->type_name("N")
         ->check(CLI::Range(1U, 1024U).description(""));
     addText(command, "--expectations", "PATH|none", "A file or folder of known defects; default: the built-in ones",
@@ -317,7 +317,7 @@ class CommandLine {
     addText(command, "--out", "DIR", "For the corpus and the findings; a campaign in it is resumed", fuzz_.out)
         ->required();
     addTarget(command);
-    command.add_option("-j,--jobs", fuzz_.jobs, "Fuzzing processes (default: one for each core)")
+    command.add_option("-j,--jobs", fuzz_.jobs, "Fuzzing processes (default: one for each core with 1 GiB)")
         ->type_name("N")
         ->check(CLI::Range(1U, 1024U).description(""));
     command.add_option("--seed", fuzz_.seed, "Of the mutations (default, or 0: a random one)")->type_name("N");

@@ -43,7 +43,9 @@ class DeviceRun {
         tally_(results, rules_, expectations, options_.strictness, assignment.judged) {}
 
   void run() {
-    const unsigned jobs = options_.target.inProcess ? 1 : options_.jobs != 0 ? options_.jobs : availableCores();
+    const unsigned jobs = options_.target.inProcess ? 1 : options_.jobs != 0 ? options_.jobs : thisMachine().jobs();
+    if (auto notice = thisMachine().notice(jobs, options_.target.memoryBudget, options_.target.timeout))
+      results_.notices.push_back(std::move(*notice));
     guarded([&] { prepare(); });
     {
       std::vector<std::jthread> threads;

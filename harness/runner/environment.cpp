@@ -1,7 +1,5 @@
 #include "runner/environment.hpp"
 
-#include <sched.h>
-
 #include <cstddef>
 #include <cstdlib>
 #include <filesystem>
@@ -126,10 +124,5 @@ std::string requireSetting(const std::string& nameAndValue) {
 }
 
 std::string programPath() { return fs::read_symlink("/proc/self/exe").string(); }
-
-unsigned availableCores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores)) : 1;
-}
 
 }  // namespace descry

@@ -25,6 +25,5 @@ std::vector<DriverChoice> driversToTest(const std::vector<DriverChoice>& named, 
 std::string requireSetting(const std::string& nameAndValue);
 
 std::string programPath();
-unsigned availableCores();
 
 }  // namespace descry

@@ -120,8 +120,8 @@ std::vector<std::string> argumentsFor(const Target& target, const TargetOptions&
     add("--layer", std::filesystem::absolute(options.layerPath).string());
   else if (const char* folders = std::getenv("VK_LAYER_PATH"); folders && !setsLayerPath(target.driver))
     add("--env", sprint("VK_LAYER_PATH={}", folders));
-  if (options.timeout != TargetOptions().timeout) add("--timeout", sprint("{:g}", options.timeout));
-  if (options.memoryBudget != TargetOptions().memoryBudget) add("--memory", sprint("{}M", options.memoryBudget >> 20));
+  if (options.timeout != kUsualTimeout) add("--timeout", sprint("{:g}", options.timeout));
+  if (options.memoryBudget != kUsualMemoryBudget) add("--memory", sprint("{}M", options.memoryBudget >> 20));
   return words;
 }
 

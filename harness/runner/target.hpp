@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "runner/block_run.hpp"
+#include "runner/machine.hpp"
 
 namespace descry {
 
@@ -19,8 +20,8 @@ struct TargetOptions {
   std::string device;
   std::string layerPath;
   bool layer = true;
-  double timeout = 10;
-  uint64_t memoryBudget = uint64_t{2} << 30;
+  double timeout = thisMachine().timeout();
+  uint64_t memoryBudget = thisMachine().memoryBudget();
   bool inProcess = false;
   bool keepCore = false;
 };

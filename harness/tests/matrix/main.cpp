@@ -27,6 +27,7 @@
 #include "matrix.hpp"
 #include "run/run.hpp"
 #include "runner/launcher.hpp"
+#include "runner/machine.hpp"
 #include "runner/program.hpp"
 
 namespace descry {
@@ -165,8 +166,8 @@ int runMatrix(int argc, char** argv) {
   std::atomic<size_t> next = 0;
   {
     std::vector<std::jthread> threads;
-    threads.reserve(availableCores());
-    for (unsigned i = 0; i < availableCores(); ++i) {
+    threads.reserve(thisMachine().cores);
+    for (unsigned i = 0; i < thisMachine().cores; ++i) {
       threads.emplace_back([&] {
         for (size_t index = 0; (index = next++) < trials.size();) {
           const auto start = std::chrono::steady_clock::now();
