@@ -9,11 +9,12 @@ debian_release() {
   sed -nE 's/^VERSION_CODENAME=(bookworm|trixie)$/\1/p' /etc/os-release
 }
 
-# private_apt RELEASE ARGS: apt with a source list and state of its own, in which nothing is installed.
+# private_apt RELEASE[:ARCHITECTURE] ARGS: apt with a source list and state of its own, in which nothing is installed.
 private_apt() {
-  local state="$drivers_dir/apt/$1"
+  local state="$drivers_dir/apt/${1/:/-}" foreign=()
+  if [[ "$1" == *:* ]]; then foreign=(-o "APT::Architecture=${1#*:}" -o "APT::Architectures=${1#*:}"); fi
   shift
-  apt-get -qq -o "Dir::Etc::sourcelist=$state/sources.list" -o Dir::Etc::sourceparts=- \
+  apt-get -qq "${foreign[@]}" -o "Dir::Etc::sourcelist=$state/sources.list" -o Dir::Etc::sourceparts=- \
     -o "Dir::Etc::preferences=$state/preferences" -o "Dir::Etc::preferencesparts=$state/preferences.d" \
     -o APT::Default-Release= \
     -o "Dir::State::lists=$state/lists" -o "Dir::State::status=$state/status" -o "Dir::Cache=$state/cache" \
@@ -21,14 +22,14 @@ private_apt() {
 }
 
 prepare_private_apt() {
-  local state="$drivers_dir/apt/$1"
-  if [[ "${prepared_releases:-}" == *"$1"* ]]; then return; fi
+  local state="$drivers_dir/apt/${1/:/-}"
+  if [[ "${prepared_releases:-} " == *" $1 "* ]]; then return; fi
   mkdir -p "$state/lists/partial" "$state/cache/archives/partial" "$state/preferences.d"
   : >"$state/status"
   # The mirrors are those that this machine already uses. The security archive has the newest Chromium.
   # shellcheck disable=SC2016
   apt-get indextargets --no-release-info --format '$(REPO_URI) $(RELEASE) $(COMPONENT) $(CREATED_BY)' |
-    awk -v own="$(debian_release)" -v release="$1" -v deb='deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]' '
+    awk -v own="$(debian_release)" -v release="${1%:*}" -v deb='deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]' '
       $3 != "main" || $4 != "Packages" || seen[$1, $2]++ { next }
       $2 == own || $2 ~ /^(old)*stable$/ { print deb, $1, release, "main\n" deb, $1, release "-backports main" }
       $2 == own "-security" { print deb, $1, release "-security main" }
@@ -37,7 +38,7 @@ prepare_private_apt() {
   prepared_releases+=" $1"
 }
 
-# unpack [--with-dependencies] FOLDER RELEASE PACKAGE...
+# unpack [--with-dependencies] FOLDER RELEASE[:ARCHITECTURE] PACKAGE...
 unpack() {
   local fetch=(download) folder release package
   if [ "$1" = --with-dependencies ]; then

@@ -90,6 +90,28 @@ stage_current_drivers() {
   add_swiftshader
 }
 
+# add_emulated FOLDER NAME LIBRARY [SHIM [VARIABLE=VALUE...]]
+add_emulated() {
+  # The emulator passes the shim on to the program, and does not load it itself.
+  local launcher=("${emulation[@]}" ${4:+-E "LD_PRELOAD=lib$4_noop_drm_shim.so"})
+  add_driver "$2-${1#mesa-}" "$(libraries_of "$1")/libvulkan_$3.so" "${@:5}" \
+    "VK_LAYER_PATH=$drivers_dir/$1/usr/share/vulkan/explicit_layer.d" "--launcher=${launcher[*]@Q}"
+}
+
+# stage_arm_drivers ARCHITECTURE EMULATOR...: the current Mesa for Arm. Sets $emulation to the command for its programs.
+stage_arm_drivers() {
+  local folder="mesa-$1"
+  if unpack --with-dependencies "$folder" "trixie:$1" {mesa-vulkan-drivers,mesa-drm-shim}/trixie-backports \
+    vulkan-validationlayers; then
+    ln -sfn usr/lib "$drivers_dir/$folder/lib"
+  fi
+  emulation=("${@:2}" -L "$drivers_dir/$folder")
+  add_emulated "$folder" panvk panfrost panfrost PAN_GPU_ID=a867
+  add_emulated "$folder" powervr powervr_mesa powervr PVR_SHIM_DEVICE_BVNC=36.53.104.796 \
+    PVR_I_WANT_A_BROKEN_VULKAN_DRIVER=1
+  add_emulated "$folder" lavapipe lvp
+}
+
 # add_older_mesa FOLDER SUITE SUFFIX FAMILY
 add_older_mesa() {
   local libraries

@@ -6,9 +6,9 @@ say() { printf '%s\n' "$*" >&2; }
 has() { command -v "$1" >/dev/null 2>&1; }
 
 # What `descry` itself needs to build and run.
+library_packages=(libvulkan-dev libfmt-dev libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libcereal-dev zlib1g-dev)
 # shellcheck disable=SC2034
-build_packages=(g++ cmake ninja-build libvulkan-dev vulkan-validationlayers glslang-tools libfmt-dev
-  libtomlplusplus-dev nlohmann-json3-dev libcli11-dev libcereal-dev zlib1g-dev)
+build_packages=(g++ cmake ninja-build vulkan-validationlayers glslang-tools "${library_packages[@]}")
 
 # What the fuzz targets need as well.
 # shellcheck disable=SC2034

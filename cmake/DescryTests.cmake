@@ -32,6 +32,15 @@ function(descry_add_tests)
     set(manifest "${CMAKE_CURRENT_BINARY_DIR}/${arg_DRIVER}")
   endif()
 
+  set(emulator "")
+  if(CMAKE_CROSSCOMPILING)
+    set(emulator ${CMAKE_CROSSCOMPILING_EMULATOR})
+  endif()
+  # A program under emulation cannot start its workers without the emulator.
+  if(NOT arg_LAUNCHER)
+    set(arg_LAUNCHER ${emulator})
+  endif()
+
   list(TRANSFORM arg_ENVIRONMENT PREPEND --env=)
   set(options "--driver=${manifest}" ${arg_ENVIRONMENT} ${arg_OPTIONS})
   if(arg_LAUNCHER)
@@ -53,7 +62,8 @@ function(descry_add_tests)
     list(APPEND suites expectations)
     set(shared ${options})
     list(REMOVE_ITEM shared --optional)
-    add_custom_target(${stem}-update-expectations COMMAND Descry::descry run ${shared} --update-expectations
+    add_custom_target(${stem}-update-expectations
+                      COMMAND ${emulator} $<TARGET_FILE:Descry::descry> run ${shared} --update-expectations
                       USES_TERMINAL VERBATIM)
     if(TARGET "${arg_DRIVER}")
       add_dependencies(${stem}-update-expectations "${arg_DRIVER}")
@@ -62,7 +72,8 @@ function(descry_add_tests)
 
   foreach(suite IN LISTS suites)
     add_test(NAME "${arg_NAME}/${suite}"
-             COMMAND Descry::descry-gtest "--gtest_filter=${suite}.*" --gtest_brief=1 --skip-status=77 ${options})
+             COMMAND ${emulator} $<TARGET_FILE:Descry::descry-gtest> "--gtest_filter=${suite}.*" --gtest_brief=1
+                     --skip-status=77 ${options})
     set_tests_properties("${arg_NAME}/${suite}" PROPERTIES SKIP_RETURN_CODE 77)
     set_property(TEST "${arg_NAME}/${suite}" PROPERTY LABELS descry "${arg_NAME}" ${arg_LABELS})
   endforeach()

@@ -62,7 +62,8 @@ std::string excerptOf(const std::string& output) {
   std::vector<std::string_view> lines =
       split(trim(std::string_view(output).substr(output.rfind(kStartUpIsOver) + 1)), '\n');
   // Earlier reports of UBSan's did not count.
-  if (!lines.empty() && lines.back().find(": runtime error: ") != std::string_view::npos) return std::string(lines.back());
+  if (!lines.empty() && lines.back().find(": runtime error: ") != std::string_view::npos)
+    return std::string(lines.back());
   constexpr size_t kLines = 12;
   if (lines.size() > kLines) lines.erase(lines.begin(), lines.end() - kLines);
   const std::string tail = join({lines.begin(), lines.end()}, "\n");

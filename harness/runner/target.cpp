@@ -20,8 +20,13 @@ namespace {
 
 Reply ask(Worker& worker, Job::Kind kind, const Settings& settings) {
   const JobResult result = worker.run({.kind = kind, .settings = settings});
-  if (const std::optional<Death>& death = result.death)
+  if (const std::optional<Death>& death = result.death) {
+    // An emulator has no other way to tell that it could not start a program.
+    if (death->symptom == "exit 127" && death->output.empty() && worker.options().launcher.empty())
+      throw SetupError(
+          "a worker process did not start. If descry runs under an emulator, give that as --launcher too.");
     throw SetupError(sprint("{}{}{}", describe(*death, settings), death->output.empty() ? "" : "\n", death->output));
+  }
   if (!result.reply.error.empty()) throw SetupError(result.reply.error);
   return result.reply;
 }
