@@ -50,7 +50,9 @@ bool Records::nextElement() {
       } else if (c == '{' && depth++ == 0) {
         start = i;
         line = linesRead_ + 1;
-      } else if (c == '}' && depth > 0 && --depth == 0) {
+      } else if (c == '}' && depth > 1) {
+        --depth;
+      } else if (c == '}' && depth == 1) {
         source_.consume(start);
         take(part.substr(start, i + 1 - start));
         return true;

@@ -102,9 +102,9 @@ TEST(CaseFile, ReadsTheSameInPiecesAsAllAtOnce) {
   EXPECT_EQ(casesIn(first + second + values), cases);
   EXPECT_EQ(casesIn(values + first + " " + second), cases);
   EXPECT_EQ(casesIn(values + "text = '''\n[[case]]\n'''\n" + first + second), cases);
+  const std::string whole = values + first + second;
   for (const char* mistake : {"flags = \"none\"", "flags = ="})
-    EXPECT_PRED_FORMAT2(testing::IsSubstring,
-                        "test.toml:10: ", errorOf([&] { casesIn(values + first + second + mistake); }));
+    EXPECT_PRED_FORMAT2(testing::IsSubstring, "test.toml:10: ", errorOf([&] { casesIn(whole + mistake); }));
 }
 
 TEST(Count, IsComputedWithoutWrapping) {

@@ -29,7 +29,7 @@ inline Layout layoutOf(const std::string& bindings, const std::string& flags = "
 }
 
 template <typename Action>
-std::string errorOf(Action action) {
+std::string errorOf(const Action& action) {
   try {
     action();
   } catch (const InputError& error) {
