@@ -53,6 +53,9 @@ elseif(NOT DESCRY_SANITIZERS)
           harness/import/create_info harness/import/pools harness/import/records harness/limits/vulkan_profile
           harness/store/json_reader harness/case/names harness/case/scope harness/base/version harness/expectations/expectation_reader
           fuzz/engine/record fuzz/mutator/input fuzz/targets/parsers)
+    # Only an object of its own can be replaced.
+    set_source_files_properties("${PROJECT_SOURCE_DIR}/${source}.cpp" TARGET_DIRECTORY descry-core descry-fuzzing
+                                PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
     cmake_path(GET source FILENAME name)
     set(object "${CMAKE_CURRENT_BINARY_DIR}/${name}.o")
     add_custom_command(
@@ -69,7 +72,6 @@ elseif(NOT DESCRY_SANITIZERS)
   add_custom_command(
     OUTPUT "${program}"
     COMMAND "${DESCRY_CLANG}" ${flags} ${objects} $<TARGET_FILE:descry-core> ${ZLIB_LIBRARIES} -o "${program}"
-            -Wl,--allow-multiple-definition
     DEPENDS ${objects} descry-core
     VERBATIM)
   add_custom_target(descry-parser-target ALL DEPENDS "${program}")

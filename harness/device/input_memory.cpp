@@ -31,7 +31,8 @@ class InputMemory::Region {
     void* mapped = mmap(nullptr, size + kGuardBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapped == MAP_FAILED) throw std::bad_alloc();
     begin = static_cast<std::byte*>(mapped);
-    allow(true);
+    // Under qemu-user, mprotect refuses a length of 0.
+    if (size > 0) allow(true);
   }
   Region(const Region&) = delete;
   Region& operator=(const Region&) = delete;

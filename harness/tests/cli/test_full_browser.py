@@ -72,7 +72,10 @@ class Browser(Test):
         advice = self.descry("import", "cube.gfxr", status=2).stderr
         self.descry("-c", re.search("gfxrecon-convert --.*", advice)[0], program="sh")
         self.descry("import", "cube.jsonl", "-o", "cube.toml")
-        self.assertEqual(re.findall(r'type = "(\w+)"', (self.folder / "cube.toml").read_text()), ["uniform_buffer", "combined_image_sampler"])
+        # Its one layout, that layout's pipeline layout, and a pool with the sets that were taken from it.
+        text = (self.folder / "cube.toml").read_text()
+        self.assertEqual(re.findall(r'binding = \d+, type = "(\w+)"', text), ["uniform_buffer", "combined_image_sampler"] * 3)
+        self.assertEqual(text.count("max_sets"), 1)
         results = self.run_json("cube.toml", *(word for words in drivers.values() for word in words))
         self.assertEqual([device["results"][0]["status"] != "skip" for device in results["devices"]], [True] * len(drivers))
         self.descry("report", "results.json", "--html", "page.html")
