@@ -57,7 +57,8 @@ target_link_options(descry-core INTERFACE LINKER:--export-dynamic-symbol=__asan_
 descry_use_headers(descry-core fmt::fmt tomlplusplus::tomlplusplus)
 descry_compile_by_folder(descry-core)
 # These change macros before they include the system's headers.
-set_source_files_properties(base/document.cpp runner/heap_functions.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(base/document.cpp base/text.cpp runner/heap_functions.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(descry ${sources})
