@@ -44,6 +44,11 @@ cp "$root"/cases/*.toml "$root"/expectations/*/*.toml "$root"/harness/tests/samp
   "$seeds/parsers/"
 for name in query sequence layer program parsers; do
   target="descry-fuzz-$name"
+  # The services reject a build in which a target cannot start.
+  if [ "$name" = program ] && [ -z "${DESCRY_FUZZ_DRIVER:-}" ]; then
+    echo "$target is left out, since the reference driver takes no commands." >&2
+    continue
+  fi
   cp "$build/bin/$target" "$out/"
   add_dependencies "$build/bin/$target"
   rm -f "$out/${target}_seed_corpus.zip"

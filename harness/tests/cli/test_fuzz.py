@@ -211,6 +211,7 @@ class Targets(Test):
         self.descry(BUILD, "packed", program=SOURCE / "fuzz/oss-fuzz/package.sh")
         out = (self.folder / "packed").rename(self.folder / "moved")
         target = out / QUERY.name
+        self.assertFalse((out / "descry-fuzz-program").exists())
         self.assertIn("max_len", (out / f"{QUERY.name}.options").read_text())
         zipfile.ZipFile(out / f"{QUERY.name}_seed_corpus.zip").extractall(self.folder / "seeds")
         done = self.descry("-seed=1", "-runs=200", "seeds", program=target, env={"LD_DEBUG": "libs"})
