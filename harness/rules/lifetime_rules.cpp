@@ -149,12 +149,11 @@ void whenOverdrawn(Probe& probe, const Case& c) {
 
 void sequence(Probe& probe, const Case& c) {
   if (!allocateAsWritten(probe, c)) return;
-  std::optional<Case> plan = std::ranges::all_of(c.steps, &Step::usesSets) ? std::nullopt : planFor(probe, c);
+  std::optional<Case> plan = hasPoolSteps(c) ? planFor(probe, c) : std::nullopt;
   if (!plan || plan->batch.sets.size() != c.batch.sets.size()) return;
   plan->steps = c.steps;
   std::erase_if(plan->steps, [](const Step& step) { return step.usesSets(); });
-  const uint32_t pools = std::ranges::max(c.steps, {}, &Step::pool).pool + 1;
-  if (!canAfford(probe, plan->layouts, repeated(plan->batch, pools))) return;
+  if (!canAfford(probe, plan->layouts, repeated(plan->batch, poolCount(c)))) return;
   // Those would be the very calls that were just made.
   if (!c.pool && !c.usesSets() && !isLarge(*plan) && plan->layouts == c.layouts) return;
   Allocations allocations(probe, *plan);

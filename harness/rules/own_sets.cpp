@@ -17,10 +17,6 @@ namespace {
 
 using enum Step::Kind;
 
-bool hasPoolSteps(const Case& c) { return !std::ranges::all_of(c.steps, &Step::usesSets); }
-
-uint32_t poolCount(const Case& c) { return c.steps.empty() ? 1 : std::ranges::max(c.steps, {}, &Step::pool).pool + 1; }
-
 // The rule that is about such an allocation, and its symptom, so that one defect has one name.
 std::pair<std::string_view, std::string_view> trialOf(const Case& c) {
   if (hasPoolSteps(c)) return {"allocate.sequence", "not_served"};
@@ -225,6 +221,10 @@ bool tryOwnSets(Probe& probe, const Case& c) {
 }
 
 }  // namespace
+
+bool hasPoolSteps(const Case& c) { return !std::ranges::all_of(c.steps, &Step::usesSets); }
+
+uint32_t poolCount(const Case& c) { return c.steps.empty() ? 1 : std::ranges::max(c.steps, {}, &Step::pool).pool + 1; }
 
 std::optional<std::string_view> ruleForOwnSets(const Case& c) {
   if (!c.pool && c.batch.sets.empty()) return std::nullopt;

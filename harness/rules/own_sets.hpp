@@ -1,12 +1,17 @@
 // A case's own pool, sets and steps of allocating, freeing and resetting.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string_view>
 
 #include "rules/plan.hpp"
 
 namespace descry {
+
+// Whether any step allocates, frees or resets.
+bool hasPoolSteps(const Case& c);
+uint32_t poolCount(const Case& c);
 
 // The id of the rule that makes those calls as they are written, if the case has any.
 std::optional<std::string_view> ruleForOwnSets(const Case& c);
