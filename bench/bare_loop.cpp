@@ -1,7 +1,6 @@
 #include "bare_loop.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -11,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/stopwatch.hpp"
 #include "bench.hpp"
 #include "catalog/catalog.hpp"
 #include "device/device.hpp"
@@ -65,7 +65,7 @@ class Replay {
     });
   }
 
-  BareLoop total;
+  double seconds = 0;
 
  private:
   struct Prepared {
@@ -79,9 +79,9 @@ class Replay {
 
   template <typename Body>
   void timed(Body body) {
-    const auto start = std::chrono::steady_clock::now();
+    const Stopwatch stopwatch;
     body();
-    total.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    seconds += stopwatch.seconds();
   }
 
   // The rules cannot do without these either.
@@ -107,9 +107,8 @@ class Replay {
             encode(layout, device.samplers(), memory_[slot])};
   }
 
-  void make(const Prepared& p, const Prepared* allocation) {
+  static void make(const Prepared& p, const Prepared* allocation) {
     Device& device = *p.device;
-    ++total.calls;
     if (p.call->kind == Call::Kind::Query) {
       VkDescriptorSetVariableDescriptorCountLayoutSupport max{
           VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT};
@@ -145,19 +144,57 @@ class Replay {
   std::deque<InputMemory> memory_;
 };
 
+class CallTimer final : public Monitor {
+ public:
+  void enter(const char*) override { stopwatch_ = {}; }
+  void leave() override {
+    seconds += stopwatch_.seconds();
+    ++calls;
+  }
+
+  double seconds = 0;
+  uint64_t calls = 0;
+
+ private:
+  Stopwatch stopwatch_;
+};
+
+// Nothing here would outlive a crash.
+Settings withoutKnownCrashes(Session& session) {
+  Settings settings;
+  const Expectations expectations(loadExpectations(""), session.devices().at(0));
+  for (const Entry& entry : expectations.entries())
+    if (entry.outcomes != 1U << static_cast<unsigned>(Outcome::WrongAnswer))
+      settings.crashes.push_back(entry.asCrash(Verdict::CutShort, {}));
+  return settings;
+}
+
 }  // namespace
 
-BareLoop replayQueryRules() {
+double timeCallsOfAllRules() {
+  CallTimer timer;
+  Session session({}, timer);
+  Settings settings = withoutKnownCrashes(session);
+  settings.noShaders = session.whyShadersCannotRun();
+  settings.dropsCommands = !settings.noShaders.empty();
+  session.use(settings);
+  forEachCase(builtInCatalog(), [&](const Table&, const Case& c) {
+    if (c.invalid.empty()) session.run(c, everyRule());
+  });
+  CallTimer clockAlone;
+  while (clockAlone.calls < timer.calls) {
+    clockAlone.enter("");
+    clockAlone.leave();
+  }
+  return timer.seconds - clockAlone.seconds;
+}
+
+double replayQueryRules() {
   // Few enough that the prepared structures stay in the cache, as the rules' own do.
   constexpr size_t kCallsAtOnce = 64;
   Recorder recorder;
-  Settings settings;
-  Session session(settings, recorder);
-  const Expectations expectations(loadExpectations(""), session.devices().at(0));
-  for (const Entry& entry : expectations.entries())
-    if (entry.outcomes != 1U << static_cast<unsigned>(Outcome::WrongAnswer) && !entry.aboutLayer)
-      settings.crashes.push_back(entry.asCrash(Verdict::CutShort, {}));
-  session.use(settings);
+  Session session({}, recorder);
+  session.use(withoutKnownCrashes(session));
 
   Replay replay;
   const RuleSet rules = selectRules(queryRules());
@@ -172,7 +209,7 @@ BareLoop replayQueryRules() {
       rest = rest.subspan(count);
     }
   });
-  return replay.total;
+  return replay.seconds;
 }
 
 }  // namespace descry::bench

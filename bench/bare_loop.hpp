@@ -1,16 +1,12 @@
-// The floor for the query rules: their very calls, prepared in advance.
+// The floors: what the Vulkan calls of the rules take by themselves, in seconds.
 #pragma once
-
-#include <cstdint>
 
 namespace descry::bench {
 
-struct BareLoop {
-  double seconds = 0;
-  uint64_t calls = 0;
-};
+// Runs the query rules on each case to record their calls, prepares the arguments, and times only the replay.
+double replayQueryRules();
 
-// Runs the rules on each block of the tables to record their calls, and then times only the replay.
-BareLoop replayQueryRules();
+// Runs every rule, with no worker and no guarded heap, and counts only the time inside Vulkan.
+double timeCallsOfAllRules();
 
 }  // namespace descry::bench

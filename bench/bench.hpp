@@ -1,6 +1,7 @@
 // What the parts of descry-bench share.
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
 #include <span>
 #include <string>
@@ -21,13 +22,15 @@ struct Figure {
   std::string unit;
   Goal goal = Goal::None;
   double target = 0;
+  std::vector<double> rounds;  // In order of size, if the value is their median.
 };
 
 using Figures = std::vector<Figure>;
 
 struct Setup {
-  std::vector<DriverChoice> drivers;  // All get a full run, and the first gets the rest.
-  std::string corpus;                 // A mature one for the query target. Without it, one is grown.
+  std::vector<DriverChoice> drivers;  // All get the full runs, and the first gets the rest.
+  size_t rounds = 3;
+  std::string corpus;  // A mature one for the query target. Without it, one is grown.
   std::filesystem::path scratch;
 };
 
@@ -42,6 +45,8 @@ std::span<const Measure> measures();
 std::vector<std::string> queryRules();
 
 constexpr std::string_view kInnerLoopsArgument = "--inner-loops";
+constexpr const char* kBareLoop = "bare loop";
+constexpr const char* kCallsOfAllRules = "calls of all rules";
 // Google Benchmark's main, on the driver that the environment names.
 int runInnerLoops(int argc, char** argv);
 

@@ -57,12 +57,8 @@ void query(benchmark::State& state) {
   }
 }
 
-void bareLoop(benchmark::State& state) {
-  while (state.KeepRunning()) {
-    const BareLoop loop = replayQueryRules();
-    state.SetIterationTime(loop.seconds);
-    state.counters["calls"] = static_cast<double>(loop.calls);
-  }
+void timeOnly(benchmark::State& state, double (*seconds)()) {
+  while (state.KeepRunning()) state.SetIterationTime(seconds());
 }
 
 }  // namespace
@@ -72,7 +68,8 @@ int runInnerLoops(int argc, char** argv) {
   benchmark::RegisterBenchmark("one mutation", mutation);
   benchmark::RegisterBenchmark("one bare query", query<true>);
   benchmark::RegisterBenchmark("one query by a rule", query<false>);
-  benchmark::RegisterBenchmark("bare loop", bareLoop)->UseManualTime()->Iterations(1);
+  benchmark::RegisterBenchmark(kBareLoop, timeOnly, replayQueryRules)->UseManualTime()->Iterations(1);
+  benchmark::RegisterBenchmark(kCallsOfAllRules, timeOnly, timeCallsOfAllRules)->UseManualTime()->Iterations(1);
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
   return 0;

@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/document.hpp"
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/json_writer.hpp"
@@ -45,12 +46,14 @@ Arguments readArguments(std::span<char*> words) {
       addLauncher((drivers.empty() ? shared : drivers.back()).launcher, words[++i]);
     else if ((word == "--json" || word == "--corpus") && hasValue)
       (word == "--json" ? arguments.json : arguments.setup.corpus) = words[++i];
+    else if (word == "--rounds" && hasValue && parseNumber(words[i + 1]).value_or(0) > 0)
+      arguments.setup.rounds = static_cast<size_t>(*parseNumber(words[++i]));
     else if (std::ranges::count(known, word) != 0)
       arguments.names.push_back(word);
     else
       throw InputError(
           sprint("usage: descry-bench [--driver MANIFEST [--env NAME=VALUE]... [--launcher COMMAND]]... "
-                 "[--json FILE] [--corpus DIR] [{}]...",
+                 "[--json FILE] [--corpus DIR] [--rounds N] [{}]...",
                  join(known, "|")));
   }
   drivers = driversToTest(drivers, shared);
@@ -64,7 +67,9 @@ std::string lineOf(const Figure& figure) {
                                  ? ""
                                  : sprint("at {} {:g}{}", figure.goal == Figure::Goal::AtMost ? "most" : "least",
                                           figure.target, figure.isMet() ? "" : "  MISSED");
-  return sprint("{:<72}{:>8} {:<8}{}\n", printable(figure.name), value, figure.unit, target);
+  const std::string spread =
+      figure.rounds.empty() ? "" : sprint("({:.3g} to {:.3g})", figure.rounds.front(), figure.rounds.back());
+  return sprint("{:<64}{:>8} {:<7}{:<17}{}\n", printable(figure.name), value, figure.unit, spread, target);
 }
 
 void writeJson(const Figures& figures, const JsonWriter::Sink& sink) {
@@ -76,6 +81,10 @@ void writeJson(const Figures& figures, const JsonWriter::Sink& sink) {
       json.field("name", trim(figure.name));
       json.field("value", figure.value);
       json.field("unit", figure.unit);
+      if (!figure.rounds.empty()) {
+        json.field("lowest", figure.rounds.front());
+        json.field("highest", figure.rounds.back());
+      }
       if (figure.goal == Figure::Goal::None) return;
       json.field(figure.goal == Figure::Goal::AtMost ? "at_most" : "at_least", figure.target);
       json.field("met", figure.isMet());

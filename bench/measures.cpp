@@ -3,11 +3,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -19,6 +19,7 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/json_document.hpp"
+#include "base/stopwatch.hpp"
 #include "bench.hpp"
 #include "campaign/target_processes.hpp"
 #include "engine/engine.hpp"
@@ -53,12 +54,12 @@ double peakOfChild() {
 
 Cost costOf(const Words& words, const Variables& variables = {}, int highestStatus = 0) {
   Cost cost;
-  const auto start = std::chrono::steady_clock::now();
+  const Stopwatch stopwatch;
   const ChildResult result = runChild(words, variables, kPatience, [&] {
     cost.mebibytes = std::max(cost.mebibytes, peakOfChild());
     return true;
   });
-  cost.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  cost.seconds = stopwatch.seconds();
   if (result.ending != ChildResult::Ending::Exited || result.status > highestStatus)
     throw SetupError(sprint("{} failed:\n{}", join(words, " "), result.output));
   cost.output = result.output;
@@ -97,44 +98,52 @@ std::string labelOf(const DriverChoice& driver) {
   return driver.manifest.empty() ? "the installed drivers" : fs::path(driver.manifest).stem().string();
 }
 
-void fullRuns(const Setup& setup, Figures& figures) {
-  for (const DriverChoice& driver : setup.drivers) {
-    const std::string name = labelOf(driver);
-    const std::string results = (setup.scratch / "full.json").string();
-    // In turns, so that a slow spell of the machine falls on both sides of the ratio.
-    Cost one{.seconds = kPatience};
-    Cost two = one;
-    for (int turn = 0; turn < 3; ++turn) {
-      two = faster(two, descry("run", driver, {"-j2", "--json", results}));
-      one = faster(one, descry("run", driver, {"-j1", "--json", results}));
-    }
-    figures.push_back({"Full run on " + name, two.seconds, "s", AtMost, 25});
-    figures.push_back(
-        {"  the query rules alone", descry("run", driver, onlyQueryRules("-j2"), 3).seconds, "s", AtMost, 3});
-    figures.push_back({"  two workers against one", one.seconds / two.seconds, "times", AtLeast, 1.7});
-    figures.push_back({"  memory of the main process", two.mebibytes, "MiB", AtMost, 200});
+// The nanoseconds of each inner loop whose name matches.
+std::map<std::string, double> timesOfLoops(const Setup& setup, const DriverChoice& driver, std::string_view filter) {
+  const std::string file = (setup.scratch / "inner.json").string();
+  costOf(launched(driver.launcher, {programPath(), std::string(kInnerLoopsArgument), "--benchmark_out=" + file,
+                                    sprint("--benchmark_filter={}", filter)}),
+         variablesFor(driver, ""));
+  const Node root = parseJson(readFile(file, kMaxDocumentBytes), file);
+  std::map<std::string, double> times;
+  for (const Node& row : arrayAt(root, "benchmarks"))
+    times[row.require("name").string()] = std::stod(row.require("real_time").text);
+  return times;
+}
+
+// Both sides of a ratio are taken one after the other, so that a slow spell of the machine falls on both.
+void fullRunsOf(const Setup& setup, const DriverChoice& driver, Figures& figures) {
+  const auto floor = [&](std::string_view name) { return timesOfLoops(setup, driver, name).begin()->second / 1e9; };
+  Figures own = {{"Default run on " + labelOf(driver), 0, "s", AtMost, 15},
+                 {"  memory of the main process", 0, "MiB", AtMost, 200},
+                 {"  a first run with no expectations, against that", 0, "times", AtMost, 3},
+                 {"  two workers against one", 0, "times", AtLeast, 1.8},
+                 {"  all rules on one worker, against their calls alone", 0, "times", AtMost, 2},
+                 {"  the query rules on one worker, against a bare loop", 0, "times", AtMost, 1.5}};
+  for (size_t round = 0; round < setup.rounds; ++round) {
+    const double first = descry("run", driver, {"-j2", "--expectations=none"}).seconds;
+    const Cost two = descry("run", driver, {"-j2"});
+    const double one = descry("run", driver, {"-j1"}).seconds;
+    const double calls = floor(kCallsOfAllRules);
+    const double queries = descry("run", driver, onlyQueryRules("-j1")).seconds;
+    const double values[] = {two.seconds,       two.mebibytes, first / two.seconds,
+                             one / two.seconds, one / calls,   queries / floor(kBareLoop)};
+    for (size_t i = 0; i < own.size(); ++i) own[i].rounds.push_back(values[i]);
+  }
+  for (Figure& figure : own) {
+    std::ranges::sort(figure.rounds);
+    figure.value = (figure.rounds[(setup.rounds - 1) / 2] + figure.rounds[setup.rounds / 2]) / 2;
+    figures.push_back(std::move(figure));
   }
 }
 
+void fullRuns(const Setup& setup, Figures& figures) {
+  for (const DriverChoice& driver : setup.drivers) fullRunsOf(setup, driver, figures);
+}
+
 void innerLoops(const Setup& setup, Figures& figures) {
-  const std::string file = (setup.scratch / "inner.json").string();
-  costOf(
-      launched(setup.drivers[0].launcher, {programPath(), std::string(kInnerLoopsArgument), "--benchmark_out=" + file}),
-      variablesFor(setup.drivers[0], ""));
-  const Node root = parseJson(readFile(file, kMaxDocumentBytes), file);
-  for (const Node& row : arrayAt(root, "benchmarks")) {
-    const double nanoseconds = std::stod(row.require("real_time").text);
-    if (!row.find("calls")) {
-      figures.push_back({"Inner loop: " + row.require("name").string(), nanoseconds, "ns"});
-      continue;
-    }
-    const double whole = descry("run", setup.drivers[0], onlyQueryRules("-j1"), 2).seconds;
-    figures.push_back({"Query rules on one worker, from command to verdict", whole, "s"});
-    figures.push_back({sprint("  their {} calls in a bare loop",
-                              grouped(static_cast<uint64_t>(std::stod(row.require("calls").text)))),
-                       nanoseconds / 1e9, "s"});
-    figures.push_back({"  against that", whole * 1e9 / nanoseconds, "times", AtMost, 2});
-  }
+  for (const auto& [name, nanoseconds] : timesOfLoops(setup, setup.drivers[0], "^(one|valid) "))
+    figures.push_back({"Inner loop: " + name, nanoseconds, "ns"});
 }
 
 void oneCase(const Setup& setup, Figures& figures) {
@@ -246,7 +255,7 @@ void cleanBuild(const Setup& setup, Figures& figures) {
                                    "-DDESCRY_BUILD_TESTS=OFF", "-DCMAKE_CXX_COMPILER_LAUNCHER="})
                                .seconds;
   const double build = costOf({"cmake", "--build", folder, "--target", "descry", "--parallel", "2"}).seconds;
-  figures.push_back({"Clean build of descry", configure + build, "s", AtMost, 180});
+  figures.push_back({"Clean build of descry", configure + build, "s", AtMost, 150});
 }
 
 constexpr Measure kMeasures[] = {{"tables", tables},        {"runs", fullRuns},   {"loops", innerLoops},

@@ -90,6 +90,25 @@ stage_current_drivers() {
   add_swiftshader
 }
 
+# stage_sysroot ARCHITECTURE: what Descry and its tests are compiled against for another architecture.
+stage_sysroot() {
+  unpack --with-dependencies "sysroot-$1" "$(debian_release):$1" libc6-dev libgtest-dev librapidcheck-dev \
+    "${library_packages[@]:?}" &&
+    unpack "headers-$1" "trixie:$1" libvulkan-dev
+}
+
+# compiler_for ARCHITECTURE TRIPLET: the value of CC that compiles reproducers for it.
+compiler_for() {
+  local words=("$2-gcc" "--sysroot=$drivers_dir/sysroot-$1" -isystem "$drivers_dir/headers-$1/usr/include")
+  echo "${words[*]@Q}"
+}
+
+# unpack_foreign_mesa ARCHITECTURE: the current Mesa and layer, as the root of a system.
+unpack_foreign_mesa() {
+  unpack --with-dependencies "mesa-$1" "trixie:$1" {mesa-vulkan-drivers,mesa-drm-shim}/trixie-backports \
+    vulkan-validationlayers && ln -sfn usr/lib "$drivers_dir/mesa-$1/lib"
+}
+
 # add_emulated FOLDER NAME LIBRARY [SHIM [VARIABLE=VALUE...]]
 add_emulated() {
   # The emulator passes the shim on to the program, and does not load it itself.
@@ -101,10 +120,7 @@ add_emulated() {
 # stage_arm_drivers ARCHITECTURE EMULATOR...: the current Mesa for Arm. Sets $emulation to the command for its programs.
 stage_arm_drivers() {
   local folder="mesa-$1"
-  if unpack --with-dependencies "$folder" "trixie:$1" {mesa-vulkan-drivers,mesa-drm-shim}/trixie-backports \
-    vulkan-validationlayers; then
-    ln -sfn usr/lib "$drivers_dir/$folder/lib"
-  fi
+  unpack_foreign_mesa "$1" || true
   emulation=("${@:2}" -L "$drivers_dir/$folder")
   add_emulated "$folder" panvk panfrost panfrost PAN_GPU_ID=a867
   add_emulated "$folder" powervr powervr_mesa powervr PVR_SHIM_DEVICE_BVNC=36.53.104.796 \

@@ -1,6 +1,7 @@
 #include "engine/engine.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -153,7 +154,9 @@ std::vector<Finding> Engine::runThoroughly(const Case& c) {
   const RuleSet reading = rulesWith(Rule::kShaders);
   std::vector<Finding> findings = session_.run(c, everyRule() - reading).findings;
   // All of them would take longer than a call may.
-  const Case one{.name = c.name, .profile = c.profile, .layouts = {c.layouts[hashOf(c.name) % c.layouts.size()]}};
+  const Case one{.name = c.name,
+                 .profile = c.profile,
+                 .layouts = {c.layouts[static_cast<size_t>(hashOf(c.name) % c.layouts.size())]}};
   std::ranges::move(session_.run(c.layouts.size() == 1 ? c : one, reading | layerRule_).findings,
                     std::back_inserter(findings));
   setDepth(false);

@@ -35,7 +35,7 @@ void Feedback::mark(std::string_view family, Parts... parts) {
   uint64_t hash = kHashSeed;
   for (const char letter : family) hash = hash * 31 + static_cast<uint8_t>(letter);
   ((hash = hashed(hash, static_cast<uint64_t>(parts))), ...);
-  const size_t index = hashed(hash, 0) * 0x9e3779b97f4a7c15 >> (64 - std::countr_zero(kCounters));
+  const auto index = static_cast<uint32_t>(hashed(hash, 0) * 0x9e3779b97f4a7c15 >> (64 - std::countr_zero(kCounters)));
   // Never above 1: how often a thing happens says nothing new.
   counters_[index] = 1;
 }

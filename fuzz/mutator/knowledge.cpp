@@ -30,11 +30,11 @@ const Capabilities* Knowledge::find(const Profile& profile) const {
 }
 
 void Knowledge::noteMax(const Layout& layout, uint32_t max) {
-  if (max != 0) latest_ = maxima_[shapeOf(layout) % maxima_.size()] = max;
+  if (max != 0) latest_ = maxima_[static_cast<uint32_t>(shapeOf(layout) % maxima_.size())] = max;
 }
 
 uint32_t Knowledge::maxFor(const Layout& layout) const {
-  const uint32_t max = maxima_[shapeOf(layout) % maxima_.size()];
+  const uint32_t max = maxima_[static_cast<uint32_t>(shapeOf(layout) % maxima_.size())];
   return max != 0 ? max : latest_;
 }
 

@@ -14,4 +14,9 @@ struct SetupError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// A device could not be created, which may be for lack of room beside those of other workers.
+struct DeviceUnavailable : SetupError {
+  using SetupError::SetupError;
+};
+
 }  // namespace descry

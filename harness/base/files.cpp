@@ -32,7 +32,7 @@ std::string readFile(const std::string& path, size_t maxBytes) {
   const uintmax_t whole = fs::file_size(path, notRegular);
   if (!notRegular && whole > maxBytes) throw tooLarge();
   std::string text;
-  if (!notRegular) text.reserve(whole);
+  if (!notRegular) text.reserve(static_cast<size_t>(whole));
   char buffer[65536];
   while (const size_t size = std::fread(buffer, 1, sizeof buffer, file.get())) {
     if (text.size() + size > maxBytes) throw tooLarge();

@@ -32,8 +32,8 @@ std::optional<std::string_view> takeMessage(std::string_view& stream) {
   if (stream.size() < sizeof size) return std::nullopt;
   std::memcpy(&size, stream.data(), sizeof size);
   if (stream.size() - sizeof size < size) return std::nullopt;
-  const std::string_view message = stream.substr(sizeof size, size);
-  stream.remove_prefix(sizeof size + size);
+  const std::string_view message = stream.substr(sizeof size, static_cast<size_t>(size));
+  stream.remove_prefix(sizeof size + message.size());
   return message;
 }
 

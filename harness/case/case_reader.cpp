@@ -151,7 +151,7 @@ class CaseReader {
     if (order == 1) std::ranges::reverse(entries);
     // Sattolo's shuffle moves every binding; a fixed hash keeps the case the same in every release.
     for (size_t i = entries.size(); order == 2 && i > 1; --i)
-      std::swap(entries[i - 1], entries[(hashed(hashed(kHashSeed, i), i) >> 8) % (i - 1)]);
+      std::swap(entries[i - 1], entries[static_cast<size_t>((hashed(hashed(kHashSeed, i), i) >> 8) % (i - 1))]);
   }
 
   void readLayout(const Node& table) {

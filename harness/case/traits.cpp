@@ -111,7 +111,7 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"variable_zero", "a variable binding with a count of 0", BINDING(b.isVariable() && b.count == 0)},
     {"variable_samplers", "the variable binding has immutable samplers", BINDING(b.isVariable() && b.hasImmutableSamplers()), "immutable samplers on the variable binding"},
     {"variable_not_last", "the variable binding is not last in pBindings", BINDING(b.isVariable() && &b != &l.bindings.back()), "a variable binding that is not last in pBindings"},
-    {"variable_misplaced", "the variable binding's number is not its index in pBindings", BINDING(b.isVariable() && b.binding != &b - l.bindings.data()), "a variable binding whose number is not its index"},
+    {"variable_misplaced", "the variable binding's number is not its index in pBindings", BINDING(b.isVariable() && std::cmp_not_equal(b.binding, &b - l.bindings.data())), "a variable binding whose number is not its index"},
     {"mutable_misplaced", "sorting pBindings would move a mutable list", LAYOUT(mutableIsMisplaced(l)), "a mutable binding among unsorted bindings"},
     {"optional_mutable_type", "a mutable list holds a type outside the required six", BINDING((b.mutableTypes.mask() & ~kRequiredMutableTypes) != 0), "an optional type in a mutable list"},
     {"immutable_samplers", "a binding with immutable samplers", BINDING(b.hasImmutableSamplers()), "immutable samplers"},

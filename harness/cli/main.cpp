@@ -2,6 +2,7 @@
 #include <CLI/CLI.hpp>
 #include <cstddef>
 #include <functional>
+#include <iterator>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -116,6 +117,9 @@ class CommandLine {
     add("--html", "Write a report that opens in a browser", reports_.html);
     add("--junit", "Write JUnit XML", reports_.junit);
     add("--csv", "Write a line for each case, as deqp-runner does", reports_.csv);
+    command.add_option("--deqp-runner", reports_.deqpRelease, "The release whose spelling --csv uses (default: 0.18)")
+        ->type_name("VERSION")
+        ->check(CLI::IsMember(std::vector<std::string>(std::begin(kDeqpReleases), std::end(kDeqpReleases))));
     add("--fails", "Write the tests of descry-gtest that are expected to fail, for deqp-runner", reports_.fails);
     add("--skips", "Write those that must not run", reports_.skips);
     add("--flakes", "Write those that may or may not fail", reports_.flakes);

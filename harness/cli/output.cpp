@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
-#include <chrono>
 #include <cstddef>
 #include <cstdio>
 #include <cstdlib>
@@ -104,19 +103,22 @@ void writeJsonObject(const std::string& path, const std::function<void(JsonWrite
   });
 }
 
-void Progress::update(const std::string& label, size_t done, size_t total) {
-  using namespace std::chrono_literals;
-  constexpr size_t kBarWidth = 24;
+void Progress::start(const std::string& device) {
+  device_ = printable(device.substr(0, 32));
+  sinceShown_ = {};
+  if (!isTerminal(stderr)) print(sprint("Testing {}\n", printable(device)), stderr);
+}
+
+void Progress::update(std::string_view stage, size_t done, size_t total) {
+  constexpr size_t kBarWidth = 20;
   const bool terminal = isTerminal(stderr);
-  const auto now = std::chrono::steady_clock::now();
-  if (done > 0 && now - shown_ < (terminal ? 100ms : 10s)) return;
-  shown_ = now;
+  if (sinceShown_.seconds() < (terminal ? 0.1 : 10)) return;
+  sinceShown_ = {};
   total = std::max<size_t>(total, 1);
-  if (!terminal)
-    return print(done == 0 ? sprint("Testing {}\n", printable(label)) : sprint("  {}%\n", done * 100 / total), stderr);
+  if (!terminal) return print(sprint("  {} {}%\n", stage, done * 100 / total), stderr);
   visible_ = true;
-  print(sprint("\r\x1b[K[{:<{}}] {:3}%  {}", std::string(done * kBarWidth / total, '#'), kBarWidth, done * 100 / total,
-               printable(label.substr(0, 44))),
+  print(sprint("\r\x1b[K[{:<{}}] {:3}%  {}: {}", std::string(done * kBarWidth / total, '#'), kBarWidth,
+               done * 100 / total, device_, stage),
         stderr);
 }
 

@@ -1,7 +1,6 @@
 // The terminal, and the files that commands write.
 #pragma once
 
-#include <chrono>
 #include <cstddef>
 #include <cstdio>
 #include <functional>
@@ -11,6 +10,7 @@
 #include <vector>
 
 #include "base/json_writer.hpp"
+#include "base/stopwatch.hpp"
 
 namespace descry {
 
@@ -36,11 +36,13 @@ void writeJsonObject(const std::string& path, const std::function<void(JsonWrite
 // On standard error: a bar on a terminal, and a plain line now and then in a log.
 class Progress {
  public:
-  void update(const std::string& label, size_t done, size_t total);
+  void start(const std::string& device);
+  void update(std::string_view stage, size_t done, size_t total);
   void clear();
 
  private:
-  std::chrono::steady_clock::time_point shown_;
+  std::string device_;
+  Stopwatch sinceShown_;
   bool visible_ = false;
 };
 

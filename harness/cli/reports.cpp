@@ -70,10 +70,11 @@ Problems writeReports(const ReportOptions& reports, const Results& results, std:
   };
   const auto json = [&](const std::string& path) { writeJson(path, [&](JsonWriter& w) { writeResults(w, results); }); };
   const auto html = [&](const std::string& path) { writeText(path, htmlOf(results, campaigns)); };
+  const auto csv = [&](const std::string& path) { writeText(path, csvOf(results, reports.deqpRelease)); };
   return writeEach({{reports.json, json},
                     {reports.html, html},
                     {reports.junit, as(junitOf)},
-                    {reports.csv, as(csvOf)},
+                    {reports.csv, csv},
                     {reports.fails, as(failsOf)},
                     {reports.skips, as(skipsOf)},
                     {reports.flakes, as(flakesOf)}});

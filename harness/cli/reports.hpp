@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "report/deqp.hpp"
 #include "results/campaign_report.hpp"
 
 namespace descry {
@@ -20,6 +21,7 @@ struct ReportOptions {
   std::optional<std::string> html;
   std::optional<std::string> junit;
   std::optional<std::string> csv;
+  std::string deqpRelease = kDeqpReleases[0];
   std::optional<std::string> fails;
   std::optional<std::string> skips;
   std::optional<std::string> flakes;

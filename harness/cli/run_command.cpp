@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -42,10 +43,11 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   RunEvents events;
   // A device's text waits for the next device, so that the last one's comes after the reports.
   std::string waiting;
-  events.progress = [&](const DeviceInfo& device, size_t done, size_t total) {
+  events.started = [&](const DeviceInfo& device) {
     print(std::exchange(waiting, {}), text);
-    progress.update(device.name, done, total);
+    progress.start(device.name);
   };
+  events.progress = [&](std::string_view stage, size_t done, size_t total) { progress.update(stage, done, total); };
   events.finished = [&](const DeviceResults& device) {
     progress.clear();
     waiting += textOf(device, wantsColour(text), reports.verbose);

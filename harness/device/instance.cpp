@@ -268,14 +268,16 @@ DeviceInfo Instance::describe(uint32_t index) {
   VkPhysicalDeviceDriverProperties driver{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
   const bool named = apiMinorOf(device) >= 2 || extensionsOf(device).contains(VK_KHR_DRIVER_PROPERTIES_EXTENSION_NAME);
   const VkPhysicalDeviceProperties p = properties(device, named ? &driver : nullptr);
-  DeviceInfo info{.index = index,
-                  .name = textOf(p.deviceName),
-                  .driver = textOf(driver.driverName),
-                  .driverInfo = textOf(driver.driverInfo),
-                  .apiVersion = versionText(p.apiVersion),
-                  .layerVersion = layerVersion_ != 0 ? versionText(layerVersion_) : "",
-                  .vendorId = p.vendorID,
-                  .deviceId = p.deviceID};
+  DeviceInfo info{
+      .index = index,
+      .name = textOf(p.deviceName),
+      .driver = textOf(driver.driverName),
+      .driverInfo = textOf(driver.driverInfo),
+      .apiVersion = versionText(p.apiVersion),
+      .layerVersion = layerVersion_ != 0 ? versionText(layerVersion_) : "",
+      .vendorId = p.vendorID,
+      .deviceId = p.deviceID,
+      .isGpu = p.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU && p.deviceType != VK_PHYSICAL_DEVICE_TYPE_OTHER};
   // Copied as a number: drivers newer than the headers have ids outside the enumeration.
   std::memcpy(&info.driverId, &driver.driverID, sizeof info.driverId);
   info.driverVersion = versionIn(info.driverInfo);

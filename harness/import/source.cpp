@@ -1,5 +1,6 @@
 #include "import/source.hpp"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstddef>
 #include <cstdint>
@@ -45,7 +46,11 @@ bool Source::read(size_t bytes, std::string& into) {
 }
 
 bool Source::skip(uint64_t bytes) {
-  for (size_t next = 0; bytes > 0 && (next = peek().substr(0, bytes).size()) > 0; bytes -= next) consume(next);
+  while (bytes > 0 && !peek().empty()) {
+    const auto next = static_cast<size_t>(std::min<uint64_t>(peek().size(), bytes));
+    consume(next);
+    bytes -= next;
+  }
   return bytes == 0;
 }
 

@@ -1,5 +1,6 @@
 #include "program/check.hpp"
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -33,7 +34,7 @@ uint64_t valueOf(const Token& token, const Effect& effect) {
     case Supported: return effect.answer.supportedAsWritten();
     case Maximum: return effect.answer.maxAsWritten().value_or(0);
     case Damaged: return effect.damage != nullptr;
-    case Value: return effect.values.at(token.number);
+    case Value: return effect.values.at(static_cast<size_t>(token.number));
     case Starved: return effect.starved;
     case WroteAfterFree: return effect.wroteAfterFree;
     case KeptCommandMemory: return effect.keptCommandMemory;

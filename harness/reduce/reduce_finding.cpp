@@ -1,6 +1,5 @@
 // Reduces a finding on a device: first the case, then what the rule derived from it, and last the calls.
 #include <algorithm>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -9,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/stopwatch.hpp"
 #include "base/text.hpp"
 #include "case/case_writer.hpp"
 #include "reduce/edits.hpp"
@@ -31,9 +31,9 @@ Trial tryCase(const Target& target, Settings settings, const Case& c, const Find
   if (like.blame == Blame::Driver && !c.invalid.empty()) return {};
   // Shares of the cases go by name, and a candidate must not drop out of them.
   settings.deep = settings.everyShare = true;
-  // The layer may have spoken on any rule's call.
-  const bool anyRule = like.blame != Blame::Driver && allRules()[like.rule].id == kSilentOnValid;
-  const RuleSet rules = anyRule ? everyRule() : RuleSet{like.rule};
+  // The layer may have spoken on any rule's call, and a stored finding does not say on which.
+  const bool anyRule = like.blame != Blame::Driver && allRules()[like.rule].id == kSilentOnValid && !like.madeFor;
+  const RuleSet rules = anyRule ? everyRule() : RuleSet{like.rule, like.madeFor.value_or(like.rule)};
   if (like.aftermath) {
     if (std::optional<Finding> damage = findDamage(target.workers.valid, settings, {c, rules}, *like.aftermath))
       return {repeats(*damage, like) ? std::move(damage) : std::nullopt};
@@ -74,10 +74,8 @@ class FindingReducer {
   }
 
  private:
-  using Clock = std::chrono::steady_clock;
-
   bool inTime() const {
-    if (Clock::now() >= deadline_ || hits_ >= options_.mostHits) throw TimeIsUp{};
+    if (stopwatch_.seconds() >= options_.seconds || hits_ >= options_.mostHits) throw TimeIsUp{};
     return true;
   }
 
@@ -229,8 +227,7 @@ class FindingReducer {
 
   const Target& target_;
   const ReductionOptions& options_;
-  const Clock::time_point deadline_ =
-      Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(options_.seconds));
+  const Stopwatch stopwatch_;
   const Finding like_;
   bool afresh_ = false;
   uint32_t hits_ = 0;

@@ -74,7 +74,7 @@ std::string listOf(const Results& results, List list) {
 
 }  // namespace
 
-std::string csvOf(const Results& results) {
+std::string csvOf(const Results& results, std::string_view release) {
   const std::vector<std::string> labels = results.labels();
   std::vector<std::pair<std::string, std::string>> rows;
   for (size_t i = 0; i < labels.size(); ++i) {
@@ -91,7 +91,7 @@ std::string csvOf(const Results& results) {
     for (const EntryTally& entry : device.entries)
       if (results.strictness.counts(entry))
         rows.emplace_back(cell(sprint("{}expectations/{}", prefix, entry.where.substr(entry.where.rfind('/') + 1))),
-                          "UnexpectedPass,0");
+                          release == kDeqpReleases[0] ? "UnexpectedPass,0" : "UnexpectedImprovement(Pass),0");
     if (!device.stoppedBecause.empty()) rows.emplace_back(prefix + "runs_to_its_end", "Fail,0");
     if (results.strictness.missesReadBack(device)) rows.emplace_back(prefix + "reads_back", "Fail,0");
   }

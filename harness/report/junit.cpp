@@ -33,8 +33,8 @@ struct Suite {
   }
 
   std::string attributes(const std::string& name, double seconds) const {
-    return sprint(R"(name="{}" tests="{}" failures="{}" errors="{}" skipped="{}" time="{:.3f}")", attribute(name),
-                  counts[0] + counts[1] + counts[2] + counts[3], counts[1], counts[2], counts[3], seconds);
+    return sprint(R"(name="{}" tests="{}" failures="{}" errors="{}" time="{:.3f}")", attribute(name),
+                  counts[0] + counts[1] + counts[2] + counts[3], counts[1], counts[2], seconds);
   }
 
   std::string body;
@@ -70,7 +70,9 @@ std::string junitOf(const Results& results) {
   Suite all;
   double seconds = 0;
   const auto close = [&](const Suite& suite, const std::string& name, double time) {
-    all.body += sprint("  <testsuite {}>\n{}  </testsuite>\n", suite.attributes(name, time), suite.body);
+    // The usual schema has `skipped` here, but not on the root.
+    all.body += sprint("  <testsuite {} skipped=\"{}\">\n{}  </testsuite>\n", suite.attributes(name, time),
+                       suite.counts[3], suite.body);
     for (size_t i = 0; i < all.counts.size(); ++i) all.counts[i] += suite.counts[i];
     seconds += time;
   };

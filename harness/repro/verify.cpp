@@ -26,8 +26,9 @@ constexpr int kNotFound = 127;
 ChildResult compileReproducer(const std::filesystem::path& source, const std::filesystem::path& program,
                               const std::vector<std::string>& options) {
   const char* named = std::getenv("CC");
-  std::vector<std::string> words = {named ? named : "cc", "-std=c99", source.string(), "-o",
-                                    program.string(),     "-lvulkan"};
+  // As for make, it may have arguments, such as a cross compiler's --sysroot.
+  std::vector<std::string> words =
+      launched(named && *named != 0 ? named : "cc", {"-std=c99", source.string(), "-o", program.string(), "-lvulkan"});
   words.insert(words.end(), options.begin(), options.end());
   return runChild(words, {}, kPatientSeconds);
 }
@@ -73,7 +74,10 @@ std::string tryReproducer(const std::filesystem::path& source, const std::filesy
       runChild(launched(options.launcher, {std::filesystem::absolute(program).string()}), options.variables,
                options.timeout + kPatientSeconds, [] { return !isInterrupted(); });
   if (isInterrupted()) throw Cancelled();
-  if (ran.ending == ChildResult::Ending::Exited && (ran.status == kReproducerDeclines || ran.status == kNotFound))
+  // An emulator refuses what the host's compiler has made, before the program names its device.
+  if (ran.ending == ChildResult::Ending::Exited &&
+      (ran.status == kReproducerDeclines || ran.output.find("device:   ") == std::string::npos) &&
+      !failedAsStated(ran, finding))
     return "cannot run here";
   return failedAsStated(ran, finding) ? "verified" : "does not show the finding";
 }

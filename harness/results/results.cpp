@@ -59,12 +59,12 @@ void CaseLog::forEach(const std::function<void(const CaseRecord&)>& visit) const
     for (std::string* text : {&record.name, &record.table, &record.reason}) *text = takeMessage(bytes).value();
     record.status = static_cast<Status>(number());
     record.expected = number() != 0;
-    record.open.words.resize(number());
+    record.open.words.resize(static_cast<size_t>(number()));
     for (uint64_t& word : record.open.words) word = number();
     Account& account = record.account;
     account.bare = number() != 0;
-    account.layouts.resize(number());
-    account.notes.assign(number(), {});
+    account.layouts.resize(static_cast<size_t>(number()));
+    account.notes.assign(static_cast<size_t>(number()), {});
     for (uint64_t& layout : account.layouts) layout = number();
     for (Note& note : account.notes) {
       for (std::string* text : {&note.text, &note.where}) *text = takeMessage(bytes).value();

@@ -61,7 +61,7 @@ std::vector<size_t> bindingsToRead(const Layout& sorted, Depth depth) {
   const auto draws = [&](size_t binding) { return usualStageOf(sorted.bindings[binding]) != kComputeStage; };
   const uint64_t lot = hashOf(sorted) >> 20;
   if (lot % 8 != 0 && !std::ranges::all_of(sample, draws)) std::erase_if(sample, draws);
-  return {lot / 8 % 2 == 0 ? sample.back() : sample[lot / 16 % sample.size()]};
+  return {lot / 8 % 2 == 0 ? sample.back() : sample[static_cast<size_t>(lot / 16 % sample.size())]};
 }
 
 std::vector<size_t> consecutiveRun(const Layout& sorted) {

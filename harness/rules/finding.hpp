@@ -53,7 +53,8 @@ struct Finding {
   bool heap = false;               // It reached outside a block of the guarded heap, or into a freed one.
   // Of a call that returns, but leaves damage behind: other calls that bring the crash about, if it takes any.
   std::optional<Program> aftermath;
-  bool derived = true;  // It takes a layout or a call that the case does not spell out.
+  bool derived = true;              // It takes a layout or a call that the case does not spell out.
+  std::optional<uint32_t> madeFor;  // Of a call that the layer spoke of: the rule that made it.
 };
 
 // Orders findings as examples: fewer bindings first, then fewer special things about them, then smaller numbers.

@@ -72,6 +72,9 @@ class InvalidCall {
   }
 
   void compare(const Case& subject, const char* name, const std::vector<LayerMessage>& messages) const {
+    const auto isBeside = [&](const LayerMessage& m) { return m.call != name && !breaks(predicted_, m.id); };
+    if (!messages.empty() && std::ranges::all_of(messages, isBeside))
+      throw RuleStop{Verdict::Inconclusive, "the layer held back a valid call that the invalid one needs"};
     std::vector<std::string> ids;
     ids.reserve(messages.size());
     for (const LayerMessage& message : messages) probe_.noteReported(currentVuid(ids.emplace_back(message.id)));
@@ -137,7 +140,8 @@ Operation operationOf(const Step& step, Scene& scene, const std::vector<uint32_t
   op::Bind bind{target};
   for (const uint32_t index : step.sets) {
     bind.sets.push_back(setAt(index));
-    bind.dynamicOffsets.resize(bind.dynamicOffsets.size() + c.layouts[c.batch.sets[index].layout].dynamicBuffers());
+    bind.dynamicOffsets.resize(bind.dynamicOffsets.size() +
+                               static_cast<size_t>(c.layouts[c.batch.sets[index].layout].dynamicBuffers()));
   }
   read.commands.push_back(step.kind == Step::Kind::Bind ? op::Command(bind) : op::Push{target, {write}, packing});
   return {read};

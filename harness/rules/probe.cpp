@@ -205,7 +205,8 @@ void Probe::collectMessages() {
          .expected = sprint("no message on {}, which the suite's model finds valid", message.call),
          .seen = std::move(message.text),
          .note = sprint("The call was made for {}.", allRules()[rule_].id),
-         .derived = gate_.isDerived()});
+         .derived = gate_.isDerived(),
+         .madeFor = rule_});
   }
 }
 

@@ -28,6 +28,7 @@ class RuleSet {
   RuleSet& operator-=(const RuleSet& other);
   friend RuleSet operator|(RuleSet a, const RuleSet& b) { return a |= b; }
   friend RuleSet operator-(RuleSet a, const RuleSet& b) { return a -= b; }
+  friend RuleSet operator&(const RuleSet& a, const RuleSet& b) { return a - (a - b); }
   bool operator==(const RuleSet&) const = default;
 
   std::vector<uint64_t> words;  // The last is not 0.

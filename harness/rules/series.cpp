@@ -17,7 +17,7 @@ namespace descry {
 
 bool mayRead(Probe& probe) {
   const Settings& settings = probe.settings();
-  if (!settings.noShaders.empty() && !settings.dropsCommands)
+  if (!settings.takesCommands())
     throw RuleStop{Verdict::NotApplicable, "the device cannot run shaders: " + settings.noShaders};
   if (settings.fatalDispatch) probe.adopt(*settings.fatalDispatch);
   return !settings.fatalDispatch;

@@ -23,7 +23,8 @@
 namespace descry {
 namespace {
 
-constexpr size_t kLiveDevices = 4;
+// More than the built-in tables have profiles, so that a worker creates each of their devices once.
+constexpr size_t kLiveDevices = 24;
 constexpr size_t kKeptInAHurry = 256;
 
 std::string whyNotHere(const Violations& violations) {
@@ -116,7 +117,7 @@ Device& Session::deviceFor(const Profile& profile) {
     made.pipelineLayoutsKept = settings_.hurried ? kKeptInAHurry : made.pipelineLayoutsKept;
     return made;
   } catch (const CallFailed& error) {
-    if (slots_.empty()) throw SetupError(sprint("the device could not be created: {}", error.what()));
+    if (slots_.empty()) throw DeviceUnavailable(sprint("the device could not be created: {}", error.what()));
   }
   // A driver may limit the number of devices at a time.
   slots_.clear();

@@ -32,7 +32,12 @@ enum class AsWritten : uint8_t {
   Only,   // And no other call is made.
 };
 
+inline constexpr uint64_t kUsualMemoryBudget = uint64_t{2} << 30;
+
 struct Settings {
+  // Whether it records commands, be it only to drop them.
+  bool takesCommands() const { return noShaders.empty() || dropsCommands; }
+
   uint32_t device = 0;
   bool layer = true;
   bool costly = false;    // Every case may create and allocate what takes seconds and gigabytes.
@@ -41,7 +46,7 @@ struct Settings {
   bool layerRulesAlone =
       false;                 // The rules about the layer make their calls even without it, to show whose a crash is.
   bool wholeRecord = false;  // A finding gets every operation of its rule, and not only those that its check needs.
-  uint64_t memoryBudget = uint64_t{2} << 30;
+  uint64_t memoryBudget = kUsualMemoryBudget;
   double timeout = 1e9;   // Shortens that of the run, for a call that is known to hang.
   std::string noShaders;  // Why the device cannot run shaders; empty when it can.
   // What became of a trivial dispatch that ended its worker. Every read-back gets this finding without trying again.

@@ -285,7 +285,7 @@ void ownSteps(Probe& probe, const Case& c) {
   if (!canAfford(probe, c.layouts, c.batch)) return probe.settle(Verdict::Inconclusive, kBeyondMemory);
   if (c.pool && isLarge(*c.pool) && !probe.costly())
     return probe.settle(Verdict::NotApplicable, "too costly to allocate without --thorough");
-  if (const Settings& settings = probe.settings(); !settings.noShaders.empty() && !settings.dropsCommands)
+  if (!probe.settings().takesCommands())
     probe.note(Note::Kind::Untried, "the device takes no commands, so the steps that use sets are not made", "steps");
   probe.beginAsWritten();
   if (mayRead(probe)) Steps(probe, c).run();

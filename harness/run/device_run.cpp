@@ -1,8 +1,6 @@
 #include "run/device_run.hpp"
 
 #include <algorithm>
-#include <atomic>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -13,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/errors.hpp"
+#include "base/stopwatch.hpp"
 #include "base/text.hpp"
 #include "judge/tally.hpp"
 #include "rules/filled_sets.hpp"
@@ -21,6 +21,7 @@
 #include "run/own_cases.hpp"
 #include "run/witnesses.hpp"
 #include "runner/interrupts.hpp"
+#include "runner/parallel.hpp"
 #include "runner/shader_trial.hpp"
 #include "triage/bugs.hpp"
 #include "triage/scouting.hpp"
@@ -43,20 +44,12 @@ class DeviceRun {
         tally_(results, rules_, expectations, options_.strictness, assignment.judged) {}
 
   void run() {
-    const unsigned jobs = options_.target.inProcess ? 1 : options_.jobs != 0 ? options_.jobs : thisMachine().jobs();
-    if (auto notice = thisMachine().notice(jobs, options_.target.memoryBudget, options_.target.timeout))
-      results_.notices.push_back(std::move(*notice));
-    guarded([&] { prepare(); });
-    {
-      std::vector<std::jthread> threads;
-      for (size_t i = 1; i < std::min<size_t>(jobs, blocks_.size()); ++i) {
-        threads.emplace_back([this] {
-          Workers workers(target_.workers.valid.options(), &target_.cancel);
-          guarded([&] { work(workers); });
-        });
-      }
-      guarded([&] { work(target_.workers); });
-    }
+    unsigned jobs = 1;
+    guarded([&] {
+      prepare();
+      jobs = chooseJobs();
+      jobs -= runBlocks(jobs);
+    });
     if (isInterrupted()) results_.stoppedBecause = "interrupted";
     for (; tallied_ < blocks_.size(); ++tallied_) {
       // What an interrupt finds finished is kept. After any other stop it would make the results depend on timing.
@@ -87,6 +80,38 @@ class DeviceRun {
     }
   }
 
+  unsigned chooseJobs() {
+    if (options_.target.inProcess) return 1;
+    Machine machine = thisMachine();
+    // A GPU that runs no shaders is a pretended one.
+    machine.testsGpu = target_.info.isGpu && target_.settings.noShaders.empty();
+    const unsigned jobs = options_.jobs != 0 ? options_.jobs : machine.jobs();
+    if (auto notice = machine.notice(jobs, options_.target.memoryBudget, options_.target.timeout))
+      results_.notices.push_back(std::move(*notice));
+    return jobs;
+  }
+
+  // Returns how many workers the device had no room for.
+  unsigned runBlocks(unsigned jobs) {
+    const std::thread::id first = std::this_thread::get_id();
+    const unsigned refused = inParallel(blocks_.size(), jobs, [&](const NextItem& next) {
+      Workers own(target_.workers.valid.options(), &target_.cancel);
+      Workers& workers = std::this_thread::get_id() == first ? target_.workers : own;
+      try {
+        work(workers, next);
+      } catch (const DeviceUnavailable&) {
+        workers.retire();
+        throw;
+      } catch (...) {
+        guarded([] { throw; });
+      }
+    });
+    if (refused > 0)
+      results_.notices.push_back(
+          sprint("the device could not be created for every worker, so the run went on with {}", jobs - refused));
+    return refused;
+  }
+
   void tallyAsNotRun(const Block& block) {
     constexpr const char* kReason = "the run stopped early";
     for (const Case& c : block.cases()) {
@@ -110,11 +135,11 @@ class DeviceRun {
     results_.noReadBack = whyNoReadBack(target_.settings);
     // The one would end at the first crash, and the other by it.
     if (!options_.failFast && !options_.target.inProcess)
-      scouted_ = scout(target_, sampleOf(assignment_.selected), rules_, expectations_);
+      scouted_ = scout(target_, sampleOf(assignment_.selected), rules_, expectations_,
+                       [&](size_t done, size_t total) { events_.progress("sampling", done, total); });
   }
 
-  void work(Workers& workers) {
-    using Clock = std::chrono::steady_clock;
+  void work(Workers& workers, const NextItem& next) {
     Settings settings = target_.settings;
     const bool builtIn = assignment_.catalog.builtIn;
     std::vector<KnownCrash> learned;
@@ -124,11 +149,11 @@ class DeviceRun {
       const bool quick = death && costOf(*death) == 1 && death->symptom != kDeviceLost;
       (!builtIn && quick ? learned : settings.crashes).push_back(lesson.crash);
     }
-    for (size_t index = 0; !target_.cancel && (index = next_++) < blocks_.size();) {
-      const Clock::time_point start = Clock::now();
+    for (size_t index = 0; !target_.cancel && next(index);) {
+      const Stopwatch stopwatch;
       BlockResult result = builtIn ? runBlock(workers, settings, blocks_[index].cases(), rules_)
                                    : runOwnBlock(workers, settings, learned, blocks_[index], rules_);
-      result.seconds = std::chrono::duration<double>(Clock::now() - start).count();
+      result.seconds = stopwatch.seconds();
       finish(index, std::move(result));
     }
   }
@@ -165,12 +190,13 @@ class DeviceRun {
     waiting_.emplace(index, std::move(block));
     for (; results_.stoppedBecause.empty() && waiting_.contains(tallied_); ++tallied_)
       add(std::move(waiting_.extract(tallied_).mapped()));
-    events_.progress(target_.info, tallied_ + waiting_.size(), blocks_.size());
+    events_.progress("running", tallied_ + waiting_.size(), blocks_.size());
   }
 
   void conclude(unsigned threads) {
-    std::vector<Cause> causes = findCauses(
-        {target_, assignment_.catalog, expectations_, scouted_.lessons, tally_.sightings(), tally_.passes()}, threads);
+    std::vector<Cause> causes =
+        findCauses({target_, assignment_.catalog, expectations_, scouted_.lessons, tally_.sightings(), tally_.passes()},
+                   threads, [&](size_t done, size_t total) { events_.progress("reducing", done, total); });
     const auto complete = [&](Group& group, const Finding& finding) {
       group.example.rerun = rerunCommand(options_, target_, group.example.caseName, finding);
       group.example.reproducer = events_.reproducer(finding, target_);
@@ -195,7 +221,6 @@ class DeviceRun {
   Tally tally_;
 
   Scouted scouted_;
-  std::atomic<size_t> next_ = 0;
   std::mutex mutex_;
   std::map<size_t, BlockResult> waiting_;
   size_t tallied_ = 0;

@@ -48,7 +48,7 @@ void noteFinding(Account& account, const Finding& finding, const Case& c) {
 }
 
 void noteVerdicts(CaseResult& result, const Case& c, const RuleSet& rules, const Settings& settings) {
-  RuleSet trying = rules - (rules - rulesWith(Rule::kShaders));
+  RuleSet trying = rules & rulesWith(Rule::kShaders);
   for (const std::string_view id : rulesNeededFor(c)) {
     trying.add(*findRule(id));
     if (!rules.has(*findRule(id)))
@@ -115,7 +115,7 @@ void complete(CaseResult& result, const Case& c, const Matrix& matrix) {
 BlockResult runOwnBlock(Workers& workers, Settings settings, const std::vector<KnownCrash>& learned, const Block& block,
                         const RuleSet& rules) {
   const std::vector<Case> cases = block.cases();
-  const RuleSet first = rules - (rules - rulesWith(Rule::kAsWritten));
+  const RuleSet first = rules & rulesWith(Rule::kAsWritten);
   const AsWritten wanted = std::exchange(settings.asWritten, AsWritten::Only);
   BlockResult result = runBlock(workers, settings, cases, first);
   for (size_t i = 0; i < cases.size(); ++i) {

@@ -1,15 +1,16 @@
 #include "run/run.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/stopwatch.hpp"
 #include "base/text.hpp"
 #include "judge/audit.hpp"
 #include "run/device_run.hpp"
@@ -70,10 +71,8 @@ std::string rerunCommand(const RunOptions& options, const Target& target, const 
 }
 
 Results run(const RunOptions& options, const RunEvents& events) {
-  using Clock = std::chrono::steady_clock;
   const bool onlyOwn = options.strictness.asWritten;
-  RuleSet rules = selectRules(options.rules);
-  if (onlyOwn) rules -= everyRule() - rulesWith(Rule::kAsWritten);
+  const RuleSet rules = selectRules(options.rules) & (onlyOwn ? rulesWith(Rule::kAsWritten) : everyRule());
   if (onlyOwn && options.files.empty()) throw InputError("--as-written needs case files of your own");
   if (rules.empty())
     throw InputError("--as-written leaves nothing to check, since every selected rule derives its calls");
@@ -90,7 +89,7 @@ Results run(const RunOptions& options, const RunEvents& events) {
   Results results{.strictness = options.strictness,
                   .shard = options.selection.shard,
                   .selection = fingerprintOf(options, catalog, rules)};
-  Clock::time_point start = Clock::now();
+  Stopwatch stopwatch;
   results.untestable = forEachTarget(options.target, [&](Target& target) {
     const Expectations expectations(files, target.info);
     target.settings.costly = target.settings.deep = options.thorough || !catalog.builtIn;
@@ -98,10 +97,9 @@ Results run(const RunOptions& options, const RunEvents& events) {
     if (!catalog.builtIn) target.settings.asWritten = onlyOwn ? AsWritten::Only : AsWritten::First;
     target.settings.crashes = expectations.skips();
     DeviceResults& device = results.devices.emplace_back(DeviceResults{.info = target.info, .driver = target.driver});
-    events.progress(target.info, 0, blocks.size());
+    events.started(target.info);
     const auto finish = [&] {
-      device.seconds = std::chrono::duration<double>(Clock::now() - start).count();
-      start = Clock::now();
+      device.seconds = std::exchange(stopwatch, {}).seconds();
       events.finished(device);
     };
     try {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "catalog/catalog.hpp"
@@ -22,7 +23,7 @@ struct RunOptions {
   std::string expectations;                                      // A path, "none", or empty for the built-in ones.
   std::optional<std::vector<ExpectationFile>> expectationFiles;  // In place of those.
   Strictness strictness;
-  unsigned jobs = 0;  // 0: one for each core.
+  unsigned jobs = 0;  // 0: as many as suit the machine and the device.
   bool thorough = false;
   bool failFast = false;
   bool experiments = true;  // Reduce new findings, and sort them into bugs by their triggers.
@@ -30,7 +31,9 @@ struct RunOptions {
 };
 
 struct RunEvents {
-  std::function<void(const DeviceInfo&, size_t done, size_t total)> progress = [](auto&&...) {};
+  std::function<void(const DeviceInfo&)> started = [](auto&&...) {};
+  // Of one stage of the work on a device. Never called by two threads at once.
+  std::function<void(std::string_view stage, size_t done, size_t total)> progress = [](auto&&...) {};
   // Gives the C program for a group's example, or nothing.
   std::function<std::string(const Finding&, const Target&)> reproducer = [](auto&&...) { return std::string(); };
   // While its device can still be used.

@@ -101,7 +101,7 @@ class BlockRun {
  private:
   static JobResult attempt(Worker& worker, const Job& job, Company company = Company::Any) {
     JobResult outcome = worker.run(job, company);
-    if (!outcome.reply.error.empty()) throw SetupError(outcome.reply.error);
+    outcome.reply.require();
     return outcome;
   }
 
@@ -229,10 +229,15 @@ class BlockRun {
 
   // Finishes a case in which a worker has died.
   CaseResult recover(const Task& task, const Death& death) {
+    const auto inContext = [&](const SetupError& error) {
+      return sprint("after {}, in {}: {}", describe(death, settings_), task.c.name, error.what());
+    };
     try {
       return finishCase(task, death);
+    } catch (const DeviceUnavailable& error) {
+      throw DeviceUnavailable(inContext(error));
     } catch (const SetupError& error) {
-      throw SetupError(sprint("after {}, in {}: {}", describe(death, settings_), task.c.name, error.what()));
+      throw SetupError(inContext(error));
     }
   }
 

@@ -14,6 +14,11 @@ struct Workers {
   Workers(const WorkerOptions& options, const std::atomic<bool>* cancel)
       : valid(options, cancel), invalid(options, cancel) {}
 
+  void retire() {
+    valid.retire();
+    invalid.retire();
+  }
+
   Worker valid;
   // Invalid calls can corrupt a driver when the layer misses them, so this one never gets a valid case.
   Worker invalid;

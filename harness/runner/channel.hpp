@@ -26,6 +26,7 @@ constexpr int kBacktraceFile = 8;
 // What the worker is doing. It is mapped by both, so it outlives a crash.
 struct WorkerStatus {
   std::atomic<uint64_t> heartbeat;
+  uint64_t calls;
   std::atomic<bool> underTest;  // In the call that an operation is there to make.
   std::atomic<int> process;     // Its id, which is not the launcher's if that forks.
   int signal;                   // That is ending it. A launcher may turn that into an exit status.

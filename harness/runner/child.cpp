@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <chrono>
 #include <csignal>
 #include <cstddef>
 #include <cstring>
@@ -17,13 +16,13 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/stopwatch.hpp"
 #include "base/text.hpp"
 #include "runner/process.hpp"
 
 namespace descry {
 namespace {
 
-constexpr int kChildPollMilliseconds = 20;
 constexpr size_t kChildTailBytes = 16384;
 
 // Between fork and exec, so it may not allocate.
@@ -43,7 +42,6 @@ constexpr size_t kChildTailBytes = 16384;
 
 ChildResult runChild(const std::vector<std::string>& words, const Variables& variables, double seconds,
                      const std::function<bool()>& keepGoing) {
-  using Clock = std::chrono::steady_clock;
   const auto failure = [&] { return SetupError(sprint("cannot start {}: {}", words[0], std::strerror(errno))); };
   std::vector<std::string> arguments = words;
   std::vector<std::string> environment = environmentWith(variables);
@@ -62,12 +60,12 @@ ChildResult runChild(const std::vector<std::string>& words, const Variables& var
   setpgid(id, id);
 
   ChildResult result;
-  const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
+  const Stopwatch stopwatch;
   bool stopped = false;
   while (!stopped && !hasEnded(id)) {
     pollfd waiting{output, POLLIN};
-    if (poll(&waiting, 1, kChildPollMilliseconds) > 0) readInto(result.output, output, kChildTailBytes);
-    stopped = Clock::now() > deadline || (keepGoing && !keepGoing());
+    if (poll(&waiting, 1, kPollMilliseconds) > 0) readInto(result.output, output, kChildTailBytes);
+    stopped = stopwatch.seconds() > seconds || (keepGoing && !keepGoing());
   }
   const int status = collect(id);
   readInto(result.output, output, kChildTailBytes);

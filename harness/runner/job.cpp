@@ -16,6 +16,11 @@ void Trace::add(Traced traced) {
   derived = traced.derived;
 }
 
+void Reply::require() const {
+  if (unavailable) throw DeviceUnavailable(error);
+  if (!error.empty()) throw SetupError(error);
+}
+
 Reply perform(Session& session, const Job& job, const std::function<void(CaseResult&&)>& finished) {
   Reply reply;
   try {
@@ -30,6 +35,7 @@ Reply perform(Session& session, const Job& job, const std::function<void(CaseRes
                                               : session.run(task.c, task.rules, task.crashes));
   } catch (const SetupError& error) {
     reply.error = error.what();
+    reply.unavailable = dynamic_cast<const DeviceUnavailable*>(&error) != nullptr;
   }
   return reply;
 }

@@ -32,7 +32,11 @@ struct Job {
 };
 
 struct Reply {
-  std::string error;  // Of set-up.
+  // Throws the error, if there is one.
+  void require() const;
+
+  std::string error;         // Of set-up.
+  bool unavailable = false;  // The error is DeviceUnavailable.
   std::string noShaders;
   std::vector<DeviceInfo> devices;
   Capabilities capabilities;

@@ -48,7 +48,10 @@ Machine measureMachine() {
 
 // A board has a little less than its label says, so its memory is rounded to the nearest GiB.
 unsigned Machine::jobs() const {
-  return static_cast<unsigned>(std::clamp<uint64_t>((memory + kGibibyte / 2) / kGibibyte, 1, cores));
+  // More would only queue for the GPU, and take its memory.
+  constexpr unsigned kMostOnAGpu = 4;
+  const unsigned most = testsGpu ? std::min(cores, kMostOnAGpu) : cores;
+  return static_cast<unsigned>(std::clamp<uint64_t>((memory + kGibibyte / 2) / kGibibyte, 1, most));
 }
 
 uint64_t Machine::memoryBudget() const {
@@ -71,7 +74,8 @@ std::optional<std::string> Machine::notice(unsigned jobsInUse, uint64_t budgetIn
   if (timeoutInUse == timeout() && timeoutInUse != kUsualTimeout)
     changes.push_back(sprint("--timeout {:g}", timeoutInUse));
   if (changes.empty()) return std::nullopt;
-  return "to fit this machine's memory and speed, the run used " + join(changes, " ");
+  return sprint("to fit this machine's {}memory and speed, the run used {}", testsGpu ? "GPU, " : "",
+                join(changes, " "));
 }
 
 const Machine& thisMachine() {

@@ -5,16 +5,18 @@
 #include <optional>
 #include <string>
 
+#include "rules/settings.hpp"
+
 namespace descry {
 
 // For a machine that is neither small nor slow.
 inline constexpr double kUsualTimeout = 10;
-inline constexpr uint64_t kUsualMemoryBudget = uint64_t{2} << 30;
 
 struct Machine {
   unsigned cores = 1;
   uint64_t memory = 0;  // What one process could have.
   double slowness = 1;  // How many times longer than a desktop it takes to compute.
+  bool testsGpu = false;
 
   unsigned jobs() const;
   uint64_t memoryBudget() const;

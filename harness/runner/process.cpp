@@ -11,7 +11,6 @@
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
-#include <chrono>
 #include <csignal>
 #include <cstddef>
 #include <cstdint>
@@ -25,6 +24,7 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/stopwatch.hpp"
 #include "base/text.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/launcher.hpp"
@@ -33,7 +33,6 @@
 namespace descry {
 namespace {
 
-constexpr int kPollMilliseconds = 20;
 // Starting a driver or compiling a shader may be slow on a busy machine, and is not what is being tested.
 constexpr double kLeastSetupSeconds = 30;
 constexpr size_t kTailBytes = 32768;
@@ -195,10 +194,9 @@ double Process::patience() const {
 }
 
 Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* cancel) {
-  using Clock = std::chrono::steady_clock;
   uint64_t heartbeat = 0;
   double silent = 0;
-  for (Clock::time_point checked = Clock::now();;) {
+  for (Stopwatch sinceChecked;;) {
     if (isInterrupted() || (cancel && *cancel)) throw Cancelled();
     pollfd waiting[] = {{socket_, POLLIN}, {output_, POLLIN}};
     poll(waiting, 2, kPollMilliseconds);
@@ -206,9 +204,9 @@ Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* c
     if (char signal = 0; waiting[0].revents != 0)
       return read(socket_, &signal, 1) == 1 ? Ending::Replied : Ending::Exited;
 
-    const double elapsed = std::chrono::duration<double>(Clock::now() - checked).count();
+    const double elapsed = sinceChecked.seconds();
     if (elapsed * 1000 < kPollMilliseconds) continue;
-    checked = Clock::now();
+    sinceChecked = {};
     // A long gap means that this process was suspended, which is not the driver's doing.
     const uint64_t latest = status_->heartbeat;
     silent = latest != heartbeat ? 0 : silent + std::min(elapsed, 0.25);

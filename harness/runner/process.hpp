@@ -16,6 +16,9 @@
 
 namespace descry {
 
+// How often a child is looked at.
+constexpr int kPollMilliseconds = 20;
+
 // This process's environment with `variables` on top, and strings in the form that exec takes.
 std::vector<std::string> environmentWith(const Variables& variables);
 std::vector<char*> pointersTo(std::vector<std::string>& strings);
@@ -55,6 +58,7 @@ class Process {
 
   JobResult run(std::string_view job, const Settings& settings, const std::atomic<bool>* cancel);
   uint64_t residentBytes() const;
+  uint64_t calls() const { return status_->calls; }
 
  private:
   enum class Ending { Replied, Exited, Timeout, Memory };

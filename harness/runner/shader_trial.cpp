@@ -3,7 +3,6 @@
 #include <optional>
 #include <string>
 
-#include "base/errors.hpp"
 #include "rules/filled_sets.hpp"
 
 namespace descry {
@@ -19,7 +18,7 @@ void tryShaders(const Target& target, Settings& settings) {
     job.kind = step;
     JobResult result = worker.run(job);
     if (result.death) result = worker.run(job, Company::None);
-    if (!result.reply.error.empty()) throw SetupError(result.reply.error);
+    result.reply.require();
     settings.noShaders = result.reply.noShaders;
     settings.dropsCommands = step == Job::Kind::TryShaders && !settings.noShaders.empty();
     if (const std::optional<Death>& death = result.death) {

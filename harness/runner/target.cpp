@@ -13,6 +13,7 @@
 
 #include "base/document.hpp"
 #include "base/errors.hpp"
+#include "base/stopwatch.hpp"
 #include "base/text.hpp"
 
 namespace descry {
@@ -27,7 +28,7 @@ Reply ask(Worker& worker, Job::Kind kind, const Settings& settings) {
           "a worker process did not start. If descry runs under an emulator, give that as --launcher too.");
     throw SetupError(sprint("{}{}{}", describe(*death, settings), death->output.empty() ? "" : "\n", death->output));
   }
-  if (!result.reply.error.empty()) throw SetupError(result.reply.error);
+  result.reply.require();
   return result.reply;
 }
 
@@ -66,12 +67,14 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
   const std::string libraryPath = valueOf({}, "LD_LIBRARY_PATH");
   for (const DriverChoice& driver : drivers) {
     try {
-      const WorkerOptions workerOptions{variablesFor(driver, options.layerPath, options.layer), options.timeout,
-                                        options.keepCore, options.inProcess, driver.launcher};
+      WorkerOptions workerOptions{variablesFor(driver, options.layerPath, options.layer), options.timeout,
+                                  options.keepCore, options.inProcess, driver.launcher};
       std::atomic<bool> cancel = false;
       Workers workers(workerOptions, &cancel);
       Settings settings{.layer = options.layer, .memoryBudget = options.memoryBudget, .inProcess = options.inProcess};
+      const Stopwatch listing;
       const std::vector<DeviceInfo> devices = ask(workers.valid, Job::Kind::ListDevices, settings).devices;
+      const double secondsToList = listing.seconds();
       for (const DeviceInfo& info : devices) {
         if (!isWanted(info, options.device)) {
           passedOver.push_back(sprint("{} ({})", info.index, info.name));
@@ -81,9 +84,10 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
         cancel = false;
         settings.device = info.index;
         try {
-          Target target{
-              driver,  info,   settings,           ask(workers.valid, Job::Kind::Start, settings).capabilities,
-              workers, cancel, devices.size() == 1};
+          const Stopwatch starting;
+          const Capabilities capabilities = ask(workers.valid, Job::Kind::Start, settings).capabilities;
+          workerOptions.secondsToStart = secondsToList + starting.seconds();
+          Target target{driver, info, settings, capabilities, workers, cancel, devices.size() == 1};
           visit(target);
         } catch (const SetupError& error) {
           untestable.push_back({driver, sprint("{}: {}", info.name, error.what())});

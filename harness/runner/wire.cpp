@@ -31,7 +31,7 @@ struct Raw {
       archive(cereal::binary_data(reinterpret_cast<char*>(&value), sizeof value));
     } else {
       static_assert(std::has_unique_object_representations_v<typename T::value_type>);
-      uint64_t size = value.size();
+      size_t size = value.size();
       archive(size);
       value.resize(size);
       if (size > 0)
@@ -103,7 +103,7 @@ void serialize(Archive&, Close&) {}
 }  // namespace op
 
 FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
-       v.note, v.output, v.backtrace, v.program, v.unsteady, v.heap, v.aftermath, v.derived)
+       v.note, v.output, v.backtrace, v.program, v.unsteady, v.heap, v.aftermath, v.derived, v.madeFor)
 FIELDS(Note, v.kind, v.text, v.key, v.layout, v.where)
 FIELDS(Account, v.layouts, v.bare, v.notes)
 FIELDS(Survivor, v.call, v.rule, raw(v.traits))
@@ -115,8 +115,8 @@ FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAl
 FIELDS(Task, v.c, v.rules, v.crashes)
 FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace, v.strict)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
-       v.deviceId, v.driverId)
-FIELDS(Reply, v.error, v.noShaders, v.devices, v.capabilities, v.broken)
+       v.deviceId, v.driverId, v.isGpu)
+FIELDS(Reply, v.error, v.unavailable, v.noShaders, v.devices, v.capabilities, v.broken)
 
 // Nearly all reasons are empty, and there is a result for every rule of every case.
 template <typename Archive>

@@ -1,7 +1,8 @@
 #include "runner/worker.hpp"
 
+#include <algorithm>
 #include <atomic>
-#include <cstddef>
+#include <cmath>
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
@@ -18,6 +19,20 @@
 #include "runner/wire.hpp"
 
 namespace descry {
+namespace {
+
+// Some drivers slow down with each object that a process has ever had, and a long history is slow to bisect. A worker
+// that is slow to start must last longer to be worth it.
+bool isWorn(const Process& process, const WorkerOptions& options, const Settings& settings) {
+  constexpr double kUsualCalls = 500'000;
+  constexpr double kUsualStart = 0.1;
+  const double stretch = std::pow(std::max(1.0, options.secondsToStart / kUsualStart), 2);
+  // What a layer or driver caches over many jobs must not be taken for one call's appetite.
+  return static_cast<double>(process.calls()) > kUsualCalls * stretch ||
+         process.residentBytes() > settings.memoryBudget / 2;
+}
+
+}  // namespace
 
 struct Worker::Local final : Monitor {
   explicit Local(const Settings& settings) : session(settings, *this) {}
@@ -75,11 +90,7 @@ JobResult Worker::run(const Job& job, Company company) {
 }
 
 JobResult Worker::runInChild(const Job& job) {
-  // A few thousand cases. Some drivers slow down with each object that a process has ever had.
-  constexpr size_t kMaxHistoryBytes = size_t{512} << 10;
-  // What a layer or driver caches over many jobs must not be taken for one call's appetite.
-  if (process_ && (history_.bytes() > kMaxHistoryBytes || process_->residentBytes() > job.settings.memoryBudget / 2))
-    retire();
+  if (process_ && isWorn(*process_, options_, job.settings)) retire();
   if (!process_) {
     process_ = std::make_unique<Process>(options_);
     history_ = {};

@@ -10,16 +10,18 @@
 #include "base/spool.hpp"
 #include "runner/environment.hpp"
 #include "runner/job.hpp"
+#include "runner/machine.hpp"
 #include "runner/traffic.hpp"
 
 namespace descry {
 
 struct WorkerOptions {
   Variables variables;
-  double timeout = 10;  // Seconds for one call.
+  double timeout = kUsualTimeout;  // Seconds for one call.
   bool keepCore = false;
   bool inProcess = false;
   std::string launcher;
+  double secondsToStart = 0;                                       // With its device.
   std::shared_ptr<Traffic> traffic = std::make_shared<Traffic>();  // Of all workers with these options.
 };
 

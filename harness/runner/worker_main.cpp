@@ -1,4 +1,5 @@
 // The inside of a worker process.
+#include <malloc.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -49,6 +50,7 @@ class StatusMonitor final : public GuardingMonitor {
       lastCall_ = call;
     }
     status_.insideCall = true;
+    ++status_.calls;
     beat();
     status_.underTest.store(guard(call), std::memory_order_relaxed);
   }
@@ -100,6 +102,9 @@ void serveIfWorker(int argc, char** argv) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   ownStatus().process = getpid();
   prepareForCrashes(ownStatus(), argc > 2 && argv[2] == kKeepCoreArgument);
+  // Giving freed memory back to the kernel, only to fault it in again, would take a tenth of a run.
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
   std::setvbuf(stdout, nullptr, _IONBF, 0);
   StatusMonitor monitor;
   std::optional<Session> session;

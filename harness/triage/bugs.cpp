@@ -1,15 +1,13 @@
 #include "triage/bugs.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <iterator>
 #include <map>
-#include <set>
+#include <mutex>
 #include <string>
-#include <thread>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -19,6 +17,7 @@
 #include "case/case_writer.hpp"
 #include "program/calls.hpp"
 #include "rules/signature.hpp"
+#include "runner/parallel.hpp"
 #include "triage/symbols.hpp"
 #include "triage/trigger.hpp"
 
@@ -31,22 +30,28 @@ constexpr uint64_t kLeastShareOfANarrowing = 8;
 
 // `work` gets a lab, or null when there is none or the experiment could not be made.
 void inLabs(const Evidence& evidence, unsigned threads, size_t count, const std::function<void(size_t, Lab*)>& work) {
-  std::atomic<size_t> next = 0;
-  const auto serve = [&] {
-    Lab lab(evidence.target, evidence.expectations, evidence.lessons);
-    for (size_t i = 0; (i = next++) < count;) {
-      try {
-        work(i, threads > 0 ? &lab : nullptr);
-      } catch (const Cancelled&) {
-        work(i, nullptr);
-      } catch (const SetupError&) {
-        work(i, nullptr);
+  std::vector<uint8_t> done(count);
+  try {
+    inParallel(threads > 0 ? count : 0, threads, [&](const NextItem& next) {
+      Lab lab(evidence.target, evidence.expectations, evidence.lessons);
+      for (size_t i = 0; next(i); done[i] = 1) {
+        try {
+          work(i, &lab);
+        } catch (const Cancelled&) {
+          work(i, nullptr);
+        } catch (const DeviceUnavailable&) {
+          throw;
+        } catch (const SetupError&) {
+          work(i, nullptr);
+        }
       }
-    }
-  };
-  std::vector<std::jthread> others;
-  for (size_t i = 1; i < std::min<size_t>(threads, count); ++i) others.emplace_back(serve);
-  serve();
+    });
+  } catch (const DeviceUnavailable&) {
+    // The findings stand as they are.
+    threads = 0;
+  }
+  for (size_t i = 0; threads == 0 && i < count; ++i)
+    if (done[i] == 0) work(i, nullptr);
 }
 
 // What the strands share, and one of the things that set each apart.
@@ -198,7 +203,7 @@ std::vector<Cause> causesOf(const Evidence& evidence, const std::vector<std::vec
   return causes;
 }
 
-std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads) {
+std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads, const ProgressReport& progress) {
   std::map<std::string, std::vector<uint32_t>> byKind;
   for (uint32_t i = 0; i < evidence.sightings.size(); ++i) {
     const Sighting& sighting = evidence.sightings[i];
@@ -210,14 +215,24 @@ std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads) {
   }
   const std::vector<std::pair<std::string, std::vector<uint32_t>>> kinds(byKind.begin(), byKind.end());
   std::vector<std::vector<Strand>> ofKinds(kinds.size());
-  inLabs(evidence, threads, kinds.size(),
-         [&](size_t i, Lab* lab) { ofKinds[i] = unravel(evidence, kinds[i].second, lab); });
+  std::mutex mutex;
+  size_t steps = 0;
+  // There are about as many bugs to confirm as kinds to unravel.
+  const auto step = [&] {
+    const std::lock_guard lock(mutex);
+    progress(std::min(++steps, 2 * kinds.size()), 2 * kinds.size());
+  };
+  inLabs(evidence, threads, kinds.size(), [&](size_t i, Lab* lab) {
+    ofKinds[i] = unravel(evidence, kinds[i].second, lab);
+    step();
+  });
   std::vector<Strand> strands;
   for (std::vector<Strand>& some : ofKinds) std::ranges::move(some, std::back_inserter(strands));
 
   std::vector<std::vector<Strand>> bugs = braid(std::move(strands), evidence.target.capabilities);
   inLabs(evidence, threads, bugs.size(), [&](size_t i, Lab* lab) {
     if (lab) confirm(bugs[i][0], *lab);
+    step();
   });
   std::vector<Cause> causes = causesOf(evidence, bugs);
   for (Cause& cause : causes) cause.bug.frames = describeFrames(cause.example);

@@ -59,8 +59,7 @@ uint32_t Lab::timesShown(const Case& c, const Finding& finding, uint32_t tries) 
     const Target target = targetFor(finding, layer);
     uint32_t times = 0;
     for (uint32_t i = 0; i < tries; ++i) {
-      target.workers.valid.retire();
-      target.workers.invalid.retire();
+      target.workers.retire();
       times += findAgain(target, c, finding) ? 1 : 0;
     }
     return times;

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <atomic>
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,6 +13,8 @@
 #include "reduce/reduce.hpp"
 
 namespace descry {
+
+using ProgressReport = std::function<void(size_t done, size_t total)>;
 
 // Calls that a run has learned to leave out.
 struct Lesson {

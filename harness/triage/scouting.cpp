@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <set>
@@ -57,10 +58,11 @@ class Scout {
         expectations_(expectations),
         lab_(target, expectations, result_.lessons) {}
 
-  Scouted run(const std::vector<Case>& sample) {
+  Scouted run(const std::vector<Case>& sample, const ProgressReport& progress) {
     Workers workers(target_.workers.valid.options(), &target_.cancel);
     uint32_t strayLosses = 0;
-    for (const Case& c : sample) {
+    for (size_t done = 0; const Case& c : sample) {
+      progress(done++, sample.size());
       Settings settings = target_.settings;
       settings.layerRulesAlone = std::exchange(settings.layer, false);
       settings.notesSurvivors = true;
@@ -197,12 +199,16 @@ std::vector<Case> sampleOf(const std::vector<Block>& blocks) {
     if (std::optional<Case> c = caseAt(*all[i].matrix, all[i].combination); c && c->invalid.empty())
       sample.push_back(std::move(*c));
   }
+  // Each other profile would cost a device.
+  const auto isUsual = [](const Case& c) { return c.profile == Profile{}; };
+  if (static_cast<size_t>(std::ranges::count_if(sample, isUsual)) > sample.size() / 2)
+    std::erase_if(sample, std::not_fn(isUsual));
   return sample;
 }
 
 Scouted scout(const Target& target, const std::vector<Case>& sample, const RuleSet& rules,
-              const Expectations& expectations) {
-  return Scout(target, rules, expectations).run(sample);
+              const Expectations& expectations, const ProgressReport& progress) {
+  return Scout(target, rules, expectations).run(sample, progress);
 }
 
 }  // namespace descry

@@ -23,6 +23,6 @@ std::vector<Case> sampleOf(const std::vector<Block>& blocks);
 
 // Throws SetupError and Cancelled.
 Scouted scout(const Target& target, const std::vector<Case>& sample, const RuleSet& rules,
-              const Expectations& expectations);
+              const Expectations& expectations, const ProgressReport& progress);
 
 }  // namespace descry

@@ -65,6 +65,25 @@ bool haveOneOddity(const Strand& lead, const Strand& other) {
          includes(other.common, distinctive(lead.common) & ~typeTraits());
 }
 
+// Types that share a limit break it at the same count.
+bool differOnlyInType(const Case& a, const Case& b) {
+  const auto untyped = [](Case c) {
+    for (Layout& layout : c.layouts)
+      for (Binding& binding : layout.bindings) binding.type = Type::Sampler;
+    return describe(c);
+  };
+  const auto isArray = [](const Layout& layout) { return layout.largestCount() > 4; };
+  return std::ranges::any_of(a.layouts, isArray) && untyped(a) == untyped(b);
+}
+
+// A layer that objects to the plainest form of a call has much to say of the others.
+bool objectsToEveryCall(const Strand& lead, const Strand& other) {
+  const Finding& first = lead.reduction.finding;
+  const Finding& second = other.reduction.finding;
+  return allRules()[first.rule].id == kSilentOnValid && first.rule == second.rule && first.call == second.call &&
+         distinctive(lead.common).none() && oddities(other.common).none();
+}
+
 // Whether what cures `lead` cures `other` too.
 bool isOneBug(const Strand& lead, const Strand& other) {
   const Finding& first = lead.reduction.finding;
@@ -72,6 +91,7 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   if (first.blame != second.blame || died(first) != died(second)) return false;
   if (died(first)) return placeOf(first) == placeOf(second) || haveOneBadSet(lead, other) || haveOneOddity(lead, other);
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
+  if (objectsToEveryCall(lead, other)) return true;
   const TraitSet core = distinctive(lead.common);
   // What only shows far above the counts that the lead needs has a cause of its own.
   const size_t large = *findTrait("large_count");
@@ -80,7 +100,8 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   if (areAkin(first, second) && first.level <= second.level && core.any() && includes(other.common, core) &&
       alikeInSize)
     return true;
-  if (signatureOf(first) == signatureOf(second) && describe(lead.reduction.c) == describe(other.reduction.c))
+  if (signatureOf(first) == signatureOf(second) && (describe(lead.reduction.c) == describe(other.reduction.c) ||
+                                                    differOnlyInType(lead.reduction.c, other.reduction.c)))
     return true;
   if (const TraitSet odd = oddities(lead.common); odd.any()) return includes(oddities(other.common), odd);
   // Other rules make the calls that steps spell out, and have no trait to say so.

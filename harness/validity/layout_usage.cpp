@@ -50,7 +50,7 @@ uint64_t elementCount(const Layout& layout) {
 }
 
 bool listIsPassed(const Binding& b, const Layout& layout) {
-  return &b - layout.bindings.data() < layout.listsLength().value_or(0);
+  return std::cmp_less(&b - layout.bindings.data(), layout.listsLength().value_or(0));
 }
 
 bool dropsStrayList(const Layout& layout) {

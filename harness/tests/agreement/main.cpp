@@ -37,7 +37,7 @@ struct Family {
 
 std::vector<Family> familiesOf(Target& target) {
   tryShaders(target, target.settings);
-  const bool takesCommands = target.settings.noShaders.empty() || target.settings.dropsCommands;
+  const bool takesCommands = target.settings.takesCommands();
   std::vector<Family> families;
   forEachCase(builtInCatalog(), [&](const Table& table, Case c) {
     if (!table.name.starts_with("usage_") || (table.name == "usage_use" && !takesCommands)) return;

@@ -45,6 +45,12 @@ class Loss(OverLavapipe):
         self.assertEqual((device["groups"], tally(device, "allocate.capacity")["checked"]), ([], 3))
         self.assertIn("nobody is blamed", "".join(device["notices"]))
 
+    def test_a_loss_costs_the_other_workers_nothing(self):
+        self.cases = self.write("many.toml", "".join(READ.replace('"read"', f'"read{i}"') for i in range(4)))
+        device = self.read_back("-j2", personality="loses_device_once", status=0)
+        self.assertEqual((device["groups"], tally(device, "allocate.capacity")["checked"]), ([], 12))
+        self.assertIn("nobody is blamed", "".join(device["notices"]))
+
     def test_a_device_that_cannot_be_had_again_stops_the_run(self):
         device = self.read_back(fault="device_gone_after_loss", status=3)
         self.assertRegex(device["stopped_because"], f"after {LOST} in vkQueueWaitIdle.*could not be created")

@@ -71,10 +71,19 @@ class Stored(Test):
         (failed,) = root.findall(".//testcase[failure]")
         self.assertEqual((failed.get("classname"), failed.get("name")), ("descry_reference_device.cases", "max.written"))
         self.assertTrue(failed[0].get("message").startswith(HOSTILE))
-        self.assertEqual([int(root.get(key)) for key in ["tests", "failures", "skipped"]],
+        # Jenkins's xUnit plugin refuses a file with any other.
+        self.assertLessEqual(set(root.attrib), {"name", "time", "tests", "failures", "errors"})
+        self.assertEqual([int(root[0].get(key)) for key in ["tests", "failures", "skipped"]],
                          [len(root.findall(f".//{tag}")) for tag in ["testcase", "failure", "skipped"]])
         rows = [line.split(",") for line in (self.folder / "r.csv").read_text().splitlines()]
         self.assertEqual([(name[:3], status, float(seconds) > 0) for name, status, seconds in rows], [("'=<", "Fail", True), ("goo", "Pass", True)])
+
+    def test_a_stale_entry_is_spelled_as_the_chosen_deqp_runner_does(self):
+        known = self.write("k.toml", "[driver]\n[[expect]]\nrule = 'max.written'\noutcome = 'wrong_answer'\nreason = 'Gone.'\n")
+        self.run_json(*reference(), "--rule=max.written", "--expectations", known, status=1)
+        for arguments, status in [([], "UnexpectedPass"), (["--deqp-runner=0.23"], "UnexpectedImprovement(Pass)")]:
+            self.assertIn(f",{status},0\n", self.descry("report", "results.json", "--csv=-", *arguments).stdout)
+        self.descry("report", "results.json", "--csv=-", "--deqp-runner=1", status=2)
 
 
 class Limits(Test):

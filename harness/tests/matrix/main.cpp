@@ -8,7 +8,6 @@
 // --fuzz runs a campaign in place of the tables, and takes in the faults that only the fuzzer is meant to find.
 #include <algorithm>
 #include <atomic>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
@@ -22,6 +21,7 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/stopwatch.hpp"
 #include "base/text.hpp"
 #include "catalog.hpp"
 #include "matrix.hpp"
@@ -72,8 +72,9 @@ Arguments readArguments(int argc, char** argv) {
 std::vector<Trial> listTrials(const Arguments& arguments) {
   std::vector<Trial> trials;
   for (const auto& personality : reference::personalities())
-    trials.push_back({.name = std::string(personality.name),
-                      .environment = {sprint("{}={}", reference::kPersonalityVariable, personality.name)}});
+    if (!personality.isAboutWorkers())
+      trials.push_back({.name = std::string(personality.name),
+                        .environment = {sprint("{}={}", reference::kPersonalityVariable, personality.name)}});
   for (const std::string_view name : reference::kWrapperPersonalities) {
     trials.push_back({.name = std::string(name), .environment = arguments.wrapped, .wrapped = true});
     trials.back().environment.push_back(sprint("{}={}", reference::kPersonalityVariable, name));
@@ -156,7 +157,7 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     if (!arguments.brief) runOnce(trial, options, {}, groupsWithoutFault(options));
     return;
   }
-  if (arguments.brief) options.selection.shard = {hashOf(trial.name) % 16 + 1, 16};
+  if (arguments.brief) options.selection.shard = {static_cast<size_t>(hashOf(trial.name) % 16) + 1, 16};
   runOnce(trial, options);
 }
 
@@ -170,9 +171,9 @@ int runMatrix(int argc, char** argv) {
     for (unsigned i = 0; i < thisMachine().cores; ++i) {
       threads.emplace_back([&] {
         for (size_t index = 0; (index = next++) < trials.size();) {
-          const auto start = std::chrono::steady_clock::now();
+          const Stopwatch stopwatch;
           runTrial(trials[index], arguments);
-          trials[index].seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+          trials[index].seconds = stopwatch.seconds();
           std::fprintf(stderr, "%zu/%zu %s\n", index + 1, trials.size(), trials[index].name.c_str());
         }
       });

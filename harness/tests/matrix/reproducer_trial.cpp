@@ -46,6 +46,7 @@ std::string problemWith(const std::filesystem::path& source, const Trial& trial,
   if (finding.level == Level::Warn || trial.wrapped) return {};
   constexpr uint64_t kShare = 8;
   for (const auto& personality : reference::personalities()) {
+    if (personality.isAboutWorkers()) continue;
     if (!everyPersonality && (hashOf(trial.name + std::string(personality.name)) >> 20) % kShare != 0) continue;
     variables[reference::kPersonalityVariable] = personality.name;
     if (const ChildResult ran = runChild({program, "0"}, variables, kSeconds); !ran.succeeded() && !declinesByName(ran))

@@ -20,6 +20,7 @@ function(descry_add_icd target manifest)
 endfunction()
 
 descry_add_icd(descry-reference-driver driver
+  driver/admission.cpp
   driver/allocate.cpp
   driver/bindings.cpp
   driver/capacity.cpp

@@ -10,6 +10,12 @@ namespace {
 
 constexpr uint64_t mebibytes(uint64_t count) { return count << 20; }
 
+TEST(Machine, AGpuGetsFewWorkers) {
+  const Machine server{.cores = 16, .memory = mebibytes(64000), .testsGpu = true};
+  EXPECT_EQ(server.notice(server.jobs(), server.memoryBudget(), server.timeout()),
+            "to fit this machine's GPU, memory and speed, the run used --jobs 4");
+}
+
 TEST(Machine, ADesktopGetsTheUsualValuesAndNoNotice) {
   const Machine desktop{.cores = 8, .memory = mebibytes(15900), .slowness = 2};
   EXPECT_EQ(desktop.jobs(), 8U);

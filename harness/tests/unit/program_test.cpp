@@ -107,9 +107,9 @@ KnownCrash anyCrash() {
 bool same(const Finding& a, const Finding& b) {
   const auto tied = [](const Finding& f) {
     const auto& [rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output, backtrace,
-                 program, unsteady, heap, aftermath, derived] = f;
+                 program, unsteady, heap, aftermath, derived, madeFor] = f;
     return std::tie(rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output,
-                    backtrace, program, unsteady, heap, aftermath, derived);
+                    backtrace, program, unsteady, heap, aftermath, derived, madeFor);
   };
   return tied(a) == tied(b);
 }
@@ -201,13 +201,15 @@ TEST(Wire, AReplyAndATraceComeBackWhole) {
               derived == traced.derived);
 
     Reply reply{anyText(),
+                anyFlag(),
                 anyText(),
                 {{.name = anyText(), .driverId = below(99)}},
                 richestDevice(traced.subject.profile),
                 anyFlag()};
     reply.capabilities.offer.sources = below(999);
-    const auto [error, noShaders, devices, capabilities, broken] = fromBytes<Reply>(toBytes(reply));
-    RC_ASSERT(error == reply.error && noShaders == reply.noShaders && broken == reply.broken);
+    const auto [error, unavailable, noShaders, devices, capabilities, broken] = fromBytes<Reply>(toBytes(reply));
+    RC_ASSERT(error == reply.error && unavailable == reply.unavailable && noShaders == reply.noShaders &&
+              broken == reply.broken);
     RC_ASSERT(devices.at(0).name == reply.devices[0].name && devices[0].driverId == reply.devices[0].driverId);
     RC_ASSERT(capabilities.features == reply.capabilities.features &&
               capabilities.limits.values == reply.capabilities.limits.values &&

@@ -129,6 +129,8 @@ constexpr Personality kPersonalities[] = {
      .measure = Measure::Slots,
      .budget = 2048,
      .disputed = true},
+    {.name = "slow_start", .description = "Takes half a second to create a device", .millisecondsToStart = 500},
+    {.name = "few_processes", .description = "Has room for the devices of three processes", .mostProcesses = 3},
 };
 
 }  // namespace

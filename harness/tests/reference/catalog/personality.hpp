@@ -112,7 +112,11 @@ struct Personality {
   bool fragments = false;
   // Refuses huge binding numbers and too many dynamic buffers, which earns warnings but no failure.
   bool disputed = false;
+  uint32_t millisecondsToStart = 0;  // for each device
+  uint32_t mostProcesses = 0;        // that have devices at one time, unless it is 0
 
+  // It answers like the first personality, so the matrix has no use for it.
+  constexpr bool isAboutWorkers() const { return millisecondsToStart != 0 || mostProcesses != 0; }
   // True if any one of the capabilities is offered.
   constexpr bool offers(uint32_t anyOf) const { return (capabilities & anyOf) != 0; }
 };

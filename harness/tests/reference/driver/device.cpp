@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 
+#include "admission.hpp"
 #include "chain.hpp"
 #include "formats.hpp"
 
@@ -34,6 +35,7 @@ VkResult createDevice(VkPhysicalDevice physicalDevice, const VkDeviceCreateInfo*
   }
   const std::optional<EnabledFeatures> features = enableFeatures(*parent.personality, *pCreateInfo);
   if (!features) return VK_ERROR_FEATURE_NOT_PRESENT;
+  if (const VkResult refusal = admitDevice(*parent.personality); refusal != VK_SUCCESS) return refusal;
 
   const HostMemory memory = parent.memory.overriddenBy(pAllocator);
   auto* device =

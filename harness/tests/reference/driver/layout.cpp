@@ -27,7 +27,7 @@ bool exceedsStageLimit(const Limits& limits, VkDescriptorSetLayoutCreateFlags fl
 // Creation takes any valid layout, so only a frugal personality or a fault makes this fail.
 VkResult checkCreatable(const Device& device, VkDescriptorSetLayoutCreateFlags flags, Bindings bindings) {
   if (device.personality->mustBeAsked && exceedsStageLimit(device.personality->limits, flags, bindings) &&
-      !device.approved[hashOf(bindings) % device.approved.size()])
+      !device.approved[static_cast<size_t>(hashOf(bindings) % device.approved.size())])
     failAssertion("the layout was found supported");
   if (device.has(Fault::creation_crashes_on_empty) && bindings.empty()) crash();
   if (device.has(Fault::creation_overruns_dynamic_mask) && countOf(bindings, kDynamicTypes) > 64) crash();

@@ -2,6 +2,7 @@
 #include "support.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
@@ -104,7 +105,8 @@ void answer(const Device& device, const VkDescriptorSetLayoutCreateInfo& info, C
       showsDeepFault(device, Fault::deep_unsorted_host_only_max, bindings))
     fit.maxVariableCount = 0;
   if (refusesOutright(device, info, bindings)) fit.fits = false;
-  if (fit.fits && device.personality->mustBeAsked) device.approved[hashOf(bindings) % device.approved.size()] = true;
+  if (fit.fits && device.personality->mustBeAsked)
+    device.approved[static_cast<size_t>(hashOf(bindings) % device.approved.size())] = true;
 
   writeSupported(device, info.flags, fit.fits, support.supported);
   if (count) writeMax(device, bindings, fit, count->maxVariableDescriptorCount);

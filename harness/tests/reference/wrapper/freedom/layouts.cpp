@@ -1,5 +1,6 @@
 // Where each binding lies, for the application and for the real driver.
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <string_view>
@@ -61,8 +62,8 @@ Binding describe(const Device& device, const VkDescriptorSetLayoutCreateInfo& in
   if ((info.flags & kEmbedded) && binding.count > 0) {
     const VkDescriptorGetInfoEXT sampler{
         VK_STRUCTURE_TYPE_DESCRIPTOR_GET_INFO_EXT, nullptr, binding.type, {source.pImmutableSamplers}};
-    binding.embedded.resize(binding.realStride);
-    REAL_COMMAND(device, vkGetDescriptorEXT)(device.handle, &sampler, binding.realStride, binding.embedded.data());
+    binding.embedded.resize(static_cast<size_t>(binding.realStride));
+    REAL_COMMAND(device, vkGetDescriptorEXT)(device.handle, &sampler, binding.embedded.size(), binding.embedded.data());
   }
   return binding;
 }

@@ -39,14 +39,15 @@ void vkGetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* pInfo, si
   const uint64_t size = device.sizeOf(device.reported, pInfo->type), realSize = device.sizeOf(device.real, pInfo->type);
   const uint64_t planes = pInfo->type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER ? dataSize / size : 1;
   require(planes > 0 && dataSize == planes * size, "dataSize is not the size of the descriptor");
-  Bytes real(planes * realSize);
+  Bytes real(static_cast<size_t>(planes * realSize));
   next_vkGetDescriptorEXT(handle, pInfo, real.size(), real.data());
   for (uint64_t plane = 0; plane < planes; ++plane) {
     const std::byte* part = real.data() + plane * realSize;
     const auto [entry, added] = device.tokens.try_emplace({pInfo->type, Bytes(part, part + realSize)},
                                                           static_cast<uint32_t>(device.tokens.size()));
     if (added) device.descriptors.push_back(&entry->first);
-    std::memcpy(static_cast<std::byte*>(pDescriptor) + plane * size, tokenFor(entry->second).data(), size);
+    std::memcpy(static_cast<std::byte*>(pDescriptor) + plane * size, tokenFor(entry->second).data(),
+                static_cast<size_t>(size));
   }
 }
 
@@ -71,12 +72,13 @@ const Bytes* realDescriptor(const Device& device, const Placement& set, const Bi
   const uint64_t headAt = set.offset + binding.offset + element * head;
   const uint64_t tailAt = split ? set.offset + binding.offset + binding.count * head + element * tail : headAt;
   Token found;
-  std::memcpy(found.data(), onHost(set.buffer.address + headAt), head);
-  std::memcpy(found.data() + head / 4, onHost(set.buffer.address + tailAt), tail);
+  std::memcpy(found.data(), onHost(set.buffer.address + headAt), static_cast<size_t>(head));
+  std::memcpy(found.data() + head / 4, onHost(set.buffer.address + tailAt), static_cast<size_t>(tail));
   if (found[0] != kMagic || found[1] >= device.descriptors.size()) return nullptr;
   const auto& [type, real] = *device.descriptors[found[1]];
   if (std::ranges::count(binding.holds, type) == 0) return nullptr;
-  if (std::memcmp(found.data(), tokenFor(found[1]).data(), device.sizeOf(p, type)) != 0) return nullptr;
+  if (std::memcmp(found.data(), tokenFor(found[1]).data(), static_cast<size_t>(device.sizeOf(p, type))) != 0)
+    return nullptr;
   const bool sampler = type == VK_DESCRIPTOR_TYPE_SAMPLER;
   const bool samples = sampler || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
   const bool samplerFar = samples && tailAt >= p.maxSamplerDescriptorBufferRange;
@@ -112,7 +114,7 @@ void translate(Device& device, const std::vector<Placement>& placements) {
       if (set.layout->embedded) {
         write(0, binding.embedded);
       } else if (binding.isInline()) {
-        write(0, {onHost(set.buffer.address + set.offset + binding.offset), count});
+        write(0, {onHost(set.buffer.address + set.offset + binding.offset), static_cast<size_t>(count)});
       } else {
         for (uint64_t element = 0; element < count; ++element)
           if (const Bytes* real = realDescriptor(device, set, binding, element)) write(element, *real);
