@@ -98,6 +98,12 @@ std::string labelOf(const DriverChoice& driver) {
   return driver.manifest.empty() ? "the installed drivers" : fs::path(driver.manifest).stem().string();
 }
 
+Figure withMedian(Figure figure) {
+  std::ranges::sort(figure.rounds);
+  figure.value = (figure.rounds[(figure.rounds.size() - 1) / 2] + figure.rounds[figure.rounds.size() / 2]) / 2;
+  return figure;
+}
+
 // The nanoseconds of each inner loop whose name matches.
 std::map<std::string, double> timesOfLoops(const Setup& setup, const DriverChoice& driver, std::string_view filter) {
   const std::string file = (setup.scratch / "inner.json").string();
@@ -130,11 +136,7 @@ void fullRunsOf(const Setup& setup, const DriverChoice& driver, Figures& figures
                              one / two.seconds, one / calls,   queries / floor(kBareLoop)};
     for (size_t i = 0; i < own.size(); ++i) own[i].rounds.push_back(values[i]);
   }
-  for (Figure& figure : own) {
-    std::ranges::sort(figure.rounds);
-    figure.value = (figure.rounds[(setup.rounds - 1) / 2] + figure.rounds[setup.rounds / 2]) / 2;
-    figures.push_back(std::move(figure));
-  }
+  for (Figure& figure : own) figures.push_back(withMedian(std::move(figure)));
 }
 
 void fullRuns(const Setup& setup, Figures& figures) {
@@ -249,6 +251,23 @@ void brokenDrivers(const Setup& setup, Figures& figures) {
   }
 }
 
+// The run is green, as a team's usually is. It is under the layer of the first driver, which may need its launcher.
+void slowStart(const Setup& setup, Figures& figures) {
+  const std::string known = (setup.scratch / "disputed.toml").string();
+  writeFile(
+      known,
+      "[driver]\n[[expect]]\nrule = '*'\noutcome = 'wrong_answer'\nsymptom = '*_disputed'\nreason = 'Allowed.'\n");
+  const auto run = [&](const std::string& personality) {
+    DriverChoice driver = setup.drivers[0];
+    driver.manifest = reference("").manifest;
+    driver.environment.push_back("DESCRY_REFERENCE_PERSONALITY=" + personality);
+    return descry("run", driver, {"-j2", "--expectations", known}).seconds;
+  };
+  Figure figure{"What half a second for each device adds to a run", 0, "s", AtMost, 15};
+  while (figure.rounds.size() < setup.rounds) figure.rounds.push_back(run("slow_start") - run("byte_budget"));
+  figures.push_back(withMedian(std::move(figure)));
+}
+
 void cleanBuild(const Setup& setup, Figures& figures) {
   const std::string folder = (setup.scratch / "build").string();
   const double configure = costOf({"cmake", "-S", DESCRY_SOURCE_FOLDER, "-B", folder, "--preset", "release",
@@ -260,7 +279,7 @@ void cleanBuild(const Setup& setup, Figures& figures) {
 
 constexpr Measure kMeasures[] = {{"tables", tables},        {"runs", fullRuns},   {"loops", innerLoops},
                                  {"case", oneCase},         {"fuzz", fuzzing},    {"scale", scaling},
-                                 {"broken", brokenDrivers}, {"build", cleanBuild}};
+                                 {"broken", brokenDrivers}, {"start", slowStart}, {"build", cleanBuild}};
 
 }  // namespace
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <exception>
 #include <map>
 #include <mutex>
@@ -28,6 +29,18 @@
 
 namespace descry {
 namespace {
+
+// Lists of blocks, each for one thread. With `together`, those with device profiles make two lists, so that each of
+// their devices is created by one worker: one list for the workers of valid cases, and one for those of invalid ones.
+std::vector<std::deque<size_t>> dealOut(const std::vector<Block>& blocks, bool together) {
+  std::vector<std::deque<size_t>> lists(2);
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    const auto has = [&](const char* key) { return blocks[i].matrix->entry()->find(key) != nullptr; };
+    (together && has("device") ? lists[has("invalid") ? 1 : 0] : lists.emplace_back()).push_back(i);
+  }
+  std::erase_if(lists, [](const std::deque<size_t>& list) { return list.empty(); });
+  return lists;
+}
 
 // Blocks run on several threads, but are tallied in order, so that no result depends on how many there are.
 class DeviceRun {
@@ -93,12 +106,13 @@ class DeviceRun {
 
   // Returns how many workers the device had no room for.
   unsigned runBlocks(unsigned jobs) {
+    std::vector<std::deque<size_t>> lists = dealOut(blocks_, assignment_.catalog.builtIn && jobs > 1);
     const std::thread::id first = std::this_thread::get_id();
-    const unsigned refused = inParallel(blocks_.size(), jobs, [&](const NextItem& next) {
+    const unsigned refused = inParallel(lists.size(), jobs, [&](const NextItem& next) {
       Workers own(target_.workers.valid.options(), &target_.cancel);
       Workers& workers = std::this_thread::get_id() == first ? target_.workers : own;
       try {
-        work(workers, next);
+        for (size_t list = 0; !target_.cancel && next(list);) work(workers, lists[list]);
       } catch (const DeviceUnavailable&) {
         workers.retire();
         throw;
@@ -139,7 +153,7 @@ class DeviceRun {
                        [&](size_t done, size_t total) { events_.progress("sampling", done, total); });
   }
 
-  void work(Workers& workers, const NextItem& next) {
+  void work(Workers& workers, std::deque<size_t>& indices) {
     Settings settings = target_.settings;
     const bool builtIn = assignment_.catalog.builtIn;
     std::vector<KnownCrash> learned;
@@ -149,7 +163,8 @@ class DeviceRun {
       const bool quick = death && costOf(*death) == 1 && death->symptom != kDeviceLost;
       (!builtIn && quick ? learned : settings.crashes).push_back(lesson.crash);
     }
-    for (size_t index = 0; !target_.cancel && next(index);) {
+    for (; !target_.cancel && !indices.empty(); indices.pop_front()) {
+      const size_t index = indices.front();
       const Stopwatch stopwatch;
       BlockResult result = builtIn ? runBlock(workers, settings, blocks_[index].cases(), rules_)
                                    : runOwnBlock(workers, settings, learned, blocks_[index], rules_);

@@ -108,10 +108,14 @@ std::vector<LimitUse> descriptorUsesOf(std::span<const Layout> setLayouts, bool 
   for (const Binding& b : all.bindings) inlineBytes += b.type == Type::InlineUniformBlock ? b.requested() : 0;
   add(Limit::maxInlineUniformTotalSize, inlineBytes);
   const TypeMask types = typesIn({&all, 1});
+  const bool anyAfterBind =
+      std::ranges::any_of(setLayouts, [](const Layout& l) { return l.has(kUpdateAfterBindPool); });
   for (const TypeLimit& limit : kTypeLimits) {
     if ((types & limit.types) == 0) continue;
-    // A device that cannot update a type after binding may report 0.
-    const Limit whole = device.limits[limit.updateAfterBind] == 0 ? limit.plain : limit.updateAfterBind;
+    // A device that cannot update a type after binding may report 0. Input attachments have no such feature, so for
+    // them it is the sets' flags that say whether the limit applies.
+    const bool applies = device.limits[limit.updateAfterBind] != 0 || (limit.types == kAttachments && anyAfterBind);
+    const Limit whole = applies ? limit.updateAfterBind : limit.plain;
     for (const auto& [name, layout] : {std::pair(limit.plain, &plain), std::pair(whole, &all)})
       add(name, peakOf(limit, *layout, exact ? 0 : device.limits[name], device));
   }

@@ -33,6 +33,10 @@ profile = { a = {}, b = { api = "1.0" }, c = { api = "1.1" }, d = { api = "1.2" 
         # Invalid cases, valid ones, and the sample.
         self.assertEqual(sorted(created.values(), reverse=True), [19, 9, 1])
 
+    def test_more_workers_only_add_devices_of_the_usual_profile(self):
+        _, created = self.run_counting(*QUERIES, "-j4")
+        self.assertLessEqual(sum(count - 1 for count in created.values()), 18 + 8)
+
     def test_workers_without_room_leave_their_cases_to_the_others(self):
         alone, _ = self.run_counting(*QUERIES, "-j1")
         crowded, _ = self.run_counting(*QUERIES, "-j8", personality="few_processes")

@@ -2,6 +2,7 @@
 #include <initializer_list>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "case/case_writer.hpp"
 #include "helpers.hpp"
@@ -48,6 +49,17 @@ TEST(Counting, GoesByStageAndByEveryListedType) {
       fit(R"({ type = "storage_buffer", count = 16 }, { type = "mutable", mutable = "sampled_image|storage_buffer" })")
           .withinTypeLimits);
   EXPECT_FALSE(fit(R"({ type = "mutable", mutable = "sampler" })").guaranteed());
+}
+
+TEST(Counting, TakesALimitOf0ForInputAttachmentsOnlyWithAnUpdateAfterBindSet) {
+  Capabilities device = smallDevice();
+  device.limits[Limit::maxPerStageDescriptorUpdateAfterBindInputAttachments] = 0;
+  device.limits[Limit::maxPerStageDescriptorUpdateAfterBindSamplers] = 0;
+  const Layout plain = layoutOf("{ type = 'input_attachment' }, { type = 'sampler' }");
+  const Layout afterBind{.flags = kUpdateAfterBindPool};
+  EXPECT_EQ(exceededLimit(std::vector{plain}, device), std::nullopt);
+  EXPECT_EQ(exceededLimit(std::vector{plain, afterBind}, device),
+            "maxPerStageDescriptorUpdateAfterBindInputAttachments");
 }
 
 TEST(PoolSizing, IsExact) {
