@@ -157,6 +157,8 @@ void Instance::create(uint32_t apiMinor, bool withLayer) {
   // With handle wrapping on, the driver would get a deep copy of each input and never see the suite's own pointers.
   std::vector<VkValidationFeatureDisableEXT> disabled = {VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_EXT,
                                                          VK_VALIDATION_FEATURE_DISABLE_SHADER_VALIDATION_CACHE_EXT};
+  // The only call that the suite makes from several threads is the query, which needs no synchronisation.
+  disabled.push_back(VK_VALIDATION_FEATURE_DISABLE_THREAD_SAFETY_EXT);
   // An older layer's object tracker steps through every descriptor of a query, which takes seconds at large counts, and
   // follows pImmutableSamplers on types that must ignore it. It makes none of the checks on layouts and pools.
   if (layerVersion_ < VK_MAKE_API_VERSION(0U, 1U, 3U, 281U))

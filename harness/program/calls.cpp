@@ -30,6 +30,7 @@ constexpr const char* kGetDescriptor = "vkGetDescriptorEXT";
 constexpr const char* kCreatePipelineLayout = "vkCreatePipelineLayout";
 constexpr const char* kDispatch = "vkCmdDispatch";
 constexpr const char* kDestroyLayout = "vkDestroyDescriptorSetLayout";
+constexpr const char* kDestroyDevice = "vkDestroyDevice";
 constexpr const char* kDestroyPool = "vkDestroyDescriptorPool";
 
 // By Verb, and then by Spelling.
@@ -66,6 +67,8 @@ const char* callOf(std::span<const Operation> earlier, const Operation& operatio
     return update->packing ? kUpdateWithTemplate : isInBuffer(earlier, *update) ? kGetDescriptor : kUpdate;
   if (const auto* destroy = operation.as<op::Destroy>())
     return earlier[destroy->object].as<op::CreatePool>() ? kDestroyPool : kDestroyLayout;
+  // A device of its own is opened only to be destroyed.
+  if (operation.as<op::Open>() && operation.host == Host::Isolated) return kDestroyDevice;
   // In the order of Operation::what.
   constexpr const char* kCalls[] = {
       "", "",    kCreateLayout,        "", kCreatePool, kAllocate, kFree, kReset, "", kDispatch, "", "",
@@ -99,8 +102,9 @@ std::vector<std::string> callsLeadingTo(const std::vector<std::string>& globs) {
   std::vector<std::string> calls;
   for (const std::string& glob : globs) {
     const size_t before = calls.size();
-    for (const char* call : {kQuery, kQueryKhr, kSize, kOffset, kCreateLayout, kCreatePool, kAllocate, kFree, kReset,
-                             kUpdate, kUpdateWithTemplate, kGetDescriptor, kCreatePipelineLayout, kDispatch})
+    for (const char* call :
+         {kQuery, kQueryKhr, kSize, kOffset, kCreateLayout, kCreatePool, kAllocate, kFree, kReset, kUpdate,
+          kUpdateWithTemplate, kGetDescriptor, kCreatePipelineLayout, kDispatch, kDestroyDevice})
       if (globMatches(glob, call)) calls.emplace_back(call);
     for (const auto& [other, call] : kOthers)
       if (globMatches(glob, other)) calls.emplace_back(call);

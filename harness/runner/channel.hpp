@@ -33,6 +33,7 @@ struct WorkerStatus {
   bool lost;                    // It has ended itself, since its device was lost.
   bool heap;                    // The guarded heap has ended it.
   bool invalid;                 // It has made a call that breaks valid usage.
+  bool lowOnGuards;             // Its heap will soon have to leave blocks unguarded.
   bool insideCall;
   bool large;
   bool slow;

@@ -95,6 +95,9 @@ Variables variablesFor(const DriverChoice& driver, const std::string& layer, boo
     const size_t equals = setting.find('=');
     variables[setting.substr(0, equals)] = setting.substr(equals + 1);
   }
+  // The layer frees and allocates small blocks by the thousand. The user's own settings come later, and so prevail.
+  const std::string tunables = valueOf(variables, "GLIBC_TUNABLES");
+  variables["GLIBC_TUNABLES"] = "glibc.malloc.tcache_count=1000" + (tunables.empty() ? "" : ":" + tunables);
   addSanitizerOptions(variables);
   if (!layer.empty()) variables["VK_LAYER_PATH"] = layerFolder(layer).string();
   if (withLayer) useThePinnedLayer(variables);

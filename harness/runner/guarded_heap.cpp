@@ -21,13 +21,14 @@
 namespace descry::heap {
 namespace {
 
-constexpr size_t kArenaBytes = size_t{1} << (sizeof(void*) == 8 ? 30 : 27);
+constexpr size_t kArenaBytes = size_t{1} << (sizeof(void*) == 8 ? 31 : 27);
 constexpr size_t kSmallestPage = 4096;
 constexpr size_t kGuardBytes = 65536;
 // Each takes two of the 65,530 mappings that a process may have.
-constexpr size_t kMostSlots = 8192;
-constexpr size_t kSizes = 11;           // A slot has 2^n pages.
-constexpr size_t kHeldBack = 16;        // Freed slots of each size that wait before they are used again.
+constexpr size_t kMostSlots = 16384;
+constexpr size_t kSizes = 11;     // A slot has 2^n pages.
+constexpr size_t kHeldBack = 16;  // Freed slots of each size that wait before they are used again.
+constexpr size_t kHeldBackStrictly = 1024;
 constexpr size_t kMargin = 32;          // Bytes before a block that must not change.
 constexpr size_t kWatchedBytes = 1024;  // Of a freed block, unless it is made inaccessible.
 constexpr char kMark = '\xfd';
@@ -114,7 +115,7 @@ void check(Slot& slot) {
 Slot* takeSlot(size_t order) {
   const size_t length = page << order;
   Queue& queue = freed[order];
-  if (queue.length <= (strictly ? kMostSlots / 8 : kHeldBack) >> order && slotCount < kMostSlots &&
+  if (queue.length <= (strictly ? kHeldBackStrictly : kHeldBack) >> order && slotCount < kMostSlots &&
       used + length + kGuardBytes <= kArenaBytes && mprotect(arena + used, length, PROT_READ | PROT_WRITE) == 0) {
     std::fill_n(&slotAtPage[used / page], length / page, static_cast<uint16_t>(slotCount));
     char* begin = arena + std::exchange(used, used + length + kGuardBytes);
@@ -171,6 +172,13 @@ void leave() {
 void checkFreed() {
   const std::lock_guard lock(mutex);
   for (Slot* slot : std::span(unchecked).first(std::exchange(uncheckedCount, 0))) check(*slot);
+}
+
+bool isHalfFull() {
+  const std::lock_guard lock(mutex);
+  size_t live = slotCount;
+  for (const Queue& queue : freed) live -= queue.length;
+  return live > std::min(kMostSlots, kArenaBytes / (page + kGuardBytes)) / 2;
 }
 
 bool guards(const void* address) {

@@ -23,6 +23,8 @@ void enter();
 void leave();
 // Looks for writes to the blocks that were freed since the last time.
 void checkFreed();
+// Of live blocks. Once it is full, further ones are not guarded.
+bool isHalfFull();
 // Whether an access to this address ran off a guarded block, or into a freed one.
 bool guards(const void* address);
 

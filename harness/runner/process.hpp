@@ -58,6 +58,7 @@ class Process {
 
   JobResult run(std::string_view job, const Settings& settings, const std::atomic<bool>* cancel);
   uint64_t residentBytes() const;
+  bool isLowOnGuards() const { return status_->lowOnGuards; }
   uint64_t calls() const { return status_->calls; }
 
  private:

@@ -72,9 +72,7 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
       std::atomic<bool> cancel = false;
       Workers workers(workerOptions, &cancel);
       Settings settings{.layer = options.layer, .memoryBudget = options.memoryBudget, .inProcess = options.inProcess};
-      const Stopwatch listing;
       const std::vector<DeviceInfo> devices = ask(workers.valid, Job::Kind::ListDevices, settings).devices;
-      const double secondsToList = listing.seconds();
       for (const DeviceInfo& info : devices) {
         if (!isWanted(info, options.device)) {
           passedOver.push_back(sprint("{} ({})", info.index, info.name));
@@ -86,7 +84,7 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
         try {
           const Stopwatch starting;
           const Capabilities capabilities = ask(workers.valid, Job::Kind::Start, settings).capabilities;
-          workerOptions.secondsToStart = secondsToList + starting.seconds();
+          workerOptions.secondsForADevice = starting.seconds();
           Target target{driver, info, settings, capabilities, workers, cancel, devices.size() == 1};
           visit(target);
         } catch (const SetupError& error) {

@@ -22,13 +22,13 @@ namespace descry {
 namespace {
 
 // Some drivers slow down with each object that a process has ever had, and a long history is slow to bisect. A worker
-// that is slow to start must last longer to be worth it.
+// whose devices are slow to create must last longer to be worth it.
 bool isWorn(const Process& process, const WorkerOptions& options, const Settings& settings) {
-  constexpr double kUsualCalls = 500'000;
-  constexpr double kUsualStart = 0.1;
-  const double stretch = std::pow(std::max(1.0, options.secondsToStart / kUsualStart), 2);
+  constexpr double kUsualCalls = 1'500'000;
+  constexpr double kUsualSeconds = 0.06;
+  const double stretch = std::pow(std::max(1.0, options.secondsForADevice / kUsualSeconds), 2);
   // What a layer or driver caches over many jobs must not be taken for one call's appetite.
-  return static_cast<double>(process.calls()) > kUsualCalls * stretch ||
+  return static_cast<double>(process.calls()) > kUsualCalls * stretch || process.isLowOnGuards() ||
          process.residentBytes() > settings.memoryBudget / 2;
 }
 

@@ -21,7 +21,7 @@ struct WorkerOptions {
   bool keepCore = false;
   bool inProcess = false;
   std::string launcher;
-  double secondsToStart = 0;                                       // With its device.
+  double secondsForADevice = 0;
   std::shared_ptr<Traffic> traffic = std::make_shared<Traffic>();  // Of all workers with these options.
 };
 

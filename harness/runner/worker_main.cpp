@@ -115,6 +115,7 @@ void serveIfWorker(int argc, char** argv) {
     if (!session) session.emplace(job.settings, monitor);
     monitor.beginJob(job);
     const Reply reply = perform(*session, job, [](CaseResult&& result) { sendMessage(kResultFile, toBytes(result)); });
+    ownStatus().lowOnGuards = heap::isHalfFull();
     if (!sendMessage(kResultFile, toBytes(reply)) || write(kSignalSocket, &signal, 1) != 1) break;
   }
   // An orderly exit lets an instrumented driver write its coverage.
