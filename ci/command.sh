@@ -14,13 +14,23 @@ build_and_run() {
   shift
   no_install=
   named="${VK_DRIVER_FILES:-${VK_ICD_FILENAMES:-}}"
+  staged=
   arguments=()
-  for argument in "$@"; do
+  while [ "$#" != 0 ]; do
+    argument="$1"
+    shift
     case "$argument" in
       --no-install) no_install=1 && continue ;;
+      --staged=*) staged="${argument#*=}" && continue ;;
+      --staged)
+        staged="${1:-}"
+        if [ -z "$staged" ]; then say "--staged needs the name of a driver, such as turnip." && exit 2; fi
+        shift
+        continue
+        ;;
       --driver | --driver=* | --profile | --profile=*) named=1 ;;
       -h | --help)
-        echo "Usage: ci/${0##*/} [--no-install] [arguments of '${command[*]}']"
+        echo "Usage: ci/${0##*/} [--no-install] [--staged NAME] [arguments of '${command[*]}']"
         if [ -x "$root/build/bin/${command[0]}" ]; then exec "$root/build/bin/${command[0]}" "${command[@]:1}" --help; fi
         exit 0
         ;;
@@ -30,7 +40,7 @@ build_and_run() {
 
   packages=("${build_packages[@]}" "${extra_packages[@]}")
   needs_drivers=
-  if [ -z "$named" ] && ! has_gpu; then
+  if [ -n "$staged" ] || { [ -z "$named" ] && ! has_gpu; }; then
     needs_drivers=1
     mapfile -t -O "${#packages[@]}" packages < <(current_driver_packages)
   fi
@@ -41,6 +51,7 @@ build_and_run() {
     say "Nothing was installed, built or run (--no-install)."
     exit 0
   fi
+  if [ -n "$staged" ]; then keep_only_driver "$staged"; fi
   if [ "${#not_found[@]}" != 0 ]; then say "Could not get: ${not_found[*]}"; fi
   make_driver_arguments
 

@@ -162,6 +162,21 @@ stage_newer() {
   fi
 }
 
+# keep_only_driver NAME: in $drivers, where "-current" may be left off.
+keep_only_driver() {
+  local driver
+  for driver in "${drivers[@]}"; do
+    case "${driver%%|*}" in
+      "$1" | "$1-current")
+        drivers=("$driver") not_found=()
+        return
+        ;;
+    esac
+  done
+  say "--staged $1: no such driver could be staged. There are: ${drivers[*]%%|*}"
+  exit 2
+}
+
 # Sets $driver_arguments to the arguments that choose $drivers.
 make_driver_arguments() {
   driver_arguments=()

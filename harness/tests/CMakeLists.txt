@@ -51,6 +51,8 @@ endforeach()
 # `ci/test --full` runs these again under the sanitizers, with a reference driver that is built the same way.
 set_tests_properties(cli/arguments cli/import cli/isolation cli/layer cli/reports PROPERTIES LABELS "cli;sanitize")
 set_tests_properties(cli/real_drivers cli/full_packages cli/long_drivers PROPERTIES PROCESSORS 2)
+# Its commands configure the build again.
+set_tests_properties(cli/full_manual PROPERTIES RUN_SERIAL ON)
 # It only waits, so it starts first.
 set_tests_properties(cli/full_queue PROPERTIES COST 1000)
 add_test(NAME reference/tables COMMAND descry run --driver "${PROJECT_BINARY_DIR}/reference/driver.json" --strict-layer
