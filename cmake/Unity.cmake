@@ -9,3 +9,8 @@ function(descry_compile_by_folder target)
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
   endforeach()
 endfunction()
+
+# For code in which a run spends next to no time. It compiles a quarter more quickly.
+function(descry_optimise_lightly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()

@@ -42,20 +42,26 @@ foreach(variant ${variants})
 endforeach()
 file(CONFIGURE OUTPUT shaders/all.h CONTENT "${includes}#define DESCRY_SHADERS(X)${rows}\n")
 
-# Each folder may include those before it, and none after.
 file(GLOB sources CONFIGURE_DEPENDS
-     base/*.cpp case/*.cpp program/*.cpp validity/*.cpp catalog/*.cpp import/*.cpp device/*.cpp rules/*.cpp
-     expectations/*.cpp results/*.cpp judge/*.cpp store/*.cpp report/*.cpp runner/*.cpp reduce/*.cpp repro/*.cpp
-     triage/*.cpp limits/*.cpp run/*.cpp baseline/*.cpp)
+     base/*.cpp case/*.cpp program/*.cpp validity/*.cpp catalog/*.cpp import/*.cpp device/*.cpp rules/*.cpp runner/*.cpp)
 add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
-target_include_directories(descry-core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
-target_link_libraries(descry-core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
-                      PRIVATE nlohmann_json::nlohmann_json cereal::cereal ZLIB::ZLIB)
+# No worker runs these.
+file(GLOB sources CONFIGURE_DEPENDS
+     expectations/*.cpp results/*.cpp judge/*.cpp store/*.cpp report/*.cpp reduce/*.cpp repro/*.cpp triage/*.cpp
+     limits/*.cpp run/*.cpp baseline/*.cpp)
+add_library(descry-reporting OBJECT ${sources})
+descry_optimise_lightly(descry-reporting)
+foreach(target descry-core descry-reporting)
+  target_include_directories(${target} PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
+  target_link_libraries(${target} PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
+                        PRIVATE nlohmann_json::nlohmann_json cereal::cereal ZLIB::ZLIB)
+  descry_use_headers(${target} fmt::fmt tomlplusplus::tomlplusplus)
+  descry_compile_by_folder(${target})
+endforeach()
+target_sources(descry-core PRIVATE $<TARGET_OBJECTS:descry-reporting>)
 # A preloaded sanitizer calls these.
 target_link_options(descry-core INTERFACE LINKER:--export-dynamic-symbol=__asan_on_error
                     LINKER:--export-dynamic-symbol=__ubsan_on_report)
-descry_use_headers(descry-core fmt::fmt tomlplusplus::tomlplusplus)
-descry_compile_by_folder(descry-core)
 # These change macros before they include the system's headers.
 set_source_files_properties(base/document.cpp base/text.cpp runner/heap_functions.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -65,6 +71,7 @@ add_executable(descry ${sources})
 add_executable(Descry::descry ALIAS descry)
 target_link_libraries(descry PRIVATE descry-core CLI11::CLI11)
 descry_compile_by_folder(descry)
+descry_optimise_lightly(descry)
 # Parsing the command line is not worth the time that optimising CLI11 takes.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0
                             COMPILE_DEFINITIONS DESCRY_VERSION="${PROJECT_VERSION}")

@@ -42,36 +42,36 @@ void BugList::save(const std::string& id) {
   fs::remove(recordIn(variant.leads ? folder_.variants() : folder_.findings(), id));
 }
 
-std::vector<std::vector<Strand>> BugList::braided(const std::vector<std::string>& ids,
+std::vector<std::vector<Cluster>> BugList::joined(const std::vector<std::string>& ids,
                                                   const std::vector<Sighting>& sightings) {
-  std::vector<Strand> strands;
-  std::vector<Strand> strays;
+  std::vector<Cluster> clusters;
+  std::vector<Cluster> strays;
   for (uint32_t i = 0; i < ids.size(); ++i) {
     if (sightings[i].entry) continue;
     const Variant& variant = variants.at(ids[i]);
     const bool stray = variant.record.state == State::Unrepeated && variant.record.finding.blame == Blame::Driver;
-    Strand& strand = (stray ? strays : strands).emplace_back(variant.strand);
-    strand.sightings = {i};
-    strand.common = variant.record.core;
+    Cluster& cluster = (stray ? strays : clusters).emplace_back(variant.cluster);
+    cluster.sightings = {i};
+    cluster.common = variant.record.core;
   }
   // The campaign fails either way, so leaving them out hides nothing.
   const bool explained =
-      std::ranges::any_of(strands, [](const Strand& s) { return isFailureOfTheDriver(s.reduction.finding); });
+      std::ranges::any_of(clusters, [](const Cluster& s) { return isFailureOfTheDriver(s.reduction.finding); });
   aftermaths_ = explained ? strays.size() : 0;
-  std::vector<std::vector<Strand>> bugs = braid(std::move(strands), target_.capabilities);
+  std::vector<std::vector<Cluster>> bugs = joinIntoBugs(std::move(clusters), target_.capabilities);
   // Nothing tells them apart.
-  std::ranges::stable_sort(strays, {}, [](const Strand& s) { return s.reduction.finding.level; });
+  std::ranges::stable_sort(strays, {}, [](const Cluster& s) { return s.reduction.finding.level; });
   if (!explained && !strays.empty()) bugs.push_back(std::move(strays));
   return bugs;
 }
 
 void BugList::confirm(const std::string& id) {
-  auto& [record, strand, leads] = variants.at(id);
-  descry::confirm(strand, lab_);
-  strand.reduction.c.name = strand.reduction.finding.subject.name = id;
-  record.input = strand.reduction.c;
-  record.finding = strand.reduction.finding;
-  if (record.state != State::Unrepeated) record.state = strand.times < strand.tries ? State::Flaky : State::Confirmed;
+  auto& [record, cluster, leads] = variants.at(id);
+  descry::confirm(cluster, lab_);
+  cluster.reduction.c.name = cluster.reduction.finding.subject.name = id;
+  record.input = cluster.reduction.c;
+  record.finding = cluster.reduction.finding;
+  if (record.state != State::Unrepeated) record.state = cluster.times < cluster.tries ? State::Flaky : State::Confirmed;
 }
 
 Discovery BugList::publish(const std::string& id, Cause cause) {
@@ -93,7 +93,7 @@ Discovery BugList::publish(const std::string& id, Cause cause) {
   Discovery discovery{target_.info.name, std::move(bug), std::move(cause.example), caseFile};
   Example& example = discovery.bug.summary.example;
   example.caseName = id;
-  if (!variant.strand.reduction.repeats || discovery.bug.summary.expected)
+  if (!variant.cluster.reduction.repeats || discovery.bug.summary.expected)
     example.caseFile = toCaseFile(variant.record.input);
   discovery.bug.frames = describeFrames(discovery.example);
   writeFile(caseFile.string(), example.caseFile);
@@ -133,17 +133,17 @@ std::vector<Discovery> BugList::regroup() {
                          .caseName = id,
                          .rules = record.rules});
   }
-  std::vector<std::vector<Strand>> bugs = braided(ids, sightings);
-  for (std::vector<Strand>& bug : bugs) {
+  std::vector<std::vector<Cluster>> bugs = joined(ids, sightings);
+  for (std::vector<Cluster>& bug : bugs) {
     // A bug keeps its example, and so its files, while that is as grave as any.
-    const auto former = std::ranges::find_if(bug, [&](const Strand& s) {
+    const auto former = std::ranges::find_if(bug, [&](const Cluster& s) {
       return variants.at(ids[s.sightings[0]]).leads && s.reduction.repeats == bug[0].reduction.repeats &&
              s.reduction.finding.level == bug[0].reduction.finding.level &&
              isOrdinary(s.reduction.finding, target_.capabilities) ==
                  isOrdinary(bug[0].reduction.finding, target_.capabilities);
     });
     if (former != bug.end()) std::rotate(bug.begin(), former, former + 1);
-    const Strand& lead = variants.at(ids[bug[0].sightings[0]]).strand;
+    const Cluster& lead = variants.at(ids[bug[0].sightings[0]]).cluster;
     if (lead.tries == 0) confirm(ids[bug[0].sightings[0]]);
     std::tie(bug[0].reduction, bug[0].times, bug[0].tries) = std::tie(lead.reduction, lead.times, lead.tries);
   }

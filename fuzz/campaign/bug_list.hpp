@@ -9,7 +9,7 @@
 #include "campaign/campaign.hpp"
 #include "engine/protocol.hpp"
 #include "engine/record.hpp"
-#include "triage/strands.hpp"
+#include "triage/clusters.hpp"
 
 namespace descry::fuzz {
 
@@ -18,7 +18,7 @@ class BugList {
   // One way to show a bug.
   struct Variant {
     Record record;
-    Strand strand;
+    Cluster cluster;
     bool leads = false;  // Its files are in findings/.
   };
 
@@ -35,7 +35,7 @@ class BugList {
   size_t aftermaths() const { return aftermaths_; }
 
  private:
-  std::vector<std::vector<Strand>> braided(const std::vector<std::string>& ids, const std::vector<Sighting>& sightings);
+  std::vector<std::vector<Cluster>> joined(const std::vector<std::string>& ids, const std::vector<Sighting>& sightings);
   void confirm(const std::string& id);
   Discovery publish(const std::string& id, Cause cause);
   void demote(const std::string& id);

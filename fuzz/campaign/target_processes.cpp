@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <exception>
 #include <filesystem>
 #include <functional>
@@ -41,11 +40,6 @@ constexpr int kFalseStarts = 3;
 double sharesOf(Kind kind) {
   constexpr double kShares[] = {2, 2, 1, 5};
   return kShares[static_cast<size_t>(kind)];
-}
-
-template <size_t N>
-std::string textIn(const char (&characters)[N]) {
-  return {characters, strnlen(characters, N)};
 }
 
 Outcome outcomeOf(const ChildResult& result) {

@@ -78,8 +78,8 @@ void Triage::recheck(BugList::Variant& variant) {
     if (record.state != State::Flaky) record.state = again ? State::Confirmed : State::Gone;
   }
   if (again) record.finding = *again;
-  variant.strand.reduction = {record.input, record.finding,   withoutImplied(record.core), record.core,
-                              {},           again.has_value()};
+  variant.cluster.reduction = {record.input, record.finding,   withoutImplied(record.core), record.core,
+                               {},           again.has_value()};
 }
 
 void Triage::learnLessons() {
@@ -205,11 +205,11 @@ void Triage::keepUnrepeated(Record report, bool excused) {
 void Triage::keep(Reduction reduction, State state, const TraitSet& core, const TraitSet& identity) {
   const std::string id = idOf(reduction.finding, identity);
   const auto [place, added] = bugs_.variants.try_emplace(id);
-  auto& [record, strand, leads] = place->second;
+  auto& [record, cluster, leads] = place->second;
   if (added || record.state == State::Gone || (record.state == State::Unrepeated && state != State::Unrepeated)) {
     reduction.c.name = reduction.finding.subject.name = id;
     record = {reduction.finding, reduction.c, state, core, {reduction.finding.rule}, "none"};
-    strand = {.reduction = std::move(reduction)};
+    cluster = {.reduction = std::move(reduction)};
   } else {
     // The bug does not need what this sighting lacks, so the targets can pass over more.
     record.core &= core;

@@ -65,7 +65,7 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
       settings_{.device = options.device,
                 .layer = options.layer,
                 .memoryBudget = kPlanningBudget,
-                .hurried = kind == Kind::Program},
+                .fuzzing = kind == Kind::Program},
       session_(settings_, *this),
       rules_(rulesOf(kind)),
       quickRules_(rules_ - rulesWith(Rule::kSlow)),

@@ -109,7 +109,8 @@ void Feedback::noteUpdate(const op::Update& update, bool late) {
   const op::Packing packing = update.packing.value_or(op::Packing{});
   const uint32_t way = 1U + (update.packing ? 1U : 0U) + (late ? 2U : 0U);
   mark("update", way, magnitude(update.writes.size()), magnitude(update.copies.size()));
-  if (update.packing) mark("template", sizeClass(packing.padding), packing.repeats, packing.hasty, packing.alias);
+  if (update.packing)
+    mark("template", sizeClass(packing.padding), packing.repeats, packing.destroysLayout, packing.alias);
   for (const op::Write& write : update.writes)
     lastWay_[static_cast<size_t>(write.contents[0].type)] = way << 1 | (write.first.element > 0 ? 1 : 0);
   for (const op::Copy& copy : update.copies) {
@@ -121,7 +122,7 @@ void Feedback::noteUpdate(const op::Update& update, bool late) {
 
 void Feedback::noteCommands(const op::Read& read) {
   for (const op::Update& late : read.beforeSubmit) noteUpdate(late, true);
-  mark("commands", magnitude(read.layouts.size()), read.haste);
+  mark("commands", magnitude(read.layouts.size()), read.destroyEarly);
   // What the last two commands that were no readings were like.
   std::array<uint64_t, 2> last{};
   op::Target at;

@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "program/answer.hpp"
-#include "rules/finding.hpp"
+#include "rules/case_result.hpp"
 
 namespace descry::fuzz {
 

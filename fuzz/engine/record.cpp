@@ -17,7 +17,7 @@
 #include "case/case_writer.hpp"
 #include "program/calls.hpp"
 #include "rules/signature.hpp"
-#include "triage/strands.hpp"
+#include "triage/clusters.hpp"
 #include "triage/trigger.hpp"
 
 namespace descry::fuzz {

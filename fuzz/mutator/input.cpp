@@ -176,7 +176,7 @@ void transferUse(auto& io, auto& step) {
   for (auto* on : {&step.whole, &step.repeats}) io.number(*on);
   io.number(step.padding);
   io.number(step.access, Access::Length);
-  io.number(step.haste, Haste::PipelineLayouts);
+  io.number(step.destroyEarly, DestroyEarly::PipelineLayouts);
 }
 
 // One description serves both directions, so they cannot drift apart.

@@ -36,7 +36,7 @@ class StepRepair {
         [](Step& s) { s.spelling = Spelling::Usual; },
         [](Step& s) { s.count = s.whole || (!s.isUpdate() && s.kind != Push) ? 0 : 1; },
         [](Step& s) { s.filling = Filling::Resource; },
-        [](Step& s) { s.templated = s.repeats = false, s.padding = 0, s.haste = Haste::None; },
+        [](Step& s) { s.templated = s.repeats = false, s.padding = 0, s.destroyEarly = DestroyEarly::None; },
         [](Step& s) { s.stages = kComputeStage; },
     };
     const bool valid = std::ranges::any_of(kConcessions, [&](auto concede) {

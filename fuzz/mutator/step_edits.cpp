@@ -31,14 +31,15 @@ void restyle(const Editor& e, Step& step) {
   }
   if (step.kind == Write) {
     step.repeats = step.templated && random.oneIn(8);
-    step.haste = step.templated && random.oneIn(8) ? Haste::SetLayouts : Haste::None;
+    step.destroyEarly = step.templated && random.oneIn(8) ? DestroyEarly::SetLayouts : DestroyEarly::None;
     step.spelling = step.templated && random.oneIn(6) ? Spelling::Alias : Spelling::Usual;
   }
   if (step.kind == Bind || step.kind == Push)
     step.spelling = random.oneIn(3) ? random.among(kSpellings) : Spelling::Usual;
   if (step.kind == Bind) step.shift = random.oneIn(3) ? 0 : random.below(Content::kResources);
   if (step.kind == Read) step.access = random.oneIn(8) ? random.pick({Access::Store, Access::Length}) : Access::Load;
-  if (step.kind == Submit && random.oneIn(2)) step.haste = random.pick({Haste::SetLayouts, Haste::PipelineLayouts});
+  if (step.kind == Submit && random.oneIn(2))
+    step.destroyEarly = random.pick({DestroyEarly::SetLayouts, DestroyEarly::PipelineLayouts});
 }
 
 // Makes the steps that are to go in at one place.

@@ -15,7 +15,7 @@
 #include "engine/record.hpp"
 #include "expectations/expectations.hpp"
 #include "import/import.hpp"
-#include "limits/standing.hpp"
+#include "limits/profile_verdict.hpp"
 #include "mutator/input.hpp"
 #include "report/html.hpp"
 #include "report/junit.hpp"

@@ -34,8 +34,7 @@ constexpr Description kKinds[] = {
      "A driver is named by the JSON manifest that comes with it:\n  descry run --driver MANIFEST"},
     {"a list of deqp-runner's",
      "That program takes it, as --baseline, --skips or --flakes of 'gtest-runner run --gtest descry-gtest'. Descry "
-     "keeps "
-     "known defects in TOML, and writes them with:\n  descry run --expectations known-defects.toml "
+     "keeps known defects in TOML, and writes them with:\n  descry run --expectations known-defects.toml "
      "--update-expectations"},
 };
 

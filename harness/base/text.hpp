@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -25,6 +27,11 @@ std::string sprint(fmt::format_string<const Args&...> pattern, const Args&... ar
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string_view trim(std::string_view text);
+// Of a C array, which a driver may have left without its terminator.
+template <size_t N>
+std::string textIn(const char (&characters)[N]) {
+  return {characters, std::find(characters, characters + N, '\0')};
+}
 // Every character but ASCII letters and digits becomes an underscore.
 std::string identifierFrom(std::string_view text);
 std::string lowercase(std::string_view text);

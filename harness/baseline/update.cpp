@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/document.hpp"
 #include "base/errors.hpp"
 #include "base/files.hpp"
@@ -61,8 +62,7 @@ void add(std::vector<Entry>& entries, size_t first, Entry entry) {
     known.rules |= entry.rules;
     known.flaky |= entry.flaky;
     known.sameSite &= entry.sameSite;
-    for (const std::string& symptom : entry.symptoms)
-      if (std::ranges::count(known.symptoms, symptom) == 0) known.symptoms.push_back(symptom);
+    for (const std::string& symptom : entry.symptoms) addIfNew(known.symptoms, symptom);
     return;
   }
   entries.push_back(std::move(entry));

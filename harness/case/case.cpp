@@ -53,7 +53,7 @@ uint64_t hashOf(const Case& c) {
     if (!step.usesSets()) continue;
     for (const Step::Position& at : {step.to, step.from}) add(at.set, at.binding, at.element);
     add(step.count, step.type, step.filling, step.templated, step.joined, step.stages, step.spelling, step.shift);
-    add(step.whole, step.padding, step.repeats, step.access, step.haste);
+    add(step.whole, step.padding, step.repeats, step.access, step.destroyEarly);
   }
   if (c.pipeline) add(c.pipeline);
   for (const Symbol& s : c.symbols)

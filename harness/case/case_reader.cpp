@@ -13,7 +13,8 @@
 namespace descry {
 namespace {
 
-constexpr Name kOrders[] = {{"written", 0}, {"reversed", 1}, {"shuffled", 2}};
+enum Order : uint32_t { AsGiven, Reversed, Shuffled };
+constexpr Name kOrders[] = {{"written", AsGiven}, {"reversed", Reversed}, {"shuffled", Shuffled}};
 constexpr Vocabulary kOrderNames{"order", "", kOrders};
 
 #define DESCRY_LAYOUT_KEYS "bindings", "flags", "encoding", "first_binding", "binding_step", "order", "last_at"
@@ -146,11 +147,11 @@ class CaseReader {
       if (position >= entries.size()) node->fail("'last_at' is past the end of the bindings");
       std::rotate(entries.begin() + position, entries.end() - 1, entries.end());
     }
-    uint32_t order = 0;
+    Order order = AsGiven;
     readChoice(table, "order", kOrderNames, order);
-    if (order == 1) std::ranges::reverse(entries);
+    if (order == Reversed) std::ranges::reverse(entries);
     // Sattolo's shuffle moves every binding; a fixed hash keeps the case the same in every release.
-    for (size_t i = entries.size(); order == 2 && i > 1; --i)
+    for (size_t i = entries.size(); order == Shuffled && i > 1; --i)
       std::swap(entries[i - 1], entries[static_cast<size_t>((hashed(hashed(kHashSeed, i), i) >> 8) % (i - 1))]);
   }
 

@@ -75,7 +75,7 @@ constexpr Name kPoolLists[] = {{"same", 0}, {"superset", 1}, {"absent", 2}};
 constexpr Name kSpellingList[] = {{"usual", 0}, {"alias", 1}, {"maintenance6", 2}, {"maintenance6_core", 3}};
 constexpr Name kFillings[] = {{"resource", 0}, {"null", 1}, {"whole_size", 2}};
 constexpr Name kAccesses[] = {{"load", 0}, {"store", 1}, {"length", 2}};
-constexpr Name kHastes[] = {{"nothing", 0}, {"set_layouts", 1}, {"pipeline_layouts", 2}};
+constexpr Name kDestroyEarlyList[] = {{"nothing", 0}, {"set_layouts", 1}, {"pipeline_layouts", 2}};
 constexpr Name kApis[] = {{"1.0", 0}, {"1.1", 1}, {"1.2", 2}, {"1.3", 3}, {"1.4", 4}};
 
 std::string_view withoutPrefix(std::string_view word, std::string_view prefix) {
@@ -98,7 +98,7 @@ constinit const Vocabulary kPoolListNames{"form of a pool's mutable lists", "", 
 constinit const Vocabulary kSpellingNames{"spelling", "", kSpellingList};
 const Vocabulary kFillingNames{"kind of descriptor", "", kFillings};
 const Vocabulary kAccessNames{"access", "", kAccesses};
-const Vocabulary kHasteNames{"thing to destroy", "", kHastes};
+const Vocabulary kDestroyEarlyNames{"thing to destroy", "", kDestroyEarlyList};
 const Vocabulary kApiNames{"Vulkan version", "", kApis};
 
 std::optional<uint32_t> Vocabulary::find(std::string_view word) const {

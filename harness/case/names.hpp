@@ -50,7 +50,7 @@ extern const Vocabulary kPoolListNames;
 extern const Vocabulary kSpellingNames;
 extern const Vocabulary kFillingNames;
 extern const Vocabulary kAccessNames;
-extern const Vocabulary kHasteNames;
+extern const Vocabulary kDestroyEarlyNames;
 extern const Vocabulary kApiNames;
 
 std::optional<Type> typeOfValue(uint64_t vkDescriptorType);

@@ -23,7 +23,7 @@ enum class Filling : uint8_t { Resource, Null, WholeSize };
 enum class Access : uint8_t { Load, Store, Length, Convert };
 
 // What is destroyed as soon as something has been made from it. Each includes those before it.
-enum class Haste : uint8_t { None, SetLayouts, PipelineLayouts };
+enum class DestroyEarly : uint8_t { None, SetLayouts, PipelineLayouts };
 
 constexpr uint32_t kMostPadding = 1024;
 
@@ -55,7 +55,7 @@ struct Step {
   uint32_t padding = 0;  // In a template's data, before its first descriptor and after each.
   bool repeats = false;  // A template's stride is 0.
   Access access = Access::Load;
-  Haste haste = Haste::None;
+  DestroyEarly destroyEarly = DestroyEarly::None;
 
   bool usesSets() const { return kind > Kind::Reset; }
   bool isUpdate() const { return kind == Kind::Write || kind == Kind::Copy; }

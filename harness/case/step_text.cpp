@@ -55,7 +55,7 @@ void transfer(auto& io, auto& step) {
   io.on("template", step.templated);
   io.number("padding", step.padding);
   io.on("repeat", step.repeats);
-  io.choice("destroy", kHasteNames, step.haste, Haste::None);
+  io.choice("destroy", kDestroyEarlyNames, step.destroyEarly, DestroyEarly::None);
   io.stages(step.stages);
   io.choice("access", kAccessNames, step.access, Access::Load);
   io.choice("spelling", kSpellingNames, step.spelling, Spelling::Usual);
@@ -127,9 +127,11 @@ bool hasList(Step::Kind kind) {
 std::string whyContradictory(const Step& step) {
   if (step.padding > kMostPadding || step.padding % 8 != 0)
     return sprint("'padding' is a multiple of 8, up to {}", kMostPadding);
-  if (step.kind != Submit && !step.templated && (step.padding != 0 || step.repeats || step.haste != Haste::None))
+  if (step.kind != Submit && !step.templated &&
+      (step.padding != 0 || step.repeats || step.destroyEarly != DestroyEarly::None))
     return "'padding', 'repeat' and 'destroy' are for a template, and need 'template = true'";
-  if (step.kind != Submit && step.haste > Haste::SetLayouts) return "a template has only a set layout to destroy";
+  if (step.kind != Submit && step.destroyEarly > DestroyEarly::SetLayouts)
+    return "a template has only a set layout to destroy";
   if (step.whole && (step.to.binding != 0 || step.to.element != 0 || step.count != 0))
     return "'all' goes with none of 'binding', 'element' and 'count'";
   if (step.kind == Buffers && !step.sets.empty() && (step.sets.size() != 2 || step.sets[0] == step.sets[1]))

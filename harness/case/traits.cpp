@@ -191,7 +191,7 @@ constexpr Row<Case> kCaseTraits[] = {
     {"step:maintenance6", "a command of maintenance6", STEP(takesStages(s.spelling))},
     {"step:reuse", "sets that are used, and a step that frees or resets", CASE(c.usesSets() && std::ranges::any_of(c.steps, [](const Step& s) { return !s.usesSets() && s.kind != Step::Kind::Allocate; })), "a set that was freed"},
     {"step:reset", "sets that are used, and a step that resets their pool", CASE(c.usesSets() && std::ranges::count(c.steps, Step::Kind::Reset, &Step::kind) != 0), "a pool that was reset"},
-    {"step:destroy", "a layout that is destroyed early", STEP(s.haste != Haste::None)},
+    {"step:destroy", "a layout that is destroyed early", STEP(s.destroyEarly != DestroyEarly::None)},
 };
 // clang-format on
 

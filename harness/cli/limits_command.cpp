@@ -10,8 +10,8 @@
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "limits/headroom.hpp"
+#include "limits/survey.hpp"
 #include "report/console.hpp"
-#include "runner/survey.hpp"
 #include "store/json.hpp"
 
 namespace descry {

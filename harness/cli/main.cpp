@@ -171,7 +171,9 @@ class CommandLine {
     addSelection(command);
     addRepeatable(command, "--rule", "GLOB", "Only these rules (repeatable)", run_.rules);
     addTarget(command);
-    command.add_option("-j,--jobs", run_.jobs, "Workers at a time (default: one for each core with 1 GiB)")
+    command
+        .add_option("-j,--jobs", run_.jobs,
+                    "Workers at a time (default: one for each core with 1 GiB, at most 4 on a GPU)")
         ->type_name("N")
         ->check(CLI::Range(1U, 1024U).description(""));
     addText(command, "--expectations", "PATH|none", "A file or folder of known defects; default: the built-in ones",

@@ -11,16 +11,16 @@
 #include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "limits/standing.hpp"
+#include "limits/profile_verdict.hpp"
 
 namespace descry {
 namespace {
 
 struct Row {
   std::string caseName;
-  std::optional<size_t> layout;     // None: the case's pipeline layout.
-  bool shown = true;                // Not a layout that an earlier row has.
-  std::vector<Standing> standings;  // For each profile.
+  std::optional<size_t> layout;          // None: the case's pipeline layout.
+  bool shown = true;                     // Not a layout that an earlier row has.
+  std::vector<ProfileVerdict> verdicts;  // For each profile.
 };
 
 std::vector<Row> rowsOf(const std::vector<Block>& blocks, const std::vector<VulkanProfile>& profiles) {
@@ -35,18 +35,18 @@ std::vector<Row> rowsOf(const std::vector<Block>& blocks, const std::vector<Vulk
         rows.push_back({c.name, i, seen.insert(hashOf(c.layoutAlone(i))).second || (!c.pipeline && !c.pool)});
       if (c.pipeline) rows.push_back({c.name});
       for (const Capabilities& device : devices) {
-        const CaseStanding standing = standingOf(c, device);
-        for (size_t i = 0; i < c.layouts.size(); ++i) rows[first + i].standings.push_back(standing.layouts[i]);
-        if (standing.pipeline) rows.back().standings.push_back(*standing.pipeline);
+        const ProfileVerdicts verdict = verdictOf(c, device);
+        for (size_t i = 0; i < c.layouts.size(); ++i) rows[first + i].verdicts.push_back(verdict.layouts[i]);
+        if (verdict.pipeline) rows.back().verdicts.push_back(*verdict.pipeline);
       }
     }
   }
   return rows;
 }
 
-std::string cellOf(const Standing& standing) {
+std::string cellOf(const ProfileVerdict& verdict) {
   constexpr const char* kWords[] = {"guaranteed", "ask the driver", "exceeds ", "needs ", "invalid: "};
-  return kWords[static_cast<size_t>(standing.kind)] + standing.name;
+  return kWords[static_cast<size_t>(verdict.kind)] + verdict.name;
 }
 
 std::string totalsOf(const std::vector<Row>& rows, size_t profile) {
@@ -57,7 +57,7 @@ std::string totalsOf(const std::vector<Row>& rows, size_t profile) {
     for (const Row& row : rows) {
       if (!row.shown || row.layout.has_value() != ofLayouts) continue;
       ++all;
-      guaranteed += row.standings[profile].kind == Standing::Kind::Guaranteed ? 1 : 0;
+      guaranteed += row.verdicts[profile].kind == ProfileVerdict::Kind::Guaranteed ? 1 : 0;
     }
     if (all > 0)
       parts.push_back(sprint("{} of {}", grouped(guaranteed), counted(all, ofLayouts ? "layout" : "pipeline layout")));
@@ -77,8 +77,8 @@ std::string textOf(const std::vector<Row>& rows, const std::vector<VulkanProfile
     if (!row.shown) continue;
     std::vector<std::string>& cells = table.emplace_back();
     cells = {printable(row.caseName), row.layout ? std::to_string(*row.layout) : "pipeline"};
-    std::ranges::transform(row.standings, std::back_inserter(cells), cellOf);
-    if (profiles.size() == 1) cells.push_back(row.standings[0].reason);
+    std::ranges::transform(row.verdicts, std::back_inserter(cells), cellOf);
+    if (profiles.size() == 1) cells.push_back(row.verdicts[0].reason);
   }
   return tabulated(table, {}) + "\n" + totals;
 }
@@ -93,12 +93,12 @@ void writeMembers(JsonWriter& json, const VulkanProfile& profile, const std::vec
     for (const Row& row : rows)
       if (row.layout.has_value() == ofLayouts) some.push_back(&row);
     json.objects(ofLayouts ? "layouts" : "pipelines", some, [&](const Row* row) {
-      const Standing& standing = row->standings[index];
+      const ProfileVerdict& verdict = row->verdicts[index];
       json.field("case", row->caseName);
       if (ofLayouts) json.field("layout", row->layout);
-      json.field("verdict", kStandingNames[static_cast<size_t>(standing.kind)]);
-      if (!standing.name.empty()) json.field("name", standing.name);
-      if (!standing.reason.empty()) json.field("reason", standing.reason);
+      json.field("verdict", kProfileVerdictNames[static_cast<size_t>(verdict.kind)]);
+      if (!verdict.name.empty()) json.field("name", verdict.name);
+      if (!verdict.reason.empty()) json.field("reason", verdict.reason);
     });
   }
 }

@@ -19,7 +19,7 @@
 namespace descry {
 namespace {
 
-struct Sighting {
+struct Shown {
   Case c;
   Finding finding;
 };
@@ -27,8 +27,8 @@ struct Sighting {
 // The driver's findings come before the layer's, and failures before warnings.
 auto rankOf(const Finding& finding) { return std::pair(finding.blame, finding.level); }
 
-std::optional<Sighting> firstFinding(Target& target, const std::vector<Block>& blocks, const RuleSet& rules) {
-  std::optional<Sighting> best;
+std::optional<Shown> firstFinding(Target& target, const std::vector<Block>& blocks, const RuleSet& rules) {
+  std::optional<Shown> best;
   for (const Block& block : blocks) {
     for (const Case& c : block.cases()) {
       const CaseResult result = runBlock(target.workers, target.settings, {c}, rules).cases.at(0);
@@ -75,11 +75,11 @@ int triage(const RunOptions& options, const TriageOptions& triage, Writer write)
     if (found) return;
     if (!options.files.empty()) target.settings.asWritten = AsWritten::First;
     prepare(target, rules);
-    const std::optional<Sighting> sighting = firstFinding(target, blocks, rules);
-    if (!sighting) return;
-    const Reduction reduction = reduce(target, sighting->c, sighting->finding, {.seconds = triage.seconds});
+    const std::optional<Shown> shown = firstFinding(target, blocks, rules);
+    if (!shown) return;
+    const Reduction reduction = reduce(target, shown->c, shown->finding, {.seconds = triage.seconds});
     found = true;
-    tell(reduction, sighting->c, target);
+    tell(reduction, shown->c, target);
     text = write(reduction, target);
   });
   for (const Untestable& driver : untestable) print(textOf(driver), stderr);
@@ -101,7 +101,7 @@ int reproCommand(const RunOptions& options, const TriageOptions& triageOptions) 
     const Finding& finding = reduction.finding;
     std::optional<std::string> program = reproducerFor(finding, originOf(target));
     if (!program)
-      print(sprint("There is no C reproducer for a finding that blames the {}. 'descry reduce' gives the smallest case "
+      print(sprint("There is no C reproducer for a finding that blames the {}. 'descry reduce' gives a reduced case "
                    "file.\n",
                    nameOf(finding.blame)),
             stderr);

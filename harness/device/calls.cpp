@@ -90,6 +90,7 @@ QueryResult Device::query(const Layout& layout, Placement placement, Prefill pre
 
 std::vector<std::optional<Answer>> Device::queryFromThreads(const std::vector<std::pair<Layout, Answer>>& expected) {
   std::vector<std::optional<Answer>> wrong(expected.size());
+  while (ofThreads_.size() < expected.size()) ofThreads_.emplace_back();
   // They start together, and each goes on past its share while another is short of its own, so that they overlap.
   constexpr size_t kBindingsEach = 400;
   constexpr size_t kMostShares = 2;
@@ -97,8 +98,7 @@ std::vector<std::optional<Answer>> Device::queryFromThreads(const std::vector<st
   std::atomic<size_t> unfinished = expected.size();
   const auto askRepeatedly = [&](size_t index) {
     const auto& [layout, answer] = expected[index];
-    InputMemory memory;
-    const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
+    const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, ofThreads_[index]);
     const size_t share = std::max<size_t>(kBindingsEach / (layout.bindings.size() + 2), 4);
     start.arrive_and_wait();
     for (size_t round = 1; unfinished > 0 && round <= kMostShares * share; ++round) {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <span>
@@ -144,6 +145,10 @@ class Device {
 
   Created<VkDescriptorSetLayout> createLayout(const Layout& layout, Placement placement = Placement::Plain,
                                               const VkAllocationCallbacks* allocator = nullptr);
+  // Throws CallFailed.
+  Created<VkDescriptorSetLayout> mustCreateLayout(const Layout& layout) {
+    return required(createLayout(layout), "vkCreateDescriptorSetLayout");
+  }
   // Whether the last creation with guarded placement changed its inputs.
   bool changedInputs() const { return changedInputs_; }
 
@@ -186,6 +191,7 @@ class Device {
   InputMemory plain_{Placement::Plain};
   InputMemory guarded_{Placement::Guarded};
   InputMemory revocable_{Placement::Revocable};
+  std::deque<InputMemory> ofThreads_;
   bool changedInputs_ = false;
   std::unique_ptr<Reader> reader_;
   std::unique_ptr<Device> fallibleTwin_;

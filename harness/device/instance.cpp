@@ -38,14 +38,9 @@ std::vector<Item> enumerated(Enumerate enumerate) {
   return items;
 }
 
-template <size_t N>
-std::string textOf(const char (&field)[N]) {
-  return {field, strnlen(field, N)};
-}
-
 std::set<std::string> namesOf(const std::vector<VkExtensionProperties>& extensions) {
   std::set<std::string> names;
-  for (const VkExtensionProperties& extension : extensions) names.insert(textOf(extension.extensionName));
+  for (const VkExtensionProperties& extension : extensions) names.insert(textIn(extension.extensionName));
   return names;
 }
 
@@ -61,7 +56,7 @@ std::string driverVersionText(uint32_t v, uint32_t driverId) {
 // The version of the validation layer among these, or 0.
 uint32_t validationAmong(const std::vector<VkLayerProperties>& layers) {
   const auto found = std::ranges::find_if(
-      layers, [](const VkLayerProperties& layer) { return textOf(layer.layerName) == kLayerName; });
+      layers, [](const VkLayerProperties& layer) { return textIn(layer.layerName) == kLayerName; });
   return found == layers.end() ? 0 : found->specVersion;
 }
 
@@ -272,9 +267,9 @@ DeviceInfo Instance::describe(uint32_t index) {
   const VkPhysicalDeviceProperties p = properties(device, named ? &driver : nullptr);
   DeviceInfo info{
       .index = index,
-      .name = textOf(p.deviceName),
-      .driver = textOf(driver.driverName),
-      .driverInfo = textOf(driver.driverInfo),
+      .name = textIn(p.deviceName),
+      .driver = textIn(driver.driverName),
+      .driverInfo = textIn(driver.driverInfo),
       .apiVersion = versionText(p.apiVersion),
       .layerVersion = layerVersion_ != 0 ? versionText(layerVersion_) : "",
       .vendorId = p.vendorID,

@@ -19,19 +19,22 @@ Created<VkPipelineLayout> createPipelineLayout(Device& device, std::span<const V
   return DESCRY_CREATE(device, PipelineLayout, &info, nullptr);
 }
 
-Pipelines::Pipelines(Device& device, Resources& resources, SetLayouts layouts, Haste haste)
-    : device_(device), resources_(resources), layouts_(std::move(layouts)), haste_(haste), layout_(createLayout()) {}
+Pipelines::Pipelines(Device& device, Resources& resources, SetLayouts layouts, DestroyEarly destroyEarly)
+    : device_(device),
+      resources_(resources),
+      layouts_(std::move(layouts)),
+      destroyEarly_(destroyEarly),
+      layout_(createLayout()) {}
 
 Created<VkPipelineLayout> Pipelines::createLayout() {
   std::vector<VkDescriptorSetLayout> handles;
   const auto add = [&](const Layout& layout) {
-    handles.push_back(
-        setLayouts_.emplace_back(required(device_.createLayout(layout), "vkCreateDescriptorSetLayout")).handle);
+    handles.push_back(setLayouts_.emplace_back(device_.mustCreateLayout(layout)).handle);
   };
   for (const Layout& layout : layouts_) add(layout);
-  add(readerLayout(isForBuffers(layouts_) ? kDescriptorBuffer : 0));
+  add(readerLayoutBeside(layouts_));
   Created<VkPipelineLayout> made = required(createPipelineLayout(device_, handles), "vkCreatePipelineLayout");
-  if (haste_ != Haste::None) setLayouts_.clear();
+  if (destroyEarly_ != DestroyEarly::None) setLayouts_.clear();
   return made;
 }
 
@@ -100,7 +103,7 @@ VkPipeline Pipelines::pipelineFor(const op::Reading& reading) {
                                               &specialization};
   const VkPipelineCreateFlags flags = isForBuffers(layouts_) ? VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0;
   const Created<VkPipelineLayout> shortLived =
-      haste_ == Haste::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
+      destroyEarly_ == DestroyEarly::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
   const VkComputePipelineCreateInfo info{VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, nullptr, flags, stage,
                                          shortLived ? shortLived.handle : handle()};
   pipeline = Created<VkPipeline>(device_, "vkDestroyPipeline", device_.vk.vkDestroyPipeline, nullptr);

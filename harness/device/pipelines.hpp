@@ -16,9 +16,11 @@ Created<VkPipelineLayout> createPipelineLayout(Device& device, std::span<const V
 // Every member throws CallFailed.
 class Pipelines {
  public:
-  Pipelines(Device& device, Resources& resources, SetLayouts layouts, Haste haste);
+  Pipelines(Device& device, Resources& resources, SetLayouts layouts, DestroyEarly destroyEarly);
 
-  bool isFor(const SetLayouts& layouts, Haste haste) const { return layouts == layouts_ && haste == haste_; }
+  bool isFor(const SetLayouts& layouts, DestroyEarly destroyEarly) const {
+    return layouts == layouts_ && destroyEarly == destroyEarly_;
+  }
   const SetLayouts& layouts() const { return layouts_; }
   VkPipelineLayout handle() const { return layout_.handle; }
   VkPipeline pipelineFor(const op::Reading& reading);
@@ -31,7 +33,7 @@ class Pipelines {
   Device& device_;
   Resources& resources_;
   const SetLayouts layouts_;
-  const Haste haste_;
+  const DestroyEarly destroyEarly_;
   std::vector<Created<VkDescriptorSetLayout>> setLayouts_;
   Created<VkPipelineLayout> layout_;
   std::map<std::array<uint32_t, 8>, Created<VkPipeline>> byShader_;

@@ -27,7 +27,7 @@ Reader::Reader(Device& device)
     : device_(device),
       resources_(device),
       results_(device, kResultsBytes, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT),
-      ownLayout_(required(device.createLayout(readerLayout()), "vkCreateDescriptorSetLayout")) {
+      ownLayout_(device.mustCreateLayout(readerLayout())) {
   // With room to spare: whether an exact pool serves is for the rules to say.
   const Pool roomy = exactPool(needsOf({readerLayout()}, {.sets = {{}, {}}}, device.capabilities()), {});
   ownPool_ = required(device.createPool(roomy), "vkCreateDescriptorPool");
@@ -48,8 +48,7 @@ DescriptorBuffer& Reader::descriptorBuffer() {
   if (descriptorBuffer_) return *descriptorBuffer_;
   auto made = std::make_unique<DescriptorBuffer>(device_, resources_);
   const Layout layout = readerLayout(kDescriptorBuffer);
-  const std::optional<BufferSet> own =
-      made->reserve(layout, required(device_.createLayout(layout), "vkCreateDescriptorSetLayout").handle, 0);
+  const std::optional<BufferSet> own = made->reserve(layout, device_.mustCreateLayout(layout).handle, 0);
   if (!own) throw CallFailed("vkGetDescriptorSetLayoutSizeEXT", VK_SUCCESS, "two descriptors that fit no buffer");
   ownPlace_ = *own;
   made->write(ownPlace_, 0, results_.address, kResultsBytes);
@@ -58,15 +57,15 @@ DescriptorBuffer& Reader::descriptorBuffer() {
   return *(descriptorBuffer_ = std::move(made));
 }
 
-std::shared_ptr<Pipelines> Reader::pipelinesFor(const SetLayouts& layouts, Haste haste) {
-  const auto known =
-      std::find_if(recent_.rbegin(), recent_.rend(), [&](const auto& made) { return made->isFor(layouts, haste); });
+std::shared_ptr<Pipelines> Reader::pipelinesFor(const SetLayouts& layouts, DestroyEarly destroyEarly) {
+  const auto known = std::find_if(recent_.rbegin(), recent_.rend(),
+                                  [&](const auto& made) { return made->isFor(layouts, destroyEarly); });
   if (known != recent_.rend()) {
     std::rotate(recent_.rbegin(), known, known + 1);
     return recent_.back();
   }
   if (recent_.size() == device_.pipelineLayoutsKept) recent_.erase(recent_.begin());
-  return recent_.emplace_back(std::make_shared<Pipelines>(device_, resources_, layouts, haste));
+  return recent_.emplace_back(std::make_shared<Pipelines>(device_, resources_, layouts, destroyEarly));
 }
 
 struct Reader::Recording {
@@ -153,7 +152,8 @@ struct Reader::Recording {
 
 std::vector<uint32_t> Reader::read(const op::Read& read, const Earlier& earlier) {
   Recording recording{*this, earlier};
-  for (const SetLayouts& layouts : earlier.layouts) recording.pipelines.push_back(pipelinesFor(layouts, read.haste));
+  for (const SetLayouts& layouts : earlier.layouts)
+    recording.pipelines.push_back(pipelinesFor(layouts, read.destroyEarly));
   for (const op::Update& late : read.beforeSubmit) resources_.prepare(late.writes);
   for (const op::Command& command : read.commands) {
     if (const auto* push = std::get_if<op::Push>(&command)) resources_.prepare(push->writes);

@@ -32,7 +32,7 @@ class Reader {
  private:
   struct Recording;
 
-  std::shared_ptr<Pipelines> pipelinesFor(const SetLayouts& layouts, Haste haste);
+  std::shared_ptr<Pipelines> pipelinesFor(const SetLayouts& layouts, DestroyEarly destroyEarly);
 
   Device& device_;
   Resources resources_;

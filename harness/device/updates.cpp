@@ -81,7 +81,7 @@ void updateWithTemplate(Device& device, const Resources& resources, const op::Up
                         const Layout& layout, VkDescriptorSetLayout handle) {
   const op::Packing packing = update.packing.value();
   Created<VkDescriptorSetLayout> own;
-  if (packing.hasty) own = required(device.createLayout(layout), "vkCreateDescriptorSetLayout");
+  if (packing.destroysLayout) own = device.mustCreateLayout(layout);
   const Writes writes(resources, update.writes, [&](SetRef) { return set; });
   const Template made(device, {.descriptorSetLayout = own ? own.handle : handle}, writes, packing);
   own = {};

@@ -137,8 +137,8 @@ Expectations::Expectations(const std::vector<ExpectationFile>& files, const Devi
 
 bool Expectations::covers(const Entry& entry, const Finding& finding) const {
   if (!entry.describes(finding)) return false;
-  if (!entry.sameSite || !witness_ || siteOf(finding).empty()) return true;
-  const std::vector<Finding>& shown = witness_(entry);
+  if (!entry.sameSite || !exampleFindings_ || siteOf(finding).empty()) return true;
+  const std::vector<Finding>& shown = exampleFindings_(entry);
   // Where a write strays decides which of the guards catches it, or what it damages first.
   return shown.empty() || std::ranges::any_of(shown, [&](const Finding& known) {
            return siteOf(known) == siteOf(finding) ||

@@ -99,8 +99,8 @@ class Expectations {
 
   const std::vector<Entry>& entries() const { return entries_; }
   // Gives what the entry's case shows, of the findings that the entry describes. Without it, `same_site` has no effect.
-  using Witness = std::function<const std::vector<Finding>&(const Entry&)>;
-  void use(Witness witness) { witness_ = std::move(witness); }
+  using ExampleFindings = std::function<const std::vector<Finding>&(const Entry&)>;
+  void use(ExampleFindings exampleFindings) { exampleFindings_ = std::move(exampleFindings); }
 
   bool covers(const Entry& entry, const Finding& finding) const;
   // The first entry that covers the finding.
@@ -112,7 +112,7 @@ class Expectations {
  private:
   std::vector<Entry> entries_;
   std::vector<std::string> notices_;
-  Witness witness_;
+  ExampleFindings exampleFindings_;
 };
 
 }  // namespace descry

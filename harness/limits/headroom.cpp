@@ -9,38 +9,34 @@
 #include <utility>
 #include <vector>
 
-#include "runner/survey.hpp"
+#include "base/algorithms.hpp"
+#include "limits/survey.hpp"
 #include "validity/use_usage.hpp"
 
 namespace descry {
 namespace {
 
-Limit firstExceeded(std::span<const Layout> sets, const Capabilities& device) {
-  for (const LimitUse& use : limitUsesOf(sets, device))
-    if (use.exceeded()) return use.limit;
-  return Limit::None;
+Limit limitInTheWay(std::span<const Layout> sets, const Capabilities& device) {
+  return firstExceeded(limitUsesOf(sets, device)).value_or(LimitUse{}).limit;
 }
 
 // The row's layout is sets[index].
 void findRoom(Headroom& row, std::vector<Layout> sets, size_t index, const Capabilities& device) {
   const Measurement& m = row.measured;
-  row.limitedBy = firstExceeded(sets, device);
+  row.limitedBy = limitInTheWay(sets, device);
   row.fitsAPipeline = row.limitedBy == Limit::None && !exceededLimit(sets, device);
   if (!m.largest) return;
   const uint32_t unit = row.binding()->unit();
   const auto exceededAt = [&](uint64_t units) {
     sets[index].bindings[m.binding].count = static_cast<uint32_t>(units * unit);
-    return firstExceeded(sets, device);
+    return limitInTheWay(sets, device);
   };
   // Another binding is to blame.
   if (exceededAt(0) != Limit::None) return;
   // Where the driver contradicts itself, the smaller figure is the safe one.
   const uint64_t accepted = std::min(*m.largest, m.max.value_or(UINT32_MAX)) / unit;
-  uint64_t good = 0;
-  for (uint64_t bad = accepted + 1; bad > good + 1;) {
-    const uint64_t middle = (good + bad) / 2;
-    (exceededAt(middle) == Limit::None ? good : bad) = middle;
-  }
+  const uint64_t good =
+      bisect(uint64_t{0}, accepted + 1, [&](uint64_t units) { return exceededAt(units) == Limit::None; });
   row.room = static_cast<int64_t>(good * unit) - row.binding()->count;
   row.limitedBy = good < UINT32_MAX / unit ? exceededAt(good + 1) : Limit::None;
 }

@@ -102,6 +102,10 @@ Layout readerLayout(uint32_t flags = 0);
 // A pipeline layout's, without the reader's.
 using SetLayouts = std::vector<Layout>;
 inline bool isForBuffers(const SetLayouts& layouts) { return !layouts.empty() && layouts[0].has(kDescriptorBuffer); }
+inline Layout readerLayoutBeside(const SetLayouts& layouts) {
+  return readerLayout(layouts.empty() ? 0 : layouts[0].flags);
+}
+
 // No device is known to bind more.
 constexpr uint32_t kMostSetsRead = 63;
 constexpr uint32_t kMostReadings = 4096;
@@ -183,10 +187,10 @@ struct Copy {
 // Where the data of an update template lies. Its entries come in reverse order.
 struct Packing {
   uint32_t offset = 0;
-  uint32_t padding = 0;  // After each descriptor.
-  bool alias = false;    // Through the KHR entry points.
-  bool hasty = false;    // The template is made from a layout of its own, which is destroyed at once.
-  bool repeats = false;  // Each stride is 0, so the contents of a write must be all the same.
+  uint32_t padding = 0;         // After each descriptor.
+  bool alias = false;           // Through the KHR entry points.
+  bool destroysLayout = false;  // The template is made from a layout of its own, which is destroyed at once.
+  bool repeats = false;         // Each stride is 0, so the contents of a write must be all the same.
   bool operator==(const Packing&) const = default;
 };
 
@@ -257,7 +261,7 @@ struct Read {
   std::vector<Command> commands;
   std::vector<Update> beforeSubmit;
   bool series = false;  // If not, a reading depends on no other, and on no Bind that was replaced.
-  Haste haste = Haste::None;
+  DestroyEarly destroyEarly = DestroyEarly::None;
   bool operator==(const Read&) const = default;
 };
 

@@ -6,6 +6,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "base/algorithms.hpp"
 #include "reduce/edits.hpp"
 #include "reduce/reduce.hpp"
 
@@ -48,7 +49,7 @@ class Reducer {
   // Bisects towards `lowest`, in whole units.
   void lower(uint32_t value, uint32_t lowest, uint32_t unit, const std::function<void(Case&, uint32_t)>& set) {
     const auto holdsAt = [&](uint32_t units) { return attempt([&](Case& c) { set(c, units * unit); }); };
-    uint32_t bad = lowest / unit;
+    const uint32_t bad = lowest / unit;
     uint32_t good = value / unit;
     if (good <= bad || holdsAt(bad)) return;
     // Two questions settle a value that is already at its boundary.
@@ -58,10 +59,7 @@ class Reducer {
       --good;
     else
       return;
-    while (good - bad > 1) {
-      const uint32_t middle = bad + (good - bad) / 2;
-      (holdsAt(middle) ? good : bad) = middle;
-    }
+    bisect(good, bad, holdsAt);
   }
 
   // For what drivers take memory in proportion to: the way down from a huge value would cost gigabytes at each step.
@@ -126,10 +124,11 @@ class Reducer {
 
   void simplifyStep(size_t i) {
     const auto reset = [&](auto member) { attempt([&](Case& c) { c.steps[i].*member = Step().*member; }); };
-    reset(&Step::padding), reset(&Step::repeats), reset(&Step::haste), reset(&Step::access);
+    reset(&Step::padding), reset(&Step::repeats), reset(&Step::destroyEarly), reset(&Step::access);
     reset(&Step::joined), reset(&Step::spelling), reset(&Step::filling);
     reset(&Step::stages), reset(&Step::type), reset(&Step::count);
-    if (const Step& step = case_.steps[i]; step.padding == 0 && !step.repeats && step.haste == Haste::None)
+    if (const Step& step = case_.steps[i];
+        step.padding == 0 && !step.repeats && step.destroyEarly == DestroyEarly::None)
       reset(&Step::templated);
     lower(case_.steps[i].shift, 0, 1, [i](Case& c, uint32_t shift) { c.steps[i].shift = shift; });
     lower(case_.steps[i].count, 1, 1, [i](Case& c, uint32_t count) { c.steps[i].count = count; });

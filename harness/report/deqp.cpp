@@ -94,6 +94,9 @@ std::string csvOf(const Results& results, std::string_view release) {
                           release == kDeqpReleases[0] ? "UnexpectedPass,0" : "UnexpectedImprovement(Pass),0");
     if (!device.stoppedBecause.empty()) rows.emplace_back(prefix + "runs_to_its_end", "Fail,0");
     if (results.strictness.missesReadBack(device)) rows.emplace_back(prefix + "reads_back", "Fail,0");
+    if (results.strictness.missesLayouts(device)) rows.emplace_back(prefix + "works_as_written", "Fail,0");
+    for (const RuleTally& rule : device.rules)
+      if (results.strictness.fallsShort(rule)) rows.emplace_back(cell(prefix + "coverage/" + rule.rule), "Fail,0");
   }
   for (const Untestable& driver : results.untestable)
     rows.emplace_back(cell("starts/" + nameOf(driver.driver)), "Fail,0");

@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "catalog/embedded.hpp"
 #include "report/console.hpp"
 #include "report/html_charts.hpp"
@@ -149,7 +150,7 @@ class Page {
     for (size_t i = 0; i < results_.devices.size(); ++i) {
       html += sprint(R"(<th scope="col">{})", text(devices_[i]));
       for (const RuleTally& rule : results_.devices[i].rules)
-        if (rules.size() < kMostRules && std::ranges::count(rules, rule.rule) == 0) rules.push_back(rule.rule);
+        if (rules.size() < kMostRules) addIfNew(rules, rule.rule);
     }
     std::ranges::stable_sort(rules, {}, [](const std::string& rule) { return findRule(rule).value_or(UINT32_MAX); });
     html += "<tbody>";

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "report/console.hpp"
+#include "report/notes.hpp"
 #include "results/tests.hpp"
 
 namespace descry {
@@ -90,6 +91,8 @@ std::string junitOf(const Results& results) {
       suite.add(labels[i], "runs to its end", 0, Error, device.stoppedBecause, device.stoppedBecause);
     if (results.strictness.missesReadBack(device))
       suite.add(labels[i], "reads back", 0, Failure, device.noReadBack, device.noReadBack);
+    if (results.strictness.missesLayouts(device))
+      suite.add(labels[i], "works as written", 0, Failure, layoutSummaryOf(device), layoutSummaryOf(device));
     for (const RuleTally& rule : device.rules)
       if (const std::string text = coverageOf(rule, results.strictness); results.strictness.fallsShort(rule))
         suite.add(labels[i] + ".coverage", rule.rule, 0, Failure, text, text);

@@ -51,7 +51,7 @@ std::string markdownOf(const Bug& bug, const DeviceInfo& device) {
                                  counted(summary.cases, "case")));
   text += item("Expected", example.expected) + item("Seen", example.seen) + item("Repeats", bug.reproduced());
   text += item("Note", example.note) + item("Trigger", join(bug.trigger, ", "));
-  text += block("The smallest case that shows it", example.layout) + block("The nearest case that passes", bug.passes);
+  text += block("A reduced case that shows it", example.layout) + block("The nearest case that passes", bug.passes);
   text += block("Frames", join(bug.frames, "\n")) + block("Output", example.output) + rulesOf(bug);
   text += block("Case file", example.caseFile, "toml");
   return text + block(sprint("Reproducer ({})", bug.reproducerStatus), example.reproducer, "c");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <string>
@@ -38,15 +39,18 @@ std::vector<SharedNote> notesOf(const DeviceResults& device) {
   return notes;
 }
 
+std::string layoutSummaryOf(const DeviceResults& device) {
+  return sprint("{} of {} layouts work as written", grouped(device.asWritten->working),
+                grouped(device.asWritten->layouts));
+}
+
 std::vector<std::string> layoutSummariesOf(const Results& results) {
   std::vector<std::string> lines;
   for (const DeviceResults& device : results.devices) {
     if (!device.asWritten) continue;
-    const auto [layouts, working, untried] = *device.asWritten;
-    std::string& line =
-        lines.emplace_back(sprint("{} of {} layouts work as written", grouped(working), grouped(layouts)));
+    std::string& line = lines.emplace_back(layoutSummaryOf(device));
     if (results.devices.size() > 1) line += sprint(" on {} {}", device.info.driver, device.info.driverVersion);
-    if (untried > 0) line += sprint("; {} could not be tried", grouped(untried));
+    if (const uint64_t untried = device.asWritten->untried) line += sprint("; {} could not be tried", grouped(untried));
     if (!device.stoppedBecause.empty()) line += "; the run stopped early, so there may be more";
   }
   return lines;

@@ -22,7 +22,9 @@ struct SharedNote {
 
 // The worst kind first.
 std::vector<SharedNote> notesOf(const DeviceResults& device);
-// Such as "4 of 4 layouts work as written", for each device that ran a user's files.
+// Such as "4 of 4 layouts work as written", for a device that ran a user's files.
+std::string layoutSummaryOf(const DeviceResults& device);
+// The same for each such device, with what could not be tried.
 std::vector<std::string> layoutSummariesOf(const Results& results);
 // "as written" or "derived"; empty in a run of the built-in tables.
 std::string_view originOf(const Bug& bug, const DeviceResults& device);

@@ -47,10 +47,11 @@ struct CommandCode::Recording {
     const auto info = [&](Ref ref) {
       return ref == kNoRef ? "NULL" : code.infoOf(*layoutOf(code.operations, code.operations[ref]));
     };
-    return sprint("pipeline_layout_of({}, (const VkDescriptorSetLayoutCreateInfo*[]){{{}}}, {}, /* hasty */ {:d})",
-                  creations.size(), listOf(creations, info),
-                  inBuffers({.layout = index}) ? "VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT" : "0",
-                  read.haste != Haste::None);
+    return sprint(
+        "pipeline_layout_of({}, (const VkDescriptorSetLayoutCreateInfo*[]){{{}}}, {}, /* destroy_early */ {:d})",
+        creations.size(), listOf(creations, info),
+        inBuffers({.layout = index}) ? "VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT" : "0",
+        read.destroyEarly != DestroyEarly::None);
   }
 
   const std::string& layoutFor(const op::Target& to) {
@@ -142,11 +143,11 @@ struct CommandCode::Recording {
       stages += ", " + stageOf(other, partnerCode(other), "only completes a graphics pipeline", 0, 1);
     const auto [found, added] = pipelines.try_emplace({to.layout, stages});
     if (!added) return found->second;
-    const bool hasty = read.haste == Haste::PipelineLayouts;
+    const bool destroysLayout = read.destroyEarly == DestroyEarly::PipelineLayouts;
     body.add(sprint("const VkPipeline {} = {}_pipeline({}, {}, {});", found->second = body.fresh("pipeline"),
-                    to.draws() ? "graphics" : "compute", hasty ? createLayout(to.layout) : layoutFor(to),
+                    to.draws() ? "graphics" : "compute", destroysLayout ? createLayout(to.layout) : layoutFor(to),
                     inBuffers(to) ? "VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT" : "0", stages));
-    if (hasty) body.add("destroy_latest_layout();");
+    if (destroysLayout) body.add("destroy_latest_layout();");
     return found->second;
   }
 

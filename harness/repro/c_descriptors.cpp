@@ -31,13 +31,13 @@ void addTemplate(const DescriptorCode& code, const op::Update& update) {
   const SetRef set = update.writes[0].first.set;
   const op::Packing packing = update.packing.value();
   std::string layout = code.handleOf(requestOf(code.operations, set).layout);
-  if (packing.hasty) {
+  if (packing.destroysLayout) {
     const std::string info = code.infoOf(layoutOf(code.operations, set));
     code.body.add(sprint("VkDescriptorSetLayout {};", layout = code.body.fresh("layout")));
     code.body.add(sprint("MUST(vkCreateDescriptorSetLayout(device, {}, NULL, &{}));", info, layout));
   }
   const std::string made = code.templateOf(update.writes, packing, layout + ", 0, VK_NULL_HANDLE, 0");
-  if (packing.hasty) code.body.add(sprint("vkDestroyDescriptorSetLayout(device, {}, NULL);", layout));
+  if (packing.destroysLayout) code.body.add(sprint("vkDestroyDescriptorSetLayout(device, {}, NULL);", layout));
   const auto spelled = [&](const char* call) { return packing.alias ? sprint("DEVICE_FUNCTION({}KHR)", call) : call; };
   code.body.add(sprint("{0}(device, {1}, {2}.handle, {2}.data);", spelled("vkUpdateDescriptorSetWithTemplate"),
                        code.setOf(set), made));

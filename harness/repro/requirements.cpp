@@ -6,6 +6,7 @@
 #include <functional>
 #include <utility>
 
+#include "base/algorithms.hpp"
 #include "validity/counting.hpp"
 #include "validity/operation_usage.hpp"
 
@@ -42,14 +43,12 @@ uint32_t promisesFor(const Program& program, const Capabilities& device) {
 
 void lowerLimits(Capabilities& device, const std::function<bool()>& suffices) {
   for (uint32_t& value : device.limits.values) {
-    uint32_t good = value;
-    value = 0;
-    if (suffices()) continue;
-    for (uint32_t bad = 0; good - bad > 1;) {
-      value = bad + (good - bad) / 2;
-      (suffices() ? good : bad) = value;
-    }
-    value = good;
+    const uint32_t full = value;
+    const auto sufficesAt = [&](uint32_t lower) {
+      value = lower;
+      return suffices();
+    };
+    if (!sufficesAt(0)) value = bisect(full, 0, sufficesAt);
   }
 }
 

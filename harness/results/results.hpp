@@ -16,7 +16,7 @@
 #include "device/device_info.hpp"
 #include "expectations/expectations.hpp"
 #include "results/survey.hpp"
-#include "rules/finding.hpp"
+#include "rules/case_result.hpp"
 #include "rules/rule.hpp"
 
 namespace descry {

@@ -128,9 +128,8 @@ constexpr Rule kBufferUseRules[] = {
      onFilledSets<descriptorSize, inBuffers, kSamePipelines>, Feature::descriptorBuffer, Rule::kShaders},
     {"buffer.descriptors", Level::Fail, "A shader reads the wrong descriptor from a descriptor buffer",
      "A shader reads the descriptor at the buffer's address, plus the set's and the binding's offsets, plus the "
-     "element times its size. "
-     "That holds for mutable and variable bindings, inline blocks and split combined samplers, and for what is written "
-     "after binding.",
+     "element times its size. That holds for mutable and variable bindings, inline blocks and split combined samplers, "
+     "and for what is written after binding.",
      "vkGetDescriptorSetLayoutBindingOffsetEXT", onFilledSets<descriptors, inBuffers, kEveryCase>,
      Feature::descriptorBuffer, Rule::kShaders | Rule::kAsWritten},
     {"buffer.binding", Level::Fail, "A shader reads the wrong set from a descriptor buffer",

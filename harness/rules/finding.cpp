@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <utility>
 
@@ -21,17 +20,6 @@ uint64_t sizeOf(const Finding& finding) {
       digits += static_cast<uint64_t>(std::bit_width(b.count) + std::bit_width(b.binding)) + b.mutableTypes.size();
   }
   return bindings << 32 | (finding.traits & plainTraits()).count() << 24 | std::min<uint64_t>(digits, 0xffffff);
-}
-
-void Account::add(Note note) {
-  if (std::ranges::count(notes, note) == 0) notes.push_back(std::move(note));
-}
-
-Note::Kind Account::worst(std::optional<uint32_t> layout) const {
-  Note::Kind kind = Note::Kind::Changed;
-  for (const Note& note : notes)
-    if (!layout || !note.layout || note.layout == layout) kind = std::max(kind, note.kind);
-  return kind;
 }
 
 std::string messageOf(const Finding& finding) {

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/text.hpp"
 #include "device/executor.hpp"
 #include "program/calls.hpp"
@@ -162,10 +163,7 @@ Ref Gate::pass(bool invalid) {
   const Ref earlier = std::exchange(unfinished_, ref);
   executor_->perform(record_.operations(), record_.effects());
   unfinished_ = earlier;
-  if (settings_.notesSurvivors) {
-    Survivor survivor{about.call, rule_, traitsOf(about, ~TraitSet())};
-    if (std::ranges::count(survivors_, survivor) == 0) survivors_.push_back(std::move(survivor));
-  }
+  if (settings_.notesSurvivors) addIfNew(survivors_, {about.call, rule_, traitsOf(about, ~TraitSet())});
   return ref;
 }
 

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "rules/plan.hpp"
+#include "rules/allocations.hpp"
 
 namespace descry {
 namespace {

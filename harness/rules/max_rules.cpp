@@ -225,13 +225,11 @@ constexpr Rule kMaxRules[] = {
      eachLayout<atComparableCounts<independentOfRequest>>, kNeeds},
     {"max.inline_bytes", Level::Fail, "vkGetDescriptorSetLayoutSupport gives a maximum that no inline block can have",
      "For an inline uniform block the maximum is a size that could be created: in bytes, a multiple of 4, and, outside "
-     "a "
-     "descriptor buffer, at most maxInlineUniformBlockSize.",
+     "a descriptor buffer, at most maxInlineUniformBlockSize.",
      kMaximumPage, eachLayout<inlineBytes>, kNeeds, Rule::kAsWritten},
     {kUndefinedWhenUnsupported, Level::Fail, "The suite uses a maximum that is undefined",
      "After a refusal the suite never reads, compares or reports the maximum. This binds the suite, not the driver; "
-     "its "
-     "count is the number of refusals met.",
+     "its count is the number of refusals met.",
      kMaximumPage, eachLayout<undefinedWhenUnsupported>, kNeeds, 0, Blame::Suite},
 };
 

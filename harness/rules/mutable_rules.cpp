@@ -68,8 +68,7 @@ constexpr std::string_view kMutablePage = "VkPhysicalDeviceMutableDescriptorType
 constexpr Rule kMutableRules[] = {
     {"mutable.required_types", Level::Fail, "vkGetDescriptorSetLayoutSupport refuses a required list of mutable types",
      "At guaranteed counts, every combination of the six required types is supported, in any order, and also "
-     "host-only. "
-     "For an update-after-bind binding only the types with that feature enabled are required.",
+     "host-only. For an update-after-bind binding only the types with that feature enabled are required.",
      kMutablePage, eachLayout<requiredTypes>, Feature::mutableDescriptorType, Rule::kSlow},
     {"mutable.subset", Level::Warn, "vkGetDescriptorSetLayoutSupport refuses a subset of a supported mutable list",
      "A subset of a supported list is supported.", kMutablePage, eachLayout<subset>, Feature::mutableDescriptorType,

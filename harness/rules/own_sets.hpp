@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "rules/plan.hpp"
+#include "rules/allocations.hpp"
 
 namespace descry {
 

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "rules/filled_sets.hpp"
 #include "rules/session.hpp"
 #include "validity/operation_usage.hpp"
@@ -93,12 +94,10 @@ void mostDescriptors(FilledSets& sets) {
     const auto grown = [&](uint32_t units) {
       return layout.withCount(static_cast<size_t>(&b - layout.bindings.data()), units * b.unit());
     };
-    uint32_t good = b.count / b.unit();
-    for (uint32_t bad = b.hasImmutableSamplers() ? good : kMostUnits; bad > good + 1;) {
-      const uint32_t middle = good + (bad - good) / 2;
-      (probe.canSend(grown(middle)) && fits(grown(middle)) ? good : bad) = middle;
-    }
-    return grown(good);
+    const uint32_t given = b.count / b.unit();
+    if (b.hasImmutableSamplers() || given >= kMostUnits) return layout;
+    return grown(
+        bisect(given, kMostUnits, [&](uint32_t units) { return probe.canSend(grown(units)) && fits(grown(units)); }));
   };
   const Layout alone =
       grownUntil([&](const Layout& l) { return violationsOfPipelineLayout({&l, 1}, sets.capabilities()).empty(); });
@@ -182,7 +181,8 @@ void lifetimes(FilledSets& sets) {
   // On setting an offset, the validation layer would ask the driver about a set layout that is gone.
   if (sets.isInBuffer()) return;
   Series series = sets.series();
-  series.hurry(sets.capabilities().has(Feature::maintenance4) ? Haste::PipelineLayouts : Haste::SetLayouts);
+  series.setDestroyEarly(sets.capabilities().has(Feature::maintenance4) ? DestroyEarly::PipelineLayouts
+                                                                        : DestroyEarly::SetLayouts);
   for (const uint32_t set : {0U, 1U}) {
     series.bind(0, {set}, set + 1);
     series.read(0, sets.watched().back());
@@ -191,7 +191,7 @@ void lifetimes(FilledSets& sets) {
 
   if (violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty()) {
     op::Update update = sets.collect([&] { sets.fill(1); });
-    update.packing = {.hasty = true};
+    update.packing = {.destroysLayout = true};
     sets.perform(std::move(update));
     sets.verify("template_layout_destroyed", "an update through a template whose layout was destroyed");
   }
@@ -211,8 +211,7 @@ constexpr Rule kPipelineRules[] = {
      "VkPipelineLayoutCreateInfo", ownSets, Feature::None, kOnFilledSets | Rule::kAsWritten},
     {"lifetime.any_order", Level::Fail, "The driver uses an object that was rightly destroyed",
      "A copy outlives its source, and a layout may go before its sets and their pool. Templates and pipeline layouts "
-     "outlive their set layouts, "
-     "and with maintenance4 a pipeline outlives its layout.",
+     "outlive their set layouts, and with maintenance4 a pipeline outlives its layout.",
      "VkPipelineLayoutCreateInfo", onFilledSets<lifetimes, anyLayout, kOwnPipelines>, Feature::None, kOnFilledSets},
 };
 

@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "validity/operation_usage.hpp"
 
 namespace descry {
@@ -278,15 +279,9 @@ std::optional<uint32_t> Probe::largestAccepted(const Layout& layout, size_t inde
   };
   std::optional<uint32_t> largest;
   if (accepts(0)) {
-    uint64_t good = 0;
-    uint64_t bad = UINT32_MAX / unit;
+    const uint64_t most = UINT32_MAX / unit;
     // Many drivers accept everything, and one query settles that.
-    if (accepts(bad)) good = bad;
-    while (bad - good > 1) {
-      const uint64_t middle = (good + bad) / 2;
-      (accepts(middle) ? good : bad) = middle;
-    }
-    largest = static_cast<uint32_t>(good * unit);
+    largest = static_cast<uint32_t>((accepts(most) ? most : bisect(uint64_t{0}, most, accepts)) * unit);
   }
   return boundaries_.emplace_back(key, largest).second;
 }

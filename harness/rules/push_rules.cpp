@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "rules/filled_sets.hpp"
 #include "validity/operation_usage.hpp"
 
@@ -52,7 +53,7 @@ void pushAt(Pushes& pushes, const Slots& slots, Spelling spelling, std::optional
   const auto number = static_cast<uint32_t>(slots.size() - 1);
   const std::vector<size_t> run = consecutiveRun(pushes.sorted);
   for (const size_t binding : run)
-    if (!pushes.scene.brief && std::ranges::count(pushes.watched, binding) == 0) pushes.watched.push_back(binding);
+    if (!pushes.scene.brief) addIfNew(pushes.watched, binding);
   Series series = pushes.series(slots);
   series.spelling = spelling;
   const auto step = [&](const std::vector<Series::Pushed>& writes) {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "rules/finding.hpp"
+#include "rules/case_result.hpp"
 #include "rules/rule_set.hpp"
 
 namespace descry {

@@ -10,8 +10,8 @@
 #include <string>
 #include <vector>
 
+#include "rules/allocations.hpp"
 #include "rules/contents.hpp"
-#include "rules/plan.hpp"
 
 namespace descry {
 

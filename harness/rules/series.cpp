@@ -158,8 +158,8 @@ void Series::push(uint32_t setNumber, const std::vector<Pushed>& writes, std::op
 
 bool Series::skipsShaders() const {
   const Settings& settings = scene_.probe().settings();
-  return settings.dropsCommands && (scene_.brief || settings.hurried) &&
-         !scene_.probe().isAmong(settings.hurried ? kIdleShadersInAHurry : kIdleShaders);
+  return settings.dropsCommands && (scene_.brief || settings.fuzzing) &&
+         !scene_.probe().isAmong(settings.fuzzing ? kIdleShadersWhenFuzzing : kIdleShaders);
 }
 
 bool Series::read(uint32_t setNumber, size_t binding, Access access) {

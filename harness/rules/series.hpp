@@ -54,7 +54,7 @@ class Series {
   void updateBeforeSubmit(op::Update update) {
     if (!update.empty()) read_.beforeSubmit.push_back(std::move(update));
   }
-  void hurry(Haste haste) { read_.haste = haste; }
+  void setDestroyEarly(DestroyEarly destroyEarly) { read_.destroyEarly = destroyEarly; }
 
   // Runs the commands, and reports the first reading that differs.
   bool verify(std::string_view symptom, std::string_view after);
@@ -80,7 +80,7 @@ class Series {
   std::vector<op::Target> targets(Verb verb, uint32_t setNumber, bool together = true);
   // Where no shader runs, a pipeline shows little for its cost. So only one brief reading in so many has any.
   static constexpr uint32_t kIdleShaders = 7;
-  static constexpr uint32_t kIdleShadersInAHurry = 127;
+  static constexpr uint32_t kIdleShadersWhenFuzzing = 127;
   bool skipsShaders() const;
   void add(op::Command command);
   void noteBound(const op::Target& to, Bound bound);

@@ -25,7 +25,7 @@ namespace {
 
 // More than the built-in tables have profiles, so that a worker creates each of their devices once.
 constexpr size_t kLiveDevices = 24;
-constexpr size_t kKeptInAHurry = 256;
+constexpr size_t kKeptWhenFuzzing = 256;
 
 std::string whyNotHere(const Violations& violations) {
   // A missing feature says more than what follows from its absence.
@@ -114,7 +114,7 @@ Device& Session::deviceFor(const Profile& profile) {
   try {
     Device& made =
         *slots_.emplace_back(Slot{profile, std::make_unique<Device>(instance, settings_.device, profile)}).device;
-    made.pipelineLayoutsKept = settings_.hurried ? kKeptInAHurry : made.pipelineLayoutsKept;
+    made.pipelineLayoutsKept = settings_.fuzzing ? kKeptWhenFuzzing : made.pipelineLayoutsKept;
     return made;
   } catch (const CallFailed& error) {
     if (slots_.empty()) throw DeviceUnavailable(sprint("the device could not be created: {}", error.what()));

@@ -54,7 +54,7 @@ struct Settings {
   std::vector<KnownCrash> crashes;
   bool notesSurvivors = false;
   bool dropsCommands = false;  // It runs no shaders, but takes every call.
-  bool hurried = false;        // For fuzzing: pipelines are kept for long, and seldom made where no shader runs.
+  bool fuzzing = false;        // Pipelines are kept for long, and seldom made where no shader runs.
   bool everyShare = false;     // A rule that takes a share of the cases takes them all.
   bool inProcess = false;      // Nothing would end a call that uses up memory.
   AsWritten asWritten = AsWritten::No;

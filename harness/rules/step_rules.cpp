@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "rules/filled_sets.hpp"
 #include "validity/operation_usage.hpp"
 #include "validity/step_usage.hpp"
@@ -22,7 +23,7 @@ using enum Step::Kind;
 std::optional<op::Packing> packingOf(const Step& step) {
   if (!step.templated) return std::nullopt;
   return op::Packing{step.padding, step.padding, step.kind == Write && step.spelling == Spelling::Alias,
-                     step.haste != Haste::None, step.repeats};
+                     step.destroyEarly != DestroyEarly::None, step.repeats};
 }
 
 class Steps {
@@ -66,7 +67,7 @@ class Steps {
     } else if (step.kind == Allocate) {
       allocate(step.sets, step.pool);
     } else if (step.kind == Free || step.kind == Reset || step.kind == Submit) {
-      submit(step.haste);
+      submit(step.destroyEarly);
       release(step);
     } else if (std::ranges::all_of(step.sets, [&](uint32_t set) { return live_.contains(set); })) {
       Waiting& command = waiting_.emplace_back(Waiting{index_, std::move(step), layouts_});
@@ -99,8 +100,7 @@ class Steps {
       const SetRequest request = case_.batch.sets[index];
       if (live_.contains(index)) continue;
       if (!case_.isBuffered(request)) {
-        std::vector<uint32_t>& batch = byPool[poolFor(case_.layouts[request.layout], poolNumber)];
-        if (std::ranges::count(batch, index) == 0) batch.push_back(index);
+        addIfNew(byPool[poolFor(case_.layouts[request.layout], poolNumber)], index);
       } else if (!case_.layouts[request.layout].has(kPushDescriptor | kEmbeddedImmutableSamplers)) {
         live_[index] = {scene_.addSets(request.layout, {case_.batch.effectiveCount(index)})[0], {}, poolNumber};
       }
@@ -233,16 +233,16 @@ class Steps {
   }
 
   // Whether a push or an offset may outlive its set layout is disputed.
-  bool mayHurry() const {
+  bool mayDestroyEarly() const {
     return std::ranges::all_of(waiting_, [&](const Waiting& w) {
       return std::ranges::all_of(w.layouts, [&](uint32_t layout) { return case_.layouts[layout].isAllocatable(); });
     });
   }
 
-  void submitOnce(Haste haste, bool stores) {
+  void submitOnce(DestroyEarly destroyEarly, bool stores) {
     Series series(scene_);
     series.evenUnread = true;
-    series.hurry(haste);
+    series.setDestroyEarly(destroyEarly);
     for (std::span<const Waiting> rest = waiting_; !rest.empty();) {
       const size_t length = callLength(rest);
       record(series, rest.first(length), stores);
@@ -252,16 +252,16 @@ class Steps {
     series.verify("wrong_value", "the case's steps");
   }
 
-  void submit(Haste haste = Haste::None) {
+  void submit(DestroyEarly destroyEarly = DestroyEarly::None) {
     flush();
-    if (haste != Haste::None && !mayHurry()) {
+    if (destroyEarly != DestroyEarly::None && !mayDestroyEarly()) {
       leaveOut(index_, "the layouts of pushes and descriptor buffers are kept");
-      haste = Haste::None;
+      destroyEarly = DestroyEarly::None;
     }
-    submitOnce(haste, false);
+    submitOnce(destroyEarly, false);
     // A store may only follow once it is known that no resource is left behind the descriptor.
     if (std::ranges::any_of(waiting_, [](const Waiting& w) { return w.step.access == Access::Store; }))
-      submitOnce(haste, true);
+      submitOnce(destroyEarly, true);
     waiting_.clear();
   }
 

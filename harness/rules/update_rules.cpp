@@ -139,8 +139,7 @@ constexpr Rule kUpdateRules[] = {
      "vkUpdateDescriptorSets", onFilledSets<order, inPools, kSamePipelines>, Feature::None, kOnFilledSets},
     {"update.template", Level::Fail, "vkUpdateDescriptorSetWithTemplate writes the wrong descriptors",
      "A template does what the same writes would, with its data tight, padded or repeated, from any element, and on "
-     "into the "
-     "next binding.",
+     "into the next binding.",
      "VkDescriptorUpdateTemplateEntry", onFilledSets<checkTemplates, withoutMutable, kSamePipelines>, Feature::None,
      kOnFilledSets},
     {"update.after_bind", Level::Fail, "A submission misses an update that came after binding",

@@ -19,8 +19,8 @@
 #include "rules/filled_sets.hpp"
 #include "rules/session.hpp"
 #include "rules/signature.hpp"
+#include "run/known_sites.hpp"
 #include "run/own_cases.hpp"
-#include "run/witnesses.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/parallel.hpp"
 #include "runner/shader_trial.hpp"
@@ -246,9 +246,9 @@ class DeviceRun {
 }  // namespace
 
 void runDevice(const Assignment& assignment, Target& target, Expectations expectations, DeviceResults& results) {
-  Witnesses witnesses(target, assignment.catalog);
+  KnownSites knownSites(target, assignment.catalog);
   if (!assignment.options.target.inProcess)
-    expectations.use([&](const Entry& entry) -> const std::vector<Finding>& { return witnesses.of(entry); });
+    expectations.use([&](const Entry& entry) -> const std::vector<Finding>& { return knownSites.of(entry); });
   DeviceRun(assignment, target, expectations, results).run();
 }
 

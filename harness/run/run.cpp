@@ -13,9 +13,9 @@
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
 #include "judge/audit.hpp"
+#include "limits/survey.hpp"
 #include "run/device_run.hpp"
 #include "runner/interrupts.hpp"
-#include "runner/survey.hpp"
 
 namespace descry {
 namespace {

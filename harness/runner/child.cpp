@@ -18,7 +18,7 @@
 #include "base/errors.hpp"
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
-#include "runner/process.hpp"
+#include "runner/posix.hpp"
 
 namespace descry {
 namespace {

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/text.hpp"
 #include "program/calls.hpp"
 
@@ -16,15 +17,6 @@ namespace {
 
 // That damage is given to show.
 constexpr size_t kCalls = 4096;
-
-// The lowest number above `no` for which `holds` does, given that it does for `yes`.
-size_t bisect(size_t no, size_t yes, const std::function<bool(size_t)>& holds) {
-  while (yes - no > 1) {
-    const size_t middle = no + (yes - no) / 2;
-    (holds(middle) ? yes : no) = middle;
-  }
-  return yes;
-}
 
 class DamageSearch {
  public:
@@ -71,7 +63,7 @@ class DamageSearch {
       return part;
     };
     const size_t count =
-        bisect(0, trace.program.operations.size(), [&](size_t fewer) { return crashes(first(fewer), aftermath); });
+        bisect(trace.program.operations.size(), 0, [&](size_t fewer) { return crashes(first(fewer), aftermath); });
     const Program calls = first(count);
     crashes(slice(calls), aftermath);
     const char* call = callOf(calls.operations, calls.operations.back(), calls.profile.apiMinor);
@@ -138,7 +130,7 @@ Inquiry findCulprit(const Worker& dead, const Task& victim, const Program& after
   }
   // A lost device has no cause to find in memory.
   if (company == Company::None) return {.repeats = true};
-  const auto [job, culprit] = earlier[bisect(survived, count, diesOfLast) - 1];
+  const auto [job, culprit] = earlier[bisect(count, survived, diesOfLast) - 1];
   return {true, findDamage(dead, job->settings, *culprit, aftermath)};
 }
 

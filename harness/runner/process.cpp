@@ -38,10 +38,6 @@ constexpr double kLeastSetupSeconds = 30;
 constexpr size_t kTailBytes = 32768;
 constexpr size_t kShownBytes = 6000;
 
-[[noreturn]] void failSystemCall(int error) {
-  throw SetupError(sprint("cannot start a worker process: {}", std::strerror(error)));
-}
-
 Descriptor memoryFile(const char* name) { return Descriptor(memfd_create(name, MFD_CLOEXEC)); }
 
 std::string nameOfSignal(int number) {
@@ -70,56 +66,6 @@ std::string excerptOf(const std::string& output) {
 }
 
 }  // namespace
-
-std::vector<std::string> environmentWith(const Variables& variables) {
-  std::vector<std::string> settings;
-  for (char** setting = environ; *setting; ++setting)
-    if (!variables.contains(std::string(*setting, std::strcspn(*setting, "=")))) settings.emplace_back(*setting);
-  for (const auto& [name, value] : variables) settings.push_back(sprint("{}={}", name, value));
-  return settings;
-}
-
-std::vector<char*> pointersTo(std::vector<std::string>& strings) {
-  std::vector<char*> pointers;
-  pointers.reserve(strings.size() + 1);
-  for (std::string& string : strings) pointers.push_back(string.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
-bool hasEnded(pid_t child) {
-  siginfo_t info{};
-  return waitid(P_PID, static_cast<id_t>(child), &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
-}
-
-int collect(pid_t child) {
-  kill(-child, SIGKILL);
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
-  }
-  return status;
-}
-
-bool readInto(std::string& tail, int descriptor, size_t kept) {
-  char buffer[16384];
-  ssize_t size = 0;
-  for (int round = 0; round < 8 && (size = read(descriptor, buffer, sizeof buffer)) > 0; ++round)
-    tail.append(buffer, static_cast<size_t>(size));
-  if (tail.size() > 2 * kept) tail.erase(0, tail.size() - kept);
-  return size != 0;
-}
-
-Descriptor::Descriptor(int number) {
-  if (number < 0) failSystemCall(errno);
-  number_ = fcntl(number, F_DUPFD_CLOEXEC, kBacktraceFile + 1);
-  const int error = errno;
-  close(number);
-  if (number_ < 0) failSystemCall(error);
-}
-
-Descriptor::~Descriptor() {
-  if (number_ >= 0) close(number_);
-}
 
 Process::Process(const WorkerOptions& options)
     : options_(options),
@@ -231,7 +177,7 @@ Death Process::deathBy(Ending ending) {
   if (ending != Ending::Exited) kill(workerId(), SIGQUIT);
   const int status = reap(ending == Ending::Memory ? 50 : options_.keepCore ? 60000 : 3000);
   Death death{.rule = std::min(status_->rule, static_cast<uint32_t>(allRules().size() - 1)),
-              .call = std::string(status_->call, strnlen(status_->call, sizeof status_->call)),
+              .call = textIn(status_->call),
               .insideCall = status_->insideCall,
               .patience = patience(),
               .heap = status_->heap,
@@ -241,7 +187,7 @@ Death Process::deathBy(Ending ending) {
               .backtrace = contentsOf(backtraceFile_)};
   if (ending == Ending::Exited) {
     const int signal = status_->signal != 0 ? status_->signal : WIFSIGNALED(status) ? WTERMSIG(status) : 0;
-    const std::string report(status_->report, strnlen(status_->report, sizeof status_->report));
+    const std::string report = textIn(status_->report);
     death.symptom = status_->lost     ? kDeviceLost
                     : !report.empty() ? report
                     : signal != 0     ? nameOfSignal(signal)

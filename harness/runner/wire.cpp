@@ -3,57 +3,19 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cereal/archives/binary.hpp>
-#include <cereal/types/optional.hpp>
-#include <cereal/types/string.hpp>
-#include <cereal/types/variant.hpp>
-#include <cereal/types/vector.hpp>
 #include <cerrno>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <sstream>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "rules/serialization.hpp"
+
 namespace descry {
-namespace {
-
-// A plain value, or a vector of them, as one run of bytes. It has no padding, which valgrind would report.
-template <typename T>
-struct Raw {
-  template <typename Archive>
-  void serialize(Archive& archive) {
-    if constexpr (std::has_unique_object_representations_v<T>) {
-      archive(cereal::binary_data(reinterpret_cast<char*>(&value), sizeof value));
-    } else {
-      static_assert(std::has_unique_object_representations_v<typename T::value_type>);
-      size_t size = value.size();
-      archive(size);
-      value.resize(size);
-      if (size > 0)
-        archive(cereal::binary_data(reinterpret_cast<char*>(value.data()), size * sizeof(typename T::value_type)));
-    }
-  }
-  T& value;
-};
-
-template <typename T>
-Raw<T> raw(T& value) {
-  return {value};
-}
-
-}  // namespace
-
-#define FIELDS(Type, ...)                     \
-  template <typename Archive>                 \
-  void serialize(Archive& archive, Type& v) { \
-    archive(__VA_ARGS__);                     \
-  }
-
 FIELDS(Layout, v.flags, raw(v.bindings), raw(v.encoding))
 FIELDS(Profile, raw(v.without), v.apiMinor, v.valve, v.robust)
 FIELDS(PoolStyle, v.flags, v.split, v.lists)
@@ -64,14 +26,13 @@ FIELDS(Capabilities, v.apiMinor, raw(v.features), raw(v.limits), v.stages, v.ycb
        raw(v.descriptorSizes), v.offer, v.draws)
 FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, v.sizes, v.shortLists)
 FIELDS(Step, v.kind, v.pool, v.sets, raw(v.to), raw(v.from), v.count, v.type, v.filling, v.templated, v.joined,
-       v.stages, v.spelling, v.shift, v.whole, v.padding, v.repeats, v.access, v.haste)
+       v.stages, v.spelling, v.shift, v.whole, v.padding, v.repeats, v.access, v.destroyEarly)
 FIELDS(Case, v.name, v.profile, v.layouts, v.batch, v.poolStyle, v.pool, v.steps, v.symbols, v.invalid, v.costly,
        v.readBack, v.sampled, v.pipeline)
 FIELDS(Batch, raw(v.sets), v.counts)
 FIELDS(Operation, v.what, v.host, v.allocationsLeft)
 FIELDS(Program, v.profile, v.operations, raw(v.check), raw(v.features), v.apiMinor, v.withinLimits, v.rounds)
 FIELDS(Traced, v.operation, v.subject, v.maxPerSetDescriptors, v.derived)
-FIELDS(RuleSet, raw(v.words))
 
 namespace op {
 
@@ -85,14 +46,14 @@ FIELDS(Free, v.pool, raw(v.sets))
 FIELDS(Reset, v.pool)
 FIELDS(Write, raw(v.first), raw(v.contents))
 FIELDS(Reserve, v.batch)
-FIELDS(Packing, v.offset, v.padding, v.alias, v.hasty, v.repeats)
+FIELDS(Packing, v.offset, v.padding, v.alias, v.destroysLayout, v.repeats)
 FIELDS(Update, v.writes, raw(v.copies), v.packing)
 FIELDS(Target, v.setNumber, v.layout, v.stages, v.spelling)
 FIELDS(Bind, v.to, raw(v.sets), v.dynamicOffsets)
 FIELDS(BindBuffers, v.turn, raw(v.sets))
 FIELDS(Push, v.to, v.writes, v.packing)
 FIELDS(Reading, v.to, v.binding, v.element, v.type, v.arraySize, v.dynamic, v.access, v.firstAttachment)
-FIELDS(Read, v.layouts, v.commands, v.beforeSubmit, v.series, v.haste)
+FIELDS(Read, v.layouts, v.commands, v.beforeSubmit, v.series, v.destroyEarly)
 FIELDS(CreatePipelineLayout, v.setLayouts)
 FIELDS(Destroy, v.object)
 template <typename Archive>
@@ -104,13 +65,11 @@ void serialize(Archive&, Close&) {}
 
 FIELDS(Finding, v.rule, v.level, v.blame, v.outcome, v.symptom, v.call, v.subject, raw(v.traits), v.expected, v.seen,
        v.note, v.output, v.backtrace, v.program, v.unsteady, v.heap, v.aftermath, v.derived, v.madeFor)
-FIELDS(Note, v.kind, v.text, v.key, v.layout, v.where)
-FIELDS(Account, v.layouts, v.bare, v.notes)
 FIELDS(Survivor, v.call, v.rule, raw(v.traits))
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
 FIELDS(KnownCrash, v.rules, v.calls, raw(v.traits.clauses), v.key, v.verdict, v.reason, v.finding)
 FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAlone, v.wholeRecord, v.memoryBudget,
-       v.timeout, v.noShaders, v.fatalDispatch, v.crashes, v.notesSurvivors, v.dropsCommands, v.hurried, v.everyShare,
+       v.timeout, v.noShaders, v.fatalDispatch, v.crashes, v.notesSurvivors, v.dropsCommands, v.fuzzing, v.everyShare,
        v.inProcess, v.asWritten)
 FIELDS(Task, v.c, v.rules, v.crashes)
 FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace, v.strict)
@@ -136,23 +95,6 @@ void serialize(Archive& archive, CaseResult& v) {
     v.rules[i].checked = (marks[i] & kChecked) != 0;
     if ((marks[i] & kHasReason) != 0) archive(v.rules[i].reason);
   }
-}
-
-template <typename Value>
-std::string toBytes(const Value& value) {
-  std::ostringstream stream;
-  cereal::BinaryOutputArchive archive(stream);
-  archive(value);
-  return std::move(stream).str();
-}
-
-template <typename Value>
-Value fromBytes(std::string_view bytes) {
-  std::istringstream stream{std::string(bytes)};
-  cereal::BinaryInputArchive archive(stream);
-  Value value;
-  archive(value);
-  return value;
 }
 
 #define ON_THE_WIRE(Type)                    \

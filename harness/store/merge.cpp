@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/errors.hpp"
 #include "judge/audit.hpp"
 #include "rules/signature.hpp"
@@ -41,8 +42,7 @@ void requireEveryShard(const std::vector<Part>& parts) {
 }
 
 void addNew(std::vector<std::string>& into, const std::vector<std::string>& more) {
-  for (const std::string& text : more)
-    if (std::ranges::find(into, text) == into.end()) into.push_back(text);
+  for (const std::string& text : more) addIfNew(into, text);
 }
 
 void mergeRules(DeviceResults& into, const DeviceResults& from) {

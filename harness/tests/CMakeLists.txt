@@ -8,6 +8,7 @@ add_subdirectory(reference)
 add_executable(descry-matrix matrix/fuzz_trial.cpp matrix/main.cpp matrix/report.cpp matrix/reproducer_trial.cpp)
 target_link_libraries(descry-matrix PRIVATE descry-fuzzing descry-reference-catalog)
 descry_compile_by_folder(descry-matrix)
+descry_optimise_lightly(descry-matrix)
 # Reproducers are compiled with the headers that the suite was.
 target_compile_definitions(descry-matrix PRIVATE DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference"
                            DESCRY_HEADERS_FOLDER="${PROJECT_BINARY_DIR}/vulkan-headers")

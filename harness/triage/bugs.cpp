@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/errors.hpp"
 #include "base/text.hpp"
 #include "case/case_writer.hpp"
@@ -54,15 +55,15 @@ void inLabs(const Evidence& evidence, unsigned threads, size_t count, const std:
     if (done[i] == 0) work(i, nullptr);
 }
 
-// What the strands share, and one of the things that set each apart.
-TraitFilter triggerOf(const std::vector<Strand>& strands) {
+// What the clusters share, and one of the things that set each apart.
+TraitFilter triggerOf(const std::vector<Cluster>& clusters) {
   TraitSet common = ~TraitSet();
-  for (const Strand& strand : strands) common &= strand.common;
+  for (const Cluster& cluster : clusters) common &= cluster.common;
   TraitFilter trigger = TraitFilter().require(withoutImplied(common));
   TraitSet alternatives;
-  for (const Strand& strand : strands) {
-    if ((strand.common & alternatives).any()) continue;
-    const TraitSet own = withoutImplied(distinctive(strand.common)) & ~common;
+  for (const Cluster& cluster : clusters) {
+    if ((cluster.common & alternatives).any()) continue;
+    const TraitSet own = withoutImplied(distinctive(cluster.common)) & ~common;
     if (own.none()) return trigger;
     // The later traits are the rarer ones.
     size_t trait = own.size() - 1;
@@ -71,10 +72,6 @@ TraitFilter triggerOf(const std::vector<Strand>& strands) {
   }
   trigger.clauses.push_back({.present = alternatives});
   return trigger;
-}
-
-void addNew(std::vector<std::string>& values, const std::string& value) {
-  if (std::ranges::count(values, value) == 0) values.push_back(value);
 }
 
 Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& trigger) {
@@ -87,8 +84,8 @@ Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& 
     entry.rules |= signatureOf(finding).rule ? sighting.rules : everyRule();
     entry.outcomes |= 1U << static_cast<unsigned>(finding.outcome);
     // A signal may vary.
-    if (example.outcome == Outcome::WrongAnswer) addNew(entry.symptoms, finding.symptom);
-    addNew(entry.calls, withAliases(finding.call));
+    if (example.outcome == Outcome::WrongAnswer) addIfNew(entry.symptoms, finding.symptom);
+    addIfNew(entry.calls, withAliases(finding.call));
   }
   if (std::ranges::count(entry.calls, "") != 0) entry.calls.clear();
   // Each VUID that a layer misses is the same finding.
@@ -109,18 +106,18 @@ Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& 
   return entry;
 }
 
-Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands) {
+Cause newCause(const Evidence& evidence, const std::vector<Cluster>& clusters) {
   Cause cause;
   RuleSet rules;
   std::vector<TraitSet> guilty;
-  for (const Strand& strand : strands) {
-    for (const uint32_t index : strand.sightings) {
+  for (const Cluster& cluster : clusters) {
+    for (const uint32_t index : cluster.sightings) {
       cause.sightings.push_back(index);
       rules |= evidence.sightings[index].rules;
       guilty.push_back(evidence.sightings[index].finding.traits);
     }
   }
-  const Reduction& best = strands[0].reduction;
+  const Reduction& best = clusters[0].reduction;
   cause.example = best.finding;
   const Sighting& first = evidence.sightings[cause.sightings[0]];
   Bug& bug = cause.bug;
@@ -129,25 +126,26 @@ Cause newCause(const Evidence& evidence, const std::vector<Strand>& strands) {
   bug.summary.traits.clear();
   if (best.repeats) bug.summary.example.caseFile = caseFileOf(best);
   if (best.passes) bug.passes = describe(*best.passes);
-  bug.times = strands[0].times;
-  bug.tries = strands[0].tries;
+  bug.times = clusters[0].times;
+  bug.tries = clusters[0].tries;
 
   // The case of a crash that does not come back is only the one that happened to be running.
   const bool blameless =
       bug.tries > 0 && !best.repeats && best.finding.unsteady && best.finding.outcome != Outcome::WrongAnswer;
-  TraitFilter trigger = blameless ? TraitFilter() : triggerOf(strands);
+  TraitFilter trigger = blameless ? TraitFilter() : triggerOf(clusters);
   if (!blameless && distinctive(trigger.mentioned()).none()) {
     Innocents passes;
     for (const auto& [traits, passed] : evidence.passes)
       if (passed.has(best.finding.rule)) passes.emplace_back(traits, 1);
-    for (const Strand& strand : strands) guilty.push_back(strand.reduction.finding.traits);
+    for (const Cluster& cluster : clusters) guilty.push_back(cluster.reduction.finding.traits);
     sharpen(trigger, guilty, std::move(passes), kMostNarrowings, kLeastShareOfANarrowing);
   }
   bug.trigger = clauseNames(trigger);
   // The warnings that come with a failure would only blur its title.
-  std::vector<Strand> titled = strands;
-  if (std::erase_if(
-          titled, [&](const Strand& s) { return s.reduction.finding.level != strands[0].reduction.finding.level; }) > 0)
+  std::vector<Cluster> titled = clusters;
+  if (std::erase_if(titled, [&](const Cluster& s) {
+        return s.reduction.finding.level != clusters[0].reduction.finding.level;
+      }) > 0)
     bug.title = titleOf(best.finding, triggerOf(titled));
   else
     bug.title = titleOf(best.finding, best.repeats ? trigger : TraitFilter());
@@ -185,13 +183,13 @@ std::string idOf(const Cause& cause) {
 
 }  // namespace
 
-std::vector<Cause> causesOf(const Evidence& evidence, const std::vector<std::vector<Strand>>& bugs) {
+std::vector<Cause> causesOf(const Evidence& evidence, const std::vector<std::vector<Cluster>>& bugs) {
   std::map<std::string, std::vector<uint32_t>> known;
   for (uint32_t i = 0; i < evidence.sightings.size(); ++i)
     if (const Entry* entry = evidence.sightings[i].entry) known[entry->where].push_back(i);
   std::vector<Cause> causes;
   causes.reserve(bugs.size() + known.size());
-  for (const std::vector<Strand>& bug : bugs) causes.push_back(newCause(evidence, bug));
+  for (const std::vector<Cluster>& bug : bugs) causes.push_back(newCause(evidence, bug));
   for (auto& [where, sightings] : known) causes.push_back(knownCause(evidence, std::move(sightings)));
 
   std::map<std::string, int> uses;
@@ -214,22 +212,22 @@ std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads, const 
           .push_back(i);
   }
   const std::vector<std::pair<std::string, std::vector<uint32_t>>> kinds(byKind.begin(), byKind.end());
-  std::vector<std::vector<Strand>> ofKinds(kinds.size());
+  std::vector<std::vector<Cluster>> ofKinds(kinds.size());
   std::mutex mutex;
   size_t steps = 0;
-  // There are about as many bugs to confirm as kinds to unravel.
+  // There are about as many bugs to confirm as kinds to split.
   const auto step = [&] {
     const std::lock_guard lock(mutex);
     progress(std::min(++steps, 2 * kinds.size()), 2 * kinds.size());
   };
   inLabs(evidence, threads, kinds.size(), [&](size_t i, Lab* lab) {
-    ofKinds[i] = unravel(evidence, kinds[i].second, lab);
+    ofKinds[i] = splitByTrigger(evidence, kinds[i].second, lab);
     step();
   });
-  std::vector<Strand> strands;
-  for (std::vector<Strand>& some : ofKinds) std::ranges::move(some, std::back_inserter(strands));
+  std::vector<Cluster> clusters;
+  for (std::vector<Cluster>& some : ofKinds) std::ranges::move(some, std::back_inserter(clusters));
 
-  std::vector<std::vector<Strand>> bugs = braid(std::move(strands), evidence.target.capabilities);
+  std::vector<std::vector<Cluster>> bugs = joinIntoBugs(std::move(clusters), evidence.target.capabilities);
   inLabs(evidence, threads, bugs.size(), [&](size_t i, Lab* lab) {
     if (lab) confirm(bugs[i][0], *lab);
     step();

@@ -11,7 +11,7 @@
 namespace descry {
 
 uint32_t BoundSets::add(SetLayouts layouts) {
-  layouts.push_back(readerLayout(isForBuffers(layouts) ? kDescriptorBuffer : 0));
+  layouts.push_back(readerLayoutBeside(layouts));
   layouts_.push_back(std::move(layouts));
   return static_cast<uint32_t>(layouts_.size() - 1);
 }

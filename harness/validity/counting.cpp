@@ -163,9 +163,13 @@ LimitFit limitFitOf(const Layout& layout, const Capabilities& device) {
 
 std::optional<std::string_view> exceededLimit(std::span<const Layout> setLayouts, const Capabilities& device) {
   if (isIn(Type::Tensor, typesIn(setLayouts))) return "the limits on tensors, which the suite does not read";
-  for (const LimitUse& use : descriptorUsesOf(setLayouts, false, device))
-    if (use.exceeded()) return nameOf(use.limit);
-  return std::nullopt;
+  const std::optional<LimitUse> use = firstExceeded(descriptorUsesOf(setLayouts, false, device));
+  return use ? std::optional(nameOf(use->limit)) : std::nullopt;
+}
+
+std::optional<LimitUse> firstExceeded(std::span<const LimitUse> uses) {
+  const auto found = std::ranges::find_if(uses, &LimitUse::exceeded);
+  return found == uses.end() ? std::nullopt : std::optional(*found);
 }
 
 std::vector<LimitUse> limitUsesOf(std::span<const Layout> setLayouts, const Capabilities& device) {

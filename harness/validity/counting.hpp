@@ -39,6 +39,8 @@ struct LimitUse {
 // set.
 std::vector<LimitUse> limitUsesOf(std::span<const Layout> setLayouts, const Capabilities& device);
 
+std::optional<LimitUse> firstExceeded(std::span<const LimitUse> uses);
+
 // How many descriptors one element of the binding counts as.
 uint32_t weightOf(const Binding& binding, const Capabilities& device);
 

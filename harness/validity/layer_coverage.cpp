@@ -7,7 +7,7 @@
 namespace descry {
 namespace {
 
-// The two releases that the suite is tested with. One in between is held to what the older one checks.
+// The oldest and the newest release that the suite is tested with. One in between is held to what the older one checks.
 constexpr uint32_t kOlder = 239;
 constexpr uint32_t kNewer = 341;
 constexpr uint32_t kFirstToCheckQueries = 281;

@@ -177,7 +177,7 @@ struct Usage {
         return {{"", "a binding that is bound cannot be updated"}};
       if (Violations found = (*this)(late); !found.empty()) return found;
     }
-    if (read.haste == Haste::PipelineLayouts && !device.has(Feature::maintenance4))
+    if (read.destroyEarly == DestroyEarly::PipelineLayouts && !device.has(Feature::maintenance4))
       return {{"", "a pipeline that outlives its layout", Feature::maintenance4}};
     CommandUsage usage{earlier, device};
     for (const std::vector<Ref>& creations : read.layouts) {
@@ -206,7 +206,7 @@ bool fitBesideReader(SetLayouts layouts, const Capabilities& device) {
   if (layouts.size() > kMostSetsRead || (isForBuffers(layouts) && !device.has(Feature::bufferDeviceAddress)) ||
       std::ranges::any_of(layouts, [](const Layout& layout) { return layout.has(kPerStage | kIndirectBindable); }))
     return false;
-  layouts.push_back(readerLayout(isForBuffers(layouts) ? kDescriptorBuffer : 0));
+  layouts.push_back(readerLayoutBeside(layouts));
   return violationsOfPipelineLayout(layouts, device).empty();
 }
 

@@ -110,7 +110,7 @@ void StepUsage::use(std::vector<uint32_t> layouts) {
 }
 
 Violations StepUsage::violationsOf(const Step& step) {
-  if (step.kind == Submit && step.haste == Haste::PipelineLayouts && !device_.has(Feature::maintenance4))
+  if (step.kind == Submit && step.destroyEarly == DestroyEarly::PipelineLayouts && !device_.has(Feature::maintenance4))
     return {{"", "a pipeline that outlives its layout", Feature::maintenance4}};
   if (!step.usesSets() || step.kind == Submit) return {};
   if (step.isUpdate()) return violationsOfUpdate(completed(step, case_, indices_), case_, device_);

@@ -83,9 +83,9 @@ static void keep_template(VkDescriptorUpdateTemplate handle) { in_use.templates[
 static const VkPushConstantRange request_range = {READING_STAGES, 0, 8};
 
 //@ pipeline_layout_of
-/* Of these set layouts, an empty one for each null, and then the helper's. With `hasty` they are destroyed at once. */
+/* Of these set layouts, an empty one for each null, and then the helper's. With `destroy_early` they are destroyed at once. */
 static VkPipelineLayout pipeline_layout_of(uint32_t count, const VkDescriptorSetLayoutCreateInfo* const* infos,
-                                           VkDescriptorSetLayoutCreateFlags flags, int hasty) {
+                                           VkDescriptorSetLayoutCreateFlags flags, int destroy_early) {
   VkDescriptorSetLayout* all = in_use.set_layouts + in_use.set_layout_count;
   for (uint32_t i = 0; i <= count; ++i) {
     const VkDescriptorSetLayoutCreateInfo own = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, flags,
@@ -96,8 +96,8 @@ static VkPipelineLayout pipeline_layout_of(uint32_t count, const VkDescriptorSet
       VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL, 0, count + 1, all, 1, &request_range};
   VkPipelineLayout layout;
   MUST(vkCreatePipelineLayout(device, &info, NULL, &layout));
-  for (uint32_t i = 0; hasty && i <= count; ++i) vkDestroyDescriptorSetLayout(device, all[i], NULL);
-  in_use.set_layout_count += hasty ? 0 : count + 1;
+  for (uint32_t i = 0; destroy_early && i <= count; ++i) vkDestroyDescriptorSetLayout(device, all[i], NULL);
+  in_use.set_layout_count += destroy_early ? 0 : count + 1;
   return in_use.layouts[in_use.layout_count++] = layout;
 }
 

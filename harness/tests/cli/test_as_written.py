@@ -144,7 +144,9 @@ class AsWritten(Test):
         self.assert_working(device, 1, 2)
         for shard in "12":
             self.descry("run", "mine.toml", *reference(), "--as-written", f"--shard={shard}/2", f"--json={shard}.json", status=None)
-        self.last = self.descry("merge", "1.json", "2.json", "-o", "all.json", "--html", "all.html", status=1)
+        self.last = self.descry("merge", "1.json", "2.json", "-o", "all.json", "--html", "all.html", "--junit", "all.xml", "--csv", "all.csv", status=1)
+        self.assertIn('<failure message="1 of 2 layouts work as written">', (self.folder / "all.xml").read_text())
+        self.assertIn("works_as_written,Fail,0", (self.folder / "all.csv").read_text())
         self.assert_working(json.loads((self.folder / "all.json").read_text())["devices"][0], 1, 2)
         self.assertIn("twice does not work as written", (self.folder / "all.html").read_text())
 

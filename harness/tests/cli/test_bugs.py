@@ -62,7 +62,8 @@ class Bugs(Test):
         options = [self.write("a.toml", hostile_cases()), *reference(), "--expectations=skip.toml"]
         self.assertEqual(tally(self.run_device(*options, "--min-coverage=50"), "support.creatable")["lost"], 1)
         self.assertIn("support.creatable ran on 50.0% of its cases", self.summary())
-        self.assertIn("where 95% is required", self.descry("run", *options, "--min-coverage=95", status=1).stdout)
+        self.assertIn("where 95% is required", self.descry("run", *options, "--min-coverage=95", "--csv=r.csv", status=1).stdout)
+        self.assertIn("coverage/support.creatable,Fail,0", (self.folder / "r.csv").read_text())
         self.descry("run", *options, "--min-coverage=101", status=2)
 
 

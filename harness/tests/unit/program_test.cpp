@@ -50,7 +50,7 @@ Operation anyOperation() {
                             static_cast<Access>(below(4)), below(4)}},
                {anyUpdate()},
                anyFlag(),
-               static_cast<Haste>(below(3))},
+               static_cast<DestroyEarly>(below(3))},
       op::Reserve{anyCase().batch},
       op::CreatePipelineLayout{{below(9), below(9)}},
       op::Destroy{below(9)},
@@ -151,13 +151,13 @@ TEST(Wire, AJobComesBackWhole) {
     const auto& [c, rules, own] = tasks.at(0);
     RC_ASSERT(c == job.tasks[0].c && rules == job.tasks[0].rules && same(own.at(0), job.tasks[0].crashes[0]));
     const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes, notes,
-                 drops, hurried, everyShare, inProcess, asWritten] = settings;
+                 drops, fuzzing, everyShare, inProcess, asWritten] = settings;
     const Settings& s = job.settings;
     RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, notes, drops) ==
               std::tie(s.device, s.layer, s.costly, s.deep, s.readBack, s.layerRulesAlone, s.wholeRecord,
                        s.memoryBudget, s.timeout, s.noShaders, s.notesSurvivors, s.dropsCommands));
-    RC_ASSERT(std::tie(hurried, everyShare, inProcess, asWritten) ==
-              std::tie(s.hurried, s.everyShare, s.inProcess, s.asWritten));
+    RC_ASSERT(std::tie(fuzzing, everyShare, inProcess, asWritten) ==
+              std::tie(s.fuzzing, s.everyShare, s.inProcess, s.asWritten));
     RC_ASSERT(same(fatal.value(), *s.fatalDispatch) && same(crashes.at(0), s.crashes[0]));
   }));
 }

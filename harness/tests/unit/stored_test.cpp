@@ -15,7 +15,7 @@
 #include "helpers.hpp"
 #include "import/import.hpp"
 #include "judge/audit.hpp"
-#include "limits/standing.hpp"
+#include "limits/profile_verdict.hpp"
 #include "report/console.hpp"
 #include "report/html.hpp"
 #include "store/json_reader.hpp"
@@ -61,7 +61,7 @@ TEST(Profiles, ADamagedOneIsReadOrRefused) {
   EXPECT_TRUE(rc::check([] {
     const std::string error = errorOf([text = damaged(sample("profile.json"))] {
       for (const VulkanProfile& profile : profilesIn({parseJson(text, "p.json")}))
-        standingOf({.layouts = {{.bindings = {{}}}}, .pipeline = true}, capabilitiesOf(profile));
+        verdictOf({.layouts = {{.bindings = {{}}}}, .pipeline = true}, capabilitiesOf(profile));
     });
     RC_ASSERT(error == "no error" || error.starts_with("p.json:"));
   }));

@@ -1,4 +1,4 @@
-#include "triage/strands.hpp"
+#include "triage/clusters.hpp"
 
 #include <algorithm>
 #include <cstddef>
@@ -35,8 +35,8 @@ Reduction reductionOf(const Evidence& evidence, const Sighting& sighting, Lab* l
   return {c, finding, finding.traits, finding.traits};
 }
 
-bool explains(const Strand& strand, const TraitSet& traits) {
-  return !strand.reduction.repeats || includes(traits, hallmarkOf(strand.common));
+bool explains(const Cluster& cluster, const TraitSet& traits) {
+  return !cluster.reduction.repeats || includes(traits, hallmarkOf(cluster.common));
 }
 
 // Whether one defect is likely to give both.
@@ -49,9 +49,9 @@ bool areAkin(const Finding& a, const Finding& b) {
 TraitSet typeTraits() { return traitFamily("type") | traitFamily("variable_type"); }
 
 // An update crashes at another place for each type that it writes, but what gave it a bad set came before it.
-bool haveOneBadSet(const Strand& lead, const Strand& other) {
+bool haveOneBadSet(const Cluster& lead, const Cluster& other) {
   static const TraitSet ofTheUpdate = typeTraits() | (traitFamily("step") & ~TraitSet().set(*findTrait("step:reuse")));
-  const auto isUpdate = [](const Strand& s) {
+  const auto isUpdate = [](const Cluster& s) {
     return s.reduction.repeats && s.reduction.finding.call.starts_with("vkUpdateDescriptorSet");
   };
   const TraitSet before = distinctive(lead.common) & ~ofTheUpdate;
@@ -59,7 +59,7 @@ bool haveOneBadSet(const Strand& lead, const Strand& other) {
 }
 
 // Where a stray access ends depends on what it meets, so one call can die in several places of one oddity.
-bool haveOneOddity(const Strand& lead, const Strand& other) {
+bool haveOneOddity(const Cluster& lead, const Cluster& other) {
   return lead.reduction.repeats && oddities(lead.common).any() &&
          withoutAlias(lead.reduction.finding.call) == withoutAlias(other.reduction.finding.call) &&
          includes(other.common, distinctive(lead.common) & ~typeTraits());
@@ -77,7 +77,7 @@ bool differOnlyInType(const Case& a, const Case& b) {
 }
 
 // A layer that objects to the plainest form of a call has much to say of the others.
-bool objectsToEveryCall(const Strand& lead, const Strand& other) {
+bool objectsToEveryCall(const Cluster& lead, const Cluster& other) {
   const Finding& first = lead.reduction.finding;
   const Finding& second = other.reduction.finding;
   return allRules()[first.rule].id == kSilentOnValid && first.rule == second.rule && first.call == second.call &&
@@ -85,7 +85,7 @@ bool objectsToEveryCall(const Strand& lead, const Strand& other) {
 }
 
 // Whether what cures `lead` cures `other` too.
-bool isOneBug(const Strand& lead, const Strand& other) {
+bool isOneBug(const Cluster& lead, const Cluster& other) {
   const Finding& first = lead.reduction.finding;
   const Finding& second = other.reduction.finding;
   if (first.blame != second.blame || died(first) != died(second)) return false;
@@ -109,17 +109,19 @@ bool isOneBug(const Strand& lead, const Strand& other) {
   return (core & ~unsaid).any() && (core & ~unsaid) == (distinctive(other.common) & ~unsaid);
 }
 
-bool takesOnlySize(const Strand& strand) {
-  return strand.reduction.repeats && !died(strand.reduction.finding) && strand.common[*findTrait("huge_set")] &&
-         oddities(strand.common).none();
+bool takesOnlySize(const Cluster& cluster) {
+  return cluster.reduction.repeats && !died(cluster.reduction.finding) && cluster.common[*findTrait("huge_set")] &&
+         oddities(cluster.common).none();
 }
 
 // A size that wraps breaks the rules that compare two answers as well, each at a count of its own.
-void foldWarningsAboutSize(std::vector<std::vector<Strand>>& bugs) {
-  for (std::vector<Strand>& bug : bugs) {
-    const auto isWarning = [](const Strand& s) { return s.reduction.finding.level == Level::Warn && takesOnlySize(s); };
+void foldWarningsAboutSize(std::vector<std::vector<Cluster>>& bugs) {
+  for (std::vector<Cluster>& bug : bugs) {
+    const auto isWarning = [](const Cluster& s) {
+      return s.reduction.finding.level == Level::Warn && takesOnlySize(s);
+    };
     if (!std::ranges::all_of(bug, isWarning)) continue;
-    const auto distance = [&](const std::vector<Strand>& other) {
+    const auto distance = [&](const std::vector<Cluster>& other) {
       const bool fits = !other.empty() && takesOnlySize(other[0]) && !isWarning(other[0]) &&
                         other[0].reduction.finding.blame == bug[0].reduction.finding.blame;
       return fits ? (other[0].common ^ bug[0].common).count() : SIZE_MAX;
@@ -127,23 +129,23 @@ void foldWarningsAboutSize(std::vector<std::vector<Strand>>& bugs) {
     const auto nearest = std::ranges::min_element(bugs, {}, distance);
     if (distance(*nearest) != SIZE_MAX) std::ranges::move(std::exchange(bug, {}), std::back_inserter(*nearest));
   }
-  std::erase_if(bugs, [](const std::vector<Strand>& bug) { return bug.empty(); });
+  std::erase_if(bugs, [](const std::vector<Cluster>& bug) { return bug.empty(); });
 }
 
 }  // namespace
 
 TraitSet hallmarkOf(const TraitSet& common) { return distinctive(common).any() ? distinctive(common) : common; }
 
-void confirm(Strand& strand, Lab& lab) {
-  Reduction& best = strand.reduction;
+void confirm(Cluster& cluster, Lab& lab) {
+  Reduction& best = cluster.reduction;
   if (best.repeats && costOf(best.finding) == 1) {
     Reduction again = lab.reduce(best.c, best.finding, true);
     if (!again.passes) again.passes = best.passes;
     if (again.repeats) best = std::move(again);
   }
   if (best.finding.blame == Blame::Suite) return;
-  strand.times = lab.timesShown(best.c, best.finding, kTries);
-  strand.tries = kTries;
+  cluster.times = lab.timesShown(best.c, best.finding, kTries);
+  cluster.tries = kTries;
 }
 
 bool isOrdinary(const Finding& finding, const Capabilities& device) {
@@ -153,50 +155,50 @@ bool isOrdinary(const Finding& finding, const Capabilities& device) {
                              [&](const Layout& layout) { return limitFitOf(layout, device).withinAllLimits(); });
 }
 
-std::vector<Strand> unravel(const Evidence& evidence, std::vector<uint32_t> sightings, Lab* lab) {
+std::vector<Cluster> splitByTrigger(const Evidence& evidence, std::vector<uint32_t> sightings, Lab* lab) {
   const auto& all = evidence.sightings;
   std::ranges::sort(sightings, [&](uint32_t a, uint32_t b) { return isSmaller(all[a], all[b]); });
   std::ranges::stable_partition(sightings,
                                 [&](uint32_t i) { return isOrdinary(all[i].finding, evidence.target.capabilities); });
   std::ranges::stable_partition(sightings, [&](uint32_t i) { return !all[i].finding.unsteady; });
-  std::vector<Strand> strands;
+  std::vector<Cluster> clusters;
   for (const uint32_t index : sightings) {
     const TraitSet& traits = all[index].finding.traits;
     // The closest, and of those the most telling.
-    auto strand = std::ranges::min_element(strands, {}, [&](const Strand& s) {
+    auto cluster = std::ranges::min_element(clusters, {}, [&](const Cluster& s) {
       return std::tuple(!explains(s, traits), (distinctive(s.common) & ~traits).count(),
                         ~distinctive(s.common).count());
     });
-    if (strands.empty() || (!explains(*strand, traits) && strands.size() < kMostReductionsOfAKind)) {
+    if (clusters.empty() || (!explains(*cluster, traits) && clusters.size() < kMostReductionsOfAKind)) {
       Reduction reduction = reductionOf(evidence, all[index], lab);
       // One that cannot be repeated tells nothing new.
-      if (reduction.repeats || strands.empty())
-        strand = strands.insert(strands.end(), {{}, reduction, reduction.necessary});
+      if (reduction.repeats || clusters.empty())
+        cluster = clusters.insert(clusters.end(), {{}, reduction, reduction.necessary});
     }
-    strand->sightings.push_back(index);
-    strand->common &= all[index].shared;
+    cluster->sightings.push_back(index);
+    cluster->common &= all[index].shared;
   }
-  return strands;
+  return clusters;
 }
 
-std::vector<std::vector<Strand>> braid(std::vector<Strand> strands, const Capabilities& device) {
-  const auto asExample = [&](const Strand& strand) {
-    const Finding& finding = strand.reduction.finding;
-    return std::tuple(!strand.reduction.repeats, finding.level, !isOrdinary(finding, device), finding.rule,
+std::vector<std::vector<Cluster>> joinIntoBugs(std::vector<Cluster> clusters, const Capabilities& device) {
+  const auto asExample = [&](const Cluster& cluster) {
+    const Finding& finding = cluster.reduction.finding;
+    return std::tuple(!cluster.reduction.repeats, finding.level, !isOrdinary(finding, device), finding.rule,
                       sizeOf(finding));
   };
   // The simplest trigger leads, so that a layout with two defects does not make one bug of them.
-  std::ranges::stable_sort(strands, {}, [&](const Strand& s) {
+  std::ranges::stable_sort(clusters, {}, [&](const Cluster& s) {
     return std::tuple(oddities(s.common).count(), distinctive(s.common).count(), asExample(s));
   });
-  std::vector<std::vector<Strand>> bugs;
-  for (Strand& strand : strands) {
+  std::vector<std::vector<Cluster>> bugs;
+  for (Cluster& cluster : clusters) {
     const auto bug =
-        std::ranges::find_if(bugs, [&](const std::vector<Strand>& others) { return isOneBug(others[0], strand); });
-    (bug == bugs.end() ? bugs.emplace_back() : *bug).push_back(std::move(strand));
+        std::ranges::find_if(bugs, [&](const std::vector<Cluster>& others) { return isOneBug(others[0], cluster); });
+    (bug == bugs.end() ? bugs.emplace_back() : *bug).push_back(std::move(cluster));
   }
   foldWarningsAboutSize(bugs);
-  for (std::vector<Strand>& bug : bugs) std::ranges::stable_sort(bug, {}, asExample);
+  for (std::vector<Cluster>& bug : bugs) std::ranges::stable_sort(bug, {}, asExample);
   return bugs;
 }
 

@@ -1,4 +1,4 @@
-#include "runner/survey.hpp"
+#include "limits/survey.hpp"
 
 #include <algorithm>
 #include <cstddef>
@@ -103,7 +103,7 @@ std::vector<CaseResult> measure(Target& target, const std::vector<Case>& cases) 
     for (KnownCrash& crash : job.settings.crashes) crash.rules = everyRule();
     for (size_t i = results.size(); i < cases.size(); ++i) job.tasks.push_back({cases[i]});
     JobResult outcome = target.workers.valid.run(job);
-    if (!outcome.reply.error.empty()) throw SetupError(outcome.reply.error);
+    outcome.reply.require();
     std::ranges::move(outcome.cases, std::back_inserter(results));
     if (!outcome.death || results.size() == cases.size()) continue;
     cost += costOf({.outcome = outcome.death->outcome});

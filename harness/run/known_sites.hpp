@@ -12,9 +12,9 @@
 
 namespace descry {
 
-class Witnesses {
+class KnownSites {
  public:
-  Witnesses(const Target& target, const Catalog& catalog) : target_(target), catalog_(catalog) {}
+  KnownSites(const Target& target, const Catalog& catalog) : target_(target), catalog_(catalog) {}
 
   // Runs the case when it is first asked for, whatever the run selects. Any thread may call it.
   const std::vector<Finding>& of(const Entry& entry);

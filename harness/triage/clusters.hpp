@@ -9,7 +9,7 @@
 namespace descry {
 
 // Sightings of one kind that have one trigger.
-struct Strand {
+struct Cluster {
   std::vector<uint32_t> sightings;  // The first is the one that was reduced.
   Reduction reduction;
   TraitSet common;     // What all of them have of its trigger.
@@ -17,18 +17,18 @@ struct Strand {
   uint32_t tries = 0;  // in so many fresh processes.
 };
 
-// The traits by which a wrong answer with the strand's signature is taken for one of its own.
+// The traits by which a wrong answer with the cluster's signature is taken for one of its own.
 TraitSet hallmarkOf(const TraitSet& common);
 // Makes it fit to be the example of its bug: with a short record, and tried again.
-void confirm(Strand& strand, Lab& lab);
+void confirm(Cluster& cluster, Lab& lab);
 
 // Within every limit, and with no extreme number.
 bool isOrdinary(const Finding& finding, const Capabilities& device);
 
-// Without a lab, all of the sightings are one strand.
-std::vector<Strand> unravel(const Evidence& evidence, std::vector<uint32_t> sightings, Lab* lab);
+// Without a lab, all of the sightings are one cluster.
+std::vector<Cluster> splitByTrigger(const Evidence& evidence, std::vector<uint32_t> sightings, Lab* lab);
 
-// Each bug's strands, the one with the best example first.
-std::vector<std::vector<Strand>> braid(std::vector<Strand> strands, const Capabilities& device);
+// Each bug's clusters, the one with the best example first.
+std::vector<std::vector<Cluster>> joinIntoBugs(std::vector<Cluster> clusters, const Capabilities& device);
 
 }  // namespace descry

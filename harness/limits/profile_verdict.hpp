@@ -15,7 +15,7 @@ namespace descry {
 // What the profile states, and beyond that what the specification demands of such a device.
 Capabilities capabilitiesOf(const VulkanProfile& profile);
 
-struct Standing {
+struct ProfileVerdict {
   // In rising order.
   enum class Kind : uint8_t { Guaranteed, AskTheDriver, ExceedsLimit, NeedsFeature, Invalid };
 
@@ -23,14 +23,14 @@ struct Standing {
   std::string name;    // Of the feature, the limit or the VUID.
   std::string reason;  // A whole phrase.
 };
-inline constexpr std::string_view kStandingNames[] = {"guaranteed", "ask_the_driver", "exceeds_limit", "needs_feature",
-                                                      "invalid"};
+inline constexpr std::string_view kProfileVerdictNames[] = {"guaranteed", "ask_the_driver", "exceeds_limit",
+                                                            "needs_feature", "invalid"};
 
-struct CaseStanding {
-  std::vector<Standing> layouts;     // Each as the only set of a pipeline layout.
-  std::optional<Standing> pipeline;  // All of them together, for `pipeline = true`.
+struct ProfileVerdicts {
+  std::vector<ProfileVerdict> layouts;     // Each as the only set of a pipeline layout.
+  std::optional<ProfileVerdict> pipeline;  // All of them together, for `pipeline = true`.
 };
 
-CaseStanding standingOf(const Case& c, Capabilities device);
+ProfileVerdicts verdictOf(const Case& c, Capabilities device);
 
 }  // namespace descry

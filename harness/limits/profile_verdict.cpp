@@ -1,4 +1,4 @@
-#include "limits/standing.hpp"
+#include "limits/profile_verdict.hpp"
 
 #include <algorithm>
 #include <cstddef>
@@ -21,7 +21,7 @@ namespace descry {
 namespace {
 
 using enum Feature;
-using Kind = Standing::Kind;
+using Kind = ProfileVerdict::Kind;
 
 // The most planes of a format, for a profile that does not say what a YCbCr sampler takes.
 constexpr uint32_t kMostPlanes = 3;
@@ -58,35 +58,30 @@ FeatureSet featuresOf(const VulkanProfile& profile) {
   return has;
 }
 
-Standing doubt(std::string reason) { return {Kind::AskTheDriver, "", std::move(reason)}; }
+ProfileVerdict doubt(std::string reason) { return {Kind::AskTheDriver, "", std::move(reason)}; }
 
-Standing standingOf(const Violation& violation) {
+ProfileVerdict verdictOf(const Violation& violation) {
   if (violation.missing != None) return {Kind::NeedsFeature, std::string(nameOf(violation.missing)), violation.text()};
   if (violation.vuid.empty()) return {Kind::NeedsFeature, "an extension", violation.text()};
   return {Kind::Invalid, std::string(violation.vuid), violation.text()};
 }
 
-Standing againstLimits(std::span<const Layout> sets, Capabilities device) {
-  const auto exceeded = [&]() -> std::optional<Standing> {
-    for (const LimitUse& use : limitUsesOf(sets, device))
-      if (use.exceeded())
-        return Standing{
-            Kind::ExceedsLimit, std::string(nameOf(use.limit)),
-            sprint("it counts {} against {}, which is {}", grouped(use.used), nameOf(use.limit), grouped(use.allowed))};
-    return std::nullopt;
-  };
-  const std::optional<Standing> atWorst = exceeded();
-  if (!atWorst) return {};
+ProfileVerdict againstLimits(std::span<const Layout> sets, Capabilities device) {
+  if (!firstExceeded(limitUsesOf(sets, device))) return {};
   device.ycbcrDescriptorCount = 1;
-  return exceeded().value_or(doubt("it depends on how many descriptors a YCbCr sampler takes"));
+  const std::optional<LimitUse> use = firstExceeded(limitUsesOf(sets, device));
+  if (!use) return doubt("it depends on how many descriptors a YCbCr sampler takes");
+  return {
+      Kind::ExceedsLimit, std::string(nameOf(use->limit)),
+      sprint("it counts {} against {}, which is {}", grouped(use->used), nameOf(use->limit), grouped(use->allowed))};
 }
 
-Standing standingOf(const Layout& layout, const Capabilities& device) {
+ProfileVerdict verdictOf(const Layout& layout, const Capabilities& device) {
   const Violations violations = violationsOf(layout, device);
-  if (const Violation* lacking = obstacleTo({}, violations)) return standingOf(*lacking);
-  Standing limits = againstLimits({&layout, 1}, device);
+  if (const Violation* lacking = obstacleTo({}, violations)) return verdictOf(*lacking);
+  ProfileVerdict limits = againstLimits({&layout, 1}, device);
   if (limits.kind == Kind::ExceedsLimit) return limits;
-  if (!violations.empty()) return standingOf(violations[0]);
+  if (!violations.empty()) return verdictOf(violations[0]);
   const LimitFit fit = limitFitOf(layout, device);
   if (!fit.withinPerSet)
     return doubt(sprint("it has {} descriptors, and maxPerSetDescriptors only guarantees {}", grouped(fit.descriptors),
@@ -129,26 +124,26 @@ Capabilities capabilitiesOf(const VulkanProfile& profile) {
   return device;
 }
 
-CaseStanding standingOf(const Case& c, Capabilities device) {
+ProfileVerdicts verdictOf(const Case& c, Capabilities device) {
   device.features.bits &= ~c.profile.without.bits;
   const auto unknown = [](const Layout&, size_t) { return std::optional<uint32_t>(); };
-  CaseStanding result;
+  ProfileVerdicts result;
   std::vector<Layout> sets;
   for (uint32_t i = 0; i < c.layouts.size(); ++i) {
     Case alone = c.layoutAlone(i);
     const bool resolved = !resolveCounts(alone, device, {unknown, unknown});
     // A count that is not known stands at its least.
-    Standing standing = standingOf(sets.emplace_back(alone.layouts[0]), device);
-    if (!resolved && standing.kind == Kind::Guaranteed) standing = doubt("one of its counts is the driver's to give");
-    result.layouts.push_back(std::move(standing));
+    ProfileVerdict verdict = verdictOf(sets.emplace_back(alone.layouts[0]), device);
+    if (!resolved && verdict.kind == Kind::Guaranteed) verdict = doubt("one of its counts is the driver's to give");
+    result.layouts.push_back(std::move(verdict));
   }
   if (!c.pipeline) return result;
-  Standing together = againstLimits(sets, device);
+  ProfileVerdict together = againstLimits(sets, device);
   const Violations violations = violationsOfPipelineLayout(sets, device);
   if (together.kind != Kind::ExceedsLimit && !violations.empty() && violations[0].limit.empty())
-    together = standingOf(violations[0]);
-  result.pipeline =
-      std::ranges::max({together, std::ranges::max(result.layouts, {}, &Standing::kind)}, {}, &Standing::kind);
+    together = verdictOf(violations[0]);
+  result.pipeline = std::ranges::max({together, std::ranges::max(result.layouts, {}, &ProfileVerdict::kind)}, {},
+                                     &ProfileVerdict::kind);
   return result;
 }
 

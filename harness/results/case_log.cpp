@@ -1,0 +1,23 @@
+#include <cstddef>
+#include <functional>
+#include <string_view>
+
+#include "results/results.hpp"
+#include "rules/serialization.hpp"
+
+namespace descry {
+
+FIELDS(FindingRecord, v.rule, v.group, v.message, v.derived)
+FIELDS(CaseRecord, v.name, v.table, v.status, v.expected, v.reason, v.findings, v.open, v.account)
+
+void CaseLog::add(const CaseRecord& record) {
+  ++statuses_[static_cast<size_t>(record.status)];
+  if (record.status == Status::Skip) ++skipReasons_[record.reason];
+  spool_.add(toBytes(record));
+}
+
+void CaseLog::forEach(const std::function<void(const CaseRecord&)>& visit) const {
+  spool_.forEach([&](std::string_view bytes) { visit(fromBytes<CaseRecord>(bytes)); });
+}
+
+}  // namespace descry
