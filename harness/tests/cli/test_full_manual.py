@@ -3,7 +3,7 @@
 import re
 import unittest
 
-from support import BUILD, SOURCE, Test
+from support import BUILD, REFERENCE, SOURCE, Test
 
 README = (SOURCE / "README.md").read_text()
 GUIDE = (SOURCE / "docs/guide.md").read_text()
@@ -37,8 +37,9 @@ class Manual(Test):
         self.write("captures/game.jsonl", (SOURCE / "harness/tests/samples/capture.jsonl").read_text())
         # These would take hours, or run this test again.
         shorter = {"ci/test": "ci/test --no-install", "ci/check-driver": "ci/check-driver --filter 'empty/*'",
+                   "ci/check-driver --driver my_icd.json": "ci/check-driver --driver my_icd.json --filter 'empty/*'",
                    "ci/fuzz --time 8h --out night": "ci/fuzz --time 3s --out night --staged nvk --target query --no-seeds"}
-        (self.folder / "my_icd.json").symlink_to(BUILD / "reference/driver.json")
+        self.write("my_icd.json", REFERENCE.read_text().replace('"./', f'"{REFERENCE.parent}/'))
         for command in commands_of(README):
             with self.subTest(command):
                 self.shell(shorter.get(command.split("#")[0].strip(), command))

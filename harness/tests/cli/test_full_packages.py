@@ -75,6 +75,8 @@ class Packages(Test):
     def test_meson(self):
         env = {"PATH": f"{self.install()}/bin:{os.environ['PATH']}", "DESCRY_REFERENCE_FAULTS": "max_unwritten_for_empty_layout"}
         shutil.copytree(SOURCE / "examples/meson", self.folder / "driver")
+        # A part of the tables is enough to try the targets.
+        self.write("driver/meson.build", (self.folder / "driver/meson.build").read_text().replace("['run', ", "['run', '--filter=empty/*', "))
         self.tool("meson", "setup", "build", "driver", f"-Dmanifest={REFERENCE}", env=env)
         self.tool("meson", "test", "-C", "build", env=env, status=1)
         self.tool("meson", "compile", "-C", "build", "descry-update-expectations", env=env)

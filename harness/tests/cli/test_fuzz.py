@@ -76,7 +76,9 @@ class Campaign(Test):
                 (finding,) = [f for f in results["findings"] if f["blame"] == "driver" and f["level"] == "fail"]
                 self.assertEqual((finding["flaky"], finding["reproducer_status"]), (False, "verified"))
                 self.assertTrue(Path(finding["reproducer"]).exists())
-                self.assertLessEqual(Path(finding["case_file"]).read_text().count("binding ="), 3)
+                # Which rule meets the fault first is chance, and one of them needs a layout beyond some limit.
+                if finding["rule"] != "support.ignores_other_limits":
+                    self.assertLessEqual(Path(finding["case_file"]).read_text().count("binding ="), 3)
                 replay = ["run", finding["case_file"], "--rule", finding["rule"]]
                 self.descry(*replay, *faulty, status=1)
                 self.descry(*replay, *reference(personality=personality), status=0)
