@@ -38,7 +38,7 @@ class Manual(Test):
         # These would take hours, or run this test again.
         shorter = {"ci/test": "ci/test --no-install", "ci/check-driver": "ci/check-driver --filter 'empty/*'",
                    "ci/check-driver --driver my_icd.json": "ci/check-driver --driver my_icd.json --filter 'empty/*'",
-                   "ci/fuzz --time 8h --out night": "ci/fuzz --time 3s --out night --staged nvk --target query --no-seeds"}
+                   "ci/fuzz --time 8h --out night": "ci/fuzz --time 3s --out night --driver my_icd.json --seed 1 --target query --no-seeds"}
         self.write("my_icd.json", REFERENCE.read_text().replace('"./', f'"{REFERENCE.parent}/'))
         for command in commands_of(README):
             with self.subTest(command):
