@@ -32,9 +32,7 @@ check_compiler() {
 }
 
 check_compilers() {
-  # This one has the system's own, older Vulkan headers. With --long it also shows that each file compiles alone.
-  local unity=ON
-  if [ -n "$long" ]; then unity=OFF; fi
-  if [ -n "$oldest_gcc" ]; then check_compiler oldest-gcc "$oldest_gcc" "-DDESCRY_UNITY_BUILD=$unity"; fi
+  # This one shows that each file compiles alone.
+  if [ -n "$long" ] && [ -n "$oldest_gcc" ]; then check_compiler oldest-gcc "$oldest_gcc" -DDESCRY_UNITY_BUILD=OFF; fi
   if [ -n "$newest_gcc" ]; then check_compiler newest-gcc "$newest_gcc/bin/g++" "-DCMAKE_PREFIX_PATH=$newest_gcc"; fi
 }

@@ -95,7 +95,7 @@ void mostDescriptors(FilledSets& sets) {
       return layout.withCount(static_cast<size_t>(&b - layout.bindings.data()), units * b.unit());
     };
     const uint32_t given = b.count / b.unit();
-    if (b.hasImmutableSamplers() || given >= kMostUnits) return layout;
+    if (b.hasImmutableSamplers() || given >= kMostUnits) return Layout(layout);
     return grown(
         bisect(given, kMostUnits, [&](uint32_t units) { return probe.canSend(grown(units)) && fits(grown(units)); }));
   };
