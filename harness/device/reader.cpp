@@ -26,6 +26,7 @@ op::Write firstImage() { return {{.binding = 1}, {{.type = Type::SampledImage}}}
 Reader::Reader(Device& device)
     : device_(device),
       resources_(device),
+      forPushes_(device),
       results_(device, kResultsBytes, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT),
       ownLayout_(device.mustCreateLayout(readerLayout())) {
   // With room to spare: whether an exact pool serves is for the rules to say.
@@ -133,12 +134,13 @@ struct Reader::Recording {
   void enterOrLeavePass(bool draws) {
     if (std::exchange(inPass, draws) == draws) return;
     if (!draws) DESCRY_CALL(device, vkCmdEndRenderPass, commands);
-    reader.resources_.commands().barrier();
+    owner->barrier();
     if (draws) canvas->begin(commands);
   }
 
   Reader& reader;
   const Earlier& earlier;
+  Commands* owner;
   Device& device = reader.device_;
   std::vector<std::shared_ptr<Pipelines>> pipelines;
   Canvas* canvas = nullptr;
@@ -151,16 +153,19 @@ struct Reader::Recording {
 };
 
 std::vector<uint32_t> Reader::read(const op::Read& read, const Earlier& earlier) {
-  Recording recording{*this, earlier};
+  Recording recording{*this, earlier, &resources_.commands()};
   for (const SetLayouts& layouts : earlier.layouts)
     recording.pipelines.push_back(pipelinesFor(layouts, read.destroyEarly));
   for (const op::Update& late : read.beforeSubmit) resources_.prepare(late.writes);
   for (const op::Command& command : read.commands) {
-    if (const auto* push = std::get_if<op::Push>(&command)) resources_.prepare(push->writes);
+    if (const auto* push = std::get_if<op::Push>(&command)) {
+      resources_.prepare(push->writes);
+      recording.owner = &forPushes_;
+    }
     if (const auto* reading = std::get_if<op::Reading>(&command); reading && reading->to.draws())
       recording.canvas = &resources_.canvas();
   }
-  resources_.commands().record([&](VkCommandBuffer commands) {
+  recording.owner->record([&](VkCommandBuffer commands) {
     recording.commands = commands;
     if (recording.canvas) recording.canvas->clear(commands);
     for (const op::Command& command : read.commands) std::visit(recording, command);
@@ -168,7 +173,7 @@ std::vector<uint32_t> Reader::read(const op::Read& read, const Earlier& earlier)
     if (recording.canvas) recording.canvas->fetch(commands);
   });
   for (const op::Update& late : read.beforeSubmit) earlier.update(late);
-  resources_.commands().submit();
+  recording.owner->submit();
   std::vector<uint32_t> values(recording.drawn.size());
   for (uint32_t i = 0; i < values.size(); ++i)
     values[i] = recording.drawn[i] ? recording.canvas->pixel(i) : results_.words()[i];

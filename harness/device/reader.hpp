@@ -36,6 +36,8 @@ class Reader {
 
   Device& device_;
   Resources resources_;
+  // A driver's own copies may push too. What they leave in a pool is not guarded, so real pushes keep out of that one.
+  Commands forPushes_;
   HostBuffer results_;
   Created<VkDescriptorSetLayout> ownLayout_;
   Created<VkDescriptorPool> ownPool_;

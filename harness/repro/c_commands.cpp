@@ -1,5 +1,6 @@
 #include "repro/c_commands.hpp"
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -179,7 +180,9 @@ struct CommandCode::Recording {
 
 std::string CommandCode::add(const op::Read& read) {
   Recording recording{*this, read};
-  code_.body.add("begin_commands();");
+  const bool pushes =
+      std::ranges::any_of(read.commands, [](const op::Command& c) { return std::holds_alternative<op::Push>(c); });
+  code_.body.add(pushes ? "begin_commands(FOR_PUSHES);" : "begin_commands(ORDINARY);");
   for (const op::Command& command : read.commands) std::visit(recording, command);
   const bool drewLast = recording.inPass;
   recording.enterOrLeavePass(false);

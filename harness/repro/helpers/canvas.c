@@ -11,7 +11,7 @@ static struct {
 static void create_canvas(void) {
   VkAttachmentDescription attachments[5];
   VkAttachmentReference references[5];
-  begin_commands();
+  begin_commands(ORDINARY);
   for (uint32_t i = 0; i < 5; ++i) {
     const VkImageUsageFlags usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
     const Image image = create_image(VK_FORMAT_R32_UINT, 64, usage | (i < 4 ? VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT : 0), NULL);

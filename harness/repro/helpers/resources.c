@@ -97,7 +97,7 @@ static void fill_image(Image image, VkImageAspectFlags aspect, VkDeviceSize offs
 /* Each byte of a plane is 16 * (resource + 1) + plane. The conversion must exist. */
 static void create_planar_images(void) {
   const VkSamplerYcbcrConversionInfo link = {VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO, NULL, conversion};
-  begin_commands();
+  begin_commands(ORDINARY);
   for (uint32_t i = 0; i < 7; ++i) {
     const Image image = create_image(VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM, 4, VK_IMAGE_USAGE_SAMPLED_BIT, &link);
     for (uint32_t plane = 0; plane < 3; ++plane) {
@@ -148,7 +148,7 @@ static void create_resources(void) {
                                            VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT);
   results = host_buffer(16, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT);
   create_commands();
-  begin_commands();
+  begin_commands(ORDINARY);
   for (uint32_t i = 0; i < RESOURCES; ++i) {
     for (uint32_t texel = 0; texel < 4; ++texel) source.words[i * STRIDE / 4 + texel] = 0xd5000 | i << 4 | texel;
     const VkBufferViewCreateInfo texels = {
@@ -165,7 +165,7 @@ static void create_resources(void) {
 
 //@ destroy_resources
 static void destroy_resources(void) {
-  vkDestroyCommandPool(device, command_pool, NULL);
+  for (int i = 0; i < 2; ++i) vkDestroyCommandPool(device, command_pools[i], NULL);
   vkDestroyDescriptorPool(device, helper.pool, NULL);
   vkDestroyDescriptorSetLayout(device, helper.layout, NULL);
   for (uint32_t i = 0; i < RESOURCES; ++i) vkDestroyBufferView(device, buffer_views[i], NULL);

@@ -14,22 +14,26 @@ static uint32_t compute_family(void) {
   return family;
 }
 
-//@ command_pool create_commands recording begin_commands barrier end_commands submit_commands
-static VkCommandPool command_pool;
-static VkCommandBuffer recording;
+//@ command_pools create_commands recording begin_commands barrier end_commands submit_commands
+/* Pushes have a pool of their own, so that they get no memory that other commands have left. */
+enum { ORDINARY, FOR_PUSHES };
+static VkCommandPool command_pools[2];
+static VkCommandBuffer command_buffers[2], recording;
 
 static void create_commands(void) {
   const VkCommandPoolCreateInfo family = {VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, NULL, 0, compute_family()};
-  MUST(vkCreateCommandPool(device, &family, NULL, &command_pool));
-  const VkCommandBufferAllocateInfo one = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, command_pool,
-                                           VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
-  MUST(vkAllocateCommandBuffers(device, &one, &recording));
+  for (int i = 0; i < 2; ++i) {
+    MUST(vkCreateCommandPool(device, &family, NULL, &command_pools[i]));
+    const VkCommandBufferAllocateInfo one = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, command_pools[i],
+                                             VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
+    MUST(vkAllocateCommandBuffers(device, &one, &command_buffers[i]));
+  }
 }
 
-static void begin_commands(void) {
+static void begin_commands(int pool) {
   const VkCommandBufferBeginInfo begin = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
-  MUST(vkResetCommandPool(device, command_pool, 0));
-  MUST(vkBeginCommandBuffer(recording, &begin));
+  MUST(vkResetCommandPool(device, command_pools[pool], 0));
+  MUST(vkBeginCommandBuffer(recording = command_buffers[pool], &begin));
 }
 
 static void barrier(void) {
