@@ -19,7 +19,7 @@
 #include "rules/filled_sets.hpp"
 #include "rules/session.hpp"
 #include "rules/signature.hpp"
-#include "run/known_sites.hpp"
+#include "run/named_cases.hpp"
 #include "run/own_cases.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/parallel.hpp"
@@ -45,7 +45,8 @@ std::vector<std::deque<size_t>> dealOut(const std::vector<Block>& blocks, bool t
 // Blocks run on several threads, but are tallied in order, so that no result depends on how many there are.
 class DeviceRun {
  public:
-  DeviceRun(const Assignment& assignment, Target& target, const Expectations& expectations, DeviceResults& results)
+  DeviceRun(const Assignment& assignment, Target& target, const Expectations& expectations, NamedCases& namedCases,
+            DeviceResults& results)
       : assignment_(assignment),
         options_(assignment.options),
         events_(assignment.events),
@@ -53,6 +54,7 @@ class DeviceRun {
         blocks_(assignment.blocks),
         rules_(assignment.rules),
         expectations_(expectations),
+        namedCases_(namedCases),
         results_(results),
         tally_(results, rules_, expectations, options_.strictness, assignment.judged) {}
 
@@ -62,6 +64,7 @@ class DeviceRun {
       prepare();
       jobs = chooseJobs();
       jobs -= runBlocks(jobs);
+      if (!target_.cancel && !scouted_.lessons.empty()) spareHiddenEntries();
     });
     if (isInterrupted()) results_.stoppedBecause = "interrupted";
     for (; tallied_ < blocks_.size(); ++tallied_) {
@@ -124,6 +127,18 @@ class DeviceRun {
       results_.notices.push_back(
           sprint("the device could not be created for every worker, so the run went on with {}", jobs - refused));
     return refused;
+  }
+
+  // An entry's case may have passed only because the calls of another crash were left out of it.
+  void spareHiddenEntries() {
+    for (EntryTally& tally : results_.entries) {
+      const Entry& entry = *std::ranges::find(expectations_.entries(), tally.where, &Entry::where);
+      if (!tally.examplePassed || tally.findings > 0 || !(entry.rules - rules_).empty()) continue;
+      if (std::ranges::none_of(namedCases_.of(entry), [](const Finding& f) { return f.level == Level::Fail; }))
+        continue;
+      tally.examplePassed = false;
+      ++tally.untried;
+    }
   }
 
   void tallyAsNotRun(const Block& block) {
@@ -232,6 +247,7 @@ class DeviceRun {
   const std::vector<Block>& blocks_;
   const RuleSet rules_;
   const Expectations& expectations_;
+  NamedCases& namedCases_;
   DeviceResults& results_;
   Tally tally_;
 
@@ -246,10 +262,10 @@ class DeviceRun {
 }  // namespace
 
 void runDevice(const Assignment& assignment, Target& target, Expectations expectations, DeviceResults& results) {
-  KnownSites knownSites(target, assignment.catalog);
+  NamedCases namedCases(target, assignment.catalog);
   if (!assignment.options.target.inProcess)
-    expectations.use([&](const Entry& entry) -> const std::vector<Finding>& { return knownSites.of(entry); });
-  DeviceRun(assignment, target, expectations, results).run();
+    expectations.use([&](const Entry& entry) -> const std::vector<Finding>& { return namedCases.of(entry); });
+  DeviceRun(assignment, target, expectations, namedCases, results).run();
 }
 
 }  // namespace descry

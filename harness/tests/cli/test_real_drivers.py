@@ -36,6 +36,14 @@ class RealDrivers(DriverTest):
                 bug = self.run_device(*DRIVERS[name], "--filter", case, "--rule", rule, "--expectations=none", "--bugs", name, status=1)["bugs"][0]
                 self.assertEqual((bug["outcome"], bug["reproduced"], bug["reproducer_status"]), ("crash", [5, 5], "verified"))
 
+    def test_an_entry_is_not_doubted_when_the_calls_left_out_for_another_crash_hide_it(self):
+        entry = '[[expect]]\nrule = "*"\noutcome = "crash"\ntraits = "%s"\ncall = "%s"\ncase = "%s"\nreason = "Known."\n'
+        hidden = "finding_embedded_sampler_of_count_0"
+        known = self.write("known.toml", "[driver]\n" + entry % ("zero_samplers", "vkCreateDescriptorSetLayout", hidden)
+                           + entry % ("zero_samplers", "vkGetDescriptorSetLayoutSupport*", "samplers/immutable/ycbcr/push/0/0/written/buffer"))
+        device = self.run_device(*DRIVERS["turnip"], "--filter=samplers/immutable/ycbcr/*", "--filter", hidden, "--expectations", known, status=1)
+        self.assertEqual([device["expectations"][0][key] for key in ["findings", "case_passed"]], [0, False])
+
     def test_a_device_without_shaders_says_so(self):
         for name, reason in [("radv", "cannot record commands"), ("turnip", "wrote nothing")]:
             device = self.run_device(*DRIVERS[name], "--filter", "contents/run/sampler/*", "--require-read-back", status=1)

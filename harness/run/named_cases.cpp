@@ -1,4 +1,4 @@
-#include "run/known_sites.hpp"
+#include "run/named_cases.hpp"
 
 #include <mutex>
 #include <optional>
@@ -7,7 +7,7 @@
 
 namespace descry {
 
-const std::vector<Finding>& KnownSites::of(const Entry& entry) {
+const std::vector<Finding>& NamedCases::of(const Entry& entry) {
   const std::lock_guard lock(mutex_);
   const auto [found, added] = shown_.try_emplace(entry.where);
   std::vector<Finding>& shown = found->second;

@@ -1,4 +1,4 @@
-// For `same_site`: where the case that an entry names crashes in this build.
+// What the case that an entry names shows in this build, when no call is left out for the sake of a learned crash.
 #pragma once
 
 #include <map>
@@ -12,9 +12,9 @@
 
 namespace descry {
 
-class KnownSites {
+class NamedCases {
  public:
-  KnownSites(const Target& target, const Catalog& catalog) : target_(target), catalog_(catalog) {}
+  NamedCases(const Target& target, const Catalog& catalog) : target_(target), catalog_(catalog) {}
 
   // Runs the case when it is first asked for, whatever the run selects. Any thread may call it.
   const std::vector<Finding>& of(const Entry& entry);
