@@ -65,6 +65,14 @@ bool haveOneOddity(const Cluster& lead, const Cluster& other) {
          includes(other.common, distinctive(lead.common) & ~typeTraits());
 }
 
+// Two calls may reach one faulty function, such as a push with and without a template.
+bool crashInOneFunction(const Cluster& lead, const Cluster& other) {
+  const std::vector<Frame> first = framesOf(lead.reduction.finding);
+  const std::vector<Frame> second = framesOf(other.reduction.finding);
+  return lead.reduction.repeats && other.reduction.repeats && !first.empty() && !second.empty() &&
+         first[0].text() == second[0].text() && describe(lead.reduction.c) == describe(other.reduction.c);
+}
+
 // Types that share a limit break it at the same count.
 bool differOnlyInType(const Case& a, const Case& b) {
   const auto untyped = [](Case c) {
@@ -89,7 +97,9 @@ bool isOneBug(const Cluster& lead, const Cluster& other) {
   const Finding& first = lead.reduction.finding;
   const Finding& second = other.reduction.finding;
   if (first.blame != second.blame || died(first) != died(second)) return false;
-  if (died(first)) return placeOf(first) == placeOf(second) || haveOneBadSet(lead, other) || haveOneOddity(lead, other);
+  if (died(first))
+    return placeOf(first) == placeOf(second) || haveOneBadSet(lead, other) || haveOneOddity(lead, other) ||
+           crashInOneFunction(lead, other);
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
   if (objectsToEveryCall(lead, other)) return true;
   const TraitSet core = distinctive(lead.common);
