@@ -122,9 +122,12 @@ stage_arm_drivers() {
   local folder="mesa-$1"
   unpack_foreign_mesa "$1" || true
   emulation=("${@:2}" -L "$drivers_dir/$folder")
-  add_emulated "$folder" panvk panfrost panfrost PAN_GPU_ID=a867
-  add_emulated "$folder" powervr powervr_mesa powervr PVR_SHIM_DEVICE_BVNC=36.53.104.796 \
-    PVR_I_WANT_A_BROKEN_VULKAN_DRIVER=1
+  # On armhf, no device shows through the shims.
+  if [ "$1" = arm64 ]; then
+    add_emulated "$folder" panvk panfrost panfrost PAN_GPU_ID=a867
+    add_emulated "$folder" powervr powervr_mesa powervr PVR_SHIM_DEVICE_BVNC=36.53.104.796 \
+      PVR_I_WANT_A_BROKEN_VULKAN_DRIVER=1
+  fi
   add_emulated "$folder" lavapipe lvp
 }
 

@@ -19,7 +19,7 @@ Shard parseShard(const std::string& text) {
   const uint64_t count = parseNumber(parts.back()).value_or(0);
   if (parts.size() != 2 || index < 1 || index > count || count > kMaxShards)
     throw InputError(sprint("--shard {}: write I/N, with I from 1 to N and N at most {}", text, kMaxShards));
-  return {index, count};
+  return {static_cast<size_t>(index), static_cast<size_t>(count)};
 }
 
 uint64_t parseBytes(const std::string& text) {

@@ -143,7 +143,8 @@ std::string DeviceCode::expressionFor(const Token& token) {
     const std::string size = sprint("{}.{}", read(sourceOf(Limit::maxEmbeddedImmutableSamplers, false)), name);
     text = text.empty() ? size : sprint("larger({}, {})", text, size);
   }
-  return text;
+  // A size_t times a count would wrap on a 32-bit machine.
+  return token.kind == Token::Kind::DescriptorSize ? "(uint64_t)" + text : text;
 }
 
 }  // namespace descry

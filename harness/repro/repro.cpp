@@ -62,6 +62,8 @@ std::string includesFor(std::string_view code) {
                                                                         {"unistd.h", "alarm("},
                                                                         {"vulkan/vulkan.h", ""}};
   std::string lines;
+  // A 32-bit compiler may set these by itself, and mmap would then be another name for mmap64.
+  if (code.find("mmap64(") != std::string_view::npos) lines = "#undef _FILE_OFFSET_BITS\n#undef _TIME_BITS\n";
   for (const auto& [header, use] : kHeaders)
     if (code.find(use) != std::string_view::npos && lines.find(header) == std::string::npos)
       lines += sprint("#include <{}>\n", header);

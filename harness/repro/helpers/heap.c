@@ -8,8 +8,11 @@ static __thread int guarding;
 static struct Slot { unsigned char *pages, *start, *end; size_t size; } slots[8192];
 static int slot_count;
 
+#ifndef SYS_mmap2 /* Only 32-bit systems have it. */
+#define SYS_mmap2 SYS_mmap
+#endif
 static void* before_a_guard(size_t length) {
-  void* pages = (void*)syscall(SYS_mmap, NULL, length + (1 << 16), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0L);
+  void* pages = (void*)syscall(SYS_mmap2, NULL, length + (1 << 16), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0L);
   return pages == MAP_FAILED ? NULL : pages;
 }
 static size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }

@@ -65,7 +65,7 @@ static Template template_of(uint32_t count, const VkWriteDescriptorSet* writes, 
                             int repeats, PFN_vkCreateDescriptorUpdateTemplate create, VkDescriptorSetLayout set_layout,
                             VkPipelineBindPoint point, VkPipelineLayout pipeline_layout, uint32_t set) {
   size_t size = offset;
-  for (uint32_t i = 0; i < count; ++i) size += writes[i].descriptorCount * (sizeof(VkDescriptorImageInfo) + padding);
+  for (uint32_t i = 0; i < count; ++i) size += writes[i].descriptorCount * (sizeof(VkDescriptorBufferInfo) + padding + 7);
   Template made = {VK_NULL_HANDLE, scratch(size), size};
   VkDescriptorUpdateTemplateEntry* entries = scratch(count * sizeof *entries);
   for (uint32_t i = count; i-- > 0;) {

@@ -1,10 +1,11 @@
 // descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... [--launcher=COMMAND]]
-// [GLOB...]
+// [--spare=RULES] [GLOB...]
 //
 // Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
 // The globs `wrapped` and `personalities` stand for the faults over a real driver, and for all personalities.
 // Each fault's reproducer is tried too, and left in reference/reproducers/.
 // --short runs only the rule that ought to catch a fault, up to its first finding, and each personality on a sample.
+// --spare keeps these rules from the real driver, and leaves out the faults over it that are theirs to catch.
 // --fuzz runs a campaign in place of the tables, and takes in the faults that only the fuzzer is meant to find.
 #include <algorithm>
 #include <atomic>
@@ -39,6 +40,7 @@ struct Arguments {
   std::string layer;
   std::vector<std::string> wrapped;  // The environment of the wrapping driver.
   std::string launcher;
+  RuleSet spared;
   std::vector<std::string> globs;
 };
 
@@ -58,11 +60,12 @@ Arguments readArguments(int argc, char** argv) {
       arguments.wrapped.push_back(value);
     else if (word.starts_with("--launcher="))
       addLauncher(arguments.launcher, value);
+    else if (word.starts_with("--spare="))
+      arguments.spared |= selectRules({value});
     else if (word.starts_with('-'))
       throw InputError(
           "usage: descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... "
-          "[--launcher=COMMAND]] "
-          "[GLOB...]");
+          "[--launcher=COMMAND]] [--spare=RULES] [GLOB...]");
     else
       arguments.globs.push_back(word);
   }
@@ -83,6 +86,10 @@ std::vector<Trial> listTrials(const Arguments& arguments) {
     if (fault.deep && arguments.fuzzSeconds == 0 && arguments.globs.empty()) continue;
     // A queue is given half a minute, twice. The test cli/full_queue waits for that beside the others.
     if (fault.hangs && fault.needsWrapper() && arguments.globs.empty()) continue;
+    if (fault.needsWrapper() && arguments.spared.overlaps(rulesMatching(std::string(fault.rule)))) {
+      std::puts(sprint("{} is NOT tried, since {} is spared", fault.name, fault.rule).c_str());
+      continue;
+    }
     Trial& trial = trials.emplace_back(
         Trial{std::string(fault.name), std::string(fault.rule), fault.subtle, {}, fault.needsWrapper(), fault.hangs});
     trial.environment = trial.wrapped
@@ -140,7 +147,7 @@ void runTrial(Trial& trial, const Arguments& arguments) {
   }
   if (arguments.fuzzSeconds > 0) return fuzzTrial(trial, options.target, static_cast<double>(arguments.fuzzSeconds));
   // The wrapper changes only writes, copies and dispatches, and no other rule makes any.
-  if (trial.wrapped) options.rules = ruleIds(rulesWith(Rule::kShaders));
+  if (trial.wrapped) options.rules = ruleIds(rulesWith(Rule::kShaders) - arguments.spared);
   if (trial.isFault()) {
     RunOptions targeted = options;
     targeted.rules = {trial.rule};
@@ -180,7 +187,8 @@ int runMatrix(int argc, char** argv) {
     }
   }
   const bool tables = arguments.fuzzSeconds == 0;
-  return report(trials, tables && !arguments.brief, tables && arguments.globs.empty()) ? 0 : 1;
+  return report(trials, tables && !arguments.brief, tables && arguments.globs.empty() && arguments.spared.empty()) ? 0
+                                                                                                                   : 1;
 }
 
 }  // namespace
