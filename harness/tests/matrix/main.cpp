@@ -187,8 +187,8 @@ int runMatrix(int argc, char** argv) {
     }
   }
   const bool tables = arguments.fuzzSeconds == 0;
-  return report(trials, tables && !arguments.brief, tables && arguments.globs.empty() && arguments.spared.empty()) ? 0
-                                                                                                                   : 1;
+  const bool everyFault = tables && arguments.globs.empty() && arguments.spared.empty();
+  return report(trials, tables && !arguments.brief, everyFault) ? 0 : 1;
 }
 
 }  // namespace
