@@ -25,6 +25,7 @@
 #include "engine/engine.hpp"
 #include "runner/child.hpp"
 #include "runner/launcher.hpp"
+#include "runner/own_program.hpp"
 #include "store/json_reader.hpp"
 
 namespace descry::bench {

@@ -23,7 +23,7 @@ install(FILES cmake/DescryTests.cmake "${PROJECT_BINARY_DIR}/package/DescryConfi
 install(DIRECTORY cases corpus expectations DESTINATION "${CMAKE_INSTALL_DATADIR}/descry")
 install(DIRECTORY docs examples DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/descry")
 install(DIRECTORY ci/templates DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/descry/ci")
-install(FILES README.md LICENSE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/descry")
+install(FILES README.md CHANGELOG.md LICENSE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/descry")
 
 if(NOT CMAKE_CROSSCOMPILING AND NOT DESCRY_SANITIZERS)
   set(folder "${PROJECT_BINARY_DIR}/package")

@@ -5,11 +5,13 @@
 #include <cstdint>
 #include <filesystem>
 #include <initializer_list>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include "base/document.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "case/case_writer.hpp"
@@ -96,13 +98,14 @@ Discovery BugList::publish(const std::string& id, Cause cause) {
   if (!variant.cluster.reduction.repeats || discovery.bug.summary.expected)
     example.caseFile = toCaseFile(variant.record.input);
   discovery.bug.frames = describeFrames(discovery.example);
-  writeFile(caseFile.string(), example.caseFile);
+  OwnFolder findings(folder_.findings());
+  findings.write(id + ".toml", example.caseFile);
   if (!discovery.bug.summary.expected)
     writeBugFolder(discovery.folder = folder_.bugs() / discovery.bug.summary.key, discovery.bug, discovery.example,
                    target_);
   const fs::path source = folder_.findings() / (id + ".c");
   if (!example.reproducer.empty()) {
-    writeFile(source.string(), example.reproducer);
+    findings.write(id + ".c", example.reproducer);
     variant.record.reproducer = discovery.bug.reproducerStatus;
   }
   discovery.bug.reproducerStatus = variant.record.reproducer;
@@ -116,9 +119,25 @@ Discovery BugList::publish(const std::string& id, Cause cause) {
 void BugList::demote(const std::string& id) {
   variants.at(id).leads = false;
   save(id);
-  for (const char* extension : {".toml", ".c"})
-    if (const fs::path file = folder_.findings() / (id + extension); fs::exists(file))
-      fs::rename(file, folder_.variants() / file.filename());
+  OwnFolder findings(folder_.findings());
+  OwnFolder others(folder_.variants());
+  for (const std::string& name : {id + ".toml", id + ".c"}) {
+    const fs::path file = findings.path() / name;
+    if (fs::exists(file) && findings.mayWrite(name) && others.write(name, readFile(file.string(), kMaxDocumentBytes)))
+      findings.remove(name);
+  }
+}
+
+// The folder of a bug that is not listed any more.
+void BugList::retire(const fs::path& path) const {
+  OwnFolder folder(path);
+  const std::optional<BugOrigin> origin = originOf(folder);
+  if (!origin) return;
+  const auto variant = variants.find(origin->caseName);
+  if (variant != variants.end() && variant->second.record.state == State::Gone)
+    markAsFixed(folder, target_.info);
+  else if (!folder.removeWhole())
+    markAsGone(folder, "This is now listed under another bug, or under an expectation.");
 }
 
 std::vector<Discovery> BugList::regroup() {
@@ -162,9 +181,8 @@ std::vector<Discovery> BugList::regroup() {
   for (const std::string& id : ids)
     if (variants.at(id).leads && std::ranges::none_of(all, [&](const Discovery& d) { return d.caseFile.stem() == id; }))
       demote(id);
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder_.bugs()))
-    if (entry.is_directory() && std::ranges::count(all, entry.path(), &Discovery::folder) == 0)
-      removeBugFolder(entry.path());
+  for (const fs::path& path : std::vector<fs::path>(fs::directory_iterator(folder_.bugs()), {}))
+    if (std::ranges::count(all, path, &Discovery::folder) == 0) retire(path);
   discoveries_ = std::move(all);
   listed_ = std::move(listed);
   return added;

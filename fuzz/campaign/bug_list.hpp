@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <map>
 #include <string>
 #include <vector>
@@ -39,6 +40,7 @@ class BugList {
   void confirm(const std::string& id);
   Discovery publish(const std::string& id, Cause cause);
   void demote(const std::string& id);
+  void retire(const std::filesystem::path& path) const;
 
   const Target& target_;
   const Expectations& expectations_;

@@ -19,6 +19,7 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
+#include "base/threads.hpp"
 #include "campaign/corpus.hpp"
 #include "campaign/target_processes.hpp"
 #include "campaign/triage.hpp"
@@ -95,7 +96,7 @@ class Campaign {
          {folder.inbox(), folder.findings(), folder.variants(), folder.bugs(), folder.scratch()}) {
       makeFolder(part);
       for (const fs::path& file : filesIn(part))
-        if (file.extension() == ".tmp") fs::remove(file);
+        if (AtomicFile::isLeftOver(file.string())) fs::remove(file);
     }
     for (const Kind kind : kinds_) {
       makeFolder(folder.corpus(nameOf(kind)));
@@ -123,7 +124,7 @@ class Campaign {
 
   void supervise(Target& target, const DeviceFolder& folder, TargetProcesses& processes, Triage& triage,
                  double patience) {
-    const std::jthread status([&](const std::stop_token& stop) {
+    const std::jthread status = startThread([&](const std::stop_token& stop) {
       for (unsigned tick = 0; !stop.stop_requested(); ++tick, std::this_thread::sleep_for(50ms))
         if (tick % 20 == 0) showStatus(target, folder, processes);
     });
@@ -133,7 +134,12 @@ class Campaign {
     }
     processes.stop();
     const Clock::time_point closing = Clock::now();
-    while (!hasEnough_ && !isInterrupted() && secondsSince(closing) < patience && triage.takeOne()) {
+    // A campaign that would pass has to look at every report first.
+    const auto mayStop = [&] {
+      const auto fails = [&](const Discovery& discovery) { return discovery.changesExitStatus(options_.strictness); };
+      return secondsSince(closing) >= patience && std::ranges::any_of(triage.discoveries(), fails);
+    };
+    while (!hasEnough_ && !isInterrupted() && !mayStop() && triage.takeOne()) {
     }
     std::vector<std::future<void>> merges;
     for (const Kind kind : hasEnough_ || isInterrupted() ? std::vector<Kind>() : kinds_)
@@ -144,6 +150,8 @@ class Campaign {
   void fuzz(Target& target, double seconds) {
     if (hasEnough_) return;
     const Expectations expectations(files_, target.info);
+    target.noShaders |= expectations.noShaders();
+    target.workers.valid.options().precedents->entryFor = [&](const Finding& f) { return expectations.describerOf(f); };
     tryShaders(target, target.settings);
     const std::string noReadBack = whyNoReadBack(target.settings);
     const auto note = [&](const std::string& text) { results_.notices.push_back(target.info.name + ": " + text); };
@@ -161,7 +169,7 @@ class Campaign {
     earlier_ = results_.findings.size();
     findings_ = earlier_ + triage.discoveries().size();
     triage.onChange = [&](const Discovery* added) { announce(added, triage.discoveries().size()); };
-    if (target.settings.fatalDispatch) triage.takeFatalDispatch();
+    if (target.settings.noShaders.empty()) triage.takeTrivialRead();
     TargetProcesses processes(options_, kinds_,
                               {.device = target.info.index,
                                .layer = options_.target.layer,

@@ -68,8 +68,10 @@ void replaceCorpus(const fs::path& folder, const fs::path& merged) {
   std::set<fs::path> kept;
   for (const fs::path& file : filesIn(merged)) fs::rename(file, *kept.insert(folder / file.filename()).first);
   for (const fs::path& file : filesIn(folder)) {
-    // What this release cannot read may be a later release's, or the user's.
-    if (kept.contains(file) || fs::file_size(file) > kMaxInputBytes) continue;
+    // libFuzzer names an input by its SHA-1, so any other name is the user's.
+    const bool own = anyGlobMatches({std::string(40, '?'), "seed_" + std::string(16, '?')}, file.filename().string());
+    // What this release cannot read may be a later release's.
+    if (!own || kept.contains(file) || fs::file_size(file) > kMaxInputBytes) continue;
     if (decode(readFile(file.string(), kMaxInputBytes))) fs::remove(file);
   }
 }

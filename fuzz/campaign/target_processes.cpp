@@ -23,6 +23,7 @@
 #include "campaign/corpus.hpp"
 #include "engine/engine.hpp"
 #include "runner/launcher.hpp"
+#include "runner/own_program.hpp"
 #include "runner/shared_file.hpp"
 
 namespace descry::fuzz {

@@ -13,6 +13,7 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
+#include "rules/filled_sets.hpp"
 #include "rules/signature.hpp"
 
 namespace descry::fuzz {
@@ -112,11 +113,11 @@ bool Triage::takeOne() {
   return true;
 }
 
-void Triage::takeFatalDispatch() {
-  Record report{.finding = target_.settings.fatalDispatch.value()};
-  report.finding.rule = findRule("allocate.capacity").value();
-  report.input = report.finding.subject;
-  examine(report);
+void Triage::takeTrivialRead() {
+  const Case trivial = trivialRead();
+  const BlockResult block = runBlock(target_.workers, target_.settings, {trivial}, rulesMatching("allocate.capacity"));
+  for (const Finding& finding : block.cases.at(0).findings)
+    if (finding.level == Level::Fail) examine({.finding = finding, .input = trivial});
   regroup();
 }
 
@@ -186,7 +187,7 @@ void Triage::keepUnrepeated(Record report, bool excused) {
     if (excused && core.any()) keep({report.input, finding}, State::Excused, core, core);
     return;
   }
-  if (excused) return;
+  if (excused || isShortage(finding)) return;
   // A device may be lost for reasons outside the campaign.
   if (finding.symptom == kDeviceLost) {
     if (++strayLosses_ >= kMostStrayLosses) throw SetupError(kKeepsBeingLost);

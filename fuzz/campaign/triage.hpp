@@ -23,7 +23,7 @@ class Triage {
   // Settles one report of the inbox. False when there is none.
   bool takeOne();
   // The targets leave read-back out on a device that fails a trivial dispatch, so they would never report that.
-  void takeFatalDispatch();
+  void takeTrivialRead();
 
   const std::vector<Discovery>& discoveries() const { return bugs_.discoveries(); }
   size_t aftermaths() const { return bugs_.aftermaths(); }

@@ -30,6 +30,7 @@
 #include "runner/crash_deadline.hpp"
 #include "runner/guarded_heap.hpp"
 #include "runner/launcher.hpp"
+#include "runner/own_program.hpp"
 #include "runner/posix.hpp"
 #include "runner/sanitizers.hpp"
 #include "runner/shared_file.hpp"

@@ -14,6 +14,12 @@ struct SetupError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The system has refused Descry itself something, which says nothing of a driver. The message names it.
+struct ResourceError : SetupError {
+  using SetupError::SetupError;
+};
+constexpr const char* kOutOfOwnMemory = "Descry itself ran out of memory; see 'ulimit -v'";
+
 // A device could not be created, which may be for lack of room beside those of other workers.
 struct DeviceUnavailable : SetupError {
   using SetupError::SetupError;

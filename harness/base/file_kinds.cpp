@@ -1,8 +1,11 @@
 #include "base/file_kinds.hpp"
 
 #include <algorithm>
+#include <cerrno>
 #include <cstddef>
+#include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <initializer_list>
 #include <optional>
 #include <string>
@@ -74,16 +77,28 @@ std::optional<FileKind> kindOf(std::string_view start, const std::string& path) 
   return std::nullopt;
 }
 
-void refuseOtherKind(FileKind wanted, std::string_view start, const std::string& path) {
-  const FileKind kind = kindOf(start, path).value_or(wanted);
-  if (kind == wanted) return;
+std::string_view nameOf(FileKind kind) { return kKinds[static_cast<size_t>(kind)].name; }
+
+std::string useOf(FileKind kind, const std::string& path) {
   // An absolute path cannot be taken for an option.
   std::filesystem::path whole = std::filesystem::absolute(path);
   const std::string file = shellQuoted(whole.string());
   const std::string converted = shellQuoted(whole.replace_extension(".jsonl").string());
-  const Description& it = kKinds[static_cast<size_t>(kind)];
-  throw InputError(sprint("{}:1: this is {}, not {}. {}", path, it.name, kKinds[static_cast<size_t>(wanted)].name,
-                          vsprint(it.use, fmt::make_format_args(file, converted))));
+  return vsprint(kKinds[static_cast<size_t>(kind)].use, fmt::make_format_args(file, converted));
+}
+
+std::string startOf(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw InputError(sprint("{}: cannot read: {}", path, std::strerror(errno)));
+  std::string start(kTellingBytes, '\0');
+  start.resize(static_cast<size_t>(file.read(start.data(), kTellingBytes).gcount()));
+  return start;
+}
+
+void refuseOtherKind(FileKind wanted, std::string_view start, const std::string& path) {
+  const FileKind kind = kindOf(start, path).value_or(wanted);
+  if (kind != wanted)
+    throw InputError(sprint("{}:1: this is {}, not {}. {}", path, nameOf(kind), nameOf(wanted), useOf(kind, path)));
 }
 
 }  // namespace descry

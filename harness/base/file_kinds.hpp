@@ -31,6 +31,11 @@ enum class FileKind : uint8_t {
 constexpr size_t kTellingBytes = 16384;
 
 std::optional<FileKind> kindOf(std::string_view start, const std::string& path);
+std::string_view nameOf(FileKind kind);
+// The command that takes such a file, in a sentence.
+std::string useOf(FileKind kind, const std::string& path);
+// As much of the file as tells its kind.
+std::string startOf(const std::string& path);
 // Throws InputError if the file is known to be of another kind.
 void refuseOtherKind(FileKind wanted, std::string_view start, const std::string& path);
 

@@ -9,6 +9,7 @@
 #include <cstdio>
 #include <cstring>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <random>
 #include <string>
@@ -42,7 +43,8 @@ std::string readFile(const std::string& path, size_t maxBytes) {
   return text;
 }
 
-std::vector<std::string> filesAt(const std::string& path, std::string_view extension) {
+std::vector<std::string> filesAt(const std::string& path, std::string_view extension,
+                                 const std::function<void(const std::string&)>& passOver) {
   std::error_code error;
   if (!fs::is_directory(path, error)) return {path};
   std::vector<std::string> files;
@@ -51,6 +53,12 @@ std::vector<std::string> filesAt(const std::string& path, std::string_view exten
       files.push_back(it->path().string());
   if (error) throw InputError(sprint("{}: cannot read: {}", path, error.message()));
   std::ranges::sort(files);
+  std::erase_if(files, [&](const std::string& file) {
+    if (!fs::is_other(file, error)) return false;
+    const std::string why = sprint("{}: this is a pipe or a device, which is only read when it is named itself", file);
+    passOver ? passOver(why) : throw InputError(why);
+    return true;
+  });
   return files;
 }
 
@@ -83,6 +91,8 @@ void AtomicFile::commit() {
   if (!temporary_.empty() && std::rename(temporary_.c_str(), path_.c_str()) != 0) fail();
   temporary_.clear();
 }
+
+bool AtomicFile::isLeftOver(const std::string& path) { return globMatches("*.????????.tmp", path); }
 
 void AtomicFile::fail() const { throw InputError(sprint("{}: cannot write: {}", path_, std::strerror(errno))); }
 

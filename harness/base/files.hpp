@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdio>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,8 +12,10 @@ namespace descry {
 
 std::string readFile(const std::string& path, size_t maxBytes);
 
-// `path` itself if it is not a folder; else the files below it that end in `extension`, sorted.
-std::vector<std::string> filesAt(const std::string& path, std::string_view extension);
+// `path` itself if it is not a folder; else the files below it that end in `extension`, sorted. A pipe or a device
+// among those might never end, so it is an InputError, or `passOver` is told why it is left out.
+std::vector<std::string> filesAt(const std::string& path, std::string_view extension,
+                                 const std::function<void(const std::string&)>& passOver = {});
 
 // Written beside its destination and renamed over it, so a reader sees the old file or the whole new one.
 class AtomicFile {
@@ -24,6 +27,8 @@ class AtomicFile {
 
   void write(std::string_view text);
   void commit();
+  // Whether the name is that of one that was never committed.
+  static bool isLeftOver(const std::string& path);
 
  private:
   [[noreturn]] void fail() const;

@@ -25,6 +25,8 @@ std::string sprint(fmt::format_string<const Args&...> pattern, const Args&... ar
 }
 
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
+// "a, b and c".
+std::string listed(std::vector<std::string> parts);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string_view trim(std::string_view text);
 // Of a C array, which a driver may have left without its terminator.

@@ -15,6 +15,7 @@
 #include "base/files.hpp"
 #include "baseline/expectation_writer.hpp"
 #include "runner/shared_file.hpp"
+#include "store/merge.hpp"
 
 namespace descry {
 namespace {
@@ -66,6 +67,20 @@ void add(std::vector<Entry>& entries, size_t first, Entry entry) {
     return;
   }
   entries.push_back(std::move(entry));
+}
+
+void addRound(Results& seen, Results round) {
+  if (seen.devices.empty()) {
+    seen = std::move(round);
+    return;
+  }
+  seen.interrupted = round.interrupted;
+  for (DeviceResults& later : round.devices) {
+    const auto same = std::ranges::find_if(seen.devices, [&](const DeviceResults& device) {
+      return device.driver == later.driver && device.info.index == later.info.index;
+    });
+    if (same != seen.devices.end()) addNews(*same, std::move(later));
+  }
 }
 
 class Updater {
@@ -199,10 +214,17 @@ Update runAndUpdate(RunOptions options, const RunEvents& events) {
   RunEvents quiet = events;
   quiet.finished = [](auto&&) {};
   Update update;
+  // An interrupt leaves the files as they are, so it is against those that all rounds must then be reported.
+  Results seen;
   for (int round = 1;; ++round) {
     options.expectationFiles = updater.files();
     update.results = run(options, quiet);
-    if (update.results.interrupted || round == kMostRounds || !updater.revise(update.results)) break;
+    const bool interrupted = update.results.interrupted;
+    if (!interrupted && (round == kMostRounds || !updater.revise(update.results))) break;
+    addRound(seen, std::move(update.results));
+    if (!interrupted) continue;
+    update.results = std::move(seen);
+    break;
   }
   for (const DeviceResults& device : update.results.devices) events.finished(device);
   if (!update.results.interrupted) updater.save(update);

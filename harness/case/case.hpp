@@ -13,6 +13,7 @@
 
 namespace descry {
 
+constexpr size_t kMaxNameLength = 1000;
 constexpr size_t kMaxLayouts = 256;
 constexpr size_t kMaxSets = 4096;
 constexpr uint32_t kMaxPools = 8;
@@ -101,11 +102,12 @@ struct Case {
   std::optional<Pool> pool;  // Spelled out in full.
   std::vector<Step> steps;
   std::vector<Symbol> symbols;
-  std::string invalid;    // The VUID that the case breaks on purpose.
-  bool costly = false;    // May create and allocate what takes seconds and gigabytes.
-  bool readBack = false;  // Worth all the pipelines that it takes to read its sets in every way.
-  bool sampled = false;   // Otherwise, worth a brief reading.
-  bool pipeline = false;  // Its layouts, in order, are the sets of one pipeline layout.
+  std::string invalid;     // The VUID that the case breaks on purpose.
+  bool costly = false;     // May create and allocate what takes seconds and gigabytes.
+  bool readBack = false;   // Worth all the pipelines that it takes to read its sets in every way.
+  bool sampled = false;    // Otherwise, worth a brief reading.
+  bool pipeline = false;   // Its layouts, in order, are the sets of one pipeline layout.
+  std::string incomplete;  // What the application did that the case lacks.
 
   // Whether its steps do more than allocate, free and reset.
   bool usesSets() const;
@@ -113,6 +115,8 @@ struct Case {
   bool isBuffered(const SetRequest& set) const { return layouts[set.layout].has(kDescriptorBuffer) && usesSets(); }
   // The batch without those.
   Batch pooled() const;
+  // Its own, or one for its sets.
+  bool hasPool() const { return pool || !pooled().sets.empty(); }
   // A case of just this layout.
   Case layoutAlone(uint32_t index) const;
   bool operator==(const Case&) const = default;

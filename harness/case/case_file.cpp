@@ -18,18 +18,17 @@
 namespace descry {
 namespace {
 
-constexpr size_t kMaxNameLength = 1000;
 // These bound the time that checking a file takes.
 constexpr size_t kMaxCasesInFile = 10'000'000;
 constexpr size_t kMaxNamedValues = 10'000;
 constexpr size_t kMaxExclusions = 1000;
 
-// Names travel through CSV files, gtest filters and command lines.
+// Names travel through CSV files and command lines.
 void requireNameCharacters(const std::string& name, const Node& node) {
   if (name.empty() || name.size() > kMaxNameLength)
     node.fail(sprint("a name has from 1 to {} characters", kMaxNameLength));
-  if (name.find_first_of(",: ") != std::string::npos || printable(name) != name)
-    node.fail(sprint("the name '{}' holds a comma, colon, space or control character", name));
+  if (name.find_first_of(", ") != std::string::npos || printable(name) != name)
+    node.fail(sprint("the name '{}' holds a comma, space or control character", name));
 }
 
 std::string labelOf(const Node& value, const Scope& scope) {

@@ -25,7 +25,7 @@ class CaseReader {
 
   Case read(const Node& table) {
     table.allowKeys({"name", "matrix", "exclude", "drop_invalid", "cases", "device", "layouts", "allocate", "counts",
-                     "pool", "steps", "invalid", "costly", "read_back", "sampled", "pipeline", "one_in"},
+                     "pool", "steps", "invalid", "costly", "read_back", "sampled", "pipeline", "incomplete", "one_in"},
                     {DESCRY_LAYOUT_KEYS});
     if (const Node* device = scope_.find(table, "device")) readProfile(*device);
     if (const Node* layouts = table.find("layouts")) {
@@ -50,6 +50,7 @@ class CaseReader {
     readSwitch(table, "read_back", case_.readBack);
     readSwitch(table, "sampled", case_.sampled);
     readSwitch(table, "pipeline", case_.pipeline);
+    if (const Node* incomplete = table.find("incomplete")) case_.incomplete = trim(incomplete->string());
     return std::move(case_);
   }
 

@@ -190,6 +190,7 @@ std::string toToml(const Case& c) {
   Members m;
   m.raw("name", tomlQuoted(c.name));
   if (!c.invalid.empty()) m.raw("invalid", tomlQuoted(c.invalid));
+  if (!c.incomplete.empty()) m.raw("incomplete", tomlQuoted(c.incomplete));
   m.table("device", membersOf(c.profile));
   if (c.layouts.size() == 1)
     for (const std::string& word : layoutMembers(c, 0).words) m.words.push_back(word);

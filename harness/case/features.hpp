@@ -52,6 +52,7 @@ namespace descry {
   X(perStageDescriptorSet)                                 \
   X(descriptorPoolOverallocation)                          \
   X(nullDescriptor)                                        \
+  X(privateData)                                           \
   X(maintenance4)                                          \
   X(maintenance6)
 
@@ -63,6 +64,7 @@ namespace descry {
   X(VK_EXT_descriptor_indexing_)           \
   X(VK_EXT_inline_uniform_block_)          \
   X(VK_EXT_mutable_descriptor_type_)       \
+  X(VK_EXT_private_data_)                  \
   X(VK_NV_ray_tracing_)                    \
   X(VK_NV_per_stage_descriptor_set_)       \
   X(VK_NV_descriptor_pool_overallocation_) \

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 
 #include "cli/reports.hpp"
@@ -17,7 +18,8 @@ class BugFolders {
 
   // Gives the bug its reproducer, and says in it what came of running that.
   void add(Bug& bug, const Finding& example, const Target& target);
-  std::string summary() const;
+  // Marks the earlier folders whose bug the run has shown to be gone, and says what was done.
+  std::string finish(const Results& results);
   const Problems& problems() const { return problems_; }
 
  private:
@@ -25,6 +27,8 @@ class BugFolders {
 
   std::filesystem::path root_;
   std::map<std::string, std::string> owners_;  // The device of each folder.
+  std::set<std::filesystem::path> written_;
+  std::set<std::filesystem::path> left_;  // Files that someone else has changed.
   Problems problems_;
 };
 

@@ -111,10 +111,6 @@ void addSample(std::vector<CampaignReport::Sample>& samples, const fuzz::Campaig
 }  // namespace
 
 int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& reports) {
-  if (options.out.empty()) throw InputError("--out needs the path of a folder");
-  // First, since the reports may lie in it.
-  makeFolder(options.out);
-  prepareReports(reports, {options.expectations});
   std::FILE* text = reports.console();
   catchInterrupts();
   StatusLine status;
@@ -148,9 +144,11 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   const Problems problems = writeEach({{reports.json, json}, {reports.html, html}});
 
   uint64_t unexpected = 0;
+  bool unsound = !results.untestable.empty();
   for (const Discovery& discovery : results.findings) {
     print(entryOf(discovery), text);
     unexpected += discovery.changesExitStatus(options.strictness) ? 1U : 0U;
+    unsound |= discovery.example.blame == Blame::Suite;
   }
   for (const std::string& notice : results.notices) print(sprint("Note: {}\n", printable(notice)), text);
   for (const Untestable& driver : results.untestable) print(textOf(driver), stderr);
@@ -161,9 +159,9 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   if (results.waiting > 0)
     print(sprint("Not yet triaged: {}. Run again with the same --out.\n", counted(results.waiting, "report")), text);
   requireNone(problems);
-  // Ctrl-C is the way to end a campaign early. Any other signal has cut it short.
-  const bool cutShort = isInterrupted() && !isInterruptedByUser();
-  return !results.untestable.empty() ? 3 : unexpected > 0 ? 1 : cutShort ? kInterruptedStatus : 0;
+  // Ctrl-C is the way to end a campaign early, unless that leaves reports unread. Any other signal has cut it short.
+  const bool cutShort = isInterrupted() && (!isInterruptedByUser() || results.waiting > 0);
+  return unsound ? 3 : unexpected > 0 ? 1 : cutShort ? kInterruptedStatus : 0;
 }
 
 int seedsCommand(const std::string& folder) {

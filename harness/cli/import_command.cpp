@@ -1,6 +1,4 @@
-#include <filesystem>
 #include <string>
-#include <system_error>
 #include <vector>
 
 #include "base/errors.hpp"
@@ -11,13 +9,9 @@
 namespace descry {
 
 int importCommand(const std::vector<std::string>& paths, const std::string& output) {
-  const std::vector<CaptureFile> captures = capturesAt(paths);
-  for (const CaptureFile& capture : captures)
-    if (std::error_code absent; std::filesystem::equivalent(capture.path, output, absent))
-      throw InputError(sprint("{}: the case file would replace the capture", output));
   ImportSummary summary;
   writeTo(output, [&](const JsonWriter::Sink& sink) {
-    summary = importCaptures(captures, sink);
+    summary = importCaptures(paths, sink);
     for (const std::string& warning : summary.warnings)
       print(sprint("descry: warning: {}\n", printable(warning, true)), stderr);
     if (summary.layouts.cases == 0)

@@ -9,6 +9,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "cli/unjudged_limits.hpp"
 #include "limits/headroom.hpp"
 #include "limits/survey.hpp"
 #include "report/console.hpp"
@@ -74,7 +75,7 @@ std::string textOf(const std::vector<Headroom>& layouts) {
                              : !m.supported                    ? ""
                              : !row.fitsAPipeline              ? "beyond the limits of a pipeline layout"
                              : room && *room < 0               ? "above the driver's own maximum"
-                                                               : "";
+                                                               : row.note;
     rows.push_back({printable(row.caseName), std::to_string(row.layout),
                     m.supported    ? "yes"
                     : row.answered ? "NO"
@@ -97,9 +98,17 @@ std::string textOf(const Rooms& rooms) {
                     : fullest  ? "NO"
                                : "?",
                     fullest ? std::string(nameOf(fullest->limit)) : "-", fullest ? grouped(fullest->used) : "-",
-                    fullest ? grouped(fullest->allowed) : "-", row.problem});
+                    fullest ? grouped(fullest->allowed) : "-", row.problem.empty() ? row.note : row.problem});
   }
-  return textOf(rooms.layouts) + (rooms.pipelines.empty() ? "" : "\n" + tabulated(rows, {0, 2, 3, 6}));
+  std::vector<std::vector<std::string>> pools = {{"Pool", "fits", ""}};
+  for (const PoolRoom& row : rooms.pools)
+    pools.push_back({printable(row.caseName),
+                     row.fits() == true ? "yes"
+                     : row.fits()       ? "NO"
+                                        : "?",
+                     printable(row.verdict.reason)});
+  return textOf(rooms.layouts) + (rooms.pipelines.empty() ? "" : "\n" + tabulated(rows, {0, 2, 3, 6})) +
+         (rooms.pools.empty() ? "" : "\n" + tabulated(pools, {}));
 }
 
 void writeMembers(JsonWriter& json, const PipelineRoom& row) {
@@ -107,6 +116,7 @@ void writeMembers(JsonWriter& json, const PipelineRoom& row) {
   json.field("sets", row.sets);
   json.field("fits", row.uses.empty() ? std::nullopt : std::optional(row.fits()));
   if (!row.problem.empty()) json.field("reason", row.problem);
+  if (!row.note.empty()) json.field("note", row.note);
   json.objects("limits", row.uses, [&](const LimitUse& use) {
     json.field("limit", nameOf(use.limit));
     json.field("used", use.used);
@@ -119,6 +129,7 @@ void writeMembers(JsonWriter& json, const Headroom& row) {
   json.field("layout", row.layout);
   json.field("supported", row.answered ? std::optional(row.measured.supported) : std::nullopt);
   if (!row.problem.empty()) return json.field("reason", row.problem);
+  if (!row.note.empty()) json.field("note", row.note);
   json.field("guaranteed", row.guaranteed);
   json.field("fits_a_pipeline_layout", row.fitsAPipeline);
   const Binding* b = row.binding();
@@ -136,7 +147,6 @@ void writeMembers(JsonWriter& json, const Headroom& row) {
 }  // namespace
 
 int limitsCommand(const RunOptions& options, const JsonPath& path) {
-  prepareReports({.json = path}, options.files);
   const bool ofCases = !options.files.empty() || !options.selection.filters.empty();
   const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
@@ -158,10 +168,17 @@ int limitsCommand(const RunOptions& options, const JsonPath& path) {
         if (!ofCases) return writeMembers(json, device.survey);
         json.objects("layouts", device.rooms.layouts, [&](const Headroom& row) { writeMembers(json, row); });
         json.objects("pipelines", device.rooms.pipelines, [&](const PipelineRoom& row) { writeMembers(json, row); });
+        json.objects("pools", device.rooms.pools, [&](const PoolRoom& row) {
+          json.field("case", row.caseName);
+          json.field("fits", row.fits());
+          if (!row.verdict.reason.empty()) json.field("reason", row.verdict.reason);
+        });
       });
+      if (ofCases) writeUnjudged(json);
       json.objects("untestable", untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
     });
   }
+  if (!path && ofCases && !devices.empty()) print(textOfUnjudged());
   for (const Untestable& driver : untestable) print(textOf(driver), stderr);
   return untestable.empty() ? 0 : 3;
 }

@@ -1,7 +1,9 @@
 // The command line. This is the only file that includes CLI11.
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <initializer_list>
 #include <iterator>
 #include <optional>
 #include <string>
@@ -10,13 +12,17 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/files.hpp"
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/completion.hpp"
 #include "cli/fuzz_command.hpp"
 #include "cli/output.hpp"
+#include "cli/output_guard.hpp"
 #include "cli/values.hpp"
+#include "runner/interrupts.hpp"
 #include "runner/launcher.hpp"
+#include "runner/own_program.hpp"
 #include "runner/program.hpp"
 
 namespace descry {
@@ -32,7 +38,8 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     app_.footer(
         "Exit status: 0 all as expected; 1 an unexpected result; 2 a bad argument or file, or an empty selection;\n"
-        "3 no driver, no layer, or a named driver that could not be tested; 130 interrupted.");
+        "3 no driver, no layer, a named driver that could not be tested, or a failure of Descry itself; 130 "
+        "interrupted.");
     addRun();
     addTriage("reduce", "Shrink a case while its finding holds, and print it as a case file", reduceCommand);
     addTriage("repro", "Shrink a case, and print a C program that shows its finding", reproCommand);
@@ -58,6 +65,9 @@ class CommandLine {
     for (const auto& [command, action] : actions_) {
       if (!command->parsed()) continue;
       readDrivers(*command);
+      if (const TargetOptions& target = run_.target; target.inProcess)
+        restartWith(driversToTest(target.drivers, target.shared)[0].environment);
+      prepareOutputs(command->get_name());
       const int status = action();
       requireOutputWritten();
       return status;
@@ -142,6 +152,7 @@ class CommandLine {
         ->check(CLI::Range(0.001, 1e6).description(""));
     addText(command, "--memory", "SIZE", "Resident memory for one worker (default 2G, less on a small machine)",
             [&target](const std::string& text) { target.memoryBudget = parseBytes(text); });
+    command.add_flag("--no-shaders", target.noShaders, "The device runs no shaders, and is not to fail for that");
     command.add_flag("--in-process", target.inProcess, "Use no worker processes, for gdb");
     command.add_flag("--core", target.keepCore, "Let a crashing worker write a core file");
   }
@@ -185,8 +196,7 @@ class CommandLine {
     command.add_flag("--as-written", run_.strictness.asWritten,
                      "Try your files only as they are written, and fail unless every layout works");
     command.add_flag("--thorough", run_.thorough, "Also make the calls that take seconds and gigabytes");
-    command.add_flag("--strict-layer", run_.strictness.layer,
-                     "Findings about the layer or the suite change the exit status");
+    command.add_flag("--strict-layer", run_.strictness.layer, "Findings about the layer change the exit status");
     command.add_flag("--strict-warnings", run_.strictness.warnings, "Warnings change the exit status");
     command.add_flag("--require-read-back", run_.strictness.readBack, "A device that runs no shaders fails the run");
     command.add_flag("--fail-fast", run_.failFast, "Stop on a device after its first unexpected result");
@@ -334,8 +344,7 @@ class CommandLine {
             fuzz_.expectations);
     addJson(command, true);
     addPath(command, "--html", "Write a report that opens in a browser", reports_.html);
-    command.add_flag("--strict-layer", fuzz_.strictness.layer,
-                     "Findings about the layer or the suite change the exit status");
+    command.add_flag("--strict-layer", fuzz_.strictness.layer, "Findings about the layer change the exit status");
     command.add_flag("--strict-warnings", fuzz_.strictness.warnings,
                      "Report warnings too, and let them change the exit status");
     command.add_flag("--fail-fast", fuzz_.failFast, "Stop at the first new unexpected finding");
@@ -345,6 +354,26 @@ class CommandLine {
     CLI::App& command = addCommand("seeds", "Write the built-in corpus as inputs for the fuzz targets",
                                    [this] { return seedsCommand(fuzz_.out); });
     addText(command, "folder", "DIR", "Gets a folder for each target", fuzz_.out)->required();
+  }
+
+  void prepareOutputs(const std::string& command) {
+    const auto isAmong = [&](std::initializer_list<std::string_view> names) {
+      return std::ranges::count(names, command) != 0;
+    };
+    if (isAmong({"run", "merge", "report", "fuzz", "limits"})) surviveClosedPipes();
+    if (!isAmong({"run", "merge", "report", "fuzz"})) reports_.jsonKind = Output::Kind::Listing;
+    if (command == "fuzz") {
+      if (fuzz_.out.empty()) throw InputError("--out needs the path of a folder");
+      // First, since the reports may lie in it.
+      makeFolder(fuzz_.out);
+    }
+    std::vector<Output> outputs = reports_.outputs();
+    if (triage_.output != "-")
+      outputs.push_back({command == "repro" ? Output::Kind::Program : Output::Kind::Cases, "-o", triage_.output});
+    std::vector<std::string> inputs = {run_.expectations, fuzz_.expectations, run_.target.layerPath, registry_};
+    for (const std::vector<std::string>* paths : {&run_.files, &manifests_, &stored_, &captures_, &profiles_})
+      inputs.insert(inputs.end(), paths->begin(), paths->end());
+    guardOutputs(outputs, inputs);
   }
 
   // An --env or --launcher belongs to the --driver before it, so their order matters.

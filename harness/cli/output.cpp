@@ -122,6 +122,10 @@ void Progress::update(std::string_view stage, size_t done, size_t total) {
         stderr);
 }
 
+void Progress::interject(const std::string& news) {
+  print(sprint("{}  {}\n", isTerminal(stderr) ? "\r\x1b[K" : "", printable(news)), stderr);
+}
+
 void Progress::clear() {
   if (visible_) print("\r\x1b[K", stderr);
   visible_ = false;

@@ -38,6 +38,8 @@ class Progress {
  public:
   void start(const std::string& device);
   void update(std::string_view stage, size_t done, size_t total);
+  // From any thread.
+  static void interject(const std::string& news);
   void clear();
 
  private:

@@ -6,19 +6,32 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "cli/unjudged_limits.hpp"
 #include "limits/profile_verdict.hpp"
 
 namespace descry {
 namespace {
 
+// What a row can be about.
+struct Topic {
+  std::string_view noun;
+  std::string_view cell;  // A layout has its index there.
+  std::string_view field;
+};
+constexpr Topic kLayouts{"layout", "", "layouts"};
+constexpr Topic kPipelines{"pipeline layout", "pipeline", "pipelines"};
+constexpr Topic kPools{"pool", "pool", "pools"};
+
 struct Row {
   std::string caseName;
-  std::optional<size_t> layout;          // None: the case's pipeline layout.
+  const Topic* topic = &kLayouts;
+  size_t layout = 0;
   bool shown = true;                     // Not a layout that an earlier row has.
   std::vector<ProfileVerdict> verdicts;  // For each profile.
 };
@@ -32,12 +45,16 @@ std::vector<Row> rowsOf(const std::vector<Block>& blocks, const std::vector<Vulk
     for (const Case& c : block.cases()) {
       const size_t first = rows.size();
       for (uint32_t i = 0; i < c.layouts.size(); ++i)
-        rows.push_back({c.name, i, seen.insert(hashOf(c.layoutAlone(i))).second || (!c.pipeline && !c.pool)});
-      if (c.pipeline) rows.push_back({c.name});
+        rows.push_back(
+            {c.name, &kLayouts, i, seen.insert(hashOf(c.layoutAlone(i))).second || (!c.pipeline && !c.pool)});
+      if (c.pipeline) rows.push_back({c.name, &kPipelines});
+      if (c.hasPool()) rows.push_back({c.name, &kPools});
       for (const Capabilities& device : devices) {
         const ProfileVerdicts verdict = verdictOf(c, device);
-        for (size_t i = 0; i < c.layouts.size(); ++i) rows[first + i].verdicts.push_back(verdict.layouts[i]);
-        if (verdict.pipeline) rows.back().verdicts.push_back(*verdict.pipeline);
+        size_t row = first;
+        for (const ProfileVerdict& ofLayout : verdict.layouts) rows[row++].verdicts.push_back(ofLayout);
+        for (const std::optional<ProfileVerdict>& more : {verdict.pipeline, verdict.pool})
+          if (more) rows[row++].verdicts.push_back(*more);
       }
     }
   }
@@ -45,24 +62,23 @@ std::vector<Row> rowsOf(const std::vector<Block>& blocks, const std::vector<Vulk
 }
 
 std::string cellOf(const ProfileVerdict& verdict) {
-  constexpr const char* kWords[] = {"guaranteed", "ask the driver", "exceeds ", "needs ", "invalid: "};
+  constexpr const char* kWords[] = {"guaranteed", "ask the driver", "too small", "exceeds ", "needs ", "invalid: "};
   return kWords[static_cast<size_t>(verdict.kind)] + verdict.name;
 }
 
 std::string totalsOf(const std::vector<Row>& rows, size_t profile) {
   std::vector<std::string> parts;
-  for (const bool ofLayouts : {true, false}) {
+  for (const Topic* topic : {&kLayouts, &kPipelines, &kPools}) {
     uint64_t all = 0;
     uint64_t guaranteed = 0;
     for (const Row& row : rows) {
-      if (!row.shown || row.layout.has_value() != ofLayouts) continue;
+      if (!row.shown || row.topic != topic) continue;
       ++all;
       guaranteed += row.verdicts[profile].kind == ProfileVerdict::Kind::Guaranteed ? 1 : 0;
     }
-    if (all > 0)
-      parts.push_back(sprint("{} of {}", grouped(guaranteed), counted(all, ofLayouts ? "layout" : "pipeline layout")));
+    if (all > 0) parts.push_back(sprint("{} of {}", grouped(guaranteed), counted(all, topic->noun)));
   }
-  return join(parts, " and ");
+  return listed(parts);
 }
 
 std::string textOf(const std::vector<Row>& rows, const std::vector<VulkanProfile>& profiles) {
@@ -76,11 +92,16 @@ std::string textOf(const std::vector<Row>& rows, const std::vector<VulkanProfile
   for (const Row& row : rows) {
     if (!row.shown) continue;
     std::vector<std::string>& cells = table.emplace_back();
-    cells = {printable(row.caseName), row.layout ? std::to_string(*row.layout) : "pipeline"};
+    cells = {printable(row.caseName),
+             row.topic == &kLayouts ? std::to_string(row.layout) : std::string(row.topic->cell)};
     std::ranges::transform(row.verdicts, std::back_inserter(cells), cellOf);
-    if (profiles.size() == 1) cells.push_back(row.verdicts[0].reason);
+    if (profiles.size() == 1) cells.push_back(printable(row.verdicts[0].reason));
+    for (size_t i = 0; profiles.size() > 1 && i < profiles.size(); ++i)
+      if (const ProfileVerdict& verdict = row.verdicts[i];
+          verdict.kind == ProfileVerdict::Kind::Guaranteed && !verdict.reason.empty())
+        cells.push_back(sprint("profile {}: {}", i + 1, verdict.reason));
   }
-  return tabulated(table, {}) + "\n" + totals;
+  return tabulated(table, {}) + "\n" + textOfUnjudged() + "\n" + totals;
 }
 
 void writeMembers(JsonWriter& json, const VulkanProfile& profile, const std::vector<Row>& rows, size_t index) {
@@ -88,14 +109,14 @@ void writeMembers(JsonWriter& json, const VulkanProfile& profile, const std::vec
   json.field("label", profile.label);
   json.field("file", profile.file);
   json.field("missing_profiles", profile.missing);
-  for (const bool ofLayouts : {true, false}) {
+  for (const Topic* topic : {&kLayouts, &kPipelines, &kPools}) {
     std::vector<const Row*> some;
     for (const Row& row : rows)
-      if (row.layout.has_value() == ofLayouts) some.push_back(&row);
-    json.objects(ofLayouts ? "layouts" : "pipelines", some, [&](const Row* row) {
+      if (row.topic == topic) some.push_back(&row);
+    json.objects(topic->field, some, [&](const Row* row) {
       const ProfileVerdict& verdict = row->verdicts[index];
       json.field("case", row->caseName);
-      if (ofLayouts) json.field("layout", row->layout);
+      if (topic == &kLayouts) json.field("layout", row->layout);
       json.field("verdict", kProfileVerdictNames[static_cast<size_t>(verdict.kind)]);
       if (!verdict.name.empty()) json.field("name", verdict.name);
       if (!verdict.reason.empty()) json.field("reason", verdict.reason);
@@ -108,9 +129,6 @@ void writeMembers(JsonWriter& json, const VulkanProfile& profile, const std::vec
 int profilesCommand(const RunOptions& options, const std::vector<std::string>& files, const JsonPath& path) {
   if (options.files.empty() && options.selection.filters.empty())
     throw InputError("--profile judges layouts, so it needs a case file, or --filter for the built-in cases");
-  std::vector<std::string> inputs = files;
-  inputs.insert(inputs.end(), options.files.begin(), options.files.end());
-  prepareReports({.json = path}, inputs);
   const std::vector<VulkanProfile> profiles = readProfiles(files);
   const Catalog catalog = loadCatalog(options.files);
   const std::vector<Row> rows = rowsOf(selectBlocks(catalog, options.selection), profiles);
@@ -129,6 +147,7 @@ int profilesCommand(const RunOptions& options, const std::vector<std::string>& f
     json.objects("profiles", profiles, [&](const VulkanProfile& profile) {
       writeMembers(json, profile, rows, static_cast<size_t>(&profile - profiles.data()));
     });
+    writeUnjudged(json);
   });
   return 0;
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <filesystem>
-#include <set>
+#include <optional>
 #include <span>
 #include <string>
 #include <system_error>
@@ -17,33 +17,27 @@
 #include "report/html.hpp"
 #include "report/junit.hpp"
 #include "report/notes.hpp"
-#include "runner/interrupts.hpp"
 #include "store/json.hpp"
 
 namespace descry {
 
-std::vector<std::string> ReportOptions::paths() const {
-  std::vector<std::string> given;
-  for (const auto* path : {&json, &html, &junit, &csv, &fails, &skips, &flakes})
-    if (*path) given.push_back(**path);
+std::vector<Output> ReportOptions::outputs() const {
+  std::vector<Output> given;
+  const auto add = [&](Output::Kind kind, const char* option, const std::optional<std::string>& path) {
+    if (path) given.push_back({kind, option, *path});
+  };
+  add(jsonKind, "--json", json);
+  add(Output::Kind::Page, "--html", html);
+  add(Output::Kind::Junit, "--junit", junit);
+  add(Output::Kind::Csv, "--csv", csv);
+  add(Output::Kind::List, "--fails", fails);
+  add(Output::Kind::List, "--skips", skips);
+  add(Output::Kind::List, "--flakes", flakes);
   return given;
 }
 
-std::FILE* ReportOptions::console() const { return std::ranges::count(paths(), "-") != 0 ? stderr : stdout; }
-
-void prepareReports(const ReportOptions& reports, const std::vector<std::string>& inputs) {
-  surviveClosedPipes();
-  std::set<std::filesystem::path> taken;
-  for (const std::string& path : reports.paths()) {
-    if (path.empty()) throw InputError("a report needs the path of a file, or - for standard output");
-    if (path != "-") requireWritable(path);
-    if (path != "/dev/null" && !taken.insert(std::filesystem::absolute(path).lexically_normal()).second)
-      throw InputError(sprint("{}: two reports would be written there", path));
-    std::error_code absent;
-    for (const std::string& input : inputs)
-      if (std::filesystem::is_regular_file(path, absent) && std::filesystem::equivalent(path, input, absent))
-        throw InputError(sprint("{}: a report would overwrite this input", path));
-  }
+std::FILE* ReportOptions::console() const {
+  return std::ranges::count(outputs(), "-", &Output::path) != 0 ? stderr : stdout;
 }
 
 Problems writeEach(std::vector<Report> reports) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/output_guard.hpp"
 #include "report/deqp.hpp"
 #include "results/campaign_report.hpp"
 
@@ -18,6 +19,7 @@ using JsonPath = std::optional<std::string>;
 
 struct ReportOptions {
   JsonPath json;
+  Output::Kind jsonKind = Output::Kind::Results;
   std::optional<std::string> html;
   std::optional<std::string> junit;
   std::optional<std::string> csv;
@@ -29,13 +31,10 @@ struct ReportOptions {
   bool text = false;                // For `report`, which prints none otherwise.
   bool verbose = false;
 
-  std::vector<std::string> paths() const;
+  std::vector<Output> outputs() const;
   // For text: standard output, unless a report goes there.
   std::FILE* console() const;
 };
-
-// Before the work, so that none of it is lost. Throws InputError.
-void prepareReports(const ReportOptions& reports, const std::vector<std::string>& inputs = {});
 
 struct Report {
   std::optional<std::string> path;  // None when it was not asked for.

@@ -31,9 +31,6 @@ void refuseWhatCannotWork(const RunOptions& options, const ReportOptions& report
 }  // namespace
 
 int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
-  std::vector<std::string> inputs = options.files;
-  inputs.push_back(options.expectations);
-  prepareReports(reports, inputs);
   refuseWhatCannotWork(options, reports);
   std::optional<BugFolders> folders;
   if (reports.bugs) folders.emplace(*reports.bugs);
@@ -48,6 +45,7 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
     progress.start(device.name);
   };
   events.progress = [&](std::string_view stage, size_t done, size_t total) { progress.update(stage, done, total); };
+  events.news = Progress::interject;
   events.finished = [&](const DeviceResults& device) {
     progress.clear();
     waiting += textOf(device, wantsColour(text), reports.verbose);
@@ -65,7 +63,7 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   progress.clear();
   for (const std::string& change : outcome.changes) waiting += printable(change) + "\n";
   if (update && outcome.changes.empty()) waiting += "The expectations are unchanged.\n";
-  if (folders) waiting += folders->summary();
+  if (folders) waiting += folders->finish(outcome.results);
   const int status = conclude(reports, outcome.results, waiting);
   requireNone(outcome.problems);
   if (folders) requireNone(folders->problems());

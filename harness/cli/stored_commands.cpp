@@ -38,7 +38,6 @@ std::string devicesOf(const Results& results, const ReportOptions& reports) {
 }  // namespace
 
 int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports, double coverage) {
-  prepareReports(reports);
   std::vector<Part> parts;
   parts.reserve(files.size());
   for (const std::string& file : files) parts.push_back({file, readResults(file)});
@@ -50,18 +49,17 @@ int mergeCommand(const std::vector<std::string>& files, const ReportOptions& rep
 }
 
 int reportCommand(const std::vector<std::string>& files, ReportOptions reports) {
-  if (reports.paths().empty() && !reports.text) {
+  if (reports.outputs().empty() && !reports.text) {
     reports.text = isTerminal(stdout);
     if (!reports.text) reports.html = "-";
   }
-  prepareReports(reports);
   std::vector<Part> parts;
   std::vector<CampaignReport> campaigns;
   for (const std::string& file : files) {
     std::variant<Results, CampaignReport> stored = readStored(file);
     if (Results* results = std::get_if<Results>(&stored))
       parts.push_back({file, std::move(*results)});
-    else if (reports.text || reports.paths().size() > (reports.html ? 1 : 0))
+    else if (reports.text || reports.outputs().size() > (reports.html ? 1 : 0))
       throw InputError(sprint("{}: a campaign can only be reported with --html", file));
     else
       campaigns.push_back(std::get<CampaignReport>(std::move(stored)));
@@ -76,7 +74,8 @@ int reportCommand(const std::vector<std::string>& files, ReportOptions reports) 
 
 int diffCommand(const std::string& before, const std::string& after, const JsonPath& path) {
   const Results first = readResults(before);
-  const std::vector<DeviceDiff> diffs = diff(first, readResults(after));
+  const Results second = readResults(after);
+  const std::vector<DeviceDiff> diffs = diff(first, second);
   if (path) {
     writeJsonObject(*path, [&](JsonWriter& json) {
       json.objects("devices", diffs, [&](const DeviceDiff& d) { writeMembers(json, d); });
@@ -84,7 +83,12 @@ int diffCommand(const std::string& before, const std::string& after, const JsonP
   } else {
     print(textOf(diffs));
   }
-  return hasRegression(diffs) ? 1 : 0;
+  // A run that did not look has not shown that nothing broke.
+  for (const Untestable& driver : second.untestable) print(textOf(driver), stderr);
+  const bool whole = second.ranToItsEnd();
+  if (!whole || second.isUnsound())
+    print(sprint("descry: {} is not of a whole and sound run, so it may lack failures\n", printable(after)), stderr);
+  return second.isUnsound() ? 3 : hasRegression(diffs) || !whole ? 1 : 0;
 }
 
 }  // namespace descry

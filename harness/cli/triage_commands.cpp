@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "base/errors.hpp"
-#include "base/files.hpp"
 #include "base/text.hpp"
 #include "case/case_writer.hpp"
 #include "cli/commands.hpp"
@@ -68,7 +67,6 @@ int triage(const RunOptions& options, const TriageOptions& triage, Writer write)
     throw InputError("name a case file, or built-in cases with --filter");
   const Catalog catalog = loadCatalog(options.files);
   const std::vector<Block> blocks = selectBlocks(catalog, options.selection);
-  if (triage.output != "-") requireWritable(triage.output);
   bool found = false;
   std::optional<std::string> text;
   const std::vector<Untestable> untestable = forEachTarget(options.target, [&](Target& target) {

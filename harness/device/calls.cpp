@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <cstring>
 #include <functional>
+#include <iterator>
 #include <latch>
 #include <optional>
 #include <span>
@@ -16,6 +17,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/threads.hpp"
 #include "device/device.hpp"
 #include "validity/operation_usage.hpp"
 
@@ -78,7 +80,7 @@ PFN_vkGetDescriptorSetLayoutSupport Device::queryFunction(const Layout& layout) 
 
 QueryResult Device::query(const Layout& layout, Placement placement, Prefill prefill) {
   InputMemory& memory = memoryFor(placement);
-  const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
+  const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplersFor(layout), memory);
   const bool guarded = placement == Placement::Guarded;
   const std::vector<std::byte> before = guarded ? memory.snapshot() : std::vector<std::byte>();
   Output output(chainsMax(layout, capabilities_), prefill);
@@ -110,7 +112,13 @@ std::vector<std::optional<Answer>> Device::queryFromThreads(const std::vector<st
   };
   call(queryCall(expected[0].first, capabilities_.apiMinor), [&] {
     std::vector<std::jthread> threads;
-    for (size_t i = 1; i < expected.size(); ++i) threads.emplace_back(askRepeatedly, i);
+    try {
+      for (size_t i = 1; i < expected.size(); ++i) threads.push_back(startThread([&, i] { askRepeatedly(i); }));
+    } catch (...) {
+      // Those that have started must not wait for the others.
+      start.count_down(std::ssize(expected) - std::ssize(threads));
+      throw;
+    }
     askRepeatedly(0);
   });
   return wrong;
@@ -119,7 +127,7 @@ std::vector<std::optional<Answer>> Device::queryFromThreads(const std::vector<st
 Created<VkDescriptorSetLayout> Device::createLayout(const Layout& layout, Placement placement,
                                                     const VkAllocationCallbacks* allocator) {
   InputMemory& memory = memoryFor(placement);
-  const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplers_, memory);
+  const VkDescriptorSetLayoutCreateInfo* info = encode(layout, samplersFor(layout), memory);
   const std::vector<std::byte> before = memory.snapshot();
   Created<VkDescriptorSetLayout> created = DESCRY_CREATE(*this, DescriptorSetLayout, info, allocator);
   changedInputs_ = memory.snapshot() != before;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <exception>
 #include <memory>
 #include <vector>
 
@@ -29,6 +30,7 @@ Device::Device(Instance& instance, uint32_t index, const Profile& profile, const
 
   uint32_t count = 0;
   DESCRY_CALL(instance, vkGetPhysicalDeviceQueueFamilyProperties, physical_, &count, nullptr);
+  if (count == 0) throw SetupError("the driver reports no queue family");
   std::vector<VkQueueFamilyProperties> families(count);
   DESCRY_CALL(instance, vkGetPhysicalDeviceQueueFamilyProperties, physical_, &count, families.data());
   for (const VkQueueFlags wanted : {+VK_QUEUE_COMPUTE_BIT, VK_QUEUE_COMPUTE_BIT | VK_QUEUE_GRAPHICS_BIT})
@@ -104,15 +106,27 @@ void Device::createSamplers() {
     info.borderColor = VK_BORDER_COLOR_FLOAT_CUSTOM_EXT;
     samplers_.customBorder = addSampler(info);
   }
-  if (capabilities_.has(Feature::samplerYcbcrConversion)) createYcbcrSampler(base);
-  capabilities_.features.set(Feature::samplerYcbcrConversion, samplers_.ycbcr != VK_NULL_HANDLE);
+  try {
+    if (capabilities_.has(Feature::samplerYcbcrConversion)) createYcbcrSampler(base);
+  } catch (const CallFailed&) {
+    // The other cases can do without it.
+    noYcbcrSampler_ = std::current_exception();
+  }
+}
+
+const SamplerSet& Device::samplersFor(const Layout& layout) const {
+  if (noYcbcrSampler_ && std::ranges::any_of(layout.bindings, &Binding::converts))
+    std::rethrow_exception(noYcbcrSampler_);
+  return samplers_;
 }
 
 void Device::createYcbcrSampler(VkSamplerCreateInfo info) {
   VkFormatProperties format{};
   DESCRY_CALL(instance_, vkGetPhysicalDeviceFormatProperties, physical_, kPlanarFormat, &format);
   const bool cosited = (format.optimalTilingFeatures & VK_FORMAT_FEATURE_COSITED_CHROMA_SAMPLES_BIT) != 0;
-  if (!cosited && (format.optimalTilingFeatures & VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT) == 0) return;
+  if (!cosited && (format.optimalTilingFeatures & VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT) == 0)
+    throw CallFailed("vkGetPhysicalDeviceFormatProperties", VK_SUCCESS,
+                     "no chroma location for a format that samplerYcbcrConversion requires");
 
   const VkPhysicalDeviceImageFormatInfo2 image{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
                                                .format = kPlanarFormat,
@@ -122,8 +136,9 @@ void Device::createYcbcrSampler(VkSamplerCreateInfo info) {
   VkSamplerYcbcrConversionImageFormatProperties planes{
       .sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES};
   VkImageFormatProperties2 properties{.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2, .pNext = &planes};
-  if (DESCRY_CALL(instance_, vkGetPhysicalDeviceImageFormatProperties2, physical_, &image, &properties) != VK_SUCCESS)
-    return;
+  DESCRY_REQUIRE(instance_, vkGetPhysicalDeviceImageFormatProperties2, physical_, &image, &properties);
+  if (properties.imageFormatProperties.maxMipLevels == 0)
+    throw CallFailed("vkGetPhysicalDeviceImageFormatProperties2", VK_SUCCESS, "VK_SUCCESS, but no properties");
   capabilities_.ycbcrDescriptorCount = std::max(planes.combinedImageSamplerDescriptorCount, 1U);
 
   const VkChromaLocation location = cosited ? VK_CHROMA_LOCATION_COSITED_EVEN : VK_CHROMA_LOCATION_MIDPOINT;

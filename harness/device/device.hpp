@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <exception>
 #include <memory>
 #include <optional>
 #include <span>
@@ -70,6 +71,7 @@ class Created {
 template <typename Handle>
 Created<Handle> required(Created<Handle> created, const char* call) {
   requireSuccess(created.result, call);
+  if (!created) throw CallFailed(call, VK_SUCCESS, "VK_SUCCESS, but a null handle");
   return created;
 }
 #define DESCRY_MUST_CREATE(device, Object, info) \
@@ -175,6 +177,8 @@ class Device {
   PFN_vkVoidFunction addressOf(const char* name) const;
   void createSamplers();
   void createYcbcrSampler(VkSamplerCreateInfo info);
+  // Throws CallFailed if it needs one that could not be made.
+  const SamplerSet& samplersFor(const Layout& layout) const;
   VkSampler addSampler(const VkSamplerCreateInfo& info);
   InputMemory& memoryFor(Placement placement);
 
@@ -188,6 +192,7 @@ class Device {
   Created<VkSamplerYcbcrConversion> conversion_;
   std::vector<Created<VkSampler>> ownedSamplers_;
   SamplerSet samplers_;
+  std::exception_ptr noYcbcrSampler_;
   InputMemory plain_{Placement::Plain};
   InputMemory guarded_{Placement::Guarded};
   InputMemory revocable_{Placement::Revocable};

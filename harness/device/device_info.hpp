@@ -20,6 +20,7 @@ struct DeviceInfo {
   uint32_t deviceId = 0;
   uint32_t driverId = 0;  // 0 when the device does not say.
   bool isGpu = false;
+  std::string pretendedBy;  // What stands in for its hardware, if there is none.
 
   // Fit for a file name, and the same for every build of a driver.
   std::string shortName() const { return identifierFrom(lowercase(name.substr(0, name.find(" (")))); }

@@ -38,7 +38,11 @@ std::vector<FeatureSource> listFeatureSources() {
      IN(Vulkan12Features, VULKAN_1_2_FEATURES, DESCRY_INDEXING_FEATURES(MEMBER) MEMBER(descriptorIndexing) MEMBER(bufferDeviceAddress))},
     {.extensions = {{"VK_EXT_descriptor_indexing"}}, .grants = {VK_EXT_descriptor_indexing_},
      IN(DescriptorIndexingFeatures, DESCRIPTOR_INDEXING_FEATURES, DESCRY_INDEXING_FEATURES(MEMBER)), .needs = maintenance3},
-    {.apiMinor = 3, .grants = {VK_EXT_inline_uniform_block_}, IN(Vulkan13Features, VULKAN_1_3_FEATURES, INLINE_MEMBERS MEMBER(maintenance4))},
+    {.apiMinor = 3, .grants = {VK_EXT_inline_uniform_block_, VK_EXT_private_data_},
+     IN(Vulkan13Features, VULKAN_1_3_FEATURES, INLINE_MEMBERS MEMBER(maintenance4) MEMBER(privateData))},
+    // Without it, equal objects may share a handle, which the layer cannot follow with its handle wrapping off.
+    {.extensions = {{"VK_EXT_private_data"}}, .grants = {VK_EXT_private_data_},
+     IN(PrivateDataFeatures, PRIVATE_DATA_FEATURES, MEMBER(privateData))},
     {.extensions = {{"VK_EXT_inline_uniform_block"}}, .grants = {VK_EXT_inline_uniform_block_},
      IN(InlineUniformBlockFeatures, INLINE_UNIFORM_BLOCK_FEATURES, INLINE_MEMBERS), .needs = maintenance1},
     {.extensions = {{kMutable}}, .grants = {VK_EXT_mutable_descriptor_type_},

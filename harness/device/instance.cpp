@@ -18,6 +18,7 @@
 #include "base/text.hpp"
 #include "base/version.hpp"
 #include "device/layer_names.hpp"
+#include "device/pretence.hpp"
 
 namespace descry {
 namespace {
@@ -230,7 +231,10 @@ std::string Instance::loaderErrors() {
 
 std::set<std::string> Instance::extensionsOf(VkPhysicalDevice device) {
   return namesOf(enumerated<VkExtensionProperties>([&](uint32_t* count, VkExtensionProperties* items) {
-    return DESCRY_CALL(*this, vkEnumerateDeviceExtensionProperties, device, nullptr, count, items);
+    const VkResult result = DESCRY_CALL(*this, vkEnumerateDeviceExtensionProperties, device, nullptr, count, items);
+    // To go on without them would skip most cases.
+    if (result < 0) throw SetupError(sprint("vkEnumerateDeviceExtensionProperties returned {}", nameOf(result)));
+    return result;
   }));
 }
 
@@ -248,16 +252,20 @@ VkPhysicalDeviceProperties Instance::properties(VkPhysicalDevice device, void* c
     DESCRY_CALL(*this, vkGetPhysicalDeviceProperties2, device, &all);
   else
     DESCRY_CALL(*this, vkGetPhysicalDeviceProperties2KHR, device, &all);
+  if (all.properties.apiVersion == 0) throw SetupError("the driver does not report its properties");
   return all.properties;
 }
 
 void Instance::features(VkPhysicalDevice device, VkPhysicalDeviceFeatures2& features) {
+  constexpr VkBool32 kUnwritten = 2;
+  features.features.robustBufferAccess = kUnwritten;
   if (!hasChainedQueries(device))
     DESCRY_CALL(*this, vkGetPhysicalDeviceFeatures, device, &features.features);
   else if (apiMinorOf(device) >= 1)
     DESCRY_CALL(*this, vkGetPhysicalDeviceFeatures2, device, &features);
   else
     DESCRY_CALL(*this, vkGetPhysicalDeviceFeatures2KHR, device, &features);
+  if (features.features.robustBufferAccess == kUnwritten) throw SetupError("the driver does not report its features");
 }
 
 DeviceInfo Instance::describe(uint32_t index) {
@@ -280,6 +288,7 @@ DeviceInfo Instance::describe(uint32_t index) {
   info.driverVersion = versionIn(info.driverInfo);
   if (info.driverVersion.empty()) info.driverVersion = driverVersionText(p.driverVersion, info.driverId);
   if (info.driver.empty()) info.driver = info.name;
+  info.pretendedBy = pretenderOf(info);
   return info;
 }
 

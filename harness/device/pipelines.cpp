@@ -1,6 +1,7 @@
 #include "device/pipelines.hpp"
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
@@ -19,9 +20,20 @@ Created<VkPipelineLayout> createPipelineLayout(Device& device, std::span<const V
   return DESCRY_CREATE(device, PipelineLayout, &info, nullptr);
 }
 
-Pipelines::Pipelines(Device& device, Resources& resources, SetLayouts layouts, DestroyEarly destroyEarly)
+SetLayoutSource::Handle SetLayoutSource::create(Device& device, const Layout& layout) {
+  std::erase_if(pushed_, [](const auto& known) { return known.second.expired(); });
+  for (const auto& [known, handle] : pushed_)
+    if (known == layout) return handle.lock();
+  Handle made = std::make_shared<const Created<VkDescriptorSetLayout>>(device.mustCreateLayout(layout));
+  if (layout.has(kPushDescriptor)) pushed_.emplace_back(layout, made);
+  return made;
+}
+
+Pipelines::Pipelines(Device& device, Resources& resources, SetLayoutSource& source, SetLayouts layouts,
+                     DestroyEarly destroyEarly)
     : device_(device),
       resources_(resources),
+      source_(source),
       layouts_(std::move(layouts)),
       destroyEarly_(destroyEarly),
       layout_(createLayout()) {}
@@ -29,7 +41,7 @@ Pipelines::Pipelines(Device& device, Resources& resources, SetLayouts layouts, D
 Created<VkPipelineLayout> Pipelines::createLayout() {
   std::vector<VkDescriptorSetLayout> handles;
   const auto add = [&](const Layout& layout) {
-    handles.push_back(setLayouts_.emplace_back(device_.mustCreateLayout(layout)).handle);
+    handles.push_back(setLayouts_.emplace_back(source_.create(device_, layout))->handle);
   };
   for (const Layout& layout : layouts_) add(layout);
   add(readerLayoutBeside(layouts_));

@@ -4,7 +4,9 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "device/resources.hpp"
@@ -13,10 +15,23 @@ namespace descry {
 
 Created<VkPipelineLayout> createPipelineLayout(Device& device, std::span<const VkDescriptorSetLayout> setLayouts);
 
+// A push keeps what was pushed before only if it comes with the very same set layout. So equal ones share a handle.
+class SetLayoutSource {
+ public:
+  using Handle = std::shared_ptr<const Created<VkDescriptorSetLayout>>;
+
+  // Throws CallFailed.
+  Handle create(Device& device, const Layout& layout);
+
+ private:
+  std::vector<std::pair<Layout, Handle::weak_type>> pushed_;
+};
+
 // Every member throws CallFailed.
 class Pipelines {
  public:
-  Pipelines(Device& device, Resources& resources, SetLayouts layouts, DestroyEarly destroyEarly);
+  Pipelines(Device& device, Resources& resources, SetLayoutSource& source, SetLayouts layouts,
+            DestroyEarly destroyEarly);
 
   bool isFor(const SetLayouts& layouts, DestroyEarly destroyEarly) const {
     return layouts == layouts_ && destroyEarly == destroyEarly_;
@@ -32,9 +47,10 @@ class Pipelines {
 
   Device& device_;
   Resources& resources_;
+  SetLayoutSource& source_;
   const SetLayouts layouts_;
   const DestroyEarly destroyEarly_;
-  std::vector<Created<VkDescriptorSetLayout>> setLayouts_;
+  std::vector<SetLayoutSource::Handle> setLayouts_;
   Created<VkPipelineLayout> layout_;
   std::map<std::array<uint32_t, 8>, Created<VkPipeline>> byShader_;
 };

@@ -66,7 +66,7 @@ std::shared_ptr<Pipelines> Reader::pipelinesFor(const SetLayouts& layouts, Destr
     return recent_.back();
   }
   if (recent_.size() == device_.pipelineLayoutsKept) recent_.erase(recent_.begin());
-  return recent_.emplace_back(std::make_shared<Pipelines>(device_, resources_, layouts, destroyEarly));
+  return recent_.emplace_back(std::make_shared<Pipelines>(device_, resources_, setLayouts_, layouts, destroyEarly));
 }
 
 struct Reader::Recording {

@@ -44,6 +44,7 @@ class Reader {
   VkDescriptorSet ownSet_ = VK_NULL_HANDLE;
   std::unique_ptr<DescriptorBuffer> descriptorBuffer_;
   BufferSet ownPlace_;
+  SetLayoutSource setLayouts_;
   std::vector<std::shared_ptr<Pipelines>> recent_;
 };
 

@@ -77,7 +77,7 @@ uint32_t outcomesOf(const Node& node) {
 
 Entry entryOf(const Node& table, bool aboutLayer) {
   table.allowKeys({"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "same_site",
-                   "reason", "bug"});
+                   "pretended", "reason", "bug"});
   Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
   for (const Node* rule : table.require("rule").elements()) {
     const bool negated = rule->string().starts_with('!');
@@ -99,6 +99,7 @@ Entry entryOf(const Node& table, bool aboutLayer) {
   if (const Node* thorough = table.find("thorough")) entry.thorough = thorough->boolean();
   if (const Node* flaky = table.find("flaky")) entry.flaky = flaky->boolean();
   if (const Node* sameSite = table.find("same_site")) entry.sameSite = sameSite->boolean();
+  if (const Node* pretended = table.find("pretended")) entry.pretended = pretended->boolean();
   if (entry.sameSite && entry.exampleCase.empty()) table.fail("'same_site' needs a 'case' that shows the crash");
   entry.reason = trim(table.require("reason").string());
   if (entry.reason.empty()) table.require("reason").fail("'reason' is empty");
@@ -120,7 +121,8 @@ ExpectationFile parseExpectationFile(std::string_view text, const std::string& p
   if (layer) {
     layer->allowKeys({"versions", "tried"});
   } else {
-    driver->allowKeys({"vendor_id", "driver_id", "device_id", "device", "versions", "tried"});
+    driver->allowKeys({"vendor_id", "driver_id", "device_id", "device", "no_shaders", "versions", "tried"});
+    if (const Node* noShaders = driver->find("no_shaders")) file.noShaders = noShaders->boolean();
     file.vendorId = numberOf(*driver, "vendor_id");
     file.driverId = numberOf(*driver, "driver_id");
     file.deviceId = numberOf(*driver, "device_id");

@@ -121,9 +121,11 @@ Expectations::Expectations(const std::vector<ExpectationFile>& files, const Devi
         continue;
       }
       applied = true;
+      noShaders_ |= file.noShaders;
       if (std::string notice = noticeIfUntried(file, device); !notice.empty()) notices_.push_back(std::move(notice));
       for (const Entry& entry : file.entries)
-        if (entry.versions.contains(file.versionOf(device))) entries_.emplace_back(entry).builtIn = file.builtIn;
+        if (entry.versions.contains(file.versionOf(device)) && entry.pretended != device.pretendedBy.empty())
+          entries_.emplace_back(entry).builtIn = file.builtIn;
     }
     if (!applied && !otherVersions.empty())
       notices_.push_back(sprint("{} version {} is outside the range of every expectation file, so none applies: {}",
@@ -149,6 +151,11 @@ bool Expectations::covers(const Entry& entry, const Finding& finding) const {
 const Entry* Expectations::find(const Finding& finding) const {
   const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) { return covers(entry, finding); });
   return found == entries_.end() ? nullptr : &*found;
+}
+
+std::string Expectations::describerOf(const Finding& finding) const {
+  const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) { return entry.describes(finding); });
+  return found == entries_.end() ? "" : found->where;
 }
 
 std::vector<KnownCrash> Expectations::skips() const {

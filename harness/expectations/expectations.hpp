@@ -45,7 +45,8 @@ struct Entry {
   std::string exampleCase;  // The name of a case that shows it.
   bool thorough = false;    // Only a run with --thorough shows it.
   bool flaky = false;
-  bool sameSite = false;  // It covers only crashes at the place where that case crashes in this build.
+  bool sameSite = false;          // It covers only crashes at the place where that case crashes in this build.
+  std::optional<bool> pretended;  // It applies only to such a device, or only to a real one.
   bool aboutLayer = false;
   bool builtIn = false;
   std::string reason;
@@ -69,6 +70,7 @@ struct ExpectationFile {
   std::optional<uint32_t> driverId;
   std::optional<uint32_t> deviceId;
   std::vector<std::string> devices;  // Globs on the device's name.
+  bool noShaders = false;
   VersionRange versions;
   std::vector<VersionRange> tried;  // On which the entries are known to be right. None: the file does not say.
   std::vector<Entry> entries;
@@ -105,13 +107,18 @@ class Expectations {
   bool covers(const Entry& entry, const Finding& finding) const;
   // The first entry that covers the finding.
   const Entry* find(const Finding& finding) const;
+  // The place of the first that describes it, whatever the site; empty when none does.
+  std::string describerOf(const Finding& finding) const;
   std::vector<KnownCrash> skips() const;
+  // Whether a file says that the device runs no shaders.
+  bool noShaders() const { return noShaders_; }
   // Files that are about this driver or layer, but not about its version, or not tried on it.
   const std::vector<std::string>& notices() const { return notices_; }
 
  private:
   std::vector<Entry> entries_;
   std::vector<std::string> notices_;
+  bool noShaders_ = false;
   ExampleFindings exampleFindings_;
 };
 

@@ -30,8 +30,8 @@ Descry's own options:
   --launcher=COMMAND       Starts the workers: another system's dynamic linker, an emulator, valgrind
   --device=INDEX|NAME      Only this device
   --expectations=PATH|none Known defects; default: the built-in ones
-  --layer=PATH, --no-layer, --strict-layer, --strict-warnings, --require-read-back, --thorough,
-  --jobs=N, --timeout=SECONDS
+  --layer=PATH, --no-layer, --strict-layer, --strict-warnings, --require-read-back, --no-shaders,
+  --thorough, --jobs=N, --timeout=SECONDS
                            As for 'descry run'; there is one job by default
   --skip-status=N          The exit status when every selected test is skipped
   --optional               A driver that cannot be started skips the tests instead of failing them
@@ -68,16 +68,16 @@ struct Harness {
         [&] { GTEST_SKIP() << withoutBrackets(textOf(driver)); }();
         return false;
       }
-      untestable = true;
       ADD_FAILURE() << withoutBrackets(textOf(driver));
     }
+    unsound |= outcome.isUnsound();
     return true;
   }
 
   RunOptions options{.jobs = 1};
   bool optional = false;
   int skipStatus = 0;
-  bool untestable = false;
+  bool unsound = false;
   std::map<std::string, Results> results;
 };
 
@@ -153,6 +153,7 @@ void readArgument(Harness& harness, const std::string& argument) {
       {"--strict-layer", [&] { options.strictness.layer = true; }},
       {"--strict-warnings", [&] { options.strictness.warnings = true; }},
       {"--require-read-back", [&] { options.strictness.readBack = true; }},
+      {"--no-shaders", [&] { options.target.noShaders = true; }},
       {"--thorough", [&] { options.thorough = true; }},
       {"--optional", [&] { harness.optional = true; }},
       {"--help", [] { std::fputs(std::string(kUsage).c_str(), stdout); }},
@@ -178,7 +179,7 @@ int runTests(int argc, char** argv) {
                         [&harness] { return new CurrentExpectations(harness); });
   const int status = RUN_ALL_TESTS();
   const testing::UnitTest& all = *testing::UnitTest::GetInstance();
-  if (harness.untestable) return 3;
+  if (harness.unsound) return 3;
   return status == 0 && all.skipped_test_count() > 0 && all.successful_test_count() == 0 ? harness.skipStatus : status;
 }
 

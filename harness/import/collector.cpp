@@ -52,10 +52,11 @@ void Collector::warn(const std::string& where, const std::string& cause) {
   ++warnings_.try_emplace(fits ? cause : "other problems", where, 0).first->second.second;
 }
 
-UnknownStructure Collector::warnerFor(std::string_view what) {
-  return [this, what](const Node& link, const std::string& type) {
-    warn(link.where(),
-         sprint("the structure {} is unknown, so the {} is imported without it", type.substr(0, 200), what));
+UnknownStructure Collector::warnerFor(std::string_view what, std::string& incomplete) {
+  return [this, what, &incomplete](const Node& link, const std::string& type) {
+    incomplete =
+        printable(sprint("the structure {} is unknown, so the {} is imported without it", type.substr(0, 200), what));
+    warn(link.where(), incomplete);
   };
 }
 
@@ -63,19 +64,22 @@ void Collector::addSampler(const std::string& handle, const Node& info) {
   if (hasConversion(info)) ycbcrSamplers_.insert(handle);
 }
 
-const Layout* Collector::keep(Layout layout, const std::string& where) {
+const Layout* Collector::keep(Layout layout, const std::string& incomplete, const std::string& where) {
   const uint64_t hash = hashOf(layout);
   if (const auto known = layouts_.find(hash); known != layouts_.end()) return &known->second;
   // After its contents, so that it keeps its name in the application's next capture.
-  if (!write({.layouts = {layout}}, "layout", sprint("{:016x}", hash), summary_.layouts, where)) return nullptr;
+  if (!write({.layouts = {layout}, .incomplete = incomplete}, "layout", sprint("{:016x}", hash), summary_.layouts,
+             where))
+    return nullptr;
   return &layouts_.emplace(hash, std::move(layout)).first->second;
 }
 
 void Collector::addLayout(const std::string& handle, const Node& info) {
   ++summary_.layouts.seen;
   try {
-    if (const Layout* layout = keep(layoutOf(info, ycbcrSamplers_, warnerFor("layout")), info.where()))
-      handles_[handle] = layout;
+    std::string incomplete;
+    Layout read = layoutOf(info, ycbcrSamplers_, warnerFor("layout", incomplete));
+    if (const Layout* layout = keep(std::move(read), incomplete, info.where())) handles_[handle] = layout;
   } catch (const InputError& error) {
     warn(info.where(), "a layout is left out: " + causeOf(error, *info.file));
   }
@@ -105,7 +109,8 @@ void Collector::addPipelineLayout(const Node& info) {
   Case c{.pipeline = true};
   for (const Node& handle : handles) {
     const Layout* layout = layoutNamed(handle);
-    if (!layout) warn(info.where(), "a pipeline layout has a null set layout, and an empty one takes its place");
+    if (!layout)
+      warn(info.where(), c.incomplete = "a pipeline layout has a null set layout, and an empty one takes its place");
     c.layouts.push_back(layout ? *layout : empty);
   }
   if (const uint64_t hash = hashOf(c);

@@ -41,12 +41,13 @@ class Collector {
 
   // Warnings of one cause are counted, and name the first place.
   void warn(const std::string& where, const std::string& cause);
-  UnknownStructure warnerFor(std::string_view what);
+  // It also says in `incomplete` what is missing.
+  UnknownStructure warnerFor(std::string_view what, std::string& incomplete);
   // Throws if the case file could not be written.
   ImportSummary finish();
 
  private:
-  const Layout* keep(Layout layout, const std::string& where);
+  const Layout* keep(Layout layout, const std::string& incomplete, const std::string& where);
   bool write(Case c, std::string_view what, const std::string& name, ImportSummary::Tally& tally,
              const std::string& where);
 

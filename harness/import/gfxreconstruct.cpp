@@ -61,10 +61,18 @@ void readCall(const Node& root, Collector& collector, PoolFollower& pools) {
   const Handler* handler = call ? handlerFor(call->require("name").string()) : nullptr;
   if (!handler) return;
   const Node* result = call->find("return");
-  if (!result || result->is(Node::Kind::Null) || result->text == "VK_SUCCESS" || result->text == "0")
-    handler->take(call->require("args"), collector, pools);
-  else if (handler->call == "vkAllocateDescriptorSets")
-    collector.warn(root.where(), sprint("an allocation that gave {} is left out", result->text.substr(0, 200)));
+  if (result && !result->is(Node::Kind::Null) && result->text != "VK_SUCCESS" && result->text != "0") {
+    if (handler->call == "vkAllocateDescriptorSets")
+      collector.warn(root.where(), sprint("an allocation that gave {} is left out", result->text.substr(0, 200)));
+    return;
+  }
+  const Node& arguments = call->require("args");
+  try {
+    handler->take(arguments, collector, pools);
+  } catch (const InputError&) {
+    pools.miss(arguments);
+    throw;
+  }
 }
 
 }  // namespace

@@ -27,9 +27,12 @@ void read(Source& source, Collector& collector) {
   readGfxreconstruct(source, text.starts_with('['), collector);
 }
 
-}  // namespace
+struct CaptureFile {
+  std::string path;
+  bool named = true;  // One that was only found in a folder may turn out to be something else.
+};
 
-std::vector<CaptureFile> capturesAt(const std::vector<std::string>& paths) {
+std::vector<CaptureFile> capturesAt(const std::vector<std::string>& paths, std::vector<std::string>& passedOver) {
   namespace fs = std::filesystem;
   std::vector<CaptureFile> captures;
   for (const std::string& path : paths) {
@@ -39,10 +42,11 @@ std::vector<CaptureFile> capturesAt(const std::vector<std::string>& paths) {
       continue;
     }
     const size_t before = captures.size();
+    const auto passOver = [&](const std::string& why) { passedOver.push_back(why); };
     for (const char* extension : {".foz", ".jsonl", ".json"})
-      for (const std::string& file : filesAt(path, extension)) captures.push_back({file, false});
+      for (const std::string& file : filesAt(path, extension, passOver)) captures.push_back({file, false});
     // One that is not converted yet gets the command for that.
-    for (const std::string& file : filesAt(path, ".gfxr"))
+    for (const std::string& file : filesAt(path, ".gfxr", passOver))
       if (!fs::exists(fs::path(file).replace_extension(".jsonl")) &&
           !fs::exists(fs::path(file).replace_extension(".json")))
         captures.push_back({file, false});
@@ -51,10 +55,12 @@ std::vector<CaptureFile> capturesAt(const std::vector<std::string>& paths) {
   return captures;
 }
 
-ImportSummary importCaptures(const std::vector<CaptureFile>& captures, const CaseSink& write) {
+}  // namespace
+
+ImportSummary importCaptures(const std::vector<std::string>& paths, const CaseSink& write) {
   Collector collector(write);
   std::vector<std::string> passedOver;
-  for (const auto& [path, named] : captures) {
+  for (const auto& [path, named] : capturesAt(paths, passedOver)) {
     try {
       Source source(path);
       read(source, collector);

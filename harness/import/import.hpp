@@ -26,15 +26,8 @@ struct ImportSummary {
 // Gets the case file piece by piece.
 using CaseSink = std::function<void(std::string_view)>;
 
-// Those that are named, and those in the folders that are named.
-struct CaptureFile {
-  std::string path;
-  bool named = true;
-};
-std::vector<CaptureFile> capturesAt(const std::vector<std::string>& paths);
-
-// Each capture is read from start to end without being held. These throw InputError.
-ImportSummary importCaptures(const std::vector<CaptureFile>& captures, const CaseSink& write);
+// Each capture is read from start to end without being held. A path may name a folder. These throw InputError.
+ImportSummary importCaptures(const std::vector<std::string>& paths, const CaseSink& write);
 ImportSummary importCapture(Source& source, const CaseSink& write);
 
 }  // namespace descry

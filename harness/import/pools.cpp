@@ -29,15 +29,18 @@ PoolFollower::Use* PoolFollower::useOf(const Node& holder) {
 bool PoolFollower::hasRoomFor(Use& use, size_t sets) {
   use.cut =
       use.c.steps.size() == kMaxSets || use.c.batch.sets.size() + sets > kMaxSets || use.layouts.size() > kMaxLayouts;
-  if (use.cut)
-    collector_.warn(use.where,
-                    sprint("a pool is only followed up to {} sets or calls, and {} layouts", kMaxSets, kMaxLayouts));
-  return !use.cut;
+  if (!use.cut) return true;
+  use.c.incomplete = sprint("a pool is only followed up to {} sets or calls, and {} layouts", kMaxSets, kMaxLayouts);
+  collector_.warn(use.where, use.c.incomplete);
+  // Even the first call may be too much, and there must be a case to say so.
+  if (use.c.layouts.empty()) use.c.layouts = {*use.layouts.at(0)};
+  return false;
 }
 
 void PoolFollower::create(const Node& arguments) {
   const Node& info = arguments.require("pCreateInfo");
-  Use use{poolOf(info, collector_.warnerFor("pool")), info.where()};
+  Use use{.where = info.where()};
+  use.pool = poolOf(info, collector_.warnerFor("pool", use.incomplete));
   uses_[arguments.require("pDescriptorPool").text] = std::move(use);
 }
 
@@ -84,14 +87,22 @@ void PoolFollower::free(const Node& arguments) {
   if (!step.sets.empty()) use->c.steps.push_back(std::move(step));
 }
 
+void PoolFollower::miss(const Node& arguments) {
+  const Node* info = arguments.find("pAllocateInfo");
+  const Node* pool = (info ? *info : arguments).find("descriptorPool");
+  if (const auto found = pool ? uses_.find(pool->text) : uses_.end(); found != uses_.end())
+    found->second.c.incomplete = "a call on the pool is left out, since it could not be understood";
+}
+
 void PoolFollower::end(Use& use) {
   Case c = std::move(use.c);
   const bool counted = use.counted;
-  use = {std::move(use.pool), std::move(use.where)};
-  if (c.steps.empty()) return;
+  use = {std::move(use.pool), std::move(use.where), std::move(use.incomplete)};
+  if (c.layouts.empty()) return;
+  if (c.incomplete.empty()) c.incomplete = use.incomplete;
   c.pool = use.pool;
   // Freeing at the very end tests nothing.
-  while (c.steps.back().kind == Step::Kind::Free) c.steps.pop_back();
+  while (!c.steps.empty() && c.steps.back().kind == Step::Kind::Free) c.steps.pop_back();
   if (c.steps.size() == 1) c.steps.clear();
   if (!counted && std::ranges::any_of(c.layouts, &Layout::variable)) c.batch.counts = Batch::Counts::Absent;
 
@@ -103,6 +114,7 @@ void PoolFollower::end(Use& use) {
   isNews |= raise(peak.needs.inlineBindings, needs.inlineBindings);
   for (size_t type = 0; type < kTypeCount; ++type)
     isNews |= raise(peak.needs.descriptors[type], needs.descriptors[type]);
+  isNews |= raise(peak.incomplete, !c.incomplete.empty());
   collector_.addPoolUse(std::move(c), isNews, use.where);
 }
 

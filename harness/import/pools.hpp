@@ -23,12 +23,15 @@ class PoolFollower {
   void free(const Node& arguments);
   void reset(const Node& arguments);
   void destroy(const Node& arguments);
+  // For a call that could not be understood.
+  void miss(const Node& arguments);
   void finish();
 
  private:
   struct Use {
     Pool pool;
     std::string where;
+    std::string incomplete;  // What the pool itself lacks.
     Case c;
     std::vector<const Layout*> layouts;              // Those of `c`.
     std::unordered_map<std::string, uint32_t> live;  // Sets, by handle.
@@ -40,6 +43,7 @@ class PoolFollower {
   struct Peak {
     Needs needs;
     bool freed = false;
+    bool incomplete = false;
   };
 
   Use* useOf(const Node& holder);

@@ -136,9 +136,27 @@ bool Tally::add(const std::string& table, const CaseResult& result) {
   count(result, record);
   if (result.findings.empty()) record.reason = result.skip.empty() ? whyNothingWasChecked(result) : result.skip;
   if (!record.reason.empty()) record.status = Status::Skip;
-  for (const Finding& finding : result.findings) {
+  addFindings(record, result.findings);
+  results_.cases.add(record);
+  return record.expected;
+}
+
+void Tally::addAlsoSeen(const std::string& table, const std::string& name, const std::vector<Finding>& findings) {
+  CaseRecord record{.name = name, .table = table};
+  addFindings(record, findings);
+  // Reports go by tables.
+  results_.table(table);
+  results_.alsoSeen.add(record);
+}
+
+bool Tally::isUnexpected(const Finding& finding) const {
+  return strictness_.counts(Group{.level = finding.level, .blame = finding.blame}) && !expectations_.find(finding);
+}
+
+void Tally::addFindings(CaseRecord& record, const std::vector<Finding>& findings) {
+  for (const Finding& finding : findings) {
     // Until the end, this stands in for its group.
-    const uint32_t index = sightingOf(finding, result.name);
+    const uint32_t index = sightingOf(finding, record.name);
     record.findings.push_back({std::string(allRules()[finding.rule].id), index, messageOf(finding), finding.derived});
     const Group group{.level = finding.level,
                       .blame = finding.blame,
@@ -150,8 +168,6 @@ bool Tally::add(const std::string& table, const CaseResult& result) {
     if (!aside) record.status = std::max(record.status, statusOf(group, strictness_));
     if (!group.expected && strictness_.counts(group)) record.expected = false;
   }
-  results_.cases.add(record);
-  return record.expected;
 }
 
 void Tally::finish(const std::vector<Cause>& causes, const std::function<void(Group&, const Finding&)>& complete) {

@@ -39,6 +39,9 @@ class Tally {
 
   // Returns whether the case went as expected.
   bool add(const std::string& table, const CaseResult& result);
+  // For a case that is not the run's own.
+  void addAlsoSeen(const std::string& table, const std::string& name, const std::vector<Finding>& findings);
+  bool isUnexpected(const Finding& finding) const;
   const std::vector<Sighting>& sightings() const { return sightings_; }
   const Passes& passes() const { return passes_; }
   // Makes the groups and the bugs. Each sighting has one cause. `complete` gets each group with its example.
@@ -46,6 +49,7 @@ class Tally {
 
  private:
   void count(const CaseResult& result, CaseRecord& record);
+  void addFindings(CaseRecord& record, const std::vector<Finding>& findings);
   uint32_t sightingOf(const Finding& finding, const std::string& caseName);
 
   DeviceResults& results_;

@@ -25,6 +25,7 @@ void findRoom(Headroom& row, std::vector<Layout> sets, size_t index, const Capab
   const Measurement& m = row.measured;
   row.limitedBy = limitInTheWay(sets, device);
   row.fitsAPipeline = row.limitedBy == Limit::None && !exceededLimit(sets, device);
+  row.note = noteOnAttachments(sets, device);
   if (!m.largest) return;
   const uint32_t unit = row.binding()->unit();
   const auto exceededAt = [&](uint64_t units) {
@@ -48,6 +49,7 @@ PipelineRoom addUp(const Case& c, std::span<const Layout> sets, const Capabiliti
     return pipeline;
   }
   pipeline.uses = limitUsesOf(sets, device);
+  pipeline.note = noteOnAttachments(sets, device);
   std::ranges::stable_sort(pipeline.uses, std::greater(), [](const LimitUse& use) {
     return static_cast<double>(use.used) / std::max(use.allowed * 1.0, 0.5);
   });
@@ -55,6 +57,14 @@ PipelineRoom addUp(const Case& c, std::span<const Layout> sets, const Capabiliti
       !broken.empty() && !pipeline.uses[0].exceeded())
     pipeline.problem = broken[0].text();
   return pipeline;
+}
+
+// With the numbers that the driver has given for the counts of its layouts, if it has given all.
+Case withLayouts(Case c, const std::vector<Layout>& measured) {
+  if (measured.size() < c.layouts.size()) return c;
+  c.layouts = measured;
+  std::erase_if(c.symbols, [&](const Symbol& symbol) { return symbol.layout < measured.size(); });
+  return c;
 }
 
 }  // namespace
@@ -84,6 +94,7 @@ Rooms measureRooms(Target& target, const std::vector<Block>& blocks) {
         if (row.problem.empty())
           findRoom(row, together ? sets : std::vector{row.measured.layout}, together ? row.layout : 0, device);
       if (c.pipeline) rooms.pipelines.push_back(addUp(c, sets, device));
+      if (const auto pool = verdictOnPool(withLayouts(c, sets), device)) rooms.pools.push_back({c.name, *pool});
     }
   }
   return rooms;

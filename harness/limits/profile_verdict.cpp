@@ -14,7 +14,9 @@
 #include "device/feature_table.hpp"
 #include "rules/limit_rules.hpp"
 #include "validity/counting.hpp"
+#include "validity/pool_plan.hpp"
 #include "validity/resolve.hpp"
+#include "validity/usage.hpp"
 #include "validity/use_usage.hpp"
 
 namespace descry {
@@ -66,14 +68,22 @@ ProfileVerdict verdictOf(const Violation& violation) {
   return {Kind::Invalid, std::string(violation.vuid), violation.text()};
 }
 
+constexpr const char* kDependsOnPlanes = "it depends on how many descriptors a YCbCr sampler takes";
+constexpr const char* kDriversCount = "one of its counts is the driver's to give";
+
+std::optional<uint32_t> unknownCount(const Layout&, size_t) { return std::nullopt; }
+
+ProfileVerdict beyond(const LimitUse& use) {
+  return {Kind::ExceedsLimit, std::string(nameOf(use.limit)), "it " + use.text()};
+}
+
+ProfileVerdict worseOf(const ProfileVerdict& a, const ProfileVerdict& b) { return b.kind > a.kind ? b : a; }
+
 ProfileVerdict againstLimits(std::span<const Layout> sets, Capabilities device) {
-  if (!firstExceeded(limitUsesOf(sets, device))) return {};
+  if (!firstExceeded(limitUsesOf(sets, device))) return {.reason = noteOnAttachments(sets, device)};
   device.ycbcrDescriptorCount = 1;
   const std::optional<LimitUse> use = firstExceeded(limitUsesOf(sets, device));
-  if (!use) return doubt("it depends on how many descriptors a YCbCr sampler takes");
-  return {
-      Kind::ExceedsLimit, std::string(nameOf(use->limit)),
-      sprint("it counts {} against {}, which is {}", grouped(use->used), nameOf(use->limit), grouped(use->allowed))};
+  return use ? beyond(*use) : doubt(kDependsOnPlanes);
 }
 
 ProfileVerdict verdictOf(const Layout& layout, const Capabilities& device) {
@@ -91,6 +101,9 @@ ProfileVerdict verdictOf(const Layout& layout, const Capabilities& device) {
     return doubt("it is host-only, and beyond the limits of a pipeline layout");
   if (isIn(Type::Tensor, layout.types())) return doubt("Descry does not read the limits on tensors");
   if (layout.highestBindingNumber() > kLargeRequest) return doubt("every lower binding number may cost memory");
+  if (limits.kind == Kind::Guaranteed && !fit.withinDisputedLimits)
+    return doubt(
+        "it is beyond a limit on inline blocks or on pushed YCbCr planes, and whether that applies is disputed");
   return limits;
 }
 
@@ -112,8 +125,8 @@ Capabilities capabilitiesOf(const VulkanProfile& profile) {
   for (size_t i = 0; i < kLimitCount; ++i) {
     const auto limit = static_cast<Limit>(i);
     const auto stated = profile.limits.find(std::string(nameOf(limit)));
-    limits[limit] =
-        stated == profile.limits.end() ? requiredMinimum(limit, device) : static_cast<uint32_t>(stated->second);
+    limits[limit] = stated == profile.limits.end() ? std::max(limits[limit], requiredMinimum(limit, device))
+                                                   : static_cast<uint32_t>(stated->second);
   }
   // Older versions have no such limits.
   if (!device.has(maintenance3)) limits[Limit::maxPerSetDescriptors] = UINT32_MAX;
@@ -124,26 +137,46 @@ Capabilities capabilitiesOf(const VulkanProfile& profile) {
   return device;
 }
 
+std::optional<ProfileVerdict> verdictOnPool(Case c, const Capabilities& device) {
+  if (!c.hasPool()) return std::nullopt;
+  if (resolveCounts(c, device, {unknownCount, unknownCount})) return doubt(kDriversCount);
+  const Violations violations = violationsOf(poolOf(c, device), device);
+  if (!violations.empty()) return verdictOf(violations[0]);
+  const PoolReview review = reviewPool(c, device);
+  if (review.inAllPools && review.inAllPools->exceeded()) return beyond(*review.inAllPools);
+  if (!review.faults.empty()) return ProfileVerdict{Kind::PoolTooSmall, "", review.faults[0]};
+  if (!review.overdrafts.empty()) return doubt(review.overdrafts[0] + ", so it has to grow");
+  if (review.mayFragment) return doubt("sets of unequal size are freed, after which an allocation may fail");
+  return c.incomplete.empty() ? ProfileVerdict() : doubt(c.incomplete);
+}
+
 ProfileVerdicts verdictOf(const Case& c, Capabilities device) {
   device.features.bits &= ~c.profile.without.bits;
-  const auto unknown = [](const Layout&, size_t) { return std::optional<uint32_t>(); };
   ProfileVerdicts result;
   std::vector<Layout> sets;
   for (uint32_t i = 0; i < c.layouts.size(); ++i) {
     Case alone = c.layoutAlone(i);
-    const bool resolved = !resolveCounts(alone, device, {unknown, unknown});
+    const bool resolved = !resolveCounts(alone, device, {unknownCount, unknownCount});
     // A count that is not known stands at its least.
-    ProfileVerdict verdict = verdictOf(sets.emplace_back(alone.layouts[0]), device);
-    if (!resolved && verdict.kind == Kind::Guaranteed) verdict = doubt("one of its counts is the driver's to give");
-    result.layouts.push_back(std::move(verdict));
+    const ProfileVerdict verdict = verdictOf(sets.emplace_back(alone.layouts[0]), device);
+    result.layouts.push_back(resolved ? verdict : worseOf(verdict, doubt(kDriversCount)));
   }
-  if (!c.pipeline) return result;
-  ProfileVerdict together = againstLimits(sets, device);
-  const Violations violations = violationsOfPipelineLayout(sets, device);
-  if (together.kind != Kind::ExceedsLimit && !violations.empty() && violations[0].limit.empty())
-    together = verdictOf(violations[0]);
-  result.pipeline = std::ranges::max({together, std::ranges::max(result.layouts, {}, &ProfileVerdict::kind)}, {},
-                                     &ProfileVerdict::kind);
+  const ProfileVerdict ofLayouts = std::ranges::max(result.layouts, {}, &ProfileVerdict::kind);
+  if (c.pipeline) {
+    ProfileVerdict together = againstLimits(sets, device);
+    const Violations violations = violationsOfPipelineLayout(sets, device);
+    if (together.kind != Kind::ExceedsLimit && !violations.empty() && violations[0].limit.empty())
+      together = verdictOf(violations[0]);
+    result.pipeline = worseOf(together, ofLayouts);
+  }
+  if (std::optional<ProfileVerdict> pool = verdictOnPool(c, device)) {
+    device.ycbcrDescriptorCount = 1;
+    if (verdictOnPool(c, device).value_or(*pool).kind < pool->kind) pool = doubt(kDependsOnPlanes);
+    result.pool = worseOf(*pool, ofLayouts);
+  } else if (!c.incomplete.empty()) {
+    ProfileVerdict& whole = result.pipeline ? *result.pipeline : result.layouts[0];
+    whole = worseOf(whole, doubt(c.incomplete));
+  }
   return result;
 }
 

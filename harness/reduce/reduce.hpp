@@ -41,6 +41,8 @@ struct ReductionOptions {
 };
 
 Reduction reduce(const Target& target, const Case& c, const Finding& finding, const ReductionOptions& options = {});
+// Of a reduced case.
+std::string nameFor(uint32_t rule, const TraitSet& trigger);
 // With a comment that states the finding and its trigger.
 std::string caseFileOf(const Reduction& reduction);
 

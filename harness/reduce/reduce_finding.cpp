@@ -68,8 +68,8 @@ class FindingReducer {
     }
     best_.necessary = std::exchange(best_.trigger, withoutImplied(best_.trigger));
     best_.passes = nearestPass();
-    const std::string trigger = best_.trigger.any() ? join(traitNames(best_.trigger), "+") : "any_layout";
-    best_.c.name = best_.finding.subject.name = sprint("{}/{}", allRules()[like_.rule].id, trigger);
+    best_.c.name = best_.finding.subject.name = nameFor(like_.rule, best_.trigger);
+    best_.c.incomplete.clear();
     return best_;
   }
 
@@ -243,6 +243,11 @@ std::optional<Finding> findAgain(const Target& target, const Case& c, const Find
 
 Reduction reduce(const Target& target, const Case& c, const Finding& finding, const ReductionOptions& options) {
   return FindingReducer(target, c, finding, options).run();
+}
+
+std::string nameFor(uint32_t rule, const TraitSet& trigger) {
+  const std::string traits = trigger.any() ? join(traitNames(trigger), "+") : "any_layout";
+  return sprint("{}/{}", allRules()[rule].id, traits).substr(0, kMaxNameLength);
 }
 
 std::string caseFileOf(const Reduction& reduction) {

@@ -204,6 +204,8 @@ std::string textOf(const DeviceResults& device, bool colour, bool verbose) {
                             counted(device.cases.size() - skipped, "case"), grouped(skipped), device.seconds);
   if (!device.stoppedBecause.empty()) text += sprint("  Stopped early: {}\n", printable(device.stoppedBecause));
   if (!device.noReadBack.empty()) text += sprint("  Read-back did not run: {}\n", printable(device.noReadBack));
+  if (device.alsoSeen.size() > 0)
+    text += sprint("  The bugs below include what was seen in {} besides\n", counted(device.alsoSeen.size(), "case"));
   for (const std::string& notice : device.notices) text += sprint("  Note: {}\n", printable(notice));
   text += textOf(notesOf(device), verbose);
   text += bugsOf(device, true, colour, verbose) + bugsOf(device, false, colour, verbose) + gapsOf(device, verbose);
@@ -244,13 +246,16 @@ std::string summaryOf(const Results& results) {
   uint64_t known = 0;
   uint64_t warnings = 0;
   uint64_t aboutLayer = 0;
+  uint64_t ofSuite = 0;
   std::set<std::string> stale;
   for (const DeviceResults& device : results.devices) {
     for (const EntryTally& entry : device.entries)
       if (results.strictness.counts(entry)) stale.insert(entry.where);
     for (const Bug& bug : device.bugs) {
       const Group& group = bug.summary;
-      if (results.strictness.counts(group))
+      if (group.blame == Blame::Suite)
+        ++ofSuite;
+      else if (results.strictness.counts(group))
         ++(group.expected ? known : fresh);
       else if (!group.expected)
         ++(group.blame == Blame::Driver ? warnings : aboutLayer);
@@ -259,7 +264,8 @@ std::string summaryOf(const Results& results) {
   std::vector<std::string> parts = {counted(fresh, "new failure"), counted(known, "known failure")};
   if (!stale.empty()) parts.push_back(counted(stale.size(), "stale expectation"));
   if (warnings > 0) parts.push_back(counted(warnings, "new warning"));
-  if (aboutLayer > 0) parts.push_back(counted(aboutLayer, "new finding") + " about the layer or the suite");
+  if (aboutLayer > 0) parts.push_back(counted(aboutLayer, "new finding") + " about the layer");
+  if (ofSuite > 0) parts.push_back(counted(ofSuite, "failure") + " of Descry itself");
   std::string text = sprint("{} on {}", join(parts, ", "), counted(results.devices.size(), "device"));
   if (!results.untestable.empty())
     text += sprint("; {} could not be tested", counted(results.untestable.size(), "driver"));
@@ -271,9 +277,11 @@ std::string summaryOf(const Results& results) {
   if (!unread.empty())
     text += sprint("; read-back did not run on {}{}", join(unread, ", "),
                    results.strictness.readBack ? ", and is required" : "");
-  const bool stopped =
-      std::ranges::any_of(results.devices, [](const DeviceResults& d) { return !d.stoppedBecause.empty(); });
-  return text + (results.interrupted ? "; interrupted" : stopped ? "; stopped early" : "") + lossesOf(results) + "\n";
+  return text +
+         (results.interrupted     ? "; interrupted"
+          : results.ranToItsEnd() ? ""
+                                  : "; stopped early") +
+         lossesOf(results) + "\n";
 }
 
 }  // namespace descry

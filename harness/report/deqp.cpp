@@ -88,6 +88,10 @@ std::string csvOf(const Results& results, std::string_view release) {
       rows.emplace_back(cell(prefix + record.name),
                         sprint("{},{:.6f}", statusOf(record, device, results.strictness), average[record.table]));
     });
+    device.alsoSeen.forEach([&](const CaseRecord& record) {
+      rows.emplace_back(cell(sprint("{}also_seen/{}", prefix, record.name)),
+                        sprint("{},0", statusOf(record, device, results.strictness)));
+    });
     for (const EntryTally& entry : device.entries)
       if (results.strictness.counts(entry))
         rows.emplace_back(cell(sprint("{}expectations/{}", prefix, entry.where.substr(entry.where.rfind('/') + 1))),

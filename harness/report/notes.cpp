@@ -51,6 +51,7 @@ std::vector<std::string> layoutSummariesOf(const Results& results) {
     std::string& line = lines.emplace_back(layoutSummaryOf(device));
     if (results.devices.size() > 1) line += sprint(" on {} {}", device.info.driver, device.info.driverVersion);
     if (const uint64_t untried = device.asWritten->untried) line += sprint("; {} could not be tried", grouped(untried));
+    if (!device.noReadBack.empty() && device.asWritten->working > 0) line += "; no shader has read them";
     if (!device.stoppedBecause.empty()) line += "; the run stopped early, so there may be more";
   }
   return lines;

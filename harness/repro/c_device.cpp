@@ -70,8 +70,10 @@ std::string DeviceCode::enableFeatures() {
 
 void DeviceCode::open(const DeviceInfo& info, bool computes, std::string_view allocator) {
   const std::string chain = enableFeatures();
-  if (!extensions_.empty())
-    body_.add(sprint("const char* const extensions[] = {{\"{}\"}};", join(extensions_, "\",\n\"")));
+  // The last is enabled on a device that offers it, as it must be.
+  std::vector<std::string> names = extensions_;
+  names.emplace_back("VK_KHR_portability_subset");
+  body_.add(sprint("const char* const extensions[] = {{\"{}\"}};", join(names, "\",\n\"")));
   body_.add(sprint("create_instance({}, {});", versionText(least_.apiMinor),
                    least_.apiMinor == 0 ? "\"VK_KHR_get_physical_device_properties2\"" : "NULL"));
   body_.add(
@@ -83,9 +85,9 @@ void DeviceCode::open(const DeviceInfo& info, bool computes, std::string_view al
              "&(float){{1}}}};",
              computes ? "compute_family()" : "0"));
   body_.add(
-      sprint("const VkDeviceCreateInfo device_info = {{\nVK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, {}, 0, 1, &queue, 0, "
-             "NULL, {}, {}, {}}};",
-             chain, extensions_.size(), extensions_.empty() ? "NULL" : "extensions", core_));
+      sprint("const VkDeviceCreateInfo device_info = {{\nVK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, {0}, 0, 1, &queue, 0, "
+             "NULL, {1} + offers(extensions[{1}]), extensions, {2}}};",
+             chain, extensions_.size(), core_));
   std::vector<std::string> needs = extensions_;
   needs.insert(needs.end(), features_.begin(), features_.end());
   body_.add(sprint("NEED(vkCreateDevice(physical, &device_info, {}, &device) == VK_SUCCESS, \"{}\");", allocator,

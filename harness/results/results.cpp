@@ -46,7 +46,7 @@ uint32_t addGroup(std::vector<Group>& groups, Group group, const Bug& bug) {
 void DeviceResults::conclude() {
   std::unordered_map<uint64_t, Note::Kind> shared;
   std::array<uint64_t, std::size(kNoteKindNames)> counts{};
-  cases.forEach([&](const CaseRecord& record) {
+  forEachRecord([&](const CaseRecord& record) {
     if (record.account.bare) shared.emplace(record.account.layouts.at(0), Note::Kind::Changed);
     for (const FindingRecord& finding : record.findings)
       if (std::optional<bool>& all = groups[finding.group].derived; finding.derived)
@@ -87,17 +87,38 @@ void DeviceResults::regroup(const std::vector<uint32_t>& positions) {
     bug.summary.cases = 0;
     for (const uint32_t group : bug.groups) summaryOf[group] = &bug.summary;
   }
-  CaseLog renumbered;
-  cases.forEach([&](CaseRecord record) {
-    std::set<Group*> hit;
-    for (FindingRecord& finding : record.findings) {
-      finding.group = positions[finding.group];
-      hit.insert({&groups[finding.group], summaryOf[finding.group]});
-    }
-    for (Group* group : hit) ++group->cases;
-    renumbered.add(record);
+  for (CaseLog* log : {&cases, &alsoSeen}) {
+    CaseLog renumbered;
+    log->forEach([&](CaseRecord record) {
+      std::set<Group*> hit;
+      for (FindingRecord& finding : record.findings) {
+        finding.group = positions[finding.group];
+        hit.insert({&groups[finding.group], summaryOf[finding.group]});
+      }
+      for (Group* group : hit) ++group->cases;
+      renumbered.add(record);
+    });
+    *log = std::move(renumbered);
+  }
+}
+
+void DeviceResults::dropEmptyGroups() {
+  std::vector<bool> used(groups.size());
+  forEachRecord([&](const CaseRecord& record) {
+    for (const FindingRecord& finding : record.findings) used[finding.group] = true;
   });
-  cases = std::move(renumbered);
+  std::vector<uint32_t> positions;
+  for (Group& group : std::exchange(groups, {})) {
+    const bool stays = used[positions.size()];
+    positions.push_back(static_cast<uint32_t>(groups.size()));
+    if (stays) groups.push_back(std::move(group));
+  }
+  for (Bug& bug : bugs) {
+    std::erase_if(bug.groups, [&](uint32_t group) { return !used[group]; });
+    for (uint32_t& group : bug.groups) group = positions[group];
+  }
+  std::erase_if(bugs, [](const Bug& bug) { return bug.groups.empty(); });
+  regroup(positions);
 }
 
 TableTally& DeviceResults::table(const std::string& name) {
@@ -106,9 +127,24 @@ TableTally& DeviceResults::table(const std::string& name) {
   return found != tables.rend() ? *found : tables.emplace_back(TableTally{.table = name});
 }
 
+void DeviceResults::forEachRecord(const std::function<void(const CaseRecord&)>& visit) const {
+  cases.forEach(visit);
+  alsoSeen.forEach(visit);
+}
+
+bool Results::isUnsound() const {
+  return !untestable.empty() || std::ranges::any_of(devices, [](const DeviceResults& device) {
+    return std::ranges::count(device.groups, Blame::Suite, &Group::blame) != 0;
+  });
+}
+
+bool Results::ranToItsEnd() const {
+  return !interrupted && std::ranges::all_of(devices, [](const DeviceResults& d) { return d.stoppedBecause.empty(); });
+}
+
 int Results::exitStatus() const {
   if (interrupted) return kInterruptedStatus;
-  if (!untestable.empty() || devices.empty()) return 3;
+  if (isUnsound() || devices.empty()) return 3;
   const auto unexpected = [&](const Group& group) { return !group.expected && strictness.counts(group); };
   return std::ranges::any_of(devices, [&](const DeviceResults& device) {
     return !device.stoppedBecause.empty() || strictness.missesReadBack(device) || strictness.missesLayouts(device) ||

@@ -35,6 +35,8 @@ struct DriverChoice {
   std::string manifest;
   std::vector<std::string> environment;  // NAME=VALUE
   std::string launcher;                  // A command, quoted for a shell, that starts its workers.
+
+  bool operator==(const DriverChoice&) const = default;
 };
 
 struct RuleTally {
@@ -189,6 +191,8 @@ struct DeviceResults {
   std::vector<Group> groups;
   std::vector<Bug> bugs;
   CaseLog cases;
+  // Findings that those do not hold: of the sample in another shard's cases, or of a later round of an update.
+  CaseLog alsoSeen;
   std::vector<TableTally> tables;
   std::vector<EntryTally> entries;
   std::optional<Survey> survey;
@@ -199,8 +203,12 @@ struct DeviceResults {
   std::optional<LayoutTally> asWritten;
 
   TableTally& table(const std::string& name);
+  // Of `cases` and `alsoSeen`.
+  void forEachRecord(const std::function<void(const CaseRecord&)>& visit) const;
   // The groups of each finding get the numbers in `positions`, and are counted afresh, as are the bugs.
   void regroup(const std::vector<uint32_t>& positions);
+  // After findings were taken out: those groups and bugs go that have none left.
+  void dropEmptyGroups();
   // Once all cases and bugs are there: counts the layouts, and puts the worst bugs first.
   void conclude();
 };
@@ -219,7 +227,7 @@ struct Strictness {
   double coverage = 0;     // The percentage that each rule must reach.
 
   bool counts(const Group& group) const {
-    return (group.level == Level::Fail || warnings) && (group.blame == Blame::Driver || layer);
+    return (group.level == Level::Fail || warnings) && (group.blame != Blame::Layer || layer);
   }
   // A built-in entry is not the user's to mend.
   bool counts(const EntryTally& entry) const { return entry.stale && !entry.builtIn && (!entry.aboutLayer || layer); }
@@ -238,6 +246,9 @@ struct Results {
   std::vector<DeviceResults> devices;
   std::vector<Untestable> untestable;
 
+  // Whether a driver could not be tested, or the suite itself has failed.
+  bool isUnsound() const;
+  bool ranToItsEnd() const;
   int exitStatus() const;
   // For each device, a short name of letters, digits and underscores that no other has.
   std::vector<std::string> labels() const;

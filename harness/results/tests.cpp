@@ -15,7 +15,7 @@ std::vector<TestResult> testsOf(const DeviceResults& device) {
   std::vector<const Bug*> bugs(device.groups.size());
   for (const Bug& bug : device.bugs)
     for (const uint32_t group : bug.groups) bugs[group] = &bug;
-  device.cases.forEach([&](const CaseRecord& record) {
+  device.forEachRecord([&](const CaseRecord& record) {
     for (const FindingRecord& finding : record.findings) {
       std::vector<TestResult::Hit>& list = hits[{record.table, finding.rule}];
       const Group* group = &device.groups[finding.group];

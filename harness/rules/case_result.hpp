@@ -58,6 +58,7 @@ struct Note {
   std::string text;
   std::string key;                 // Of the case file, if it is about that.
   std::optional<uint32_t> layout;  // If it is about just one.
+  std::optional<size_t> step;      // Likewise.
   std::string where;               // file:line
 
   bool operator==(const Note&) const = default;

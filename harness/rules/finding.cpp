@@ -11,6 +11,8 @@
 
 namespace descry {
 
+bool isShortage(const Finding& finding) { return finding.symptom == kOutOfMemory && finding.level == Level::Fail; }
+
 uint64_t sizeOf(const Finding& finding) {
   uint64_t bindings = finding.subject.batch.sets.size() + finding.subject.steps.size();
   uint64_t digits = 0;

@@ -27,6 +27,7 @@ constexpr std::string_view nameOf(Outcome outcome) { return kOutcomeNames[static
 // The symptoms of a call that should have succeeded, in any rule.
 constexpr const char* kCallFailed = "call_failed";
 constexpr const char* kOutOfMemory = "out_of_memory";
+constexpr const char* kNothingRuns = "nothing_runs";         // Of a dispatch that completes, and writes nothing.
 constexpr const char* kDeviceLost = "VK_ERROR_DEVICE_LOST";  // Its outcome is a crash.
 constexpr const char* kLaterCrash = "later_crash";           // Of a call that leaves damage behind.
 // How the symptom of a sanitizer's report starts. Its outcome is a crash.
@@ -56,6 +57,8 @@ struct Finding {
   std::optional<uint32_t> madeFor;  // Of a call that the layer spoke of: the rule that made it.
 };
 
+// Whether a small request has run out of memory. That fails a run only if it does so in every fresh process.
+bool isShortage(const Finding& finding);
 // Orders findings as examples: fewer bindings first, then fewer special things about them, then smaller numbers.
 uint64_t sizeOf(const Finding& finding);
 // One line with the layout, what was expected and what was seen.

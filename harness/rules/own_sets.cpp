@@ -4,11 +4,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
-#include <numeric>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -36,84 +34,21 @@ Pool poolForSteps(const Allocations& allocations) {
   return allocations.poolFor(plan.batch, style);
 }
 
-// A case's sets as its steps come to them. A step passes over those that are already as it would leave them.
-class Occupancy {
- public:
-  explicit Occupancy(const Case& c) : case_(c), pools_(c.batch.sets.size()) {}
-
-  // Calls `take` with each step and its number. All sets are allocated at the start, unless a step allocates any.
-  template <typename Take>
-  bool forEachStep(Take take) const {
-    if (std::ranges::count(case_.steps, Allocate, &Step::kind) == 0) {
-      Step all{.sets = std::vector<uint32_t>(pools_.size())};
-      std::iota(all.sets.begin(), all.sets.end(), 0);
-      if (!take(all, std::optional<size_t>())) return false;
-    }
-    for (size_t i = 0; i < case_.steps.size(); ++i)
-      if (!case_.steps[i].usesSets() && !take(case_.steps[i], std::optional(i))) return false;
-    return true;
-  }
-
-  // Gives the sets that the step changes, each with its pool.
-  std::vector<std::pair<uint32_t, uint32_t>> apply(const Step& step) {
-    std::vector<std::pair<uint32_t, uint32_t>> changed;
-    if (step.kind == Reset) std::ranges::replace(pools_, std::optional(step.pool), std::nullopt);
-    for (const uint32_t set : step.sets) {
-      if (pools_[set].has_value() != (step.kind == Free)) continue;
-      changed.emplace_back(set, pools_[set].value_or(step.pool));
-      pools_[set] = step.kind == Free ? std::nullopt : std::optional(step.pool);
-    }
-    return changed;
-  }
-  void forget(uint32_t set) { pools_[set].reset(); }
-
-  Needs needsIn(uint32_t pool, const Capabilities& device) const {
-    Batch held{.counts = case_.batch.counts};
-    for (size_t set = 0; set < pools_.size(); ++set)
-      if (pools_[set] == pool && !case_.isBuffered(case_.batch.sets[set])) held.sets.push_back(case_.batch.sets[set]);
-    return needsOf(case_.layouts, held, device);
-  }
-
- private:
-  const Case& case_;
-  std::vector<std::optional<uint32_t>> pools_;
-};
-
-// What is wrong with the case's own steps and pool, whatever the driver makes of them.
 void noteMistakes(Probe& probe, const Case& c) {
-  Occupancy occupancy(c);
-  std::vector<Shortage> worst;
-  occupancy.forEachStep([&](const Step& step, std::optional<size_t> number) {
-    if (occupancy.apply(step).size() < step.sets.size())
-      probe.note(Note::Kind::Changed,
-                 sprint("step {} passes over sets that are {} allocated", number.value_or(0),
-                        step.kind == Free ? "not" : "already"),
-                 "steps");
-    if (!c.pool) return true;
-    if (step.kind == Free && (c.pool->flags & kPoolFreeSet) == 0)
-      probe.note(Note::Kind::Broken, "sets are freed, but the pool lacks the flag free_descriptor_set", "pool");
-    if (step.kind != Allocate) return true;
-    for (const Shortage& shortage : shortagesOf(*c.pool, occupancy.needsIn(step.pool, probe.capabilities()))) {
-      const auto same = std::ranges::find(worst, std::tuple(shortage.of, shortage.type, shortage.listed),
-                                          [](const Shortage& s) { return std::tuple(s.of, s.type, s.listed); });
-      if (same == worst.end())
-        worst.push_back(shortage);
-      else
-        same->needs = std::max(same->needs, shortage.needs);
-    }
-    return true;
-  });
-  for (const Shortage& shortage : worst) {
-    const uint32_t licence = shortage.of == Shortage::Of::Sets ? kPoolOverallocateSets : kPoolOverallocatePools;
-    probe.note((c.pool->flags & licence) != 0 ? Note::Kind::Changed : Note::Kind::Broken, shortage.text(), "pool");
-  }
-  if (!worst.empty() && probe.settings().asWritten == AsWritten::First)
+  const PoolReview review = reviewPool(c, probe.capabilities());
+  for (const auto& [step, text] : review.idleSteps) probe.noteOnStep(Note::Kind::Changed, text, step);
+  for (const std::string& text : review.faults) probe.note(Note::Kind::Broken, text, "pool");
+  for (const std::string& text : review.overdrafts) probe.note(Note::Kind::Changed, text, "pool");
+  if (const std::optional<LimitUse>& use = review.inAllPools; use && use->exceeded())
+    probe.note(Note::Kind::Broken, "the pool " + use->text(), c.pool ? "pool" : "allocate");
+  if (review.faults.size() + review.overdrafts.size() > 0 && probe.settings().asWritten == AsWritten::First)
     probe.note(Note::Kind::Changed, "the rules that need room are checked with pools that have it", "pool");
 }
 
 class StepFollower {
  public:
-  StepFollower(Allocations& allocations, const Pool& pool, bool own)
+  // `own` is the case as it was written, if the plan has its pool steps.
+  StepFollower(Allocations& allocations, const Pool& pool, const Case* own)
       : allocations_(allocations),
         probe_(allocations.probe()),
         plan_(allocations.plan()),
@@ -134,6 +69,12 @@ class StepFollower {
   }
 
  private:
+  size_t indexAsWritten(size_t amongPoolSteps) const {
+    size_t index = 0;
+    while (own_->steps[index].usesSets() || amongPoolSteps-- > 0) ++index;
+    return index;
+  }
+
   void release(const Step& step) {
     if (step.kind == Free && (pool_.flags & kPoolFreeSet) == 0) return;
     for (const auto& [set, pool] : occupancy_.apply(step)) {
@@ -163,12 +104,13 @@ class StepFollower {
       handles_[wanted[i].first] = {done.ref, i};
       if (result != VK_SUCCESS) occupancy_.forget(wanted[i].first);
     }
-    const std::string what = number ? sprint("step {}", *number) : "the allocation";
+    if (number && own_) number = indexAsWritten(*number);
+    const std::string what = nameOfStep(number);
     if (own_ && result != VK_SUCCESS && (!hasRoom || history.mayBeFragmented()))
-      probe_.note(Note::Kind::Broken,
-                  sprint("{} gives {}{}", what, nameOf(result),
-                         hasRoom ? ", as it may once sets of unequal size were freed" : ""),
-                  number ? "steps" : "allocate");
+      probe_.noteOnStep(Note::Kind::Broken,
+                        sprint("{} gives {}{}", what, nameOf(result),
+                               hasRoom ? ", as it may once sets of unequal size were freed" : ""),
+                        number);
     // What a failed batch has cost the pool is for allocate.rollback to say.
     failedBefore_ |= !hasRoom;
     if (failedBefore_ || history.mayBeFragmented() || probe_.holds(succeeded(done))) return true;
@@ -184,7 +126,7 @@ class StepFollower {
   Probe& probe_;
   const Case plan_;
   const Pool pool_;
-  const bool own_;
+  const Case* own_;
   Occupancy occupancy_;
   std::vector<PoolHistory> histories_;
   std::vector<SetRef> handles_;
@@ -217,14 +159,12 @@ bool tryOwnSets(Probe& probe, const Case& c) {
   }
   probe.beginAsWritten();
   Allocations allocations(probe, plan);
-  return StepFollower(allocations, c.pool ? *c.pool : poolForSteps(allocations), true).run();
+  return StepFollower(allocations, c.pool ? *c.pool : poolForSteps(allocations), &c).run();
 }
 
 }  // namespace
 
 bool hasPoolSteps(const Case& c) { return !std::ranges::all_of(c.steps, &Step::usesSets); }
-
-uint32_t poolCount(const Case& c) { return c.steps.empty() ? 1 : std::ranges::max(c.steps, {}, &Step::pool).pool + 1; }
 
 std::optional<std::string_view> ruleForOwnSets(const Case& c) {
   if (!c.pool && c.batch.sets.empty()) return std::nullopt;
@@ -237,6 +177,6 @@ bool allocateAsWritten(Probe& probe, const Case& c) {
   return probe.endAsWritten() && passed;
 }
 
-void followSteps(Allocations& allocations) { StepFollower(allocations, poolForSteps(allocations), false).run(); }
+void followSteps(Allocations& allocations) { StepFollower(allocations, poolForSteps(allocations), nullptr).run(); }
 
 }  // namespace descry

@@ -6,12 +6,12 @@
 #include <string_view>
 
 #include "rules/allocations.hpp"
+#include "validity/pool_plan.hpp"
 
 namespace descry {
 
 // Whether any step allocates, frees or resets.
 bool hasPoolSteps(const Case& c);
-uint32_t poolCount(const Case& c);
 
 // The id of the rule that makes those calls as they are written, if the case has any.
 std::optional<std::string_view> ruleForOwnSets(const Case& c);

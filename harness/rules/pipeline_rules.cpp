@@ -146,10 +146,12 @@ bool addSetOf(Scene& scene, Series& series, const Case& c, uint32_t number) {
 void ownSets(Probe& probe, const Case& c) {
   if (!c.pipeline || !std::ranges::all_of(c.layouts, [&](const Layout& l) { return mayCreate(probe, l); })) return;
   // Such a device is a stand-in for layouts alone, and may lack the call.
-  if (probe.settings().noShaders == kNoComputeQueue)
-    return probe.settle(
-        Verdict::NotApplicable,
-        "the pipeline layout is within the limits, but is not created on a device with no queue for it");
+  if (probe.settings().noShaders == kNoComputeQueue) {
+    constexpr const char* kWhy =
+        "the pipeline layout is within the limits, but is not created on a device with no queue for it";
+    probe.note(Note::Kind::Changed, kWhy);
+    return probe.settle(Verdict::NotApplicable, kWhy);
+  }
   probe.beginAsWritten();
   Scene scene(probe, c);
   const std::vector<uint32_t> all = firstPipelineLayout(c);

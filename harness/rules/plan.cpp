@@ -67,12 +67,12 @@ void noteScaling(Probe& probe, const Case& before, const Case& after, bool named
     if (before.layouts[i] == after.layouts[i]) continue;
     const Binding& written = *before.layouts[i].variable();
     const std::string bound = sprint("binding {}'s upper bound of {}", written.binding, grouped(written.count));
-    probe.note(Note::Kind::Changed,
-               probe.settings().asWritten == AsWritten::Only
-                   ? sprint("no shader reads sets with {} as it stands, since that may take too much memory; {}", bound,
-                            remedy)
-                   : sprint("for the sets that rules choose themselves, {} is cut to {}, to save memory; {}", bound,
-                            grouped(after.layouts[i].variable()->count), remedy));
+    const bool unread = probe.settings().asWritten == AsWritten::Only;
+    probe.note(unread && probe.settings().noShaders.empty() ? Note::Kind::Untried : Note::Kind::Changed,
+               unread ? sprint("no shader reads sets with {} as it stands, since that may take too much memory; {}",
+                               bound, remedy)
+                      : sprint("for the sets that rules choose themselves, {} is cut to {}, to save memory; {}", bound,
+                               grouped(after.layouts[i].variable()->count), remedy));
   }
 }
 

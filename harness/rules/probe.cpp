@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "base/algorithms.hpp"
+#include "base/errors.hpp"
 #include "validity/operation_usage.hpp"
 
 namespace descry {
@@ -97,24 +98,29 @@ void Probe::note(Note::Kind kind, std::string text, std::string_view key, std::o
   if (settings_.asWritten != AsWritten::No) result_.account.add({kind, std::move(text), std::string(key), layout});
 }
 
+void Probe::noteOnStep(Note::Kind kind, std::string text, std::optional<size_t> step) {
+  if (settings_.asWritten != AsWritten::No)
+    result_.account.add({.kind = kind, .text = std::move(text), .key = step ? "steps" : "allocate", .step = step});
+}
+
 void Probe::note(Note::Kind kind, std::string text, const Layout& own) {
   if (const std::optional<size_t> index = ownIndex(own)) note(kind, std::move(text), {}, static_cast<uint32_t>(*index));
 }
 
 void Probe::stopped(const std::exception& error) {
-  if (const auto* failed = dynamic_cast<const CallFailed*>(&error)) {
-    // The specification lets a driver limit the number of devices and of mappings.
-    const std::string_view call = failed->call;
-    if (call != "vkCreateDevice" && failed->result != VK_ERROR_MEMORY_MAP_FAILED) {
-      broken_.emplace();
-      failCall(gate_.subject().toCase(), gate_.subject().large, call, failed->result);
-      if (failed->result == VK_SUCCESS) result_.findings.back().seen = error.what();
-      return;
-    }
-    return settle(Verdict::Inconclusive, error.what());
+  if (dynamic_cast<const ResourceError*>(&error)) throw;
+  const auto* failed = dynamic_cast<const CallFailed*>(&error);
+  // The specification lets a driver limit the number of devices.
+  if (failed && std::string_view(failed->call) != "vkCreateDevice") {
+    broken_.emplace();
+    failCall(gate_.subject().toCase(), gate_.subject().large, failed->call, failed->result);
+    if (failed->result == VK_SUCCESS) result_.findings.back().seen = error.what();
+    return;
   }
+  const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+  if (memory && !gate_.subject().large) throw ResourceError(kOutOfOwnMemory);
   settle(Verdict::Inconclusive, error.what());
-  if (dynamic_cast<const std::bad_alloc*>(&error)) return;
+  if (failed || memory || dynamic_cast<const SetupError*>(&error)) return;
   adopt({.blame = Blame::Suite,
          .symptom = "internal_error",
          .subject = case_,
@@ -313,6 +319,9 @@ Finding& Probe::fail(Case subject, std::string symptom, std::string expected, st
                   .expected = std::move(expected),
                   .seen = std::move(seen)};
   finding.traits = traitsOf(finding.subject);
+  const auto isDisputed = [&](const Layout& layout) { return pushesTooManyPlanes(layout, capabilities()); };
+  if (rule.blames == Blame::Driver && std::ranges::any_of(finding.subject.layouts, isDisputed))
+    finding.level = Level::Warn;
   finding.derived = gate_.isDerived(broken_.value_or(Check()));
   if (rule.blames == Blame::Driver) {
     if (!broken_) throw std::logic_error("a finding needs a broken check");
@@ -336,14 +345,16 @@ Finding& Probe::fail(const Layout& layout, const Layout& reference, std::string 
 void Probe::failCall(Case subject, bool large, std::string_view call, VkResult result) {
   const auto* creation = call == "vkCreateDescriptorPool" ? gate_.last().as<op::CreatePool>() : nullptr;
   const bool updateAfterBindPool = creation && (creation->pool.flags & kPoolUpdateAfterBind) != 0;
-  const bool memory = isOutOfMemory(result) || (result == VK_ERROR_FRAGMENTATION && updateAfterBindPool);
+  const bool memory = isOutOfMemory(result) || (result == VK_ERROR_FRAGMENTATION && updateAfterBindPool) ||
+                      (result == VK_ERROR_MEMORY_MAP_FAILED && call == "vkMapMemory");
   if (memory && !gate_.isDerived(broken_.value_or(Check())))
     note(Note::Kind::Broken, sprint("{} returns {}", call, nameOf(result)));
   if (memory && large) return settle(Verdict::Inconclusive, "the driver ran out of memory on a very large request");
   const std::string seen = result == VK_SUCCESS ? "VK_SUCCESS, but a null handle" : nameOf(result);
   Finding& finding = fail(std::move(subject), memory ? kOutOfMemory : kCallFailed, sprint("{} to succeed", call), seen);
   finding.call = call;
-  if (memory) finding.level = Level::Warn;
+  const auto isModest = [&](const Layout& layout) { return fit(layout).withinAllLimits(); };
+  if (memory && !std::ranges::all_of(finding.subject.layouts, isModest)) finding.level = Level::Warn;
 }
 
 }  // namespace descry

@@ -120,6 +120,8 @@ class Probe {
   // Tells the user of a case of their own.
   void note(Note::Kind kind, std::string text, std::string_view key = {}, std::optional<uint32_t> layout = {});
   void note(Note::Kind kind, std::string text, const Layout& own);
+  // With no step, it is about the allocation at the start.
+  void noteOnStep(Note::Kind kind, std::string text, std::optional<size_t> step);
 
   // For the rules about the layer.
   std::vector<LayerMessage> provoke(Operation invalid) { return gate_.provoke(std::move(invalid)); }
@@ -146,7 +148,8 @@ class Probe {
   // For two layouts whose answers should be alike.
   Finding& fail(const Layout& layout, const Layout& reference, std::string symptom, std::string expected,
                 std::string seen);
-  // A call that should have succeeded did not. Running out of memory only warns, and for a large request is no finding.
+  // A call that should have succeeded did not. Running out of memory only warns beyond the device's limits, and for a
+  // large request is no finding.
   void failCall(Case subject, bool large, std::string_view call, VkResult result);
   // Takes over the finding of a call that has already ended a worker.
   Finding& adopt(Finding finding);

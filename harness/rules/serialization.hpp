@@ -48,7 +48,7 @@ Raw<T> raw(T& value) {
   }
 
 FIELDS(RuleSet, raw(v.words))
-FIELDS(Note, v.kind, v.text, v.key, v.layout, v.where)
+FIELDS(Note, v.kind, v.text, v.key, v.layout, v.step, v.where)
 FIELDS(Account, v.layouts, v.bare, v.notes)
 
 template <typename Value>

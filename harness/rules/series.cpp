@@ -162,18 +162,25 @@ bool Series::skipsShaders() const {
          !scene_.probe().isAmong(settings.fuzzing ? kIdleShadersWhenFuzzing : kIdleShaders);
 }
 
-bool Series::read(uint32_t setNumber, size_t binding, Access access) {
+std::optional<Series::Unread> Series::read(uint32_t setNumber, size_t binding, Access access) {
   const Contents& contents = scene_.contents();
   const SetLayouts& layouts = model_.layoutAt(layout_);
   const Layout& layout = layouts[setNumber];
   Binding b = layout.isSorted() ? layout.bindings.at(binding) : layout.sorted().bindings.at(binding);
-  b.stages &= access == Access::Load ? stages : stages & kComputeStage;
+  if ((b.stages &= stages) == 0) return Unread::Invisible;
+  if (access != Access::Load && (b.stages &= kComputeStage) == 0) return Unread::OnlyInCompute;
   const op::Target to{setNumber, layout_, usualStageOf(b)};
   const std::optional<size_t> index = to.stages == 0 ? std::nullopt : model_.at(to);
-  if (!index) return false;
+  if (!index) return Unread::Unbound;
   const auto [set, offsets] = bound_[*index];
   const bool dynamic = access == Access::Load && indexesDynamically(b, scene_.capabilities());
   std::vector<uint32_t> elements = contents.sample(set, binding, dynamic);
+  if (elements.empty()) {
+    // Input attachments are only read in the order in which the suite's render pass has them.
+    const bool written = contents.size(set, binding) > 0 && contents.at({set, binding}).isDefined();
+    const bool attached = written && contents.at({set, binding}).type == Type::InputAttachment;
+    return attached || (b.count > 0 && !isReadable(b, layout.flags)) ? Unread::OtherKind : Unread::Undefined;
+  }
   if (access != Access::Load)
     std::erase_if(elements, [&](uint32_t element) {
       const Content& content = contents.at({set, binding, element});
@@ -181,7 +188,8 @@ bool Series::read(uint32_t setNumber, size_t binding, Access access) {
              content.isNull() != (access == Access::Store);
     });
   if (!dynamic && !elements.empty() && (scene_.brief || access != Access::Load)) elements = {elements.back()};
-  if (elements.empty() || expected_.size() + elements.size() > kMostReadings) return false;
+  if (elements.empty()) return Unread::OtherKind;
+  if (expected_.size() + elements.size() > kMostReadings) return Unread::TooMany;
 
   if (const op::Target reader{static_cast<uint32_t>(layouts.size() - 1), layout_, to.stages}; !model_.at(reader)) {
     if (isForBuffers(layouts) && !model_.hasBuffers()) bindBuffers();
@@ -191,7 +199,7 @@ bool Series::read(uint32_t setNumber, size_t binding, Access access) {
   size_t firstOffset = 0;
   for (const Binding& before : std::span(contents.layoutOf(set).bindings).first(binding))
     firstOffset += isIn(before.type, kDynamicTypes) ? before.count : 0;
-  if (skipsShaders()) return true;
+  if (skipsShaders()) return std::nullopt;
   for (const uint32_t element : elements) {
     Content content = contents.at({set, binding, element});
     const uint32_t offset = isIn(content.type, kDynamicTypes) ? offsets[firstOffset + element] : 0;
@@ -209,7 +217,7 @@ bool Series::read(uint32_t setNumber, size_t binding, Access access) {
         {reading, {set, binding, element}, access == Access::Length ? content.range() / 4 : content.value(), offset});
     add(reading);
   }
-  return true;
+  return std::nullopt;
 }
 
 std::string Series::describe(const Expected& expected) const {
@@ -237,11 +245,18 @@ bool Series::verify(std::string_view symptom, std::string_view after) {
   for (size_t i = 0; i < expected_.size(); ++i) {
     const Expected& expected = expected_[i];
     if (probe.holds(done.term(Token::Kind::Value, i) == expected.value)) continue;
+    scene_.failed = true;
+    if (probe.settings().idleDispatch) {
+      Finding& finding = scene_.allocations().fail(kNothingRuns, describe(expected), "the shader wrote nothing");
+      finding.call = "vkCmdDispatch";
+      finding.note =
+          "The plainest dispatch writes nothing either. For a device that runs no shaders, pass --no-shaders.";
+      return false;
+    }
     const std::string owner =
         expected.offset == 0 ? scene_.contents().whose(done.values[i], expected.reading.type) : "";
     scene_.allocations().fail(std::string(symptom), sprint("{}, after {}", describe(expected), after),
                               sprint("{:#x}{}", done.values[i], owner.empty() ? "" : ", which belongs to " + owner));
-    scene_.failed = true;
     return false;
   }
   return true;

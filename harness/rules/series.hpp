@@ -48,8 +48,15 @@ class Series {
   // At other addresses, so that all offsets have to be set again. A `pair` of sets then has one offset.
   void bindBuffers(const std::vector<size_t>& pair = {});
   void push(uint32_t setNumber, const std::vector<Pushed>& writes, std::optional<op::Packing> packing = {});
-  // Reads a sample of the binding, and expects what the model holds now. False when none of it can be read.
-  bool read(uint32_t setNumber, size_t binding, Access access = Access::Load);
+  // Why nothing of a binding was read. The last three are limits of the suite's shaders.
+  enum class Unread : uint8_t { Invisible, Unbound, Undefined, OnlyInCompute, OtherKind, TooMany };
+  // Reads a sample of the binding, and expects what the model holds now.
+  std::optional<Unread> read(uint32_t setNumber, size_t binding, Access access = Access::Load);
+  // Names the commands that follow, for lossAt().
+  void setCommand(size_t name) { model_.command = name; }
+  std::optional<BoundSets::Loss> lossAt(uint32_t setNumber) const {
+    return model_.lossAt({setNumber, layout_, stages});
+  }
   // The model has these already.
   void updateBeforeSubmit(op::Update update) {
     if (!update.empty()) read_.beforeSubmit.push_back(std::move(update));

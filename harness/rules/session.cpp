@@ -132,11 +132,12 @@ Capabilities Session::start(const Profile& profile) {
   return device.capabilities();
 }
 
+bool Session::hasComputeQueue() { return deviceFor({}).computeFamily().has_value(); }
+
 std::string Session::whyNothingIsRecorded() {
-  Device& device = deviceFor({});
-  if (!device.computeFamily()) return kNoComputeQueue;
+  if (!hasComputeQueue()) return kNoComputeQueue;
   try {
-    recordTrivialCommands(device);
+    recordTrivialCommands(deviceFor({}));
   } catch (const CallFailed& error) {
     if (!isOutOfMemory(error.result)) return sprint("it cannot record commands: {}", error.what());
   }
@@ -199,7 +200,7 @@ std::string Session::whyShadersCannotRun() {
       runs = runsTrivialDispatch(probe, c);
     });
   });
-  return runs ? "" : "a trivial dispatch completed, and wrote nothing";
+  return runs ? "" : kWroteNothing;
 }
 
 CaseResult Session::measure(Case c) {

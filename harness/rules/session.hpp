@@ -19,6 +19,7 @@ class Device;
 class Instance;
 
 constexpr const char* kNoComputeQueue = "it has no compute queue";
+constexpr const char* kWroteNothing = "a trivial dispatch completed, and wrote nothing";
 
 class Session {
  public:
@@ -29,6 +30,7 @@ class Session {
   std::vector<DeviceInfo> devices();
   // Creates a device, and proves that the layer is alive.
   Capabilities start(const Profile& profile = {});
+  bool hasComputeQueue();
   // The two steps of finding out whether the device runs shaders. Each is empty when nothing speaks against it.
   std::string whyNothingIsRecorded();
   std::string whyShadersCannotRun();

@@ -47,8 +47,8 @@ struct Settings {
       false;                 // The rules about the layer make their calls even without it, to show whose a crash is.
   bool wholeRecord = false;  // A finding gets every operation of its rule, and not only those that its check needs.
   uint64_t memoryBudget = kUsualMemoryBudget;
-  double timeout = 1e9;   // Shortens that of the run, for a call that is known to hang.
-  std::string noShaders;  // Why the device cannot run shaders; empty when it can.
+  std::string noShaders;      // Why the device runs no shaders, if it has an excuse for that.
+  bool idleDispatch = false;  // It has none, and a trivial dispatch wrote nothing.
   // What became of a trivial dispatch that ended its worker. Every read-back gets this finding without trying again.
   std::optional<Finding> fatalDispatch;
   std::vector<KnownCrash> crashes;

@@ -16,8 +16,8 @@ namespace descry {
 std::string Signature::text() const { return sprint("{}/{}/{}", rule ? allRules()[*rule].id : "", symptom, call); }
 
 Signature signatureOf(const Finding& finding) {
-  const bool ofTheCall =
-      finding.outcome != Outcome::WrongAnswer || finding.symptom == kCallFailed || finding.symptom == kOutOfMemory;
+  const bool ofTheCall = finding.outcome != Outcome::WrongAnswer || finding.symptom == kCallFailed ||
+                         finding.symptom == kOutOfMemory || finding.symptom == kNothingRuns;
   return {ofTheCall ? std::nullopt : std::optional(finding.rule), finding.blame, finding.outcome, finding.symptom,
           finding.call};
 }

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -13,12 +14,16 @@
 #include "base/algorithms.hpp"
 #include "rules/filled_sets.hpp"
 #include "validity/operation_usage.hpp"
+#include "validity/pool_plan.hpp"
 #include "validity/step_usage.hpp"
 
 namespace descry {
 namespace {
 
 using enum Step::Kind;
+using enum Note::Kind;
+
+constexpr std::string_view kNotAllocated = "uses a set that is not allocated";
 
 std::optional<op::Packing> packingOf(const Step& step) {
   if (!step.templated) return std::nullopt;
@@ -34,7 +39,7 @@ class Steps {
     if (std::ranges::count(case_.steps, Allocate, &Step::kind) == 0) {
       std::vector<uint32_t> all(case_.batch.sets.size());
       std::iota(all.begin(), all.end(), 0);
-      allocate(all, 0);
+      allocate(all, 0, std::nullopt);
     }
     for (index_ = 0; index_ < case_.steps.size() && !scene_.failed; ++index_)
       for (Step& part : partsOf(case_.steps[index_], case_, layouts_, scene_.capabilities())) take(std::move(part));
@@ -55,8 +60,39 @@ class Steps {
     std::vector<size_t> sets;
   };
 
-  void leaveOut(size_t index, std::string_view why) {
-    scene_.probe().settle(Verdict::Inconclusive, sprint("step {} was left out: {}", index, why));
+  // `what` follows the step's name. Once Descry has left a step out, a later mistake may only come of that.
+  void leaveOut(std::optional<size_t> index, Note::Kind kind, std::string_view what) {
+    const std::string text = sprint("{} {}", nameOfStep(index), what);
+    departed_ |= kind == Untried;
+    scene_.probe().noteOnStep(departed_ ? Untried : kind, text, index);
+    scene_.probe().settle(Verdict::Inconclusive, text);
+  }
+
+  void leaveOutRead(size_t index, uint32_t set, Series::Unread why, const Series& series) {
+    const auto reads = [&](std::string_view which) { leaveOut(index, Broken, sprint("reads set {}, {}", set, which)); };
+    const auto cannot = [&](std::string_view because) {
+      leaveOut(index, Untried, sprint("was left out: {}", because));
+    };
+    const std::optional<BoundSets::Loss> loss = series.lossAt(set);
+    switch (why) {
+      case Series::Unread::Invisible:
+        return reads("in a stage that the binding does not name");
+      case Series::Unread::Unbound:
+        if (loss && loss->disturbed) return reads(sprint("which {} has disturbed", nameOfStep(loss->command)));
+        if (loss)
+          return reads(
+              sprint("which {} has bound with a pipeline layout that is not compatible", nameOfStep(loss->command)));
+        return reads(endedAt_ ? sprint("which is not bound since {} ended the command buffer", nameOfStep(endedAt_))
+                              : "which is not bound");
+      case Series::Unread::Undefined:
+        return reads("where the binding is empty, or holds descriptors that are undefined");
+      case Series::Unread::OnlyInCompute:
+        return cannot("Descry stores, and asks for a length, only in a compute shader");
+      case Series::Unread::OtherKind:
+        return cannot("Descry has no shader that makes this access to such a descriptor");
+      case Series::Unread::TooMany:
+        return cannot(sprint("Descry reads at most {} descriptors in one command buffer", kMostReadings));
+    }
   }
 
   void take(Step step) {
@@ -65,7 +101,7 @@ class Steps {
     if (step.kind == Use) {
       layouts_ = step.sets;
     } else if (step.kind == Allocate) {
-      allocate(step.sets, step.pool);
+      allocate(step.sets, step.pool, index_);
     } else if (step.kind == Free || step.kind == Reset || step.kind == Submit) {
       submit(step.destroyEarly);
       release(step);
@@ -73,7 +109,7 @@ class Steps {
       Waiting& command = waiting_.emplace_back(Waiting{index_, std::move(step), layouts_});
       for (const uint32_t set : command.step.sets) command.sets.push_back(live_.at(set).set);
     } else {
-      leaveOut(index_, "a set is not allocated");
+      leaveOut(index_, Broken, kNotAllocated);
     }
   }
 
@@ -94,7 +130,7 @@ class Steps {
   }
 
   // In one call for each pool.
-  void allocate(const std::vector<uint32_t>& indices, uint32_t poolNumber) {
+  void allocate(const std::vector<uint32_t>& indices, uint32_t poolNumber, std::optional<size_t> step) {
     std::map<size_t, std::vector<uint32_t>> byPool;
     for (const uint32_t index : indices) {
       const SetRequest request = case_.batch.sets[index];
@@ -111,7 +147,7 @@ class Steps {
       scene_.allocations().select(pool);
       // Whether the pool had to serve is for allocate.sequence to say.
       const Done done = scene_.allocations().allocate(batch);
-      if (codeOf(done) != VK_SUCCESS) leaveOut(index_, sprint("allocating its sets gave {}", nameOf(codeOf(done))));
+      if (codeOf(done) != VK_SUCCESS) leaveOut(step, Broken, sprint("gives {}", nameOf(codeOf(done))));
       for (uint32_t i = 0; codeOf(done) == VK_SUCCESS && i < wanted.size(); ++i) {
         const size_t set =
             scene_.adopt(batch.sets[i].layout, batch.effectiveCount(i), {done.ref, i}, sprint("set {}", wanted[i]));
@@ -142,10 +178,10 @@ class Steps {
 
   void update(const Step& step) {
     if (!live_.contains(step.to.set) || (step.kind == Copy && !live_.contains(step.from.set)))
-      return leaveOut(index_, "a set is not allocated");
+      return leaveOut(index_, Broken, kNotAllocated);
     const Spot to = spotOf(step.to);
     if (step.kind == Copy && !scene_.contents().canCopy(spotOf(step.from), to, step.count))
-      return leaveOut(index_, "a mutable descriptor does not have the type of its destination");
+      return leaveOut(index_, Broken, "copies a mutable descriptor that does not have the type of its destination");
     const Layout& layout = scene_.contents().layoutOf(to.set);
     const bool mayBeLate = changesAfterBind(layout, step.to.binding);
     const bool isBound =
@@ -188,7 +224,11 @@ class Steps {
 
   void record(Series& series, std::span<const Waiting> commands, bool stores) {
     const auto& [index, step, layouts, sets] = commands[0];
-    if (!series.use(layouts)) return leaveOut(index, "the pipeline layout leaves no room for the reader's own set");
+    if (!series.use(layouts))
+      return leaveOut(index, Untried,
+                      "was left out: Descry's shaders cannot use this pipeline layout, or find no room in it for a set "
+                      "of their own");
+    series.setCommand(index);
     series.stages = step.stages;
     series.spelling = step.spelling;
     if (step.kind == Buffers)
@@ -204,8 +244,9 @@ class Steps {
       const Access access = step.access == Access::Store && !stores ? Access::Load : step.access;
       for (const uint32_t stage : {kComputeStage, kVertexStage, kFragmentStage}) {
         series.stages = step.stages & stage;
-        if (series.stages != 0 && !series.read(step.to.set, rankOf(step), access))
-          leaveOut(index, "what it would read is not bound, or is undefined");
+        if (series.stages == 0) continue;
+        if (const auto why = series.read(step.to.set, rankOf(step), access))
+          leaveOutRead(index, step.to.set, *why, series);
       }
       return;
     }
@@ -255,19 +296,22 @@ class Steps {
   void submit(DestroyEarly destroyEarly = DestroyEarly::None) {
     flush();
     if (destroyEarly != DestroyEarly::None && !mayDestroyEarly()) {
-      leaveOut(index_, "the layouts of pushes and descriptor buffers are kept");
+      leaveOut(index_, Untried, "destroys nothing early: Descry keeps the layouts of pushes and descriptor buffers");
       destroyEarly = DestroyEarly::None;
     }
     submitOnce(destroyEarly, false);
     // A store may only follow once it is known that no resource is left behind the descriptor.
     if (std::ranges::any_of(waiting_, [](const Waiting& w) { return w.step.access == Access::Store; }))
       submitOnce(destroyEarly, true);
+    if (!waiting_.empty()) endedAt_ = index_;
     waiting_.clear();
   }
 
   const Case& case_;
   Scene scene_;
   size_t index_ = 0;
+  std::optional<size_t> endedAt_;  // The step that ended the last command buffer.
+  bool departed_ = false;          // From the steps, for a limit of Descry's own.
   std::vector<uint32_t> layouts_;
   std::map<uint32_t, Live> live_;                          // By position in the case's batch.
   std::map<std::pair<uint32_t, uint32_t>, size_t> pools_;  // By number and kind.

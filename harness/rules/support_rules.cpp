@@ -123,7 +123,8 @@ constexpr Rule kSupportRules[] = {
     {"support.ignores_other_limits", Level::Fail,
      "vkGetDescriptorSetLayoutSupport refuses a layout that is within maxPerSetDescriptors",
      "A layout within maxPerSetDescriptors is supported also beyond the other limits, unless it is host-only. A "
-     "refusal only warns beyond the limits on dynamic buffers, inline bytes or embedded samplers, which are disputed.",
+     "refusal only warns beyond the limits on dynamic buffers, inline bytes, embedded samplers or pushed YCbCr planes, "
+     "which are disputed.",
      kQueryPage, eachLayout<hereAndAtLimits<ignoresOtherLimits>>, Feature::None, Rule::kAsWritten},
     {"support.creatable", Level::Fail, "vkCreateDescriptorSetLayout mishandles a supported layout",
      "A supported layout can be created, also the largest one, and its input arrays may be freed once creation "

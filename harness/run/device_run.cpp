@@ -7,6 +7,7 @@
 #include <exception>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <thread>
 #include <utility>
@@ -63,7 +64,7 @@ class DeviceRun {
     guarded([&] {
       prepare();
       jobs = chooseJobs();
-      jobs -= runBlocks(jobs);
+      if (!target_.cancel) jobs -= runBlocks(jobs);
       if (!target_.cancel && !scouted_.lessons.empty()) spareHiddenEntries();
     });
     if (isInterrupted()) results_.stoppedBecause = "interrupted";
@@ -71,8 +72,9 @@ class DeviceRun {
       // What an interrupt finds finished is kept. After any other stop it would make the results depend on timing.
       if (isInterrupted() && waiting_.contains(tallied_)) add(std::move(waiting_.extract(tallied_).mapped()));
       if (isInterrupted() || options_.failFast) continue;
-      tallyAsNotRun(blocks_[tallied_]);
+      for (const Case& c : blocks_[tallied_].cases()) tallyAsNotRun(blocks_[tallied_], c);
     }
+    tallyWhatIsLeftOfTheSample();
     if (strayLosses_ > 0)
       results_.notices.push_back(
           sprint("the device was lost or stuck {}, but not again with no other worker running, so nobody is blamed",
@@ -141,31 +143,73 @@ class DeviceRun {
     }
   }
 
-  void tallyAsNotRun(const Block& block) {
+  void tallyAsNotRun(const Block& block, const Case& c) {
     constexpr const char* kReason = "the run stopped early";
-    for (const Case& c : block.cases()) {
-      CaseResult result = blankResult(c.name, rules_, Verdict::CutShort, kReason);
-      if (!assignment_.catalog.builtIn) accountAsUntried(result, c, *block.matrix, kReason);
-      tally_.add(block.table->name, result);
+    CaseResult result = blankResult(c.name, rules_, Verdict::CutShort, kReason);
+    addScouted(result);
+    if (!assignment_.catalog.builtIn) accountAsUntried(result, c, *block.matrix, kReason);
+    tally_.add(block.table->name, result);
+  }
+
+  void tallyWhatIsLeftOfTheSample() {
+    while (!scouted_.seen.empty()) {
+      const Scouted::Seen seen = scouted_.seen.begin()->second;
+      const auto& [block, combination, c] = seen.in;
+      const auto holdsIt = [&, &in = seen.in](const Block& own) {
+        return own.matrix == in.block->matrix && std::ranges::count(own.combinations, in.combination) != 0;
+      };
+      if (std::ranges::any_of(blocks_, holdsIt))
+        tallyAsNotRun(*block, c);
+      else
+        tally_.addAlsoSeen(block->table->name, c.name, seen.findings);
+      scouted_.seen.erase(c.name);
+    }
+  }
+
+  template <typename Predicate>
+  bool selectsAny(const RuleSet& rules, Predicate predicate) const {
+    return rules_.overlaps(rules) && std::ranges::any_of(assignment_.selected, [&](const Block& block) {
+             return std::ranges::any_of(block.cases(), predicate);
+           });
+  }
+
+  void runTrial() {
+    Settings& settings = target_.settings;
+    try {
+      tryShaders(target_, settings);
+    } catch (const Cancelled&) {
+      if (std::optional<Finding> hang = settings.fatalDispatch; hang && hang->outcome == Outcome::Timeout) {
+        hang->rule = rules_.indices()[0];
+        tally_.addAlsoSeen(assignment_.selected[0].table->name, hang->subject.name, {*hang});
+      }
+      throw;
     }
   }
 
   // Whether shaders run is only found out when a case needs to know, since that takes a process of its own.
-  bool needsShaders() const {
+  void findOutAboutShaders() {
     const auto readsBack = [&](const Case& c) { return mayBeRead(c, target_.settings); };
-    return options_.strictness.readBack || (rules_.overlaps(rulesWith(Rule::kShaders)) &&
-                                            std::ranges::any_of(assignment_.selected, [&](const Block& block) {
-                                              return std::ranges::any_of(block.cases(), readsBack);
-                                            }));
+    const bool reads = options_.strictness.readBack || selectsAny(rulesWith(Rule::kShaders), readsBack);
+    // An invalid step may be a command.
+    if (reads || selectsAny(rulesMatching(kReportsInvalid), &Case::usesSets)) runTrial();
+    if (!reads) return;
+    results_.noReadBack = whyNoReadBack(target_.settings);
+    if (target_.noShaders && results_.noReadBack.empty())
+      results_.notices.emplace_back("the device was said to run no shaders, but it does, so read-back ran");
   }
 
   void prepare() {
-    if (needsShaders()) tryShaders(target_, target_.settings);
-    results_.noReadBack = whyNoReadBack(target_.settings);
-    // The one would end at the first crash, and the other by it.
-    if (!options_.failFast && !options_.target.inProcess)
-      scouted_ = scout(target_, sampleOf(assignment_.selected), rules_, expectations_,
-                       [&](size_t done, size_t total) { events_.progress("sampling", done, total); });
+    if (target_.unguarded)
+      results_.notices.emplace_back("the driver's heap is not guarded, for lack of address space; see 'ulimit -v'");
+    findOutAboutShaders();
+    // With no workers, the first crash would end the run.
+    if (options_.target.inProcess) return;
+    const auto isEnough = [&](const Finding& finding) {
+      if (options_.failFast && tally_.isUnexpected(finding)) stop("--fail-fast");
+      return target_.cancel.load();
+    };
+    scout(target_, sampleOf(assignment_.selected), rules_, expectations_,
+          {[&](size_t done, size_t total) { events_.progress("sampling", done, total); }, isEnough}, scouted_);
   }
 
   void work(Workers& workers, std::deque<size_t>& indices) {
@@ -181,8 +225,15 @@ class DeviceRun {
     for (; !target_.cancel && !indices.empty(); indices.pop_front()) {
       const size_t index = indices.front();
       const Stopwatch stopwatch;
-      BlockResult result = builtIn ? runBlock(workers, settings, blocks_[index].cases(), rules_)
-                                   : runOwnBlock(workers, settings, learned, blocks_[index], rules_);
+      BlockResult result;
+      try {
+        result = builtIn ? runBlock(workers, settings, blocks_[index].cases(), rules_)
+                         : runOwnBlock(workers, settings, learned, blocks_[index], rules_);
+      } catch (Cancelled& cancelled) {
+        if (!isInterrupted()) throw;
+        result.cases = std::move(cancelled.cases);
+        target_.cancel = true;
+      }
       result.seconds = stopwatch.seconds();
       finish(index, std::move(result));
     }
@@ -193,14 +244,14 @@ class DeviceRun {
     target_.cancel = true;
   }
 
-  void addScouted(CaseResult& result) const {
-    const auto found = scouted_.deaths.find(result.name);
-    if (found == scouted_.deaths.end()) return;
-    for (const Finding& death : found->second) {
-      const auto same = [&](const Finding& other) { return other.rule == death.rule && repeats(other, death); };
+  void addScouted(CaseResult& result) {
+    const auto found = scouted_.seen.extract(result.name);
+    if (!found) return;
+    for (const Finding& finding : found.mapped().findings) {
+      const auto same = [&](const Finding& other) { return other.rule == finding.rule && repeats(other, finding); };
       if (std::ranges::any_of(result.findings, same)) continue;
-      result.findings.push_back(death);
-      result.rules[death.rule] = {Verdict::Checked, {}, true};
+      result.findings.push_back(finding);
+      result.rules[finding.rule] = {Verdict::Checked, {}, true};
     }
   }
 

@@ -32,7 +32,9 @@ std::vector<std::string_view> rulesNeededFor(const Case& c) {
 
 void noteFinding(Account& account, const Finding& finding, const Case& c) {
   // Running out of memory has its note already.
-  if (finding.derived || finding.blame != Blame::Driver || finding.level != Level::Fail) return;
+  if (finding.derived || finding.blame != Blame::Driver || finding.symptom == kOutOfMemory) return;
+  // What a shader read wrongly does not work, even where it is disputed whose fault that is.
+  if (finding.level != Level::Fail && !rulesWith(Rule::kShaders).has(finding.rule)) return;
   const std::vector<Layout>& shown = finding.subject.layouts;
   const auto own = shown.size() == 1 ? std::ranges::find(c.layouts, shown[0]) : c.layouts.end();
   const std::string_view rule = allRules()[finding.rule].id;
@@ -41,8 +43,10 @@ void noteFinding(Account& account, const Finding& finding, const Case& c) {
   const bool harmless = wrongAnswer && rule.starts_with("max.") && std::ranges::none_of(shown, &Layout::variable);
   if (harmless) return;
   account.add({.kind = Kind::Broken,
-               .text = wrongAnswer ? sprint("the driver breaks the rule {} ({})", rule, finding.symptom)
-                                   : "the driver ends with " + finding.seen,
+               .text = !wrongAnswer ? "the driver ends with " + finding.seen
+                       : finding.symptom == kNothingRuns
+                           ? "the driver runs no shader"
+                           : sprint("the driver breaks the rule {} ({})", rule, finding.symptom),
                .layout = own == c.layouts.end() ? std::nullopt
                                                 : std::optional(static_cast<uint32_t>(own - c.layouts.begin()))});
 }
@@ -59,15 +63,16 @@ void noteVerdicts(CaseResult& result, const Case& c, const RuleSet& rules, const
     // The run says once that the device reads nothing back.
     const bool ofDevice = !settings.noShaders.empty() && reason.ends_with(settings.noShaders);
     if (reason.empty() || ofDevice) continue;
-    if (std::ranges::count(result.account.notes, reason, &Note::text) == 0)
-      result.account.add({verdict > Verdict::Checked ? Kind::Untried : Kind::Changed, reason});
+    if (std::ranges::count(result.account.notes, reason, &Note::text) == 0) result.account.add({Kind::Untried, reason});
   }
 }
 
 std::string placeOf(const Note& note, const Node& entry) {
-  const Node* layouts = entry.find("layouts");
-  if (note.layout && layouts && layouts->is(Node::Kind::Array) && *note.layout < layouts->children.size())
-    return layouts->children[*note.layout].where();
+  for (const auto& [key, index] :
+       {std::pair("layouts", std::optional<size_t>(note.layout)), std::pair("steps", note.step)})
+    if (const Node* list = entry.find(key);
+        index && list && list->is(Node::Kind::Array) && *index < list->children.size())
+      return list->children[*index].where();
   const Node* part = entry.find(note.key);
   return (part ? *part : entry).where();
 }
@@ -102,6 +107,7 @@ void noteOwnCalls(CaseResult& result, const Case& c, const RuleSet& rules, const
 void complete(CaseResult& result, const Case& c, const Matrix& matrix) {
   Account& account = result.account;
   for (const Finding& finding : result.findings) noteFinding(account, finding, c);
+  if (!c.incomplete.empty()) account.add({Kind::Untried, c.incomplete, "incomplete"});
   for (uint32_t i = 0; i < c.layouts.size(); ++i) account.layouts.push_back(hashOf(c.layoutAlone(i)));
   account.bare = c.layouts.size() == 1 && !c.pipeline && !c.pool && c.batch.sets.empty() && c.steps.empty();
   if (account.notes.empty()) return;
@@ -117,20 +123,37 @@ BlockResult runOwnBlock(Workers& workers, Settings settings, const std::vector<K
   const std::vector<Case> cases = block.cases();
   const RuleSet first = rules & rulesWith(Rule::kAsWritten);
   const AsWritten wanted = std::exchange(settings.asWritten, AsWritten::Only);
-  BlockResult result = runBlock(workers, settings, cases, first);
-  for (size_t i = 0; i < cases.size(); ++i) {
+  bool cancelled = false;
+  const auto runAsFarAsItGoes = [&](const RuleSet& some) {
+    try {
+      return runBlock(workers, settings, cases, some);
+    } catch (Cancelled& stop) {
+      cancelled = true;
+      return BlockResult{std::move(stop.cases)};
+    }
+  };
+  const auto caseOf = [&](const CaseResult& result) -> const Case& {
+    return *std::ranges::find(cases, result.name, &Case::name);
+  };
+
+  BlockResult result = runAsFarAsItGoes(first);
+  for (CaseResult& own : result.cases) {
     // A death that no trace explains came of such a call too.
-    for (Finding& finding : result.cases[i].findings) finding.derived = false;
-    noteOwnCalls(result.cases[i], cases[i], first, settings);
+    for (Finding& finding : own.findings) finding.derived = false;
+    noteOwnCalls(own, caseOf(own), first, settings);
   }
-  if (wanted == AsWritten::First) {
+  if (wanted == AsWritten::First && !cancelled) {
     settings.asWritten = wanted;
     settings.crashes.insert(settings.crashes.end(), learned.begin(), learned.end());
-    BlockResult more = runBlock(workers, settings, cases, rules);
-    for (size_t i = 0; i < cases.size(); ++i) addDerived(result.cases[i], std::move(more.cases[i]));
+    BlockResult more = runAsFarAsItGoes(rules);
+    for (CaseResult& derived : more.cases) {
+      CaseResult& own = *std::ranges::find(result.cases, derived.name, &CaseResult::name);
+      addDerived(own, std::move(derived));
+    }
     result.strayLosses += more.strayLosses;
   }
-  for (size_t i = 0; i < cases.size(); ++i) complete(result.cases[i], cases[i], *block.matrix);
+  for (CaseResult& own : result.cases) complete(own, caseOf(own), *block.matrix);
+  if (cancelled) throw Cancelled{std::move(result.cases)};
   return result;
 }
 

@@ -16,6 +16,7 @@
 #include "limits/survey.hpp"
 #include "run/device_run.hpp"
 #include "runner/interrupts.hpp"
+#include "runner/own_program.hpp"
 
 namespace descry {
 namespace {
@@ -74,6 +75,8 @@ Results run(const RunOptions& options, const RunEvents& events) {
   const bool onlyOwn = options.strictness.asWritten;
   const RuleSet rules = selectRules(options.rules) & (onlyOwn ? rulesWith(Rule::kAsWritten) : everyRule());
   if (onlyOwn && options.files.empty()) throw InputError("--as-written needs case files of your own");
+  if (options.target.noShaders && options.strictness.readBack)
+    throw InputError("--no-shaders cannot go with --require-read-back");
   if (rules.empty())
     throw InputError("--as-written leaves nothing to check, since every selected rule derives its calls");
   const Catalog catalog = loadCatalog(options.files);
@@ -96,6 +99,10 @@ Results run(const RunOptions& options, const RunEvents& events) {
     target.settings.readBack = !catalog.builtIn;
     if (!catalog.builtIn) target.settings.asWritten = onlyOwn ? AsWritten::Only : AsWritten::First;
     target.settings.crashes = expectations.skips();
+    target.noShaders |= expectations.noShaders();
+    Precedents& precedents = *target.workers.valid.options().precedents;
+    precedents.entryFor = [&](const Finding& finding) { return expectations.describerOf(finding); };
+    precedents.tell = events.news;
     DeviceResults& device = results.devices.emplace_back(DeviceResults{.info = target.info, .driver = target.driver});
     events.started(target.info);
     const auto finish = [&] {

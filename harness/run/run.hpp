@@ -34,6 +34,8 @@ struct RunEvents {
   std::function<void(const DeviceInfo&)> started = [](auto&&...) {};
   // Of one stage of the work on a device. Never called by two threads at once.
   std::function<void(std::string_view stage, size_t done, size_t total)> progress = [](auto&&...) {};
+  // What should not wait for the end, from any thread.
+  std::function<void(const std::string& text)> news = [](auto&&...) {};
   // Gives the C program for a group's example, or nothing.
   std::function<std::string(const Finding&, const Target&)> reproducer = [](auto&&...) { return std::string(); };
   // While its device can still be used.

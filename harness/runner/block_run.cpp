@@ -27,6 +27,10 @@ constexpr uint32_t kLayerDeaths = 3;
 constexpr uint32_t kCostOfALikeness = 3;
 constexpr uint32_t kCostOfOneSite = 8;
 constexpr uint32_t kCostOfOneBlock = 64;
+constexpr int kTriesOfAShortage = 2;
+constexpr const char* kNothingTested =
+    "The specification allows this error. But the request is small, and the call fails in every fresh process, so "
+    "nothing that depends on it was tested.";
 constexpr const char* kTooMany = "too many crashes or time-outs in this block of cases";
 
 enum class Module : uint8_t { Unknown, Driver, Layer };
@@ -67,6 +71,19 @@ class BlockRun {
 
   BlockResult run(std::vector<Case> cases) {
     result_.cases.resize(cases.size());
+    try {
+      runAll(std::move(cases));
+    } catch (const Cancelled&) {
+      std::erase_if(result_.cases, [](const CaseResult& result) { return result.rules.empty(); });
+      throw Cancelled{std::move(result_.cases)};
+    }
+    // What crashed one worker may have quietly damaged its successor.
+    if (!result_.incidents.empty()) workers_.valid.retire();
+    return std::move(result_);
+  }
+
+ private:
+  void runAll(std::vector<Case> cases) {
     std::vector<size_t> valid;
     for (size_t i = 0; i < cases.size(); ++i) {
       if (cases[i].invalid.empty())
@@ -85,20 +102,25 @@ class BlockRun {
       // A layer that keeps crashing must not cost the driver its verdicts.
       if (layerDeaths_ >= kLayerDeaths && std::exchange(settings_.layer, false)) workers_.valid.retire();
       job.settings = settings_;
-      JobResult outcome = attempt(workers_.valid, job);
+      JobResult outcome;
+      try {
+        outcome = attempt(workers_.valid, job);
+      } catch (Cancelled& cancelled) {
+        for (CaseResult& finished : cancelled.cases) result_.cases[*next++] = std::move(finished);
+        throw;
+      }
       // A worker that dies after its last case is still examined on that case.
       if (outcome.death && outcome.cases.size() >= job.tasks.size()) outcome.cases.resize(job.tasks.size() - 1);
       size_t done = outcome.cases.size();
+      const auto first = next;
       for (CaseResult& finished : outcome.cases) result_.cases[*next++] = std::move(finished);
-      if (outcome.death) steerAround(result_.cases[*next++] = recover(job.tasks[done++], *outcome.death));
+      if (outcome.death) recover(result_.cases[*next++], job.tasks[done++], *outcome.death);
+      for (auto index = first; index != next; ++index)
+        confirmShortages(result_.cases[*index], job.tasks[static_cast<size_t>(index - first)]);
       job.tasks.erase(job.tasks.begin(), job.tasks.begin() + static_cast<std::ptrdiff_t>(done));
     }
-    // What crashed one worker may have quietly damaged its successor.
-    if (!result_.incidents.empty()) workers_.valid.retire();
-    return std::move(result_);
   }
 
- private:
   static JobResult attempt(Worker& worker, const Job& job, Company company = Company::Any) {
     JobResult outcome = worker.run(job, company);
     outcome.reply.require();
@@ -112,8 +134,54 @@ class BlockRun {
     job.tasks[0].rules = rules;
     Worker fresh(workers_.valid.options(), workers_.valid.cancel());
     JobResult outcome = attempt(fresh, job, company);
-    const bool doubtful = company == Company::Any && outcome.death && outcome.death->mayBeOthersDoing();
-    return doubtful ? attempt(fresh, job, Company::None) : outcome;
+    if (company == Company::Any && outcome.death && outcome.death->mayBeOthersDoing())
+      outcome = attempt(fresh, job, company = Company::None);
+    const auto hasHung = [&] {
+      return outcome.death && outcome.death->outcome == Outcome::Timeout && !outcome.death->excused;
+    };
+    const auto hang = [&] { return descry::findingOf(*outcome.death, task.c, settings_); };
+    job.patient = true;
+    if (hasHung() && outcome.death->hasty && !precedents_.has(hang(), outcome.death->large))
+      outcome = attempt(fresh, job, company);
+    if (!hasHung()) return outcome;
+    announce(*outcome.death, task.c, settings_, fresh.options());
+    precedents_.add(hang(), outcome.death->large);
+    return outcome;
+  }
+
+  // Nothing if the shortage shows in every fresh process; else what the rule gives in one that serves the request.
+  std::optional<JobResult> servedAfresh(const Task& task, const Finding& shortage) const {
+    for (int i = 0; i < kTriesOfAShortage; ++i) {
+      Worker fresh(workers_.valid.options(), workers_.valid.cancel());
+      // Another worker may hold the memory.
+      JobResult again = attempt(fresh, {.settings = settings_, .tasks = {{task.c, {shortage.rule}}}}, Company::None);
+      if (again.death ||
+          std::ranges::none_of(again.cases.at(0).findings, [&](const Finding& f) { return repeats(f, shortage); }))
+        return again;
+    }
+    return std::nullopt;
+  }
+
+  void confirmShortages(CaseResult& result, const Task& task) {
+    std::vector<Finding> hidden;
+    for (Finding& finding : result.findings) {
+      if (!isShortage(finding)) continue;
+      std::optional<JobResult> served = precedents_.has(finding) ? std::nullopt : servedAfresh(task, finding);
+      if (!served) {
+        precedents_.add(finding);
+        finding.note = kNothingTested;
+        continue;
+      }
+      finding.level = Level::Warn;
+      finding.note = "A fresh process was served, so earlier calls or other processes may have taken the memory.";
+      workers_.valid.retire();
+      if (!served->death) std::ranges::move(served->cases.at(0).findings, std::back_inserter(hidden));
+    }
+    for (Finding& finding : hidden) {
+      const auto same = [&](const Finding& other) { return other.rule == finding.rule && repeats(other, finding); };
+      if (finding.symptom != kOutOfMemory && std::ranges::none_of(result.findings, same))
+        result.findings.push_back(std::move(finding));
+    }
   }
 
   bool givenUp() const { return cost_ >= kCostOfOneBlock; }
@@ -146,9 +214,9 @@ class BlockRun {
 
   Finding findingOf(const Death& death, const Task& task, Blame blame, std::string note) const {
     Finding finding = descry::findingOf(death, task.c, settings_);
-    finding.blame = blame;
+    if (finding.blame != Blame::Suite) finding.blame = blame;
     finding.note = std::move(note);
-    if (blame != Blame::Driver) finding.program.reset();
+    if (finding.blame != Blame::Driver) finding.program.reset();
     return finding;
   }
 
@@ -163,6 +231,8 @@ class BlockRun {
   void examineBatch(CaseResult& result, const Task& task, const Death& death, Program alone) {
     // Memory that piled up over many cases says nothing about this one.
     if (death.outcome == Outcome::Memory) return;
+    // Nor does a call that returns when it is given more time.
+    if (death.hasty) return;
     Inquiry inquiry;
     if (task.c.invalid.empty()) inquiry = findCulprit(workers_.valid, task, alone, companyFor(death));
     if (inquiry.damage) return record(result, std::move(*inquiry.damage));
@@ -191,6 +261,7 @@ class BlockRun {
   bool examine(CaseResult& result, Task& task, const Death& death, bool layer) {
     const RuleSet rule{death.rule};
     task.rules -= rule;
+    announce(death, task.c, settings_, workers_.valid.options());
     JobResult bare = death.excused ? JobResult{.death = death} : alone(task, rule, false, companyFor(death));
     if (bare.death) {
       bare.death->rule = death.rule;
@@ -228,12 +299,13 @@ class BlockRun {
   }
 
   // Finishes a case in which a worker has died.
-  CaseResult recover(const Task& task, const Death& death) {
+  void recover(CaseResult& result, const Task& task, const Death& death) {
     const auto inContext = [&](const SetupError& error) {
       return sprint("after {}, in {}: {}", describe(death, settings_), task.c.name, error.what());
     };
     try {
-      return finishCase(task, death);
+      finishCase(result, task, death);
+      steerAround(result);
     } catch (const DeviceUnavailable& error) {
       throw DeviceUnavailable(inContext(error));
     } catch (const SetupError& error) {
@@ -241,14 +313,28 @@ class BlockRun {
     }
   }
 
-  CaseResult finishCase(Task task, Death death) {
-    CaseResult result = blankResult(task.c.name, rules_, Verdict::CutShort, kTooMany);
+  // An interrupt must not lose a time-out that was waited for, and told of.
+  void keepUnconfirmed(CaseResult& result, const Task& task, const Death& death) {
+    if (death.outcome != Outcome::Timeout || death.excused || death.hasty) return;
+    Finding finding = findingOf(death, task, Blame::Driver, "The run was interrupted before this was confirmed.");
+    finding.unsteady = true;
+    finding.program.reset();
+    record(result, std::move(finding));
+  }
+
+  void finishCase(CaseResult& result, Task task, Death death) {
+    result = blankResult(task.c.name, rules_, Verdict::CutShort, kTooMany);
     for (bool layer = settings_.layer;;) {
       if (!task.rules.has(death.rule))
         throw SetupError("a worker ended outside any rule: " + describe(death, settings_));
-      if (examine(result, task, death, layer)) {
-        layer = false;
-        ++layerDeaths_;
+      try {
+        if (examine(result, task, death, layer)) {
+          layer = false;
+          ++layerDeaths_;
+        }
+      } catch (const Cancelled&) {
+        keepUnconfirmed(result, task, death);
+        throw;
       }
       ++cost_;
       if (givenUp() || task.rules.empty()) break;
@@ -260,7 +346,6 @@ class BlockRun {
       }
       death = *outcome.death;
     }
-    return result;
   }
 
   CaseResult runInvalid(const Case& c) {
@@ -297,6 +382,7 @@ class BlockRun {
   }
 
   Workers& workers_;
+  Precedents& precedents_ = *workers_.valid.options().precedents;
   Settings settings_;
   const RuleSet rules_;
   std::map<std::string, Site> sites_;
@@ -310,6 +396,12 @@ class BlockRun {
 uint32_t costOf(const Finding& incident) {
   if (incident.outcome == Outcome::Timeout) return 24;
   return incident.outcome == Outcome::Memory || incident.aftermath ? 8 : 1;
+}
+
+void announce(const Death& death, const Case& c, const Settings& settings, const WorkerOptions& options) {
+  if (death.outcome != Outcome::Timeout || death.excused || death.invalid) return;
+  if (options.precedents->noteTimeout(death.call, death.large))
+    options.precedents->tell(sprint("time-out in {}: {}", c.name, describe(death, settings)));
 }
 
 BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, const RuleSet& rules) {

@@ -38,7 +38,10 @@ constexpr const char* kKeepsBeingLost = "the device keeps being lost, for no cau
 // A crash is quick to confirm; a time-out takes two time-outs.
 uint32_t costOf(const Finding& incident);
 
-// Throws SetupError when a worker cannot start the driver, and Cancelled.
+// Tells of a time-out as soon as there is one, since confirming it takes as long again. Later ones are cut short.
+void announce(const Death& death, const Case& c, const Settings& settings, const WorkerOptions& options);
+
+// Throws SetupError when a worker cannot start the driver, and Cancelled with the cases that have a result.
 BlockResult runBlock(Workers& workers, const Settings& settings, std::vector<Case> cases, const RuleSet& rules);
 
 }  // namespace descry

@@ -34,6 +34,7 @@ struct WorkerStatus {
   bool heap;                    // The guarded heap has ended it.
   bool invalid;                 // It has made a call that breaks valid usage.
   bool lowOnGuards;             // Its heap will soon have to leave blocks unguarded.
+  bool cramped;                 // It is near its limit on address space.
   bool insideCall;
   bool large;
   bool slow;

@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdlib>
 #include <filesystem>
-#include <fstream>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -44,10 +43,8 @@ const std::string& runtimeFolder() {
 
 // The other drivers of the run are still tested.
 void requireManifest(const std::string& path) {
-  std::string start(kTellingBytes, '\0');
-  start.resize(static_cast<size_t>(std::ifstream(path).read(start.data(), kTellingBytes).gcount()));
   try {
-    refuseOtherKind(FileKind::DriverManifest, start, path);
+    refuseOtherKind(FileKind::DriverManifest, startOf(path), path);
   } catch (const InputError& error) {
     throw SetupError(error.what());
   }
@@ -126,6 +123,23 @@ std::string requireSetting(const std::string& nameAndValue) {
   return nameAndValue;
 }
 
-std::string programPath() { return fs::read_symlink("/proc/self/exe").string(); }
+bool isInForce(const std::string& setting) {
+  const size_t equals = setting.find('=');
+  const std::string wanted = setting.substr(equals + 1);
+  const char* value = secure_getenv(setting.substr(0, equals).c_str());
+  // A launcher such as valgrind adds libraries of its own.
+  return value && (setting.starts_with("LD_") ? std::string_view(value).find(wanted) != std::string_view::npos
+                                              : value == wanted);
+}
+
+std::vector<std::string> settingsNamed(const DriverChoice& driver, const std::string& layer,
+                                       const Variables& variables) {
+  std::vector<std::string> settings;
+  const auto add = [&](const std::string& name) { settings.push_back(sprint("{}={}", name, variables.at(name))); };
+  if (!driver.manifest.empty()) settings.push_back("VK_DRIVER_FILES=" + driver.manifest);
+  if (!layer.empty()) add("VK_LAYER_PATH");
+  for (const std::string& setting : driver.environment) add(setting.substr(0, setting.find('=')));
+  return settings;
+}
 
 }  // namespace descry

@@ -24,6 +24,10 @@ std::vector<DriverChoice> driversToTest(const std::vector<DriverChoice>& named, 
 // Passes on a NAME=VALUE, or throws InputError.
 std::string requireSetting(const std::string& nameAndValue);
 
-std::string programPath();
+// Whether this process has that NAME=VALUE, as the loader and the dynamic linker see it.
+bool isInForce(const std::string& setting);
+// Those that a report names, by the driver's choice and by --layer.
+std::vector<std::string> settingsNamed(const DriverChoice& driver, const std::string& layer,
+                                       const Variables& variables);
 
 }  // namespace descry

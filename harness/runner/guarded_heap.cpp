@@ -80,15 +80,22 @@ std::array<Range, 32> bystanders;
 std::array<Guard, 256> mappingGuards;
 thread_local bool inCall;
 
-char* reserve(size_t length) {
+char* reserve(size_t length, char* hint = nullptr) {
   // Not through mmap, which comes back here.
 #ifdef SYS_mmap2
   constexpr long kCall = SYS_mmap2;
 #else
   constexpr long kCall = SYS_mmap;
 #endif
-  const long address = syscall(kCall, nullptr, length, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0L);
+  const long address = syscall(kCall, hint, length, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0L);
   return address == -1 ? nullptr : std::bit_cast<char*>(address);
+}
+
+// With a hint, whether it can be had just there.
+bool isFree(size_t length, char* hint) {
+  char* begin = reserve(length, hint);
+  if (begin) syscall(SYS_munmap, begin, length);
+  return begin && (!hint || begin == hint);
 }
 
 size_t inPages(size_t length) { return (length + page - 1) / page * page; }
@@ -154,6 +161,9 @@ void start(Alarm alarm) {
   used = kGuardBytes;
   arena = reserve(kArenaBytes);
 }
+
+bool foundNoRoom() { return raiseAlarm && !arena; }
+bool canReserve(size_t length) { return isFree(length, nullptr); }
 
 void noteLibraries() {
   bystanderCount = 0;
@@ -237,12 +247,15 @@ void release(void* block) {
   queue.last = &slot;
 }
 
-void* makeRoom(size_t length, bool anew) {
+void* makeRoom(size_t length) {
   if (length > kArenaBytes) return nullptr;
   const size_t room = inPages(length);
   const std::lock_guard lock(mutex);
-  for (Guard& guard : mappingGuards)
-    if (!anew && guard.room == room && std::exchange(guard.spare, false)) return guard.begin - room;
+  for (Guard& guard : mappingGuards) {
+    if (guard.room != room || !std::exchange(guard.spare, false)) continue;
+    if (isFree(room, guard.begin - room)) return guard.begin - room;
+    drop(guard);
+  }
   auto* guard = std::ranges::find(mappingGuards, nullptr, &Guard::begin);
   if (guard == mappingGuards.end()) guard = std::ranges::find(mappingGuards, true, &Guard::spare);
   char* begin = guard == mappingGuards.end() ? nullptr : reserve(room + kGuardBytes);

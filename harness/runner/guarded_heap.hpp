@@ -13,6 +13,8 @@ using Alarm = void (*)(const char* what, const void* allocator);
 
 // Does nothing where the address space cannot be had, or a sanitizer already watches the heap.
 void start(Alarm alarm);
+bool foundNoRoom();
+bool canReserve(size_t length);
 // Allocations of the layer and of runtime libraries are left alone, so this is to follow the loading of a library.
 void noteLibraries();
 // Makes freed blocks inaccessible, and checks every block after every call. That is exact, and slow.
@@ -34,9 +36,8 @@ void* allocate(size_t size, size_t alignment, const void* caller);
 bool owns(const void* block);
 size_t sizeOf(const void* block);
 void release(void* block);
-// Where a new mapping of this length would end at a guard; null when there is no such place. Unless it is made
-// `anew`, something else may have taken it since it was last used.
-void* makeRoom(size_t length, bool anew);
+// Where a new mapping of this length would end at a guard; null when there is no such place.
+void* makeRoom(size_t length);
 void leaveRoom(const void* room, size_t length, bool forGood);
 
 }  // namespace descry::heap

@@ -60,18 +60,15 @@ void* allocateOrThrow(size_t size, const void* caller) {
   throw std::bad_alloc();
 }
 
-// The address is only a hint, so the mapping means what it would have meant.
+// The address is only a hint, so the mapping means what it would have meant. Some kernel drivers refuse any hint, and
+// others a second mapping, so one that succeeds is kept wherever it lies.
 template <typename Map>
 void* mapGuarded(void* address, size_t length, const void* caller, Map map) {
-  for (const bool anew : {false, true}) {
-    void* room = !address && heap::isGuarding(caller) ? heap::makeRoom(length, anew) : nullptr;
-    if (!room) break;
-    void* mapping = map(room);
-    if (mapping == room) return mapping;
-    heap::leaveRoom(room, length, true);
-    if (mapping != MAP_FAILED) next().munmap(mapping, length);
-  }
-  return map(address);
+  void* room = !address && heap::isGuarding(caller) ? heap::makeRoom(length) : nullptr;
+  if (!room) return map(address);
+  void* mapping = map(room);
+  if (mapping != room) heap::leaveRoom(room, length, true);
+  return mapping == MAP_FAILED ? map(address) : mapping;
 }
 
 }  // namespace

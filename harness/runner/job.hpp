@@ -26,9 +26,11 @@ struct Job {
   Kind kind = Kind::RunCases;
   Settings settings;
   std::vector<Task> tasks;
-  Program program;      // To replay. Its profile is also that of the device to start.
-  bool trace = false;   // Keep each operation where it outlives a crash. Slower.
-  bool strict = false;  // Check the guarded heap after every call. Slower still.
+  Program program;                       // To replay. Its profile is also that of the device to start.
+  bool trace = false;                    // Keep each operation where it outlives a crash. Slower.
+  bool strict = false;                   // Check the guarded heap after every call. Slower still.
+  bool patient = false;                  // Even a call that has hung before gets the whole time-out.
+  std::vector<std::string> environment;  // Each NAME=VALUE that must have reached the worker.
 };
 
 struct Reply {
@@ -38,6 +40,7 @@ struct Reply {
   std::string error;         // Of set-up.
   bool unavailable = false;  // The error is DeviceUnavailable.
   std::string noShaders;
+  bool unguarded = false;  // The worker had no room for its guarded heap.
   std::vector<DeviceInfo> devices;
   Capabilities capabilities;
   bool broken = false;  // The program that was replayed broke its check.
@@ -69,6 +72,8 @@ struct Death {
   std::string call;
   bool insideCall = false;
   bool excused = false;  // The request was so large that running out of time or memory is no fault.
+  bool large = false;    // The request may rightly take much memory.
+  bool hasty = false;    // It was a time-out of less than the whole.
   double patience = 0;   // The seconds that the call was given.
   bool heap = false;     // The guarded heap caught it.
   bool invalid = false;  // The worker had made a call that breaks valid usage.

@@ -56,6 +56,7 @@ void onReport(const char* symptom) {
 
 void onFatalSignal(int number, siginfo_t* info, void*) {
   lastStatus->signal = number;
+  noteIfCramped();
   lastStatus->heap |= (number == SIGSEGV || number == SIGBUS) && heap::guards(info->si_addr);
   // A corrupt heap can lock up the unwinder.
   alarm(2);
@@ -79,8 +80,19 @@ void onDamage(const char* what, const void* allocator) {
 
 }  // namespace
 
+void noteIfCramped() {
+  // More than a thread or a small request takes.
+  constexpr rlim_t kElbowRoom = rlim_t{256} << 20;
+  rlimit space{};
+  rlimit stack{};
+  if (getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur == RLIM_INFINITY || getrlimit(RLIMIT_STACK, &stack) != 0)
+    return;
+  lastStatus->cramped = !heap::canReserve(kElbowRoom + (stack.rlim_cur == RLIM_INFINITY ? 0 : stack.rlim_cur));
+}
+
 void prepareForCrashes(WorkerStatus& shared, bool keepCore) {
   lastStatus = &shared;
+  std::atexit(noteIfCramped);
   keepsCore = keepCore;
   rlimit core{};
   getrlimit(RLIMIT_CORE, &core);

@@ -7,5 +7,7 @@ namespace descry {
 
 // Also starts the guarded heap.
 void prepareForCrashes(WorkerStatus& status, bool keepCore);
+// Keeps WorkerStatus::cramped up to date. A worker that ends does that by itself.
+void noteIfCramped();
 
 }  // namespace descry

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/threads.hpp"
 
 namespace descry {
 namespace {
@@ -59,7 +60,8 @@ class Items {
 unsigned inParallel(size_t count, unsigned threads, const std::function<void(const NextItem&)>& serve) {
   Items items(count);
   std::vector<std::jthread> others;
-  for (size_t i = 1; i < std::min<size_t>(threads, count); ++i) others.emplace_back([&] { items.serve(serve); });
+  for (size_t i = 1; i < std::min<size_t>(threads, count); ++i)
+    others.push_back(startThread([&] { items.serve(serve); }));
   const auto company = static_cast<unsigned>(others.size());
   items.serve(serve);
   others.clear();

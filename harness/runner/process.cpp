@@ -28,6 +28,8 @@
 #include "base/text.hpp"
 #include "runner/interrupts.hpp"
 #include "runner/launcher.hpp"
+#include "runner/own_program.hpp"
+#include "runner/own_time.hpp"
 #include "runner/wire.hpp"
 
 namespace descry {
@@ -112,9 +114,9 @@ Process::Process(const WorkerOptions& options)
 }
 
 Process::~Process() {
-  constexpr int kOrderlyExitMilliseconds = 2000;
   shutdown(socket_, SHUT_WR);
-  if (id_ != 0) reap(busy_ ? 0 : kOrderlyExitMilliseconds);
+  if (id_ != 0 && !busy_) awaitOrderlyExit();
+  if (id_ != 0) reap(0);
   munmap(status_, sizeof(WorkerStatus));
 }
 
@@ -135,51 +137,83 @@ void Process::readOutput() {
   if (!readInto(tail_, output_, kTailBytes)) output_ = {};
 }
 
-double Process::patience() const {
-  return status_->underTest ? timeout_ : std::max(options_.timeout, kLeastSetupSeconds);
+double Process::wholePatience() const {
+  return status_->underTest ? options_.timeout : std::max(options_.timeout, kLeastSetupSeconds);
 }
 
-Process::Ending Process::watch(uint64_t memoryBudget, const std::atomic<bool>* cancel) {
+Process::Ending Process::watch(const Job& job, const std::atomic<bool>* cancel) {
   uint64_t heartbeat = 0;
   double silent = 0;
+  std::string call;  // That has been silent for so long.
+  OwnTime time;
+  const auto noteReturn = [&] {
+    if (silent > 0) options_.precedents->noteReturn(call, std::exchange(silent, 0));
+    time = {};
+  };
   for (Stopwatch sinceChecked;;) {
-    if (isInterrupted() || (cancel && *cancel)) throw Cancelled();
+    if (isInterrupted() || (cancel && *cancel)) return Ending::Cancelled;
     pollfd waiting[] = {{socket_, POLLIN}, {output_, POLLIN}};
     poll(waiting, 2, kPollMilliseconds);
     if (waiting[1].revents != 0) readOutput();
-    if (char signal = 0; waiting[0].revents != 0)
-      return read(socket_, &signal, 1) == 1 ? Ending::Replied : Ending::Exited;
+    if (char signal = 0; waiting[0].revents != 0) {
+      if (read(socket_, &signal, 1) != 1) return Ending::Exited;
+      noteReturn();
+      return Ending::Replied;
+    }
 
     const double elapsed = sinceChecked.seconds();
     if (elapsed * 1000 < kPollMilliseconds) continue;
     sinceChecked = {};
+    if (residentBytes() > job.settings.memoryBudget) return Ending::Memory;
+    if (const uint64_t latest = status_->heartbeat; std::exchange(heartbeat, latest) != latest) {
+      noteReturn();
+      continue;
+    }
     // A long gap means that this process was suspended, which is not the driver's doing.
-    const uint64_t latest = status_->heartbeat;
-    silent = latest != heartbeat ? 0 : silent + std::min(elapsed, 0.25);
-    heartbeat = latest;
-    if (silent > patience()) return Ending::Timeout;
-    if (residentBytes() > memoryBudget) return Ending::Memory;
+    silent += time.advance(workerId(), std::min(elapsed, 0.25));
+    call = textIn(status_->call);
+    patience_ = wholePatience();
+    if (!job.patient && status_->insideCall)
+      patience_ = options_.precedents->patienceFor(call, status_->large, patience_);
+    if (silent > patience_) return Ending::Timeout;
   }
 }
 
-int Process::reap(int graceMilliseconds) {
-  for (int waited = 0; waited < graceMilliseconds && !hasEnded(id_); ++waited) {
-    readOutput();
-    usleep(1000);
-  }
+bool Process::awaitExit(double seconds) {
+  for (const Stopwatch waited; waited.seconds() < seconds && !hasEnded(id_); usleep(1000)) readOutput();
+  return hasEnded(id_);
+}
+
+// A driver whose memory is damaged may well hang on its way out, in one worker after another.
+void Process::awaitOrderlyExit() {
+  constexpr double kSeconds = 2;
+  constexpr const char* kExit = "exit";
+  Precedents& precedents = *options_.precedents;
+  const Stopwatch waited;
+  if (awaitExit(precedents.patienceFor(kExit, false, kSeconds)))
+    precedents.noteReturn(kExit, waited.seconds());
+  else
+    precedents.noteTimeout(kExit, false);
+}
+
+int Process::reap(double graceSeconds) {
+  awaitExit(graceSeconds);
   const int status = collect(std::exchange(id_, 0));
   readOutput();
   return status;
 }
 
 Death Process::deathBy(Ending ending) {
+  const bool hasty = ending == Ending::Timeout && patience_ < wholePatience();
   // SIGQUIT makes the worker write where it is.
   if (ending != Ending::Exited) kill(workerId(), SIGQUIT);
-  const int status = reap(ending == Ending::Memory ? 50 : options_.keepCore ? 60000 : 3000);
+  const int status = reap(ending == Ending::Memory ? 0.05 : options_.keepCore ? 60 : 3);
   Death death{.rule = std::min(status_->rule, static_cast<uint32_t>(allRules().size() - 1)),
               .call = textIn(status_->call),
               .insideCall = status_->insideCall,
-              .patience = patience(),
+              .large = status_->large,
+              .hasty = hasty,
+              .patience = patience_,
               .heap = status_->heap,
               .invalid = status_->invalid,
               .key = status_->insideCall ? status_->key : 0,
@@ -204,25 +238,12 @@ Death Process::deathBy(Ending ending) {
   return death;
 }
 
-JobResult Process::run(std::string_view job, const Settings& settings, const std::atomic<bool>* cancel) {
-  timeout_ = std::min(options_.timeout, settings.timeout);
-  makeEmpty(jobFile_);
-  makeEmpty(resultFile_);
-  makeEmpty(traceFile_);
-  if (!sendMessage(jobFile_, job)) failSystemCall(errno);
-  busy_ = true;
-  send(socket_, "!", 1, MSG_NOSIGNAL);
-  const Ending ending = watch(settings.memoryBudget, cancel);
-  busy_ = false;
-
-  JobResult result;
-  if (ending != Ending::Replied) result.death = deathBy(ending);
-  tail_.clear();
+void Process::readResults(JobResult& result, bool replied) const {
   const std::string bytes = contentsOf(resultFile_);
   std::string_view stream = bytes;
   try {
     while (const std::optional<std::string_view> message = takeMessage(stream)) {
-      if (stream.empty() && !result.death)
+      if (stream.empty() && replied)
         result.reply = fromBytes<Reply>(*message);
       else
         result.cases.push_back(fromBytes<CaseResult>(*message));
@@ -232,8 +253,44 @@ JobResult Process::run(std::string_view job, const Settings& settings, const std
     for (stream = traced; const std::optional<std::string_view> message = takeMessage(stream);)
       trace.add(fromBytes<Traced>(*message));
   } catch (const std::exception&) {
-    if (!result.death) throw SetupError("a worker's results are corrupt; the driver may have overwritten its memory");
+    if (replied) throw SetupError("a worker's results are corrupt; the driver may have overwritten its memory");
   }
+}
+
+// No driver can be judged by what it does once it is refused memory or a thread.
+void Process::requireRoom(const JobResult& result) const {
+  const auto hasFailedCall = [](const CaseResult& c) {
+    return std::ranges::any_of(c.findings,
+                               [](const Finding& f) { return f.symptom == kOutOfMemory || f.symptom == kCallFailed; });
+  };
+  const bool troubled = (result.death && !result.death->large) || !result.reply.error.empty() ||
+                        std::ranges::any_of(result.cases, hasFailedCall);
+  if (status_->cramped && troubled)
+    throw ResourceError(sprint("a worker is out of address space; raise the limit of 'ulimit -v'{}",
+                               result.reply.error.empty() ? "" : ". It says: " + result.reply.error));
+}
+
+JobResult Process::run(const Job& job, std::string_view bytes, const std::atomic<bool>* cancel) {
+  makeEmpty(jobFile_);
+  makeEmpty(resultFile_);
+  makeEmpty(traceFile_);
+  if (!sendMessage(jobFile_, bytes)) failSystemCall(errno);
+  busy_ = true;
+  send(socket_, "!", 1, MSG_NOSIGNAL);
+  const Ending ending = watch(job, cancel);
+
+  JobResult result;
+  if (ending == Ending::Cancelled) {
+    reap(0);
+    readResults(result, false);
+    result.cases.resize(std::min(result.cases.size(), job.tasks.size()));
+    throw Cancelled{std::move(result.cases)};
+  }
+  busy_ = false;
+  if (ending != Ending::Replied) result.death = deathBy(ending);
+  tail_.clear();
+  readResults(result, !result.death);
+  requireRoom(result);
   return result;
 }
 

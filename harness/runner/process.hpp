@@ -23,21 +23,26 @@ class Process {
   Process& operator=(const Process&) = delete;
   ~Process();
 
-  JobResult run(std::string_view job, const Settings& settings, const std::atomic<bool>* cancel);
+  // `bytes` are those of the job.
+  JobResult run(const Job& job, std::string_view bytes, const std::atomic<bool>* cancel);
   uint64_t residentBytes() const;
   bool isLowOnGuards() const { return status_->lowOnGuards; }
   uint64_t calls() const { return status_->calls; }
 
  private:
-  enum class Ending { Replied, Exited, Timeout, Memory };
+  enum class Ending { Replied, Exited, Timeout, Memory, Cancelled };
 
   pid_t workerId() const;
-  double patience() const;
-  Ending watch(uint64_t memoryBudget, const std::atomic<bool>* cancel);
+  double wholePatience() const;
+  Ending watch(const Job& job, const std::atomic<bool>* cancel);
   void readOutput();
   // Gives the process some time to end by itself, kills its group, and returns its wait status.
-  int reap(int graceMilliseconds);
+  int reap(double graceSeconds);
+  bool awaitExit(double seconds);
+  void awaitOrderlyExit();
   Death deathBy(Ending ending);
+  void readResults(JobResult& result, bool replied) const;
+  void requireRoom(const JobResult& result) const;
 
   const WorkerOptions& options_;
   Descriptor socket_;
@@ -49,7 +54,7 @@ class Process {
   Descriptor backtraceFile_;
   WorkerStatus* status_ = nullptr;
   pid_t id_ = 0;
-  double timeout_ = 0;  // Of the current job.
+  double patience_ = 0;  // For the call that was last seen to take long.
   bool busy_ = false;
   std::string tail_;
 };

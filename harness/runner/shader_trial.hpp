@@ -7,8 +7,8 @@
 
 namespace descry {
 
-// Sets `noShaders` or `fatalDispatch` in `settings`, or neither. Only a device that cannot record commands, or that
-// completes a dispatch and does nothing, runs no shaders. Throws SetupError and Cancelled.
+// Sets at most one of `noShaders`, `idleDispatch` and `fatalDispatch` in `settings`. A device is excused from running
+// shaders if it is pretended, if it has no queue for them, or if the user says so. Throws SetupError and Cancelled.
 void tryShaders(const Target& target, Settings& settings);
 
 // Empty when read-back can run.

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,37 +16,15 @@
 #include "base/errors.hpp"
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
+#include "runner/own_program.hpp"
 
 namespace descry {
 namespace {
-
-Reply ask(Worker& worker, Job::Kind kind, const Settings& settings) {
-  const JobResult result = worker.run({.kind = kind, .settings = settings});
-  if (const std::optional<Death>& death = result.death) {
-    // An emulator has no other way to tell that it could not start a program.
-    if (death->symptom == "exit 127" && death->output.empty() && worker.options().launcher.empty())
-      throw SetupError(
-          "a worker process did not start. If descry runs under an emulator, give that as --launcher too.");
-    throw SetupError(sprint("{}{}{}", describe(*death, settings), death->output.empty() ? "" : "\n", death->output));
-  }
-  result.reply.require();
-  return result.reply;
-}
 
 // `wanted` is an index, part of a name, or empty for all.
 bool isWanted(const DeviceInfo& device, const std::string& wanted) {
   if (const std::optional<uint64_t> index = parseNumber(wanted); index && *index < 100) return *index == device.index;
   return globMatches("*" + lowercase(wanted) + "*", lowercase(device.name));
-}
-
-// The dynamic linker has read its variables before the program could set them.
-void requireInherited(const std::string& name, const std::string& inherited, const DriverChoice& driver) {
-  for (const std::string& setting : driver.environment)
-    if (setting.starts_with(name + "=") && setting.substr(name.size() + 1) != inherited)
-      throw InputError(
-          sprint("--in-process cannot go with --env {0}, which only counts when a process starts. Set it "
-                 "for descry itself:\n  {0}={1} descry ... --in-process",
-                 name, shellQuoted(setting.substr(name.size() + 1))));
 }
 
 bool setsLayerPath(const DriverChoice& driver) {
@@ -54,25 +33,41 @@ bool setsLayerPath(const DriverChoice& driver) {
 
 }  // namespace
 
+Reply ask(Worker& worker, const Job& job) {
+  const JobResult result = worker.run(job);
+  if (const std::optional<Death>& death = result.death) {
+    // An emulator has no other way to tell that it could not start a program.
+    if (death->symptom == "exit 127" && death->output.empty() && worker.options().launcher.empty())
+      throw SetupError(
+          "a worker process did not start. If descry runs under an emulator, give that as --launcher too.");
+    throw SetupError(
+        sprint("{}{}{}", describe(*death, job.settings), death->output.empty() ? "" : "\n", death->output));
+  }
+  result.reply.require();
+  return result.reply;
+}
+
 std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::function<void(Target&)>& visit) {
   std::vector<Untestable> untestable;
   std::vector<std::string> passedOver;
   bool anyWanted = false;
-  const std::vector<DriverChoice> drivers = driversToTest(options.drivers, options.shared);
+  std::vector<DriverChoice> drivers = driversToTest(options.drivers, options.shared);
   if (options.inProcess && drivers.size() > 1)
     throw InputError("--in-process takes one driver, since a process has one environment");
   if (options.inProcess && !drivers[0].launcher.empty())
     throw InputError("--in-process cannot go with --launcher, which starts workers; start descry itself through it");
-  if (options.inProcess) requireInherited("LD_PRELOAD", valueOf({}, "LD_PRELOAD"), drivers[0]);
-  const std::string libraryPath = valueOf({}, "LD_LIBRARY_PATH");
-  for (const DriverChoice& driver : drivers) {
+  for (DriverChoice& driver : drivers) {
+    if (driver.launcher.empty()) driver.launcher = ownLauncher();
     try {
       WorkerOptions workerOptions{variablesFor(driver, options.layerPath, options.layer), options.timeout,
                                   options.keepCore, options.inProcess, driver.launcher};
       std::atomic<bool> cancel = false;
       Workers workers(workerOptions, &cancel);
       Settings settings{.layer = options.layer, .memoryBudget = options.memoryBudget, .inProcess = options.inProcess};
-      const std::vector<DeviceInfo> devices = ask(workers.valid, Job::Kind::ListDevices, settings).devices;
+      const Job listing{.kind = Job::Kind::ListDevices,
+                        .settings = settings,
+                        .environment = settingsNamed(driver, options.layerPath, workerOptions.variables)};
+      const std::vector<DeviceInfo> devices = ask(workers.valid, listing).devices;
       for (const DeviceInfo& info : devices) {
         if (!isWanted(info, options.device)) {
           passedOver.push_back(sprint("{} ({})", info.index, info.name));
@@ -83,16 +78,25 @@ std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::f
         settings.device = info.index;
         try {
           const Stopwatch starting;
-          const Capabilities capabilities = ask(workers.valid, Job::Kind::Start, settings).capabilities;
+          workerOptions.precedents = std::make_shared<Precedents>();
+          const Reply started = ask(workers.valid, {.kind = Job::Kind::Start, .settings = settings});
+          settings.noShaders = started.noShaders;
           workerOptions.secondsForADevice = starting.seconds();
-          Target target{driver, info, settings, capabilities, workers, cancel, devices.size() == 1};
+          Target target{driver,
+                        info,
+                        settings,
+                        started.capabilities,
+                        workers,
+                        cancel,
+                        devices.size() == 1,
+                        options.noShaders,
+                        started.unguarded};
           visit(target);
         } catch (const SetupError& error) {
           untestable.push_back({driver, sprint("{}: {}", info.name, error.what())});
         }
       }
     } catch (const SetupError& error) {
-      if (options.inProcess) requireInherited("LD_LIBRARY_PATH", libraryPath, driver);
       untestable.push_back({driver, error.what()});
     } catch (const Cancelled&) {
       return untestable;
@@ -127,6 +131,7 @@ std::vector<std::string> argumentsFor(const Target& target, const TargetOptions&
     add("--layer", std::filesystem::absolute(options.layerPath).string());
   else if (const char* folders = std::getenv("VK_LAYER_PATH"); folders && !setsLayerPath(target.driver))
     add("--env", sprint("VK_LAYER_PATH={}", folders));
+  if (target.noShaders) words.emplace_back("--no-shaders");
   if (options.timeout != kUsualTimeout) add("--timeout", sprint("{:g}", options.timeout));
   if (options.memoryBudget != kUsualMemoryBudget) add("--memory", sprint("{}M", options.memoryBudget >> 20));
   return words;

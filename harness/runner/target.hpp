@@ -24,6 +24,7 @@ struct TargetOptions {
   uint64_t memoryBudget = thisMachine().memoryBudget();
   bool inProcess = false;
   bool keepCore = false;
+  bool noShaders = false;  // The user says that the devices run none.
 };
 
 // A device that has been started in `workers`.
@@ -34,8 +35,13 @@ struct Target {
   Capabilities capabilities;
   Workers& workers;
   std::atomic<bool>& cancel;
-  bool onlyDevice;  // Of its driver.
+  bool onlyDevice;         // Of its driver.
+  bool noShaders;          // The user says that it runs none.
+  bool unguarded = false;  // Its workers have no room for the guarded heap.
 };
+
+// For a job that only sets things up. Throws SetupError for whatever goes wrong in it.
+Reply ask(Worker& worker, const Job& job);
 
 // Visits each chosen device in turn. Returns the drivers and devices that could not be started.
 std::vector<Untestable> forEachTarget(const TargetOptions& options, const std::function<void(Target&)>& visit);

@@ -28,7 +28,7 @@ FIELDS(Pool, v.flags, v.maxSets, v.inlineBindings, v.sizes, v.shortLists)
 FIELDS(Step, v.kind, v.pool, v.sets, raw(v.to), raw(v.from), v.count, v.type, v.filling, v.templated, v.joined,
        v.stages, v.spelling, v.shift, v.whole, v.padding, v.repeats, v.access, v.destroyEarly)
 FIELDS(Case, v.name, v.profile, v.layouts, v.batch, v.poolStyle, v.pool, v.steps, v.symbols, v.invalid, v.costly,
-       v.readBack, v.sampled, v.pipeline)
+       v.readBack, v.sampled, v.pipeline, v.incomplete)
 FIELDS(Batch, raw(v.sets), v.counts)
 FIELDS(Operation, v.what, v.host, v.allocationsLeft)
 FIELDS(Program, v.profile, v.operations, raw(v.check), raw(v.features), v.apiMinor, v.withinLimits, v.rounds)
@@ -69,13 +69,13 @@ FIELDS(Survivor, v.call, v.rule, raw(v.traits))
 FIELDS(Measurement, v.layout, v.supported, v.binding, v.max, v.largest, v.unbounded)
 FIELDS(KnownCrash, v.rules, v.calls, raw(v.traits.clauses), v.key, v.verdict, v.reason, v.finding)
 FIELDS(Settings, v.device, v.layer, v.costly, v.deep, v.readBack, v.layerRulesAlone, v.wholeRecord, v.memoryBudget,
-       v.timeout, v.noShaders, v.fatalDispatch, v.crashes, v.notesSurvivors, v.dropsCommands, v.fuzzing, v.everyShare,
-       v.inProcess, v.asWritten)
+       v.noShaders, v.idleDispatch, v.fatalDispatch, v.crashes, v.notesSurvivors, v.dropsCommands, v.fuzzing,
+       v.everyShare, v.inProcess, v.asWritten)
 FIELDS(Task, v.c, v.rules, v.crashes)
-FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace, v.strict)
+FIELDS(Job, v.kind, v.settings, v.tasks, v.program, v.trace, v.strict, v.patient, v.environment)
 FIELDS(DeviceInfo, v.index, v.name, v.driver, v.driverInfo, v.driverVersion, v.apiVersion, v.layerVersion, v.vendorId,
-       v.deviceId, v.driverId, v.isGpu)
-FIELDS(Reply, v.error, v.unavailable, v.noShaders, v.devices, v.capabilities, v.broken)
+       v.deviceId, v.driverId, v.isGpu, v.pretendedBy)
+FIELDS(Reply, v.error, v.unavailable, v.noShaders, v.unguarded, v.devices, v.capabilities, v.broken)
 
 // Nearly all reasons are empty, and there is a result for every rule of every case.
 template <typename Archive>

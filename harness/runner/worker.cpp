@@ -67,8 +67,8 @@ JobResult Worker::runHere(const Job& job) {
   JobResult result;
   try {
     result.reply = perform(local_->session, job, [&](CaseResult&& finished) {
-      if (isInterrupted()) throw Cancelled();
       result.cases.push_back(std::move(finished));
+      if (isInterrupted()) throw Cancelled{std::move(result.cases)};
     });
     result.trace = local_->trace;
   } catch (const DeviceLost& lost) {
@@ -98,7 +98,7 @@ JobResult Worker::runInChild(const Job& job) {
   const std::string bytes = toBytes(job);
   history_.add(bytes);
   try {
-    JobResult result = process_->run(bytes, job.settings, cancel_);
+    JobResult result = process_->run(job, bytes, cancel_);
     if (result.death) retire();
     return result;
   } catch (const Cancelled&) {
@@ -119,6 +119,7 @@ void Worker::retire() { process_.reset(); }
 std::string describe(const Death& death, const Settings& settings) {
   const std::string where = death.call.empty() ? "before its first Vulkan call"
                                                : sprint("{} {}", death.insideCall ? "in" : "after", death.call);
+  if (death.hasty) return sprint("no return, {}, which has hung before", where);
   if (death.outcome == Outcome::Timeout) return sprint("no return within {:g} s, {}", death.patience, where);
   if (death.outcome == Outcome::Memory)
     return sprint("more than {} MiB of memory in use, {}", settings.memoryBudget >> 20, where);
@@ -137,6 +138,7 @@ Finding findingOf(const Death& death, const Case& c, const Settings& settings) {
                   .backtrace = death.backtrace,
                   .heap = death.heap,
                   .derived = death.trace.derived};
+  if (death.outcome == Outcome::Timeout && !death.insideCall) finding.blame = Blame::Suite;
   // A shader runs beside the calls, so it is chance whether its crash comes before the wait has begun.
   if (crashedInShader(finding)) finding.call = "vkQueueWaitIdle";
   finding.traits = traitsOf(finding.subject, {death.trace.maxPerSetDescriptors});

@@ -11,6 +11,7 @@
 #include "runner/environment.hpp"
 #include "runner/job.hpp"
 #include "runner/machine.hpp"
+#include "runner/precedents.hpp"
 #include "runner/traffic.hpp"
 
 namespace descry {
@@ -23,13 +24,16 @@ struct WorkerOptions {
   std::string launcher;
   double secondsForADevice = 0;
   std::shared_ptr<Traffic> traffic = std::make_shared<Traffic>();  // Of all workers with these options.
+  std::shared_ptr<Precedents> precedents = std::make_shared<Precedents>();
 };
 
 // Whether other workers may run at the same time.
 enum class Company : uint8_t { Any, None };
 
 // Thrown out of Worker::run on an interrupt, or when its result is no longer wanted.
-struct Cancelled {};
+struct Cancelled {
+  std::vector<CaseResult> cases;  // As far as the work had come.
+};
 
 class Process;
 

@@ -114,7 +114,9 @@ void serveIfWorker(int argc, char** argv) {
     const auto job = fromBytes<Job>(takeMessage(stream).value());
     if (!session) session.emplace(job.settings, monitor);
     monitor.beginJob(job);
-    const Reply reply = perform(*session, job, [](CaseResult&& result) { sendMessage(kResultFile, toBytes(result)); });
+    Reply reply = perform(*session, job, [](CaseResult&& result) { sendMessage(kResultFile, toBytes(result)); });
+    reply.unguarded = heap::foundNoRoom();
+    noteIfCramped();
     ownStatus().lowOnGuards = heap::isHalfFull();
     if (!sendMessage(kResultFile, toBytes(reply)) || write(kSignalSocket, &signal, 1) != 1) break;
   }

@@ -130,6 +130,9 @@ void writeMembers(JsonWriter& json, const DeviceResults& device) {
   });
   json.objects("groups", device.groups, [&](const Group& group) { writeMembers(json, group); });
   json.objects("results", device.cases, [&](const CaseRecord& record) { writeMembers(json, record, device.groups); });
+  if (device.alsoSeen.size() > 0)
+    json.objects("also_seen", device.alsoSeen,
+                 [&](const CaseRecord& record) { writeMembers(json, record, device.groups); });
 }
 
 }  // namespace
@@ -156,6 +159,7 @@ void writeMembers(JsonWriter& json, const DeviceInfo& device) {
   json.field("device_id", device.deviceId);
   json.field("driver_id", device.driverId);
   json.field("index", device.index);
+  writeUnlessEmpty(json, "pretended_by", device.pretendedBy);
 }
 
 void writeMembers(JsonWriter& json, const DriverChoice& driver) {

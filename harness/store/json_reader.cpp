@@ -109,7 +109,7 @@ Account accountOf(const Node& node) {
 
 // The cases of one device, which are read ahead of the rest of it.
 struct EarlyCases {
-  void add(const Node& node) {
+  void add(const Node& node, CaseLog& log) {
     CaseRecord record{.name = node.require("case").string()};
     record.status = static_cast<Status>(node.require("status").among(kStatusNames));
     Fields{node}("table", record.table)("expected", record.expected)("reason", record.reason)
@@ -122,7 +122,7 @@ struct EarlyCases {
         std::tie(groupsNeeded, whereNeeded) = std::pair(added.group + 1ULL, finding.where());
     }
     if (const Node* account = node.find("as_written")) record.account = accountOf(*account);
-    cases.add(record);
+    log.add(record);
   }
 
   uint32_t impliedGroup(const Node& finding, const std::string& caseName) {
@@ -135,6 +135,7 @@ struct EarlyCases {
   }
 
   CaseLog cases;
+  CaseLog alsoSeen;
   std::vector<Group> implied;  // For a file with only the fields that every producer must write.
   uint64_t groupsNeeded = 0;
   std::string whereNeeded;
@@ -228,7 +229,7 @@ void readBugs(const Node& node, DeviceResults& device) {
 }
 
 DeviceResults deviceOf(const Node& node, EarlyCases early) {
-  DeviceResults device{.cases = std::move(early.cases)};
+  DeviceResults device{.cases = std::move(early.cases), .alsoSeen = std::move(early.alsoSeen)};
   DeviceInfo& info = device.info;
   info.name = node.require("name").string();
   node.require("results");
@@ -238,7 +239,7 @@ DeviceResults deviceOf(const Node& node, EarlyCases early) {
   fields("vendor_id", info.vendorId)("device_id", info.deviceId)("driver_id", info.driverId);
   fields("manifest", device.driver.manifest)("environment", device.driver.environment)("seconds", device.seconds);
   fields("notices", device.notices)("stopped_because", device.stoppedBecause);
-  fields("launcher", device.driver.launcher)("no_read_back", device.noReadBack);
+  fields("launcher", device.driver.launcher)("no_read_back", device.noReadBack)("pretended_by", info.pretendedBy);
   for (const Node& rule : arrayAt(node, "rules")) device.rules.push_back(ruleOf(rule));
   for (const Node& group : arrayAt(node, "groups")) device.groups.push_back(groupOf(group));
   if (device.groups.empty()) device.groups = std::move(early.implied);
@@ -293,8 +294,11 @@ CampaignReport campaignOf(const Node& root) {
 std::variant<Results, CampaignReport> parseStored(std::string_view text, const std::string& file) {
   std::map<size_t, EarlyCases> early;
   const Node root = parseJson(text, file, 1, [&](std::span<const Node> enclosing, const Node& element) {
-    if (enclosing.size() != 4 || enclosing[1].key != "devices" || enclosing[3].key != "results") return false;
-    early[enclosing[1].children.size()].add(element);
+    if (enclosing.size() != 4 || enclosing[1].key != "devices") return false;
+    const bool own = enclosing[3].key == "results";
+    if (!own && enclosing[3].key != "also_seen") return false;
+    EarlyCases& ofDevice = early[enclosing[1].children.size()];
+    ofDevice.add(element, own ? ofDevice.cases : ofDevice.alsoSeen);
     return true;
   });
   if (!root.find("format") || (!root.find("devices") && !root.find("executions")))

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
+#include <set>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -161,14 +162,20 @@ std::vector<uint32_t> mergeBugs(DeviceResults& into, const DeviceResults& from) 
   return positions;
 }
 
+void addFindings(DeviceResults& into, const DeviceResults& from) {
+  const std::vector<uint32_t> positions = mergeBugs(into, from);
+  for (const auto log : {&DeviceResults::cases, &DeviceResults::alsoSeen}) {
+    (from.*log).forEach([&](CaseRecord record) {
+      for (FindingRecord& finding : record.findings) finding.group = positions[finding.group];
+      (into.*log).add(record);
+    });
+  }
+}
+
 void mergeDevice(DeviceResults& into, DeviceResults& from, const std::string& file) {
   mergeRules(into, from);
   mergeEntries(into, from, file);
-  const std::vector<uint32_t> positions = mergeBugs(into, from);
-  from.cases.forEach([&](CaseRecord record) {
-    for (FindingRecord& finding : record.findings) finding.group = positions[finding.group];
-    into.cases.add(record);
-  });
+  addFindings(into, from);
   addNew(into.notices, from.notices);
   if (into.stoppedBecause.empty()) into.stoppedBecause = from.stoppedBecause;
   if (into.noReadBack.empty()) into.noReadBack = from.noReadBack;
@@ -179,6 +186,32 @@ bool isSameDevice(const DeviceInfo& a, const DeviceInfo& b) {
   // A full name may hold what differs between machines, such as the width of their vectors.
   return a.shortName() == b.shortName() && std::tie(a.vendorId, a.driverId, a.driverVersion, a.layerVersion) ==
                                                std::tie(b.vendorId, b.driverId, b.driverVersion, b.layerVersion);
+}
+
+// Every shard has the same sample, so what one has also seen is as a rule among the cases of another.
+void dropRepeats(std::vector<Part>& parts) {
+  using Seen = std::tuple<std::string, std::string, std::string, Outcome>;
+  const auto seenIn = [](const DeviceResults& device, const CaseRecord& record, const FindingRecord& finding) {
+    return Seen{device.info.shortName(), record.name, finding.rule, device.groups[finding.group].outcome};
+  };
+  std::set<Seen> reported;
+  for (const Part& part : parts)
+    for (const DeviceResults& device : part.results.devices)
+      device.cases.forEach([&](const CaseRecord& record) {
+        for (const FindingRecord& finding : record.findings) reported.insert(seenIn(device, record, finding));
+      });
+  for (Part& part : parts) {
+    for (DeviceResults& device : part.results.devices) {
+      if (device.alsoSeen.size() == 0) continue;
+      std::exchange(device.alsoSeen, {}).forEach([&](CaseRecord record) {
+        std::erase_if(record.findings,
+                      [&](const FindingRecord& f) { return reported.contains(seenIn(device, record, f)); });
+        for (const FindingRecord& finding : record.findings) reported.insert(seenIn(device, record, finding));
+        if (!record.findings.empty()) device.alsoSeen.add(record);
+      });
+      device.dropEmptyGroups();
+    }
+  }
 }
 
 }  // namespace
@@ -199,6 +232,20 @@ std::vector<std::vector<Part>> runsAmong(std::vector<Part> parts) {
     (run == runs.end() ? runs.emplace_back() : *run).push_back(std::move(part));
   }
   return runs;
+}
+
+void addNews(DeviceResults& into, DeviceResults later) {
+  CaseLog news;
+  later.forEachRecord([&](CaseRecord record) {
+    std::erase_if(record.findings, [&](const FindingRecord& finding) { return later.groups[finding.group].expected; });
+    record.account = {};
+    if (!record.findings.empty()) news.add(record);
+  });
+  later.cases = {};
+  later.alsoSeen = std::move(news);
+  later.dropEmptyGroups();
+  addFindings(into, later);
+  into.conclude();
 }
 
 Results sideBySide(std::vector<Results> runs) {
@@ -225,6 +272,7 @@ Results merge(std::vector<Part> parts) {
   requireEveryShard(parts);
   if (parts.size() == 1) return std::move(parts[0].results);
   std::ranges::sort(parts, {}, [](const Part& part) { return part.results.shard.index; });
+  dropRepeats(parts);
   Results merged{.strictness = parts[0].results.strictness, .selection = parts[0].results.selection};
   std::vector<std::vector<bool>> seenIn;
   for (size_t shard = 0; shard < parts.size(); ++shard) {

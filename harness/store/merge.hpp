@@ -22,4 +22,7 @@ Results merge(std::vector<Part> parts);
 // The devices of several runs, as if one had tested them all.
 Results sideBySide(std::vector<Results> runs);
 
+// Adds the unexpected findings of a later run on the same device, as findings that were also seen.
+void addNews(DeviceResults& into, DeviceResults later);
+
 }  // namespace descry

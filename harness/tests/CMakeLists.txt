@@ -14,6 +14,12 @@ target_compile_definitions(descry-matrix PRIVATE DESCRY_REFERENCE_FOLDER="${PROJ
                            DESCRY_HEADERS_FOLDER="${PROJECT_BINARY_DIR}/vulkan-headers")
 add_dependencies(descry-matrix descry-reference-driver descry-fault-layer)
 
+add_executable(descry-verdicts verdicts/main.cpp)
+target_link_libraries(descry-verdicts PRIVATE descry-core descry-reference-catalog)
+target_compile_definitions(descry-verdicts PRIVATE DESCRY_REFERENCE_FOLDER="${PROJECT_BINARY_DIR}/reference")
+descry_optimise_lightly(descry-verdicts)
+add_dependencies(descry-verdicts descry-fault-layer)
+
 add_executable(descry-agreement agreement/main.cpp agreement/generator.cpp)
 target_link_libraries(descry-agreement PRIVATE descry-core)
 add_dependencies(descry-agreement descry-reference-driver)
@@ -31,7 +37,7 @@ add_dependencies(descry-tests descry-reference-driver)
 list(JOIN DESCRY_DRIVERS "\n" drivers)
 file(WRITE "${PROJECT_BINARY_DIR}/drivers.txt" "${drivers}\n")
 set(environment "DESCRY_BUILD=${PROJECT_BINARY_DIR}" "DESCRY_NEWER_LAYER=${DESCRY_NEWER_LAYER}"
-    "DESCRY_SANITIZERS=${DESCRY_SANITIZERS}" RC_PARAMS=seed=1 PYTHONDONTWRITEBYTECODE=1)
+    "DESCRY_REGISTRY=${DESCRY_REGISTRY}" "DESCRY_SANITIZERS=${DESCRY_SANITIZERS}" RC_PARAMS=seed=1 PYTHONDONTWRITEBYTECODE=1)
 
 add_test(NAME unit COMMAND descry-tests --gtest_brief=1)
 set_tests_properties(unit PROPERTIES LABELS "unit;sanitize" ENVIRONMENT "${environment}")
@@ -51,7 +57,7 @@ foreach(script IN LISTS scripts)
 endforeach()
 # `ci/test --full` runs these again under the sanitizers, with a reference driver that is built the same way.
 set_tests_properties(cli/arguments cli/import cli/isolation cli/layer cli/reports PROPERTIES LABELS "cli;sanitize")
-set_tests_properties(cli/real_drivers cli/full_packages cli/long_drivers PROPERTIES PROCESSORS 2)
+set_tests_properties(cli/real_drivers cli/full_broken_calls cli/full_packages cli/long_drivers PROPERTIES PROCESSORS 2)
 # Its commands configure the build again.
 set_tests_properties(cli/full_manual PROPERTIES RUN_SERIAL ON)
 # It only waits, so it starts first.

@@ -9,10 +9,6 @@
 namespace descry {
 namespace {
 
-// A call that took the whole time-out twice need not be waited for again.
-constexpr double kShareOfTheTimeout = 0.025;
-constexpr double kShortestTimeout = 0.25;
-
 uint32_t mostHitsFor(const Finding& finding) {
   constexpr uint32_t kOfSlowOnes = 16;
   constexpr uint32_t kOfOthers = 400;
@@ -32,14 +28,14 @@ Target Lab::targetFor(const Finding& finding, bool layer) {
   Settings settings = target_.settings;
   settings.layerRulesAlone = settings.layer;
   settings.layer = layer;
-  if (finding.outcome == Outcome::Timeout)
-    settings.timeout = std::max(kShortestTimeout, kShareOfTheTimeout * bare_.valid.options().timeout);
+  // An experiment must make its calls, and not take their outcome for granted.
+  if (finding.outcome != Outcome::WrongAnswer) settings.fatalDispatch.reset();
   for (const auto& [place, crash, reduction] : lessons_) {
     const bool hidesIt = std::ranges::count(crash.calls, finding.call) != 0 && crash.traits.matches(finding.traits);
     if (place != placeOf(finding) && !hidesIt) settings.crashes.push_back(crash);
   }
-  return {target_.driver,           target_.info, settings,          target_.capabilities,
-          layer ? layered_ : bare_, cancel_,      target_.onlyDevice};
+  return {target_.driver,           target_.info, settings,           target_.capabilities,
+          layer ? layered_ : bare_, cancel_,      target_.onlyDevice, target_.noShaders};
 }
 
 Reduction Lab::reduce(const Case& c, const Finding& finding, bool calls) {

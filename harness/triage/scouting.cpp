@@ -52,22 +52,32 @@ RuleSet validRules() { return everyRule() - RuleSet{*findRule(kReportsInvalid)};
 
 class Scout {
  public:
-  Scout(const Target& target, RuleSet rules, const Expectations& expectations)
+  Scout(const Target& target, RuleSet rules, const Expectations& expectations, Scouted& result)
       : target_(target),
         rules_(std::move(rules)),
         expectations_(expectations),
+        result_(result),
         lab_(target, expectations, result_.lessons) {}
 
-  Scouted run(const std::vector<Case>& sample, const ProgressReport& progress) {
+  void run(const std::vector<Sampled>& sample, const ScoutingEvents& events) {
     Workers workers(target_.workers.valid.options(), &target_.cancel);
     uint32_t strayLosses = 0;
-    for (size_t done = 0; const Case& c : sample) {
-      progress(done++, sample.size());
+    for (size_t done = 0; const Sampled& sampled : sample) {
+      const Case& c = sampled.c;
+      events.progress(done++, sample.size());
       Settings settings = target_.settings;
       settings.layerRulesAlone = std::exchange(settings.layer, false);
       settings.notesSurvivors = true;
       for (const Lesson& lesson : result_.lessons) settings.crashes.push_back(lesson.crash);
-      const BlockResult block = runBlock(workers, settings, {c}, rules_);
+      BlockResult block;
+      try {
+        block = runBlock(workers, settings, {c}, rules_);
+      } catch (const Cancelled& cancelled) {
+        for (const CaseResult& result : cancelled.cases) keep(result, sample);
+        throw;
+      }
+      keep(block.cases[0], sample);
+      if (std::ranges::any_of(block.cases[0].findings, events.isEnough)) return;
       // The run will say so.
       strayLosses += block.strayLosses;
       if (strayLosses >= kMostStrayLosses) break;
@@ -76,15 +86,22 @@ class Scout {
       if (!block.incidents.empty()) learnFrom(c, block.cases[0].findings);
     }
     revise();
-    return std::move(result_);
   }
 
  private:
+  void keep(const CaseResult& result, const std::vector<Sampled>& sample) {
+    for (const Finding& finding : result.findings) {
+      // Damage is the doing of an earlier case.
+      const std::string& name = finding.aftermath ? finding.subject.name : result.name;
+      const Sampled& in = *std::ranges::find_if(sample, [&](const Sampled& s) { return s.c.name == name; });
+      result_.seen.try_emplace(name, Scouted::Seen{in}).first->second.findings.push_back(finding);
+    }
+  }
+
   void learnFrom(const Case& c, const std::vector<Finding>& findings) {
     std::set<size_t> charged;
     for (const Finding& death : findings) {
       if (death.outcome == Outcome::WrongAnswer || death.unsteady) continue;
-      result_.deaths[death.aftermath ? death.subject.name : c.name].push_back(death);
       const size_t index = troubleOf(death);
       Trouble& trouble = troubles_[index];
       if (trouble.deaths.empty()) trouble.first = death.aftermath ? death.subject : c;
@@ -167,7 +184,7 @@ class Scout {
   const Target& target_;
   const RuleSet rules_;
   const Expectations& expectations_;
-  Scouted result_;
+  Scouted& result_;
   Lab lab_;
   std::vector<Trouble> troubles_;
   std::map<std::pair<std::string, uint32_t>, std::unordered_map<TraitSet, uint64_t>> survivors_;
@@ -175,10 +192,10 @@ class Scout {
 
 }  // namespace
 
-std::vector<Case> sampleOf(const std::vector<Block>& blocks) {
+std::vector<Sampled> sampleOf(const std::vector<Block>& blocks) {
   struct Candidate {
     uint64_t rank;
-    const Matrix* matrix;
+    const Block* block;
     uint32_t combination;
     bool leads = false;  // Its block.
   };
@@ -187,28 +204,28 @@ std::vector<Case> sampleOf(const std::vector<Block>& blocks) {
     const auto start = static_cast<std::ptrdiff_t>(all.size());
     for (const uint32_t i : block.combinations)
       if (!block.matrix->excludes(i))
-        all.push_back({hashed(hashOf(block.matrix->name(i)), kOneIn) >> 8 & UINT32_MAX, block.matrix, i});
+        all.push_back({hashed(hashOf(block.matrix->name(i)), kOneIn) >> 8 & UINT32_MAX, &block, i});
     if (all.size() - static_cast<size_t>(start) >= kSmallBlock)
       std::ranges::min_element(all.begin() + start, all.end(), {}, &Candidate::rank)->leads = true;
   }
-  std::vector<Case> sample;
+  std::vector<Sampled> sample;
   if (all.size() <= kOneIn) return sample;
   std::ranges::stable_sort(all, {}, &Candidate::rank);
   for (size_t i = 0; i < all.size(); ++i) {
     if (i >= std::max(kSmallestSample, all.size() / kOneIn) && !all[i].leads) continue;
-    if (std::optional<Case> c = caseAt(*all[i].matrix, all[i].combination); c && c->invalid.empty())
-      sample.push_back(std::move(*c));
+    if (std::optional<Case> c = caseAt(*all[i].block->matrix, all[i].combination); c && c->invalid.empty())
+      sample.push_back({all[i].block, all[i].combination, std::move(*c)});
   }
   // Each other profile would cost a device.
-  const auto isUsual = [](const Case& c) { return c.profile == Profile{}; };
+  const auto isUsual = [](const Sampled& s) { return s.c.profile == Profile{}; };
   if (static_cast<size_t>(std::ranges::count_if(sample, isUsual)) > sample.size() / 2)
     std::erase_if(sample, std::not_fn(isUsual));
   return sample;
 }
 
-Scouted scout(const Target& target, const std::vector<Case>& sample, const RuleSet& rules,
-              const Expectations& expectations, const ProgressReport& progress) {
-  return Scout(target, rules, expectations).run(sample, progress);
+void scout(const Target& target, const std::vector<Sampled>& sample, const RuleSet& rules,
+           const Expectations& expectations, const ScoutingEvents& events, Scouted& scouted) {
+  Scout(target, rules, expectations, scouted).run(sample, events);
 }
 
 }  // namespace descry

@@ -17,6 +17,7 @@ namespace descry {
 namespace {
 
 std::string_view wrongOf(const Finding& finding) {
+  if (finding.blame == Blame::Suite) return "The suite fails in a rule";
   if (finding.outcome == Outcome::Timeout) return "{call} hangs";
   if (finding.outcome == Outcome::Memory) return "{call} uses up memory";
   if (finding.symptom == kDeviceLost) return "{call} loses the device";
@@ -25,15 +26,10 @@ std::string_view wrongOf(const Finding& finding) {
   if (finding.heap || finding.symptom.starts_with(kAddressReport)) return "{call} reaches outside its memory";
   if (finding.outcome == Outcome::Crash) return "{call} crashes";
   if (finding.symptom == kCallFailed) return "{call} fails";
+  if (finding.symptom == kNothingRuns) return "{call} completes, and runs no shader";
+  if (isShortage(finding)) return "{call} cannot serve even a small request";
   if (finding.symptom == kOutOfMemory) return "{call} runs out of memory";
-  return finding.blame == Blame::Suite ? "The suite fails in a rule" : allRules()[finding.rule].wrong;
-}
-
-std::string listed(std::vector<std::string> parts) {
-  if (parts.size() < 2) return join(parts, "");
-  const std::string last = parts.back();
-  parts.pop_back();
-  return sprint("{} and {}", join(parts, ", "), last);
+  return allRules()[finding.rule].wrong;
 }
 
 // A title leaves out what goes without saying, what a layout must lack, and alternatives if it has anything else.

@@ -22,10 +22,14 @@ bool BoundSets::areCompatible(uint32_t a, uint32_t b, size_t setNumber) const {
          (setNumber < std::min(layouts_[a].size(), layouts_[b].size()) && std::ranges::equal(upTo(a), upTo(b)));
 }
 
+void BoundSets::disturb(Slot& slot, std::optional<uint32_t> layout) const {
+  slot = {std::nullopt, layout, slot.what ? command : slot.by};
+}
+
 void BoundSets::forget(bool inBuffers) {
   for (std::vector<Slot>& slots : points_)
     for (Slot& slot : slots)
-      if (slot.layout && isForBuffers(layouts_[*slot.layout]) == inBuffers) slot = {};
+      if (slot.layout && isForBuffers(layouts_[*slot.layout]) == inBuffers) disturb(slot, std::nullopt);
 }
 
 void BoundSets::bind(std::vector<Slot>& slots, const op::Target& to, size_t what) {
@@ -37,8 +41,8 @@ void BoundSets::bind(std::vector<Slot>& slots, const op::Target& to, size_t what
   const bool disturbsLater = clashes(slots[number], number);
   for (size_t other = 0; other < slots.size(); ++other)
     if ((other > number && disturbsLater) || clashes(slots[other], std::min(other, number)))
-      slots[other] = {std::nullopt, to.layout};
-  slots[number] = {what, to.layout};
+      disturb(slots[other], to.layout);
+  slots[number] = {what, to.layout, command};
 }
 
 void BoundSets::bind(const op::Target& to, size_t what) {
@@ -59,6 +63,13 @@ std::optional<size_t> BoundSets::at(const op::Target& to) const {
   if (to.setNumber >= slots.size()) return std::nullopt;
   const Slot& slot = slots[to.setNumber];
   return slot.layout && areCompatible(*slot.layout, to.layout, to.setNumber) ? slot.what : std::nullopt;
+}
+
+std::optional<BoundSets::Loss> BoundSets::lossAt(const op::Target& to) const {
+  const std::vector<Slot>& slots = points_[to.draws() ? 1 : 0];
+  if (to.setNumber >= slots.size()) return std::nullopt;
+  const Slot& slot = slots[to.setNumber];
+  return slot.by ? std::optional(Loss{*slot.by, !slot.what}) : std::nullopt;
 }
 
 }  // namespace descry

@@ -25,15 +25,26 @@ class BoundSets {
   // The set that a pipeline with that layout may read at that number.
   std::optional<size_t> at(const op::Target& to) const;
 
+  // Why there is none: nothing was bound, or a command has disturbed the set, or bound it under another layout.
+  struct Loss {
+    size_t command = 0;
+    bool disturbed = false;
+  };
+  std::optional<Loss> lossAt(const op::Target& to) const;
+
+  size_t command = 0;  // The caller's name for the commands that follow.
+
  private:
   struct Slot {
     std::optional<size_t> what;
     std::optional<uint32_t> layout;
+    std::optional<size_t> by;  // The command that bound a set here, or that took it away.
   };
 
   bool areCompatible(uint32_t a, uint32_t b, size_t setNumber) const;
   void bind(std::vector<Slot>& slots, const op::Target& to, size_t what);
   void forget(bool inBuffers);
+  void disturb(Slot& slot, std::optional<uint32_t> layout) const;
 
   std::vector<SetLayouts> layouts_;
   std::array<std::vector<Slot>, 2> points_;  // Compute, and graphics.

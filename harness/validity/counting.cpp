@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include "base/text.hpp"
 
 namespace descry {
 namespace {
@@ -50,6 +54,8 @@ constexpr TypeLimit kTypeLimits[] = {
      Limit::maxPerStageUpdateAfterBindResources, true},
 };
 
+constexpr const TypeLimit& kResources = kTypeLimits[std::size(kTypeLimits) - 1];
+
 uint32_t valueOf(const TypeLimit& limit, uint32_t layoutFlags, const Capabilities& device) {
   const uint32_t plain = device.limits[limit.plain];
   const uint32_t updateAfterBind = device.limits[limit.updateAfterBind];
@@ -79,6 +85,12 @@ bool isWithin(const TypeLimit& limit, uint32_t value, const Layout& layout, cons
   return peakOf(limit, layout, value, device) <= value;
 }
 
+// The VUIDs of a pipeline layout take the larger of the two. None speaks of resources, so there each limit stands.
+Limit limitOnAllSets(const TypeLimit& limit, const Capabilities& device) {
+  const uint32_t least = &limit == &kResources ? 1 : device.limits[limit.plain];
+  return device.limits[limit.updateAfterBind] >= least ? limit.updateAfterBind : limit.plain;
+}
+
 // With those in mutable lists.
 TypeMask typesIn(std::span<const Layout> layouts) {
   TypeMask types = 0;
@@ -96,26 +108,26 @@ std::vector<LimitUse> descriptorUsesOf(std::span<const Layout> setLayouts, bool 
   // An update-after-bind limit counts the descriptors of every set, and a plain one those of the other sets.
   Layout all;
   Layout plain;
+  uint64_t embeddedSets = 0;
+  uint64_t embeddedSamplers = 0;
   for (const Layout& layout : setLayouts) {
     all.bindings.insert(all.bindings.end(), layout.bindings.begin(), layout.bindings.end());
     if (!layout.has(kUpdateAfterBindPool | kHostOnlyPool))
       plain.bindings.insert(plain.bindings.end(), layout.bindings.begin(), layout.bindings.end());
     if (!layout.has(kEmbeddedImmutableSamplers)) continue;
-    add(Limit::maxEmbeddedImmutableSamplerBindings, layout.bindings.size());
-    add(Limit::maxEmbeddedImmutableSamplers, limitFitOf(layout, device).descriptors);
+    ++embeddedSets;
+    embeddedSamplers += limitFitOf(layout, device).descriptors;
   }
+  // Despite its name, it counts sets.
+  add(Limit::maxEmbeddedImmutableSamplerBindings, embeddedSets);
+  add(Limit::maxEmbeddedImmutableSamplers, embeddedSamplers);
   uint64_t inlineBytes = 0;
   for (const Binding& b : all.bindings) inlineBytes += b.type == Type::InlineUniformBlock ? b.requested() : 0;
   add(Limit::maxInlineUniformTotalSize, inlineBytes);
   const TypeMask types = typesIn({&all, 1});
-  const bool anyAfterBind =
-      std::ranges::any_of(setLayouts, [](const Layout& l) { return l.has(kUpdateAfterBindPool); });
   for (const TypeLimit& limit : kTypeLimits) {
     if ((types & limit.types) == 0) continue;
-    // A device that cannot update a type after binding may report 0. Input attachments have no such feature, so for
-    // them it is the sets' flags that say whether the limit applies.
-    const bool applies = device.limits[limit.updateAfterBind] != 0 || (limit.types == kAttachments && anyAfterBind);
-    const Limit whole = applies ? limit.updateAfterBind : limit.plain;
+    const Limit whole = limitOnAllSets(limit, device);
     for (const auto& [name, layout] : {std::pair(limit.plain, &plain), std::pair(whole, &all)})
       add(name, peakOf(limit, *layout, exact ? 0 : device.limits[name], device));
   }
@@ -140,6 +152,8 @@ LimitFit limitFitOf(const Layout& layout, const Capabilities& device) {
       fit.descriptors += std::max(b.requested(), 1U);
       inlineBytes += b.requested();
       inlineBlocks += b.requested() > 0 ? 1 : 0;
+      // That is valid in a descriptor buffer, but nothing says that it must be supported.
+      if (b.count > device.limits[Limit::maxInlineUniformBlockSize]) fit.withinDisputedLimits = false;
     } else {
       fit.descriptors += uint64_t{b.requested()} * weightOf(b, device);
     }
@@ -154,11 +168,39 @@ LimitFit limitFitOf(const Layout& layout, const Capabilities& device) {
   // The suite does not read the limits on tensors, so it cannot tell that a layout is within them.
   if (isIn(Type::Tensor, types)) fit.withinTypeLimits = false;
   if (inlineBytes > device.limits[Limit::maxInlineUniformTotalSize]) fit.withinDisputedLimits = false;
-  if (layout.has(kEmbeddedImmutableSamplers) &&
-      (layout.bindings.size() > device.limits[Limit::maxEmbeddedImmutableSamplerBindings] ||
-       fit.descriptors > device.limits[Limit::maxEmbeddedImmutableSamplers]))
+  if (layout.has(kEmbeddedImmutableSamplers) && fit.descriptors > device.limits[Limit::maxEmbeddedImmutableSamplers])
     fit.withinDisputedLimits = false;
+  if (pushesTooManyPlanes(layout, device)) fit.withinDisputedLimits = false;
   return fit;
+}
+
+bool pushesTooManyPlanes(const Layout& layout, const Capabilities& device) {
+  if (!layout.has(kPushDescriptor) || std::ranges::none_of(layout.bindings, &Binding::converts)) return false;
+  uint64_t planes = 0;
+  for (const Binding& b : layout.bindings) planes += uint64_t{b.count} * weightOf(b, device);
+  return planes > device.limits[Limit::maxPushDescriptors];
+}
+
+std::string noteOnAttachments(std::span<const Layout> setLayouts, const Capabilities& device) {
+  uint64_t all = 0;
+  uint64_t plain = 0;
+  for (const Layout& layout : setLayouts) {
+    const uint64_t used = layout.has(kHostOnlyPool) ? 0 : usageOf(kResources, layout, kFragmentStage, device);
+    all += used;
+    plain += layout.has(kUpdateAfterBindPool) ? 0 : used;
+  }
+  for (const auto& [limit, used] :
+       {std::pair(kResources.plain, plain), std::pair(limitOnAllSets(kResources, device), all)}) {
+    const uint64_t allowed = device.limits[limit];
+    if (used == 0 || used > allowed || allowed - used >= device.limits[Limit::maxColorAttachments]) continue;
+    return sprint("colour attachments also count against {} in the fragment stage, and {} left for them", nameOf(limit),
+                  used == allowed ? "none is" : sprint("only {} of it is", allowed - used));
+  }
+  return {};
+}
+
+std::string LimitUse::text() const {
+  return sprint("counts {} against {}, which is {}", grouped(used), nameOf(limit), grouped(allowed));
 }
 
 std::optional<std::string_view> exceededLimit(std::span<const Layout> setLayouts, const Capabilities& device) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -17,7 +18,7 @@ struct LimitFit {
   bool withinPerSet = true;          // By that count.
   bool withinPerSetByBlocks = true;  // If an inline block counts as one descriptor.
   bool withinTypeLimits = true;      // maxPerStage* and maxDescriptorSet*, as for a pipeline layout.
-  bool withinDisputedLimits = true;  // On dynamic buffers, inline bytes and embedded samplers.
+  bool withinDisputedLimits = true;  // On dynamic buffers, inline bytes, embedded samplers and pushed planes.
   bool onlyRequiredTypes = true;     // In every mutable list.
 
   bool withinAllLimits() const { return withinPerSet && withinTypeLimits && withinDisputedLimits; }
@@ -34,12 +35,20 @@ struct LimitUse {
   uint32_t allowed = 0;
 
   bool exceeded() const { return used > allowed; }
+  // "counts 5 against maxBoundDescriptorSets, which is 4"
+  std::string text() const;
 };
 // All that these layouts count against, alone and as the sets of a pipeline layout. A host-only one is never such a
 // set.
 std::vector<LimitUse> limitUsesOf(std::span<const Layout> setLayouts, const Capabilities& device);
 
 std::optional<LimitUse> firstExceeded(std::span<const LimitUse> uses);
+
+// Empty unless the layouts leave the fragment stage too few resources for all of the device's colour attachments.
+std::string noteOnAttachments(std::span<const Layout> setLayouts, const Capabilities& device);
+
+// Whether each plane of a YCbCr sampler counts against maxPushDescriptors is disputed.
+bool pushesTooManyPlanes(const Layout& layout, const Capabilities& device);
 
 // How many descriptors one element of the binding counts as.
 uint32_t weightOf(const Binding& binding, const Capabilities& device);

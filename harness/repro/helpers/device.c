@@ -9,9 +9,13 @@ static VkDevice device;
 //@ create_instance
 static void create_instance(uint32_t version, const char* extension) {
   const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = version};
-  const VkInstanceCreateInfo info = {
-      VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, NULL, 0, &application, 0, NULL, extension != NULL, &extension};
+  const char* const extensions[] = {"VK_KHR_portability_enumeration", extension};
+  VkInstanceCreateInfo info = {VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, NULL, VK_INSTANCE_CREATE_ENUMERATE_PORTABILITY_BIT_KHR,
+                               &application, 0, NULL, extension ? 2 : 1, extensions};
   setvbuf(stdout, NULL, _IONBF, 0);
+  if (vkCreateInstance(&info, NULL, &instance) == VK_SUCCESS) return;
+  /* An older loader lists portability drivers without being asked. */
+  info.flags = 0, --info.enabledExtensionCount, ++info.ppEnabledExtensionNames;
   NEED(vkCreateInstance(&info, NULL, &instance) == VK_SUCCESS, "a Vulkan driver");
 }
 
@@ -97,7 +101,7 @@ static VkSampler ycbcr_sampler(uint32_t descriptors) {
   VkSamplerYcbcrConversionImageFormatProperties planes = {
       .sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES};
   VkImageFormatProperties2 properties = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2, .pNext = &planes};
-  NEED(vkGetPhysicalDeviceImageFormatProperties2(physical, &image, &properties) == VK_SUCCESS, "a YCbCr format");
+  MUST(vkGetPhysicalDeviceImageFormatProperties2(physical, &image, &properties));
   NEED(planes.combinedImageSamplerDescriptorCount <= descriptors, "a lower combinedImageSamplerDescriptorCount");
 
   const VkChromaLocation location = cosited ? VK_CHROMA_LOCATION_COSITED_EVEN : VK_CHROMA_LOCATION_MIDPOINT;
@@ -106,7 +110,7 @@ static VkSampler ycbcr_sampler(uint32_t descriptors) {
                                                    .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY,
                                                    .xChromaOffset = location,
                                                    .yChromaOffset = location};
-  NEED(vkCreateSamplerYcbcrConversion(device, &info, NULL, &conversion) == VK_SUCCESS, "a YCbCr conversion");
+  MUST(vkCreateSamplerYcbcrConversion(device, &info, NULL, &conversion));
   const VkSamplerYcbcrConversionInfo link = {VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO, NULL, conversion};
   return converting = create_sampler(&link, 3);
 }

@@ -65,8 +65,9 @@ void* mmap64(void* at, size_t size, int access, int flags, int file, int64_t off
   void* (*next)(void*, size_t, int, int, int, int64_t); /* A preloaded library may have its own. */
   *(void**)&next = dlsym((void*)-1 /* RTLD_NEXT */, "mmap64");
   const size_t length = round_up(size, (size_t)sysconf(_SC_PAGESIZE));
-  if (guarding && !at && (at = before_a_guard(length))) munmap(at, length);
-  return next(at, size, access, flags, file, offset);
+  void* room = guarding && !at ? before_a_guard(length) : NULL;
+  void* mapping = room && munmap(room, length) == 0 ? next(room, size, access, flags, file, offset) : MAP_FAILED;
+  return mapping != MAP_FAILED ? mapping : next(at, size, access, flags, file, offset); /* Some refuse any hint. */
 }
 void* mmap(void* at, size_t size, int access, int flags, int file, off_t offset) {
   return mmap64(at, size, access, flags, file, offset);

@@ -64,6 +64,7 @@ static struct {
   VkDescriptorUpdateTemplate templates[256];
   VkPipelineLayout layouts[64];
   VkDescriptorSetLayout set_layouts[4096];
+  const VkDescriptorSetLayoutCreateInfo* set_layout_infos[4096];
   uint32_t pipeline_count, template_count, layout_count, set_layout_count;
 } in_use;
 
@@ -90,18 +91,29 @@ static const VkPushConstantRange request_range = {READING_STAGES, 0, 8};
 /* Of these set layouts, an empty one for each null, and then the helper's. With `destroy_early` they are destroyed at once. */
 static VkPipelineLayout pipeline_layout_of(uint32_t count, const VkDescriptorSetLayoutCreateInfo* const* infos,
                                            VkDescriptorSetLayoutCreateFlags flags, int destroy_early) {
-  VkDescriptorSetLayout* all = in_use.set_layouts + in_use.set_layout_count;
+  const uint32_t earlier = in_use.set_layout_count;
+  VkDescriptorSetLayout all[64];
   for (uint32_t i = 0; i <= count; ++i) {
     const VkDescriptorSetLayoutCreateInfo own = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, flags,
                                                  i == count ? 2 : 0, helper_bindings};
-    MUST(vkCreateDescriptorSetLayout(device, i < count && infos[i] ? infos[i] : &own, NULL, &all[i]));
+    const VkDescriptorSetLayoutCreateInfo* info = i < count ? infos[i] : NULL;
+    /* A push only keeps what was pushed with the same handle. */
+    const int pushed = info && (info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR);
+    uint32_t at = pushed ? 0 : in_use.set_layout_count;
+    while (at < in_use.set_layout_count && in_use.set_layout_infos[at] != info) ++at;
+    if (at == in_use.set_layout_count) {
+      MUST(vkCreateDescriptorSetLayout(device, info ? info : &own, NULL, &in_use.set_layouts[at]));
+      in_use.set_layout_infos[in_use.set_layout_count++] = info;
+    }
+    all[i] = in_use.set_layouts[at];
   }
   const VkPipelineLayoutCreateInfo info = {
       VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL, 0, count + 1, all, 1, &request_range};
   VkPipelineLayout layout;
   MUST(vkCreatePipelineLayout(device, &info, NULL, &layout));
-  for (uint32_t i = 0; destroy_early && i <= count; ++i) vkDestroyDescriptorSetLayout(device, all[i], NULL);
-  in_use.set_layout_count += destroy_early ? 0 : count + 1;
+  for (uint32_t i = earlier; destroy_early && i < in_use.set_layout_count; ++i)
+    vkDestroyDescriptorSetLayout(device, in_use.set_layouts[i], NULL);
+  if (destroy_early) in_use.set_layout_count = earlier;
   return in_use.layouts[in_use.layout_count++] = layout;
 }
 

@@ -43,11 +43,11 @@ def real_drivers():
     return drivers
 
 
-def wrapped(fault="", personality=""):
+def wrapped(fault="", personality="", over="lavapipe"):
     """The environment in which WRAPPER is lavapipe with a fault or a personality."""
-    _, manifest, *settings = real_drivers()["lavapipe"]
+    _, manifest, *settings = real_drivers()[over]
     library = Path(manifest).parent / json.loads(Path(manifest).read_text())["ICD"]["library_path"]
-    return {**dict(setting.split("=", 2)[1:] for setting in settings), "DESCRY_REFERENCE_WRAPPED": str(library),
+    return {**dict(setting.split("=", 2)[1:] for setting in settings if setting.startswith("--env=")), "DESCRY_REFERENCE_WRAPPED": str(library),
             "DESCRY_REFERENCE_FAULTS": fault, "DESCRY_REFERENCE_PERSONALITY": personality,
             "VK_DRIVER_FILES": str(WRAPPER), "VK_ICD_FILENAMES": str(WRAPPER), "NODEVICE_SELECT": "1"}
 

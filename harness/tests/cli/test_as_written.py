@@ -3,7 +3,7 @@
 import json
 import unittest
 
-from support import DESCRY, SANITIZED, Test, findings, reference
+from support import DESCRY, SANITIZED, Test, findings, real_drivers, reference
 
 PLAIN = '[[case]]\nname = "plain"\nbindings = [{ type = "sampled_image", count = 2 }]\n'
 
@@ -60,7 +60,7 @@ class AsWritten(Test):
         self.assertTrue(findings(device, rule="allocate.sequence", derived=False))
         device = self.run_text(steps("", "{ allocate = [0, 1] }", "{ allocate = [2] }"), "--as-written", status=1)
         self.assertIn(("mine.toml:6", "the pool has 2 samplers, and the sets need 3 on this device"), notes(device, "broken"))
-        self.assertIn(("mine.toml:5", "step 1 gives VK_ERROR_OUT_OF_POOL_MEMORY"), notes(device, "broken"))
+        self.assertIn(("mine.toml:5", "step 2 gives VK_ERROR_OUT_OF_POOL_MEMORY"), notes(device, "broken"))
         device = self.run_text(steps("", "{ allocate = [0] }", "{ free = [0] }"), "--as-written", status=1)
         self.assertIn("free_descriptor_set", notes(device, "broken")[0][1])
 
@@ -107,11 +107,47 @@ class AsWritten(Test):
         self.assert_working(device, 0, 2, untried=1)
         self.assert_working(self.run_text(text + case(""), *reference(personality="no_features")), 1, 2)
 
-    def test_fragmentation_is_no_failure(self):
+    def test_a_pool_that_can_never_be_created_does_not_work(self):
         for more in ([], ["steps = [{ write = 0 }]"], ["pipeline = true"]):
             text = case('{ type = "sampler", count = 2 }', 'pool = { flags = "update_after_bind" }', "allocate = [0]", *more)
-            device = self.run_text(text, *reference(personality="fragmented"))
-            self.assertEqual({finding["level"] for finding in findings(device, blame="driver")}, {"warn"})
+            device = self.run_text(text, *reference("update_after_bind_pools_always_fragment"), status=1)
+            self.assertEqual({group["symptom"] for group in device["groups"] if group["blame"] == "driver"}, {"out_of_memory"})
+
+    def test_a_pool_beyond_the_limit_on_all_pools_does_not_work(self):
+        def pool(count):
+            return case('{ type = "sampler" }', 'flags = "update_after_bind_pool"', "allocate = [0]",
+                        f'pool = {{ flags = "update_after_bind", sizes = [{{ type = "sampler", count = "{count}" }}] }}')
+
+        self.assert_working(self.run_text(pool("maxUpdateAfterBindDescriptorsInAllPools"), "--as-written"), 1, 1)
+        device = self.run_text(pool("maxUpdateAfterBindDescriptorsInAllPools + 1"), "--as-written", status=1)
+        self.assertRegex(" ".join(notes(device, "broken")[0]), "mine.toml:6 the pool counts .* maxUpdateAfterBindDescriptorsInAllPools")
+
+    def on_lavapipe(self, text, **options):
+        return self.run_text(text, "--as-written", *real_drivers()["lavapipe-current"], **options)
+
+    def test_what_no_shader_has_read_does_not_count_as_working(self):
+        layouts = ", ".join(['{ bindings = [{ type = "sampler" }] }'] * 8)
+        device = self.on_lavapipe(f'[[case]]\nname = "all_sets"\npipeline = true\nlayouts = [{layouts}]', status=1)
+        self.assertIn("created, not read", notes(device, "untried")[0][1])
+        self.assert_working(device, 0, 8, untried=8)
+
+    def test_a_step_that_is_left_out_has_its_own_line_and_cause(self):
+        start = ('[[case]]\nname = "c"\nlayouts = [{ bindings = [{ type = "sampler" }] }, { bindings = [{ type = "storage_buffer" }] }]\n'
+                 "allocate = [0, 0]\nsteps = [\n")
+        write, bind, read = "{ write = 1 }", "{ bind = [0, 1] }", "{ read = 1 }"
+        for steps, kind, cause in [
+            ([write, bind, "{ use = [1, 1] }", "{ bind = [1] }", read], "broken", "step 5 reads set 1, which step 4 has disturbed"),
+            ([write, bind, "{ use = [1, 1] }", read], "broken", "step 4 reads set 1, which step 2 has bound with a pipeline layout that is not compatible"),
+            ([write, read], "broken", "step 2 reads set 1, which is not bound"),
+            ([bind, write, read], "broken", "step 3 reads set 1, which is not bound since step 2 ended the command buffer"),
+            ([bind, read], "broken", "step 2 reads set 1, where the binding is empty, or holds descriptors that are undefined"),
+            ([write, "{ free = [1] }", bind], "broken", "step 3 uses a set that is not allocated"),
+            ([write, '{ bind = [0, 1], stages = "fragment" }', '{ read = 1, stages = "fragment", access = "length" }'], "untried",
+             "step 3 was left out: Descry stores, and asks for a length, only in a compute shader"),
+        ]:
+            with self.subTest(cause):
+                device = self.on_lavapipe(start + ",\n".join(steps) + "\n]\n", status=1)
+                self.assertEqual(notes(device, kind), [(f"mine.toml:{5 + len(steps)}", cause)])
 
     def test_written_findings_come_before_derived_ones(self):
         variable = case('{ type = "sampler", count = 4, flags = "variable_descriptor_count" }', name="heap")

@@ -79,19 +79,45 @@ class FirstDispatch(OverLavapipe):
                 self.assertEqual((group["blame"], group["symptom"], group["cases"]), ("driver", symptom, 3))
                 self.assertIn("read-back did not run", self.summary())
 
-    def test_a_device_without_shaders_passes_unless_they_are_required(self):
-        for personality, reason in [("drops_submissions", "wrote nothing"), ("cannot_record", "cannot record")]:
+    def test_a_device_that_runs_no_shaders_fails_unless_the_user_says_so(self):
+        known = self.write("known.toml", "[driver]\nno_shaders = true\n")
+        for personality, symptom, reason in [("drops_submissions", "nothing_runs", "wrote nothing"), ("cannot_record", "call_failed", "cannot record")]:
             with self.subTest(personality):
-                self.assertIn(reason, self.read_back(personality=personality, status=0)["no_read_back"])
+                device = self.read_back(personality=personality, status=1)
+                self.assertEqual([(bug["blame"], bug["symptom"], bug["reproduced"]) for bug in device["bugs"]], [("driver", symptom, [5, 5])])
+                self.assertEqual(device["as_written"]["working"], 0)
+                self.assertIn(reason, self.read_back("--no-shaders", personality=personality, status=0)["no_read_back"])
                 self.assertIn("read-back did not run", self.summary())
-                self.read_back("--require-read-back", "--junit=r.xml", "--csv=r.csv", personality=personality, status=1)
+                self.read_back("--expectations", known, personality=personality, status=0)
+                self.read_back("--expectations", known, "--require-read-back", "--junit=r.xml", "--csv=r.csv", personality=personality, status=1)
                 self.assertIn('name="reads back"', (self.folder / "r.xml").read_text())
                 self.assertIn("reads_back,Fail", (self.folder / "r.csv").read_text())
                 self.descry("merge", "results.json", status=1)
 
+    def test_a_shim_is_no_excuse_for_a_driver_on_the_processor(self):
+        self.write("shim.c", "int nothing;")
+        self.descry("-shared", "-fPIC", "shim.c", "-o", "libsome_noop_drm_shim.so", program="cc")
+        self.read_back(f"--env=LD_PRELOAD={self.folder}/libsome_noop_drm_shim.so", personality="drops_submissions", status=1)
+
+    def test_saying_so_hides_nothing_on_a_device_that_runs_them(self):
+        self.assertIn("but it does", "".join(self.read_back("--no-shaders", fault="copy_one_short", status=1)["notices"]))
+
+    def test_each_time_that_it_is_said_to_come_back_is_a_process_that_crashed(self):
+        counter = self.write("count", '#!/bin/sh\n"$@" || echo >>deaths\n')
+        counter.chmod(0o755)
+        (bug,) = self.read_back("--launcher", counter, fault="first_dispatch_crashes", status=1)["bugs"]
+        self.assertEqual(bug["reproduced"], [5, 5])
+        self.assertGreater(len((self.folder / "deaths").read_text()), 5)
+
     def test_a_device_with_shaders_meets_the_requirement(self):
         self.assertNotIn("no_read_back", self.read_back("--require-read-back", status=0))
         self.assertNotIn("read-back", self.summary())
+
+    @unittest.skipUnless(FUZZERS, "built without DESCRY_BUILD_FUZZERS")
+    def test_a_campaign_fails_on_a_device_that_runs_no_shaders(self):
+        arguments = ["fuzz", "--time=1s", "--jobs=1", "--seed=1", "--target=query", "--no-seeds", "--json=fuzz.json"]
+        self.descry(*arguments, "--out=out", env=self.environment(personality="drops_submissions"), status=1)
+        self.assertIn("nothing_runs", [f["symptom"] for f in json.loads((self.folder / "fuzz.json").read_text())["findings"]])
 
     def test_gtest_can_require_them(self):
         arguments = ["--gtest_filter=contents.allocate_capacity", *reference(joined=True)]
@@ -113,9 +139,23 @@ class FailedCalls(OverLavapipe):
         self.assertIn("vkCreatePipelineLayout", self.descry(program=self.folder / "repro", env=faulty, status=1).stdout)
         self.descry(program=self.folder / "repro", env=self.environment())
 
-    def test_running_out_of_memory_only_warns(self):
-        (group,) = self.read_back(personality="pipelines_out_of_memory", status=0)["groups"]
+    def test_running_out_of_memory_only_warns_if_a_fresh_process_is_served(self):
+        (group,) = self.read_back(personality="short_of_memory_once", status=0)["groups"]
         self.assertEqual((group["level"], group["symptom"]), ("warn", "out_of_memory"))
+
+    def test_a_small_request_that_is_never_served_fails(self):
+        (bug,) = self.read_back("--bugs=bugs", personality="pipelines_out_of_memory", status=1)["bugs"]
+        self.assertEqual((bug["level"], bug["symptom"], bug["reproducer_status"]), ("fail", "out_of_memory", "verified"))
+        self.assertIn("vkCreateComputePipelines cannot serve even a small request", bug["title"])
+
+    def test_a_driver_that_creates_no_layout_fails_every_kind_of_run(self):
+        wrecked = {**self.environment(), "DESCRY_REFERENCE_BROKEN_CALL": "vkCreateDescriptorSetLayout:-1"}
+        for name, env, status in [("good", self.environment(), 0), ("wrecked", wrecked, 1)]:
+            self.descry("run", self.cases, "--rule=support.creatable", f"--json={name}.json", env=env, status=status)
+        self.descry("diff", "good.json", "wrecked.json", status=1)
+        self.descry("--gtest_filter=order.support_creatable", program=GTEST, env=wrecked, status=1)
+        if FUZZERS:
+            self.descry("fuzz", "--time=1s", "--jobs=1", "--target=query", "--out=out", env=wrecked, status=1)
 
     def test_a_rule_fails_when_the_sets_that_it_starts_from_are_refused(self):
         cases = self.write("v.toml", '[[case]]\nname = "v"\nallocate = [1]\n'

@@ -148,7 +148,8 @@ class Campaign(Test):
     def test_a_shallow_crash_hides_no_deeper_bug_and_kill_9_loses_nothing(self):
         faulty = [*reference("creation_crashes_on_empty", "refuses_largest_inline_block"), "--target", "query"]
         process = self.start("--time", "10m", "--no-seeds", *faulty)
-        wanted = ['call = "vkCreateDescriptorSetLayout"', 'rule = "support.guaranteed"']
+        # Which rule meets the refusal first is chance.
+        wanted = ['call = "vkCreateDescriptorSetLayout"', 'symptom = "refused"']
         self.wait_until(lambda: all(any(line in record for record in self.records()) for line in wanted))
         self.assertIn("another campaign", self.descry(*self.arguments("--time", "1s", *faulty), status=2).stderr)
         process.kill()
@@ -159,9 +160,20 @@ class Campaign(Test):
         self.assertLessEqual(saved, {Path(finding["case_file"]).stem for finding in findings})
         self.assertEqual([f["symptom"] for f in findings if f["outcome"] == "crash"], ["SIGSEGV"])
 
+        # What the user has changed or added outlives a resumed campaign.
+        (crash,) = [f for f in findings if f["outcome"] == "crash"]
+        folder = Path(crash["folder"])
+        mine = {folder / "report.md": "Filed.\n", folder.with_name("notes") / "report.md": "Mine.\n",
+                Path(crash["case_file"]): "# Mine.\n" + Path(crash["case_file"]).read_text()}
+        for path, text in mine.items():
+            self.write(path, text)
+        self.fuzz("--time", "1s", *faulty, status=1)
+
         # The same folder, once the driver is fixed.
         findings = self.fuzz("--time", "1s", "--target", "query", *reference(), status=0)["findings"]
         self.assertEqual([f for f in findings if f["blame"] == "driver"], [])
+        self.assertEqual({path: path.read_text() for path in mine}, mine)
+        self.assertTrue((folder / "NO-LONGER-SHOWS.txt").exists())
 
     def test_an_expected_crash_is_steered_around(self):
         known = self.write("known.toml", '[driver]\n[[expect]]\nrule = "*"\noutcome = "crash"\ntraits = ["empty"]\n'

@@ -1,6 +1,7 @@
 """`descry import`, on captures that are written here."""
 
 import json
+import os
 import resource
 import struct
 import subprocess
@@ -126,6 +127,23 @@ class Import(Test):
         self.assertEqual([result["as_written"]["works"] for result in device["results"]], [True, True, True, False])
         self.assertIn("the pool has 3 samplers, and the sets need 4", self.last.stdout)
 
+    def test_a_pool_that_is_cut_short_does_not_work_as_written(self):
+        pool = call("vkCreateDescriptorPool", {"flags": 0, "maxSets": 5000, "pPoolSizes": [{"type": 0, "descriptorCount": 5000}]}, pDescriptorPool=7)
+        for sizes in ([2500, 2500], [5000]):
+            with self.subTest(sizes):
+                self.write("a.jsonl", captured_layout(1, 1) + pool + "".join(allocation([1] * size, list(range(size))) for size in sizes))
+                self.descry("import", "a.jsonl", "-o", "a.toml")
+                device = self.run_device("a.toml", *reference(), "--as-written", status=1)
+                self.assertEqual(device["as_written"], {"layouts": 1, "working": 0, "untried": 1})
+                self.assertIn("only followed up to 4096 sets", self.last.stdout)
+
+    def test_a_pipe_in_a_folder_is_not_waited_for(self):
+        self.write("captures/a.jsonl", captured_layout(1, 1))
+        os.mkfifo(self.folder / "captures/b.foz")
+        os.mkfifo(self.folder / "captures/c.toml")
+        self.assertRegex(self.descry("import", "captures").stderr, "warning: captures/b.foz: this is a pipe")
+        self.assertIn("captures/c.toml: this is a pipe", self.descry("list", "captures", status=2).stderr)
+
     def test_files_and_folders_are_merged(self):
         self.write("caches/a.foz", archive(SAMPLER, STORED_HEAP))
         self.write("caches/deeper/b.FOZ", archive(stored_layout(1)))
@@ -151,12 +169,13 @@ class Import(Test):
             self.assertIn(cause, self.warnings)
 
     def test_what_is_no_capture_leaves_the_output_alone(self):
-        kept = self.write("out.toml", "mine")
+        mine = '[[case]]\nname = "mine"\nbindings = []\n'
+        kept = self.write("out.toml", mine)
         for content, cause in [(b"GFXR\0\0\0\0", "gfxrecon-convert --output '"), ("[\n{}]", "no descriptor set layout"), ("", "neither"),
                                (NUMBERS.encode("utf-16"), "UTF-16"), (archive(), "no descriptor set layout"),
                                (archive()[:-1] + b"\7", "version is 7")]:
             self.assertIn(cause, self.descry("import", self.write("a b.gfxr", content), "-o", kept, status=2).stderr)
-            self.assertEqual(kept.read_text(), "mine")
+            self.assertEqual(kept.read_text(), mine)
 
     def assert_streams(self, start, separator, end):
         limit = (200 << 20,) * 2

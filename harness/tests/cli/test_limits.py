@@ -21,6 +21,47 @@ def profile(api="1.1.0", name="VP_TEST", extensions=(), features=None, limits=No
     return {"capabilities": {name: block}, "profiles": {name: {"api-version": api, "capabilities": [name], **more}}}
 
 
+class Pools(Test):
+    SMALL = profile("1.3.0", features={"descriptorIndexing": True},
+                    limits={"maxUpdateAfterBindDescriptorsInAllPools": 500000, "maxPerStageResources": 200,
+                            "maxPerStageDescriptorSampledImages": 200, "maxDescriptorSetSampledImages": 200})
+
+    def judge(self, text):
+        """What a profile says, and what a device does."""
+        self.write("a.toml", f'[[case]]\nname = "c"\n{text}')
+        self.write("small.json", json.dumps(self.SMALL))
+        (described,) = json.loads(self.descry("limits", "a.toml", "--profile=small.json", "--json").stdout)["profiles"]
+        (device,) = json.loads(self.descry("limits", "a.toml", *reference(personality="minimum_limits"), "--json").stdout)["devices"]
+        return described, device
+
+    def test_a_pool_is_judged(self):
+        def pool(count, flags="", more=""):
+            return (f'bindings = [{{ type = "sampler" }}]\nallocate = [0, 0, 0]\n{more}\n'
+                    f'pool = {{ flags = "{flags}", sizes = [{{ type = "sampler", count = {count} }}] }}')
+
+        for text, verdict, fits, reason in [
+            (pool(3), "guaranteed", True, ""),
+            (pool(2), "pool_too_small", False, "the pool has 2 samplers"),
+            (pool(500001, "update_after_bind"), "exceeds_limit", False, "maxUpdateAfterBindDescriptorsInAllPools"),
+            (pool(3, more='incomplete = "It was cut."'), "ask_the_driver", None, "It was cut."),
+        ]:
+            with self.subTest(verdict):
+                described, device = self.judge(text)
+                self.assertEqual((described["pools"][0]["verdict"], device["pools"][0]["fits"]), (verdict, fits))
+                for row in described["pools"] + device["pools"]:
+                    self.assertIn(reason, row.get("reason", ""))
+
+    def test_colour_attachments_and_the_limits_that_are_not_judged_are_named(self):
+        for count, left in [(200, "none is left"), (198, "only 2 of it is left"), (196, None)]:
+            described, _ = self.judge(f'pipeline = true\nbindings = [{{ type = "sampled_image", count = {count}, stages = "fragment" }}]')
+            (row,) = described["pipelines"]
+            self.assertEqual((row["verdict"], "reason" in row), ("guaranteed", left is not None))
+            if left:
+                self.assertRegex(row["reason"], f"colour attachments .* maxPerStageResources .* {left}")
+        for arguments in (["--profile=small.json"], reference()):
+            self.assertRegex(self.descry("limits", "a.toml", *arguments).stdout, "Not judged:\n  maxPushConstantsSize")
+
+
 class Headroom(Test):
     def limits(self, text):
         self.write("a.toml", text)
@@ -127,10 +168,6 @@ class WrongKind(Test):
                         self.assertRegex(self.descry(*command, file, status=2).stderr, f"(?s):1: this is .*{advice}")
         library = reference()[1].with_name("libdescry-reference-driver.so")
         self.assertIn("library", self.descry("run", cases, "--driver", library, status=3).stderr)
-
-    def test_a_preload_cannot_reach_this_process(self):
-        done = self.descry("run", "--in-process", *reference(), "--env", "LD_PRELOAD=shim.so", status=2)
-        self.assertIn("LD_PRELOAD=shim.so descry", done.stderr)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,8 @@ class RealDrivers(DriverTest):
                 device = self.check_whole(name)
                 if name in CURRENT:
                     self.assertEqual((device["api_version"][:4], device["layer_version"]), ("1.4.", "1.4.309"))
+                for index, group in enumerate(device["groups"]):
+                    self.descry("list", self.write(f"{name}-{index}.toml", group["example"]["toml"]))
                 # The command works in an empty environment, and applies no expectations.
                 group = next(group for group in device["groups"] if group["blame"] == "driver" and group["level"] == "fail")
                 again = subprocess.run(["/bin/sh", "-c", group["example"]["rerun"]], env={}, cwd="/", capture_output=True, text=True)
@@ -35,6 +37,16 @@ class RealDrivers(DriverTest):
             with self.subTest(name):
                 bug = self.run_device(*DRIVERS[name], "--filter", case, "--rule", rule, "--expectations=none", "--bugs", name, status=1)["bugs"][0]
                 self.assertEqual((bug["outcome"], bug["reproduced"], bug["reproducer_status"]), ("crash", [5, 5], "verified"))
+
+    def test_the_case_of_every_bug_folder_runs_and_shows_a_finding(self):
+        for name in ("turnip", "swiftshader"):
+            bugs = self.run_device(*DRIVERS[name], "--expectations", self.write("none.toml", "[driver]"), "--filter=finding_*", "--bugs", name, status=1)["bugs"]
+            self.assertGreater(len(bugs), 5)
+            for bug in bugs:
+                with self.subTest(name=name, bug=bug["title"]):
+                    device = self.run_device(self.folder / name / bug["id"] / "case.toml", *DRIVERS[name], "--expectations=none.toml",
+                                             "--rule", bug["rule"], status=None)
+                    self.assertTrue(device["groups"] or bug["reproduced"] != [5, 5] or bug["symptom"] == "later_crash")
 
     def test_an_entry_is_not_doubted_when_the_calls_left_out_for_another_crash_hide_it(self):
         entry = '[[expect]]\nrule = "*"\noutcome = "crash"\ntraits = "%s"\ncall = "%s"\ncase = "%s"\nreason = "Known."\n'

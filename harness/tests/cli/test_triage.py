@@ -149,7 +149,7 @@ class Repro(Triage):
     def test_only_what_the_case_needs_is_enabled(self):
         program = self.build("accepts_one_above_max", "max.at_least_requested")
         self.assertEqual(re.findall(r"\.(\w+) = VK_TRUE", program), ["descriptorBindingVariableDescriptorCount"])
-        self.assertNotIn("extensions[]", program)
+        self.assertIn('extensions[] = {"VK_KHR_portability_subset"}', program)
 
     def test_old_versions_go_through_extensions(self):
         for api in ("1.0", "1.1"):

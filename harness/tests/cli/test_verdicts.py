@@ -77,10 +77,15 @@ class Fragmentation(Verdicts):
     def pool(self, flags):
         self.case(f'bindings = [{{ type = "storage_image", count = 3 }}]\nallocate = [0, 0]\npool = {{ flags = {flags} }}')
 
-    def test_the_flag_of_the_pool_excuses_it(self):
+    ALWAYS = "update_after_bind_pools_always_fragment"
+
+    def test_the_flag_of_the_pool_excuses_it_unless_a_fresh_process_meets_it_too(self):
         self.pool('"update_after_bind"')
-        self.assertEqual(self.judge("allocate.exact_pool", personality="fragmented"), {("warn", "out_of_memory")})
-        self.assertEqual(self.judge("host.out_of_memory", personality="fragmented"), set())
+        self.assertEqual(self.judge("allocate.exact_pool", self.ALWAYS, status=1), {("fail", "out_of_memory")})
+        self.assertEqual(self.judge("host.out_of_memory", self.ALWAYS), set())
+        self.write("case.toml", "".join(f'[[case]]\nname = "c{i}"\nbindings = [{{ type = "sampler" }}]\npool = {{ flags = "update_after_bind" }}\nallocate = [0]\n'
+                                        for i in range(300)))
+        self.assertEqual(self.judge("allocate.exact_pool", personality="fragmented", options=["-j1"]), {("warn", "out_of_memory")})
 
     def test_any_other_pool_fails(self):
         self.pool("[]")
@@ -96,7 +101,7 @@ class Fragmentation(Verdicts):
             with self.subTest(rule):
                 self.build_program(rule, fault)
                 self.assert_program(1, fault)
-                self.assert_program(77, personality="fragmented")
+                self.assert_program(77, self.ALWAYS)
 
 
 class Rollback(Verdicts):

@@ -126,6 +126,7 @@ void runOnce(Trial& trial, const RunOptions& options, const RunEvents& events = 
              const std::set<std::string>& withoutFault = {}) {
   const Results results = run(options, events);
   if (!results.untestable.empty()) trial.error = results.untestable[0].error;
+  if (results.untestable.empty() && results.isUnsound()) trial.error = "the suite itself fails in a rule";
   for (const DeviceResults& device : results.devices)
     for (const Group& group : device.groups)
       if (!group.expected && !withoutFault.contains(group.key) && (!trial.isFault() || group.blame == Blame::Driver))

@@ -8,6 +8,7 @@
 #include "case/case_writer.hpp"
 #include "case/names.hpp"
 #include "helpers.hpp"
+#include "reduce/reduce.hpp"
 
 namespace descry {
 namespace {
@@ -138,6 +139,7 @@ Case anyWritableCase() {
   if (!c.batch.sets.empty())
     c.steps = {{Step::Kind::Allocate, below(kMaxPools), {0}}, {Step::Kind::Free, 0, {0}}, {Step::Kind::Reset, 1, {}}};
   c.batch.counts = static_cast<Batch::Counts>(below(4));
+  if (below(4) == 0) c.incomplete = "it lacks a \"$call\"";
   if (below(2) == 0)
     c.pool = Pool{below(32),
                   below(9),
@@ -159,6 +161,17 @@ TEST(CaseFile, ReadsBackWhatItWrites) {
   }));
   for (const std::string& text : {sample(), steps()})
     for (const Case& c : casesIn(text)) EXPECT_EQ(casesIn(toCaseFile(c)).at(0), c) << c.name;
+}
+
+TEST(CaseFile, ReadsBackAReducedCaseWhateverItsTrigger) {
+  EXPECT_TRUE(rc::check([] {
+    Reduction reduction{anyWritableCase(), {.rule = below(allRules().size()), .seen = damaged("what\nwas seen")}};
+    for (uint32_t traits = below(allTraits().size()); traits > 0; --traits)
+      reduction.trigger.set(below(allTraits().size()));
+    reduction.finished = true;
+    reduction.c.name = nameFor(reduction.finding.rule, reduction.trigger);
+    RC_ASSERT(casesIn(caseFileOf(reduction)).at(0) == reduction.c);
+  }));
 }
 
 TEST(CaseFile, AnswersDamageWithALineNumber) {

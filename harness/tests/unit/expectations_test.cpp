@@ -79,6 +79,13 @@ TEST(Expectations, BuiltInFilesApplyToLaterVersionsAndSaySo) {
   EXPECT_TRUE(Expectations(files, tried).notices().empty());
 }
 
+TEST(Expectations, SkipForPanVksShimOnlyUnderThatShim) {
+  DeviceInfo mali{.name = "Mali", .driverVersion = "26.1.0", .vendorId = 0x13b5, .driverId = 20};
+  EXPECT_TRUE(Expectations(loadExpectations(""), mali).skips().empty());
+  mali.pretendedBy = "drm-shim";
+  EXPECT_EQ(Expectations(loadExpectations(""), mali).skips().size(), 1U);
+}
+
 TEST(Expectations, TakeRulesOutOfAList) {
   const ExpectationFile file = parseExpectationFile(
       "[driver]\n[[expect]]\nrule = ['push.*', '!push.t*']\noutcome = 'skip'\nreason = 'It hangs.'", "e.toml");

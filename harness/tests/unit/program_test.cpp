@@ -132,8 +132,8 @@ TEST(Wire, AJobComesBackWhole) {
                    anyFlag(),
                    anyFlag(),
                    below(999),
-                   below(99) / 8.0,
                    anyText(),
+                   anyFlag(),
                    anyFinding(),
                    {anyCrash()},
                    anyFlag(),
@@ -145,17 +145,20 @@ TEST(Wire, AJobComesBackWhole) {
                   {{anyCase(), {below(200)}, {anyCrash()}}},
                   anyProgram(),
                   anyFlag(),
-                  anyFlag()};
-    const auto [kind, settings, tasks, program, trace, strict] = fromBytes<Job>(toBytes(job));
+                  anyFlag(),
+                  anyFlag(),
+                  {anyText()}};
+    const auto [kind, settings, tasks, program, trace, strict, patient, environment] = fromBytes<Job>(toBytes(job));
+    RC_ASSERT(patient == job.patient && environment == job.environment);
     RC_ASSERT(kind == job.kind && program == job.program && trace == job.trace && strict == job.strict);
     const auto& [c, rules, own] = tasks.at(0);
     RC_ASSERT(c == job.tasks[0].c && rules == job.tasks[0].rules && same(own.at(0), job.tasks[0].crashes[0]));
-    const auto& [device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, fatal, crashes, notes,
+    const auto& [device, layer, costly, deep, readBack, alone, whole, budget, noShaders, idle, fatal, crashes, notes,
                  drops, fuzzing, everyShare, inProcess, asWritten] = settings;
     const Settings& s = job.settings;
-    RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, timeout, noShaders, notes, drops) ==
+    RC_ASSERT(std::tie(device, layer, costly, deep, readBack, alone, whole, budget, idle, noShaders, notes, drops) ==
               std::tie(s.device, s.layer, s.costly, s.deep, s.readBack, s.layerRulesAlone, s.wholeRecord,
-                       s.memoryBudget, s.timeout, s.noShaders, s.notesSurvivors, s.dropsCommands));
+                       s.memoryBudget, s.idleDispatch, s.noShaders, s.notesSurvivors, s.dropsCommands));
     RC_ASSERT(std::tie(fuzzing, everyShare, inProcess, asWritten) ==
               std::tie(s.fuzzing, s.everyShare, s.inProcess, s.asWritten));
     RC_ASSERT(same(fatal.value(), *s.fatalDispatch) && same(crashes.at(0), s.crashes[0]));
@@ -164,17 +167,18 @@ TEST(Wire, AJobComesBackWhole) {
 
 TEST(Wire, AResultComesBackWhole) {
   EXPECT_TRUE(rc::check([] {
-    CaseResult result{
-        anyText(),
-        anyText(),
-        std::vector<RuleResult>(below(80)),
-        below(9),
-        TraitSet(below(99)),
-        {anyFinding()},
-        {anyText()},
-        {{anyLayout(), anyFlag(), below(9), below(9), {}, anyFlag()}},
-        {{anyText(), below(99), TraitSet(below(99))}},
-        {{below(99)}, anyFlag(), {{static_cast<Note::Kind>(below(3)), anyText(), anyText(), below(9), anyText()}}}};
+    CaseResult result{anyText(),
+                      anyText(),
+                      std::vector<RuleResult>(below(80)),
+                      below(9),
+                      TraitSet(below(99)),
+                      {anyFinding()},
+                      {anyText()},
+                      {{anyLayout(), anyFlag(), below(9), below(9), {}, anyFlag()}},
+                      {{anyText(), below(99), TraitSet(below(99))}},
+                      {{below(99)},
+                       anyFlag(),
+                       {{static_cast<Note::Kind>(below(3)), anyText(), anyText(), below(9), below(9), anyText()}}}};
     for (RuleResult& rule : result.rules)
       rule = {static_cast<Verdict>(below(7)), anyFlag() ? anyText() : "", anyFlag()};
     const auto [name, skip, rules, refusals, traits, findings, reported, measurements, survivors, account] =
@@ -203,13 +207,16 @@ TEST(Wire, AReplyAndATraceComeBackWhole) {
     Reply reply{anyText(),
                 anyFlag(),
                 anyText(),
-                {{.name = anyText(), .driverId = below(99)}},
+                anyFlag(),
+                {{.name = anyText(), .driverId = below(99), .pretendedBy = anyText()}},
                 richestDevice(traced.subject.profile),
                 anyFlag()};
     reply.capabilities.offer.sources = below(999);
-    const auto [error, unavailable, noShaders, devices, capabilities, broken] = fromBytes<Reply>(toBytes(reply));
+    const auto [error, unavailable, noShaders, unguarded, devices, capabilities, broken] =
+        fromBytes<Reply>(toBytes(reply));
     RC_ASSERT(error == reply.error && unavailable == reply.unavailable && noShaders == reply.noShaders &&
-              broken == reply.broken);
+              broken == reply.broken && unguarded == reply.unguarded &&
+              devices.at(0).pretendedBy == reply.devices[0].pretendedBy);
     RC_ASSERT(devices.at(0).name == reply.devices[0].name && devices[0].driverId == reply.devices[0].driverId);
     RC_ASSERT(capabilities.features == reply.capabilities.features &&
               capabilities.limits.values == reply.capabilities.limits.values &&

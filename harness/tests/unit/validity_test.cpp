@@ -51,15 +51,42 @@ TEST(Counting, GoesByStageAndByEveryListedType) {
   EXPECT_FALSE(fit(R"({ type = "mutable", mutable = "sampler" })").guaranteed());
 }
 
-TEST(Counting, TakesALimitOf0ForInputAttachmentsOnlyWithAnUpdateAfterBindSet) {
+TEST(Counting, TakesTheLargerOfThePlainAndTheUpdateAfterBindLimit) {
   Capabilities device = smallDevice();
   device.limits[Limit::maxPerStageDescriptorUpdateAfterBindInputAttachments] = 0;
-  device.limits[Limit::maxPerStageDescriptorUpdateAfterBindSamplers] = 0;
-  const Layout plain = layoutOf("{ type = 'input_attachment' }, { type = 'sampler' }");
-  const Layout afterBind{.flags = kUpdateAfterBindPool};
-  EXPECT_EQ(exceededLimit(std::vector{plain}, device), std::nullopt);
-  EXPECT_EQ(exceededLimit(std::vector{plain, afterBind}, device),
-            "maxPerStageDescriptorUpdateAfterBindInputAttachments");
+  device.limits[Limit::maxPerStageDescriptorUpdateAfterBindSamplers] = 4;
+  const Layout plain = layoutOf("{ type = 'input_attachment' }, { type = 'sampler', count = 8 }");
+  const auto afterBind = [](uint32_t count) {
+    return Layout{.flags = kUpdateAfterBindPool, .bindings = {{.count = count, .type = Type::Sampler}}};
+  };
+  EXPECT_EQ(exceededLimit(std::vector{plain, afterBind(8)}, device), std::nullopt);
+  EXPECT_EQ(exceededLimit(std::vector{plain, afterBind(9)}, device), "maxPerStageDescriptorSamplers");
+}
+
+TEST(Counting, CountsSetsOfEmbeddedSamplersAndNotTheirBindings) {
+  Capabilities device = smallDevice();
+  device.limits[Limit::maxEmbeddedImmutableSamplerBindings] = 1;
+  const Layout two = layoutOf("{ type = 'sampler', immutable_samplers = true, repeat = 2 }",
+                              "descriptor_buffer|embedded_immutable_samplers");
+  EXPECT_TRUE(limitFitOf(two, device).guaranteed());
+  EXPECT_EQ(exceededLimit(std::vector{two}, device), std::nullopt);
+  EXPECT_EQ(exceededLimit(std::vector{two, two}, device), "maxEmbeddedImmutableSamplerBindings");
+}
+
+TEST(Counting, DisputesPushedPlanesAndLargeBlocksInABuffer) {
+  Capabilities device = smallDevice();
+  device.limits[Limit::maxPushDescriptors] = 8;
+  const auto pushed = [](const std::string& count) {
+    return layoutOf("{ type = 'combined_image_sampler', immutable_samplers = 'ycbcr', count = " + count + " }",
+                    "push_descriptor");
+  };
+  EXPECT_TRUE(limitFitOf(pushed("2"), device).withinDisputedLimits);
+  EXPECT_FALSE(limitFitOf(pushed("3"), device).withinDisputedLimits);
+  const auto block = [](const std::string& bytes) {
+    return layoutOf("{ type = 'inline_uniform_block', count = " + bytes + " }", "descriptor_buffer");
+  };
+  EXPECT_TRUE(limitFitOf(block("16"), device).withinDisputedLimits);
+  EXPECT_FALSE(limitFitOf(block("20"), device).withinDisputedLimits);
 }
 
 TEST(PoolSizing, IsExact) {

@@ -22,6 +22,8 @@ inline constexpr std::string_view kWrapperPersonalities[] = {"padded_offsets", "
 inline constexpr const char* kFaultsVariable = "DESCRY_REFERENCE_FAULTS";
 // For the wrapper: the real driver's library (not its manifest), as dlopen takes it.
 inline constexpr const char* kWrappedVariable = "DESCRY_REFERENCE_WRAPPED";
+// For the wrapper: CALL:RESULT. That call then does nothing but to return the number.
+inline constexpr const char* kBrokenCallVariable = "DESCRY_REFERENCE_BROKEN_CALL";
 
 // The families of bug in real drivers' fix histories.
 enum class FaultKind {

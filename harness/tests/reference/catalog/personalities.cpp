@@ -121,7 +121,8 @@ constexpr Personality kPersonalities[] = {
      .budget = 1U << 28,
      .frugal = true},
     {.name = "fragmented",
-     .description = "Meets fragmentation wherever the specification allows it, so it earns warnings",
+     .description =
+         "Meets fragmentation in a failed batch, and after many update-after-bind pools, so it earns warnings",
      .fragments = true},
     {.name = "disputed",
      .description = "Takes the narrow reading wherever the specification is disputed, so it earns warnings",

@@ -27,7 +27,11 @@ VkResult checkFrugalPool(const Personality& personality, const VkDescriptorPoolC
 }
 
 bool meetsFragmentation(const Device& device, VkDescriptorPoolCreateFlags flags) {
-  if (flags & VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT) return device.personality->fragments;
+  // More than one rule makes for one case, so that a fresh process is served.
+  constexpr uint32_t kPoolsThatFragment = 200;
+  if (flags & VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT)
+    return device.has(Fault::update_after_bind_pools_always_fragment) ||
+           (device.personality->fragments && ++device.updateAfterBindPools > kPoolsThatFragment);
   return device.has(Fault::plain_pool_reports_fragmentation);
 }
 

@@ -23,6 +23,7 @@ struct Device {
   HostMemory memory;
 
   mutable std::atomic<uint32_t> refusals = 0;
+  mutable std::atomic<uint32_t> updateAfterBindPools = 0;
   // By the hash of each layout that was found supported. A collision only lets an invalid call pass.
   mutable std::array<std::atomic<bool>, 65521> approved{};
   // For faults that carry state between calls. Atomic, so that even the race is defined behaviour.

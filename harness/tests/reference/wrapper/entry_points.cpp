@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "blind/blind.hpp"
+#include "broken_call.hpp"
 #include "commands.hpp"
 #include "descriptor_buffers.hpp"
 #include "freedom/freedom.hpp"
@@ -92,7 +93,7 @@ VKAPI_ATTR VkResult VKAPI_CALL createInstance(const VkInstanceCreateInfo* pCreat
 VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice, const VkDeviceCreateInfo* pCreateInfo,
                                             const VkAllocationCallbacks* pAllocator, VkDevice* pDevice) {
   const std::lock_guard lock(state().mutex);
-  if (const VkResult refusal = admitDevice(state().devices.size()); refusal != VK_SUCCESS) return refusal;
+  if (const VkResult refusal = admitDevice(*pCreateInfo, state().devices.size()); refusal != VK_SUCCESS) return refusal;
   const VkResult result = state().createDevice(physicalDevice, pCreateInfo, pAllocator, pDevice);
   if (result != VK_SUCCESS) return result;
 #define REAL(name) reinterpret_cast<PFN_##name>(state().getDeviceProcAddr(*pDevice, #name))
@@ -197,8 +198,9 @@ PFN_vkVoidFunction commandOf(const Device& device, const char* pName) {
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getDeviceProcAddr(VkDevice handle, const char* pName) {
   const std::string_view name = pName;
   if (name == "vkGetDeviceProcAddr") return erased(getDeviceProcAddr);
-  if (name == "vkDestroyDevice") return erased(destroyDevice);
-  return blind::intercept(name, withDevice(handle, [&](const Device& device) { return commandOf(device, pName); }));
+  if (name == "vkDestroyDevice") return breakIfNamed(name, erased(destroyDevice));
+  return breakIfNamed(
+      name, blind::intercept(name, withDevice(handle, [&](const Device& device) { return commandOf(device, pName); })));
 }
 
 PFN_vkVoidFunction getInstanceProcAddr(VkInstance instance, const char* pName) {
@@ -231,13 +233,15 @@ vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t* pVersion) {
 
 [[gnu::visibility("default")]] VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vk_icdGetInstanceProcAddr(VkInstance instance,
                                                                                                   const char* pName) {
-  return descry::reference::wrapper::getInstanceProcAddr(instance, pName);
+  using namespace descry::reference::wrapper;
+  return breakIfNamed(pName, getInstanceProcAddr(instance, pName));
 }
 
 [[gnu::visibility("default")]] VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL
 vk_icdGetPhysicalDeviceProcAddr(VkInstance instance, const char* pName) {
   const auto real = descry::reference::wrapper::realSymbol<PFN_vkGetInstanceProcAddr>(__func__);
-  return real ? descry::reference::wrapper::freedom::intercept(pName, real(instance, pName)) : nullptr;
+  using namespace descry::reference::wrapper;
+  return real ? breakIfNamed(pName, freedom::intercept(pName, real(instance, pName))) : nullptr;
 }
 
 }  // extern "C"

@@ -10,19 +10,39 @@
 #include <filesystem>
 #include <fstream>
 #include <iterator>
+#include <map>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "intercept.hpp"
 
 namespace descry::reference::wrapper {
 namespace {
 
-// Conformant, or at least no driver's fault.
-enum class Conduct { Plain, DropsSubmissions, CannotRecord, LosesDeviceOnce, PipelinesOutOfMemory, OneDevice };
-constexpr std::string_view kConductNames[] = {
-    "", "drops_submissions", "cannot_record", "loses_device_once", "pipelines_out_of_memory", "one_device"};
+// What the specification allows, or what a pretended device does.
+enum class Conduct {
+  Plain,
+  DropsSubmissions,
+  CannotRecord,
+  LosesDeviceOnce,
+  PipelinesOutOfMemory,
+  ShortOfMemoryOnce,
+  OneDevice,
+  NeedsPrivateData,
+  ForgetsPushes
+};
+constexpr std::string_view kConductNames[] = {"",
+                                              "drops_submissions",
+                                              "cannot_record",
+                                              "loses_device_once",
+                                              "pipelines_out_of_memory",
+                                              "short_of_memory_once",
+                                              "one_device",
+                                              "needs_private_data",
+                                              "forgets_pushes"};
 
-// Names a file that is made when a device is lost, so that later processes know of it.
+// Names a file that is made when a device is lost or memory runs out, so that later processes know of it.
 constexpr const char* kLossVariable = "DESCRY_REFERENCE_LOSS_FILE";
 // Well past the trial dispatch, and within the first few cases.
 constexpr int kLateDispatch = 40;
@@ -36,6 +56,11 @@ struct State {
   int dispatches = 0;
   bool copied = false;
   bool lost = false;
+  bool boundOffsets = false;
+  std::map<VkPipelineLayout, std::vector<VkDescriptorSetLayout>> setLayouts;
+  // Of the command buffer that is being recorded.
+  VkDescriptorSetLayout pushedWith = VK_NULL_HANDLE;
+  bool forgotPushes = false;
 };
 
 State& state() {
@@ -48,6 +73,10 @@ bool wasLostBefore() {
   return file && std::filesystem::exists(file);
 }
 
+void noteLoss() {
+  if (const char* file = std::getenv(kLossVariable)) std::ofstream(file) << "lost\n";
+}
+
 bool losesDevice() {
   const State& s = state();
   const bool late = s.dispatches >= kLateDispatch;
@@ -56,13 +85,15 @@ bool losesDevice() {
          (s.conduct == Conduct::LosesDeviceOnce && late && !wasLostBefore());
 }
 
-#define INTERCEPTED(X)        \
-  X(vkCreatePipelineLayout)   \
-  X(vkCreateComputePipelines) \
-  X(vkUpdateDescriptorSets)   \
-  X(vkBeginCommandBuffer)     \
-  X(vkCmdDispatch)            \
-  X(vkQueueSubmit)            \
+#define INTERCEPTED(X)         \
+  X(vkCreatePipelineLayout)    \
+  X(vkCreateComputePipelines)  \
+  X(vkUpdateDescriptorSets)    \
+  X(vkBeginCommandBuffer)      \
+  X(vkCmdBindDescriptorSets)   \
+  X(vkCmdPushDescriptorSetKHR) \
+  X(vkCmdDispatch)             \
+  X(vkQueueSubmit)             \
   X(vkQueueWaitIdle)
 INTERCEPTED(DECLARE_REAL)
 
@@ -70,7 +101,11 @@ VKAPI_ATTR VkResult VKAPI_CALL vkCreatePipelineLayout(VkDevice device, const VkP
                                                       const VkAllocationCallbacks* pAllocator,
                                                       VkPipelineLayout* pLayout) {
   if (state().has(Fault::pipeline_layout_creation_fails)) return VK_ERROR_UNKNOWN;
-  return real_vkCreatePipelineLayout(device, pCreateInfo, pAllocator, pLayout);
+  const VkResult result = real_vkCreatePipelineLayout(device, pCreateInfo, pAllocator, pLayout);
+  if (result == VK_SUCCESS && state().conduct == Conduct::ForgetsPushes)
+    state().setLayouts[*pLayout].assign(pCreateInfo->pSetLayouts,
+                                        pCreateInfo->pSetLayouts + pCreateInfo->setLayoutCount);
+  return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkCreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
@@ -79,6 +114,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkCreateComputePipelines(VkDevice device, VkPipel
                                                         VkPipeline* pPipelines) {
   std::fill_n(pPipelines, count, VK_NULL_HANDLE);
   if (state().conduct == Conduct::PipelinesOutOfMemory) return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+  if (state().conduct == Conduct::ShortOfMemoryOnce && state().dispatches > 0 && !wasLostBefore())
+    return noteLoss(), VK_ERROR_OUT_OF_DEVICE_MEMORY;
   if (state().has(Fault::later_pipelines_fail) && state().dispatches > 0) return VK_ERROR_INITIALIZATION_FAILED;
   return real_vkCreateComputePipelines(device, cache, count, pCreateInfos, pAllocator, pPipelines);
 }
@@ -92,13 +129,34 @@ VKAPI_ATTR void VKAPI_CALL vkUpdateDescriptorSets(VkDevice device, uint32_t writ
 
 VKAPI_ATTR VkResult VKAPI_CALL vkBeginCommandBuffer(VkCommandBuffer commands, const VkCommandBufferBeginInfo* pInfo) {
   if (state().conduct == Conduct::CannotRecord) return VK_ERROR_INITIALIZATION_FAILED;
+  state().pushedWith = VK_NULL_HANDLE;
+  state().forgotPushes = false;
   return real_vkBeginCommandBuffer(commands, pInfo);
+}
+
+VKAPI_ATTR void VKAPI_CALL vkCmdBindDescriptorSets(VkCommandBuffer commands, VkPipelineBindPoint point,
+                                                   VkPipelineLayout layout, uint32_t firstSet, uint32_t setCount,
+                                                   const VkDescriptorSet* pSets, uint32_t offsetCount,
+                                                   const uint32_t* pOffsets) {
+  state().boundOffsets |= offsetCount > 0;
+  real_vkCmdBindDescriptorSets(commands, point, layout, firstSet, setCount, pSets, offsetCount, pOffsets);
+}
+
+VKAPI_ATTR void VKAPI_CALL vkCmdPushDescriptorSetKHR(VkCommandBuffer commands, VkPipelineBindPoint point,
+                                                     VkPipelineLayout layout, uint32_t set, uint32_t writeCount,
+                                                     const VkWriteDescriptorSet* pWrites) {
+  if (state().conduct == Conduct::ForgetsPushes) {
+    VkDescriptorSetLayout before = std::exchange(state().pushedWith, state().setLayouts.at(layout).at(set));
+    state().forgotPushes |= before != VK_NULL_HANDLE && before != state().pushedWith;
+  }
+  real_vkCmdPushDescriptorSetKHR(commands, point, layout, set, writeCount, pWrites);
 }
 
 VKAPI_ATTR void VKAPI_CALL vkCmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z) {
   if (state().has(Fault::first_dispatch_crashes)) std::abort();
   ++state().dispatches;
-  real_vkCmdDispatch(commands, x, y, z);
+  // It does not track which descriptors are undefined, so this only suits a case that goes on to read one of them.
+  if (!state().forgotPushes) real_vkCmdDispatch(commands, x, y, z);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL vkQueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo* pSubmits,
@@ -111,10 +169,21 @@ VKAPI_ATTR VkResult VKAPI_CALL vkQueueSubmit(VkQueue queue, uint32_t count, cons
 VKAPI_ATTR VkResult VKAPI_CALL vkQueueWaitIdle(VkQueue queue) {
   const VkResult result = real_vkQueueWaitIdle(queue);
   while (state().has(Fault::queue_never_idle) && state().dispatches > 0) pause();
+  while (state().has(Fault::dynamic_offsets_hang_the_queue) && state().boundOffsets) pause();
   if (!state().lost && !losesDevice()) return result;
   state().lost = true;
-  if (const char* file = std::getenv(kLossVariable)) std::ofstream(file) << "lost\n";
+  noteLoss();
   return VK_ERROR_DEVICE_LOST;
+}
+
+bool enablesPrivateData(const VkDeviceCreateInfo& info) {
+  for (const auto* link = static_cast<const VkBaseInStructure*>(info.pNext); link; link = link->pNext) {
+    if (link->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES)
+      return reinterpret_cast<const VkPhysicalDeviceVulkan13Features*>(link)->privateData != VK_FALSE;
+    if (link->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRIVATE_DATA_FEATURES)
+      return reinterpret_cast<const VkPhysicalDevicePrivateDataFeatures*>(link)->privateData != VK_FALSE;
+  }
+  return false;
 }
 
 }  // namespace
@@ -130,7 +199,8 @@ bool configureQueue(const FaultSet& faults) {
   return true;
 }
 
-VkResult admitDevice(size_t liveDevices) {
+VkResult admitDevice(const VkDeviceCreateInfo& info, size_t liveDevices) {
+  if (state().conduct == Conduct::NeedsPrivateData && !enablesPrivateData(info)) return VK_ERROR_INITIALIZATION_FAILED;
   if (state().has(Fault::device_gone_after_loss) && wasLostBefore()) return VK_ERROR_DEVICE_LOST;
   return state().conduct == Conduct::OneDevice && liveDevices > 0 ? VK_ERROR_TOO_MANY_OBJECTS : VK_SUCCESS;
 }

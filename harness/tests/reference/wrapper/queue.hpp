@@ -12,7 +12,7 @@ namespace descry::reference::wrapper {
 bool configureQueue(const FaultSet& faults);
 
 // VK_SUCCESS while a device can be had.
-VkResult admitDevice(size_t liveDevices);
+VkResult admitDevice(const VkDeviceCreateInfo& info, size_t liveDevices);
 
 // What the driver offers in place of the real command, which may be that command.
 PFN_vkVoidFunction interceptQueue(std::string_view name, PFN_vkVoidFunction real);
