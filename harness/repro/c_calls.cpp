@@ -209,8 +209,10 @@ class Calls {
     return std::ranges::any_of(program_.check,
                                [&](const Token& token) { return token.kind == kind && token.operation == ref_; });
   }
-  // Running out of memory only ever warns, unless the suite has brought it about.
-  bool excusesMemory() const { return finding_.level == Level::Fail && !operations_[ref_].allocationsLeft; }
+  // Running out of memory is no failure, unless that is the finding, or the suite has brought it about.
+  bool excusesMemory() const {
+    return finding_.level == Level::Fail && !isShortage(finding_) && !operations_[ref_].allocationsLeft;
+  }
 
   void createResources() {
     const Needed needed = neededBy(program_);

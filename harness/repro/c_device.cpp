@@ -73,7 +73,8 @@ void DeviceCode::open(const DeviceInfo& info, bool computes, std::string_view al
   // The last is enabled on a device that offers it, as it must be.
   std::vector<std::string> names = extensions_;
   names.emplace_back("VK_KHR_portability_subset");
-  body_.add(sprint("const char* const extensions[] = {{\"{}\"}};", join(names, "\",\n\"")));
+  body_.add(
+      sprint("const char* const extensions[] = {{\"{}\"}};", join(names, names.size() > 2 ? "\",\n\"" : "\", \"")));
   body_.add(sprint("create_instance({}, {});", versionText(least_.apiMinor),
                    least_.apiMinor == 0 ? "\"VK_KHR_get_physical_device_properties2\"" : "NULL"));
   body_.add(

@@ -55,7 +55,10 @@ void Pieces::emit(std::string_view name, std::string& program) {
     rest.remove_prefix(token.size());
     emit(token, program);
   }
-  program += "\n" + code.substr(0, code.find_last_not_of('\n') + 1) + "\n";
+  // Macros stand together.
+  const std::string_view lastLine = std::string_view(program).substr(program.rfind('\n', program.size() - 2) + 1);
+  if (!code.starts_with("#define") || !lastLine.starts_with("#define")) program += '\n';
+  program += code.substr(0, code.find_last_not_of('\n') + 1) + "\n";
 }
 
 std::string Pieces::assemble() {

@@ -167,8 +167,10 @@ std::optional<Series::Unread> Series::read(uint32_t setNumber, size_t binding, A
   const SetLayouts& layouts = model_.layoutAt(layout_);
   const Layout& layout = layouts[setNumber];
   Binding b = layout.isSorted() ? layout.bindings.at(binding) : layout.sorted().bindings.at(binding);
-  if ((b.stages &= stages) == 0) return Unread::Invisible;
-  if (access != Access::Load && (b.stages &= kComputeStage) == 0) return Unread::OnlyInCompute;
+  b.stages &= stages;
+  if (b.stages == 0) return Unread::Invisible;
+  if (access != Access::Load) b.stages &= kComputeStage;
+  if (b.stages == 0) return Unread::OnlyInCompute;
   const op::Target to{setNumber, layout_, usualStageOf(b)};
   const std::optional<size_t> index = to.stages == 0 ? std::nullopt : model_.at(to);
   if (!index) return Unread::Unbound;

@@ -151,7 +151,9 @@ class FailedCalls(OverLavapipe):
     def test_a_driver_that_creates_no_layout_fails_every_kind_of_run(self):
         wrecked = {**self.environment(), "DESCRY_REFERENCE_BROKEN_CALL": "vkCreateDescriptorSetLayout:-1"}
         for name, env, status in [("good", self.environment(), 0), ("wrecked", wrecked, 1)]:
-            self.descry("run", self.cases, "--rule=support.creatable", f"--json={name}.json", env=env, status=status)
+            self.descry("run", self.cases, "--rule=support.creatable", f"--json={name}.json", f"--bugs={name}", env=env, status=status)
+        (device,) = json.loads((self.folder / "wrecked.json").read_text())["devices"]
+        self.assertEqual([bug["reproducer_status"] for bug in device["bugs"] if bug["blame"] == "driver"], ["verified"])
         self.descry("diff", "good.json", "wrecked.json", status=1)
         self.descry("--gtest_filter=order.support_creatable", program=GTEST, env=wrecked, status=1)
         if FUZZERS:

@@ -9,6 +9,7 @@ from support import SOURCE, Test, findings
 
 PAGE = (SOURCE / "docs/defects.md").read_text()
 ROWS = re.findall(r"^\| ([^|]+) \| ([^|]+) \| `([\w.]+)` \| `([^`]+)` \|$", PAGE, re.MULTILINE)
+WARNINGS = PAGE.partition("## Warnings")[2]
 
 
 def drivers_of(cell):
@@ -21,13 +22,15 @@ def drivers_of(cell):
 class Defects(Test):
     def test_each_row(self):
         self.assertGreater(len(ROWS), 40)
+        # A known finding is not reduced, which would take most of the time.
+        known = self.write("any.toml", '[driver]\n[[expect]]\nrule = "*"\noutcome = ["wrong_answer", "crash", "timeout", "memory"]\nreason = "Any."\n')
         tried = 0
         for defect, cell, rule, case in ROWS:
             for name in drivers_of(cell):
                 with self.subTest(f"{name}: {defect}"):
                     device = self.run_device(*DRIVERS[name], f"--filter={case}", f"--rule={rule}", "--thorough", "--no-layer",
-                                             "--expectations=none", "--strict-warnings", status=1)
-                    self.assertTrue(findings(device, rule=rule, blame="driver"))
+                                             "--expectations", known)
+                    self.assertTrue(findings(device, rule=rule, blame="driver", level="warn" if defect in WARNINGS else "fail"))
                     tried += 1
         self.assertGreater(tried, len(ROWS))
 

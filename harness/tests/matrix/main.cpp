@@ -155,8 +155,7 @@ void runTrial(Trial& trial, const Arguments& arguments) {
     targeted.failFast = targeted.strictness.warnings = true;
     RunEvents events;
     events.reproducer = [&](const Finding& finding, const Target& target) {
-      if (finding.blame == Blame::Driver && !Expectations(loadExpectations(""), target.info).find(finding))
-        tryReproducer(trial, finding, target, !arguments.brief);
+      tryReproducer(trial, finding, target, !arguments.brief);
       return std::string();
     };
     runOnce(trial, targeted, events);

@@ -38,7 +38,7 @@ void fuzzTrial(Trial& trial, const TargetOptions& target, double seconds);
 // Compiles a reproducer. It must fail with the fault for the stated reason, pass without it, and accuse no personality.
 std::string problemWith(const std::filesystem::path& source, const Trial& trial, const Finding& finding,
                         const Target& target, bool everyPersonality);
-// Reduces a finding of the fault. A problem with its reproducer becomes the trial's error.
+// Reduces a finding, unless the wrapped driver has it anyway. A problem with its reproducer becomes the trial's error.
 void tryReproducer(Trial& trial, const Finding& finding, const Target& target, bool everyPersonality);
 // Prints the matrix. Returns whether it is full. With `everyFault`, each rule must have caught something.
 bool report(const std::vector<Trial>& trials, bool everyRule, bool everyFault);

@@ -8,6 +8,7 @@
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "catalog.hpp"
+#include "expectations/expectations.hpp"
 #include "matrix.hpp"
 #include "reduce/reduce.hpp"
 #include "repro/repro.hpp"
@@ -56,11 +57,16 @@ std::string problemWith(const std::filesystem::path& source, const Trial& trial,
 }
 
 void tryReproducer(Trial& trial, const Finding& finding, const Target& target, bool everyPersonality) {
+  const std::vector<ExpectationFile> files = loadExpectations("");
+  const Expectations known(files, target.info);
+  const auto isPlanted = [&](const Finding& other) { return other.blame == Blame::Driver && !known.find(other); };
+  if (!isPlanted(finding)) return;
   // The run that found it has ended.
   target.cancel = false;
   // Each candidate that hangs would cost two time-outs.
   const Finding reduced =
-      trial.hangs ? finding : reduce(target, finding.subject, finding, {.seconds = 10 * kSeconds}).finding;
+      trial.hangs ? finding
+                  : reduce(target, finding.subject, finding, {.seconds = 10 * kSeconds, .keeps = isPlanted}).finding;
   const std::string text = reproducerFor(reduced, originOf(target)).value();
   ++trial.reproducers;
   if (!trial.wrapped) trial.lines.push_back(static_cast<size_t>(std::ranges::count(text, '\n')));
