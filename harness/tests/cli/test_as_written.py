@@ -3,6 +3,7 @@
 import json
 import unittest
 
+from drivers import reviewed
 from support import DESCRY, SANITIZED, Test, findings, real_drivers, reference
 
 PLAIN = '[[case]]\nname = "plain"\nbindings = [{ type = "sampled_image", count = 2 }]\n'
@@ -126,6 +127,7 @@ class AsWritten(Test):
         return self.run_text(text, "--as-written", *real_drivers()["lavapipe-current"], **options)
 
     def test_what_no_shader_has_read_does_not_count_as_working(self):
+        reviewed("lavapipe-current")  # It binds eight sets, and so has none left for the reader.
         layouts = ", ".join(['{ bindings = [{ type = "sampler" }] }'] * 8)
         device = self.on_lavapipe(f'[[case]]\nname = "all_sets"\npipeline = true\nlayouts = [{layouts}]', status=1)
         self.assertIn("created, not read", notes(device, "untried")[0][1])

@@ -5,7 +5,8 @@ import re
 import subprocess
 import unittest
 
-from support import FUZZERS, GTEST, REFERENCE, SOURCE, Test, real_drivers
+from drivers import reviewed
+from support import FUZZERS, GTEST, REFERENCE, SOURCE, Test
 
 DRIVER = ["--driver", REFERENCE]
 ONE_CASE = ["--filter", "counts/fixed/plain/sampler/unit"]
@@ -63,7 +64,7 @@ class Launcher(Test):
         self.assertIn("-merge_inner=1", (self.folder / "started").read_text())
 
     def test_a_driver_that_needs_another_c_library_gets_a_reproducer(self):
-        self.descry("repro", "--filter=large/number/2^32-1", "--rule=support.creatable", *real_drivers()["nvk"], "--time=0", "-o", "repro.c")
+        self.descry("repro", "--filter=large/number/2^32-1", "--rule=support.creatable", *reviewed("nvk"), "--time=0", "-o", "repro.c")
         (command,) = re.findall(r"^ \*   (.* \./repro)$", self.compile_reproducer(), re.MULTILINE)
         done = self.descry("-c", command, program="/bin/sh", status=None)
         self.assertTrue(done.stdout.endswith("calling:  vkCreateDescriptorSetLayout\n"), done.stdout)

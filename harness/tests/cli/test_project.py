@@ -4,6 +4,7 @@ import json
 import re
 import unittest
 
+from drivers import FLOORS
 from standard_headers import missing_headers
 from support import SOURCE, Test, reference
 
@@ -15,6 +16,10 @@ def examples(page):
 class Project(Test):
     def test_the_page_of_rules_is_current(self):
         self.assertEqual((SOURCE / "docs/rules.md").read_text(), self.descry("list", "--rules", "--markdown").stdout)
+
+    def test_every_rule_has_a_floor_on_some_real_driver(self):
+        rules = {row["rule"] for row in self.run_device("--filter=counts/fixed/plain/sampler/unit", *reference())["rules"]}
+        self.assertEqual({rule for driver in FLOORS.values() for rule, floor in driver["rules"].items() if floor > 0}, rules)
 
     def test_the_examples_run(self):
         cases = [self.write(f"{index}.toml", text) for index, text in enumerate(examples("cases.md"))]

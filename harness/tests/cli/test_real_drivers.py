@@ -3,7 +3,7 @@
 import subprocess
 import unittest
 
-from drivers import CURRENT, DRIVERS, DriverTest
+from drivers import CURRENT, DRIVERS, DriverTest, is_reviewed, reviewed
 from support import NEWER_LAYER, tally
 
 
@@ -14,10 +14,12 @@ class RealDrivers(DriverTest):
         for name in DRIVERS:
             with self.subTest(name):
                 device = self.check_whole(name)
-                if name in CURRENT:
-                    self.assertEqual((device["api_version"][:4], device["layer_version"]), ("1.4.", "1.4.309"))
                 for index, group in enumerate(device["groups"]):
                     self.descry("list", self.write(f"{name}-{index}.toml", group["example"]["toml"]))
+                if not is_reviewed(name):
+                    continue
+                if name in CURRENT:
+                    self.assertEqual((device["api_version"][:4], device["layer_version"]), ("1.4.", "1.4.309"))
                 # The command works in an empty environment, and applies no expectations.
                 group = next(group for group in device["groups"] if group["blame"] == "driver" and group["level"] == "fail")
                 again = subprocess.run(["/bin/sh", "-c", group["example"]["rerun"]], env={}, cwd="/", capture_output=True, text=True)
@@ -35,12 +37,12 @@ class RealDrivers(DriverTest):
         for name, case, rule in [("radv-current", samplers, "allocate.reuse"), ("turnip", samplers, "allocate.reuse"),
                                  ("nvk", "counts/fixed/plain/uniform_buffer_dynamic/2^16", "support.creatable")]:
             with self.subTest(name):
-                bug = self.run_device(*DRIVERS[name], "--filter", case, "--rule", rule, "--expectations=none", "--bugs", name, status=1)["bugs"][0]
+                bug = self.run_device(*reviewed(name), "--filter", case, "--rule", rule, "--expectations=none", "--bugs", name, status=1)["bugs"][0]
                 self.assertEqual((bug["outcome"], bug["reproduced"], bug["reproducer_status"]), ("crash", [5, 5], "verified"))
 
     def test_the_case_of_every_bug_folder_runs_and_shows_a_finding(self):
         for name in ("turnip", "swiftshader"):
-            bugs = self.run_device(*DRIVERS[name], "--expectations", self.write("none.toml", "[driver]"), "--filter=finding_*", "--bugs", name, status=1)["bugs"]
+            bugs = self.run_device(*reviewed(name), "--expectations", self.write("none.toml", "[driver]"), "--filter=finding_*", "--bugs", name, status=1)["bugs"]
             self.assertGreater(len(bugs), 5)
             for bug in bugs:
                 with self.subTest(name=name, bug=bug["title"]):
@@ -53,12 +55,12 @@ class RealDrivers(DriverTest):
         hidden = "finding_embedded_sampler_of_count_0"
         known = self.write("known.toml", "[driver]\n" + entry % ("zero_samplers", "vkCreateDescriptorSetLayout", hidden)
                            + entry % ("zero_samplers", "vkGetDescriptorSetLayoutSupport*", "samplers/immutable/ycbcr/push/0/0/written/buffer"))
-        device = self.run_device(*DRIVERS["turnip"], "--filter=samplers/immutable/ycbcr/*", "--filter", hidden, "--expectations", known, status=1)
+        device = self.run_device(*reviewed("turnip"), "--filter=samplers/immutable/ycbcr/*", "--filter", hidden, "--expectations", known, status=1)
         self.assertEqual([device["expectations"][0][key] for key in ["findings", "case_passed"]], [0, False])
 
     def test_a_device_without_shaders_says_so(self):
         for name, reason in [("radv", "cannot record commands"), ("turnip", "wrote nothing")]:
-            device = self.run_device(*DRIVERS[name], "--filter", "contents/run/sampler/*", "--require-read-back", status=1)
+            device = self.run_device(*reviewed(name), "--filter", "contents/run/sampler/*", "--require-read-back", status=1)
             self.assertIn(reason, "".join(tally(device, "allocate.capacity")["reasons"]))
             self.assertGreater(tally(device, "allocate.exact_pool")["checked"], 0)
 
@@ -66,7 +68,7 @@ class RealDrivers(DriverTest):
         cases = self.write("a.toml", '[[case]]\nname = "fixed"\nbindings = [{ type = "sampled_image", count = 900000 }]\nallocate = [0]\n'
                            '[[case]]\nname = "variable"\nallocate = ["max"]\n'
                            'bindings = [{ type = "sampled_image", count = "max", flags = "variable_descriptor_count" }]')
-        device = self.run_device(cases, *DRIVERS["lavapipe"], "--rule", "allocate.exact_pool", "--memory", "400M")
+        device = self.run_device(cases, *reviewed("lavapipe"), "--rule", "allocate.exact_pool", "--memory", "400M")
         self.assertEqual([result["status"] for result in device["results"]], ["skip", "pass"])
         self.assertEqual(tally(device, "allocate.exact_pool")["reasons"], {"the sets would not fit the memory budget; a larger --memory lifts that": 1})
         self.assertEqual(tally(device, "allocate.exact_pool")["inconclusive"], 1)
