@@ -95,6 +95,7 @@ class Test(unittest.TestCase):
     def run_json(self, *arguments, **options):
         """The JSON results of `descry run`."""
         path = self.folder / "results.json"
+        path.unlink(missing_ok=True)
         self.last = self.descry("run", *arguments, "--json", path, **options)
         return json.loads(path.read_text())
 

@@ -43,6 +43,7 @@ class RealDrivers(DriverTest):
     def test_the_case_of_every_bug_folder_runs_and_shows_a_finding(self):
         for name in ("turnip", "swiftshader"):
             bugs = self.run_device(*reviewed(name), "--expectations", self.write("none.toml", "[driver]"), "--filter=finding_*", "--bugs", name, status=1)["bugs"]
+            bugs = [bug for bug in bugs if not bug["expected"]]
             self.assertGreater(len(bugs), 5)
             for bug in bugs:
                 with self.subTest(name=name, bug=bug["title"]):
