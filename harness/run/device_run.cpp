@@ -248,8 +248,7 @@ class DeviceRun {
     const auto found = scouted_.seen.extract(result.name);
     if (!found) return;
     for (const Finding& finding : found.mapped().findings) {
-      const auto same = [&](const Finding& other) { return other.rule == finding.rule && repeats(other, finding); };
-      if (std::ranges::any_of(result.findings, same)) continue;
+      if (hasRepeatOf(result, finding)) continue;
       result.findings.push_back(finding);
       result.rules[finding.rule] = {Verdict::Checked, {}, true};
     }

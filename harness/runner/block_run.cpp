@@ -178,8 +178,7 @@ class BlockRun {
       if (!served->death) std::ranges::move(served->cases.at(0).findings, std::back_inserter(hidden));
     }
     for (Finding& finding : hidden) {
-      const auto same = [&](const Finding& other) { return other.rule == finding.rule && repeats(other, finding); };
-      if (finding.symptom != kOutOfMemory && std::ranges::none_of(result.findings, same))
+      if (finding.symptom != kOutOfMemory && !hasRepeatOf(result, finding))
         result.findings.push_back(std::move(finding));
     }
   }
@@ -316,7 +315,7 @@ class BlockRun {
   // An interrupt must not lose a time-out that was waited for, and told of.
   void keepUnconfirmed(CaseResult& result, const Task& task, const Death& death) {
     if (death.outcome != Outcome::Timeout || death.excused || death.hasty) return;
-    Finding finding = findingOf(death, task, Blame::Driver, "The run was interrupted before this was confirmed.");
+    Finding finding = findingOf(death, task, Blame::Driver, kUnconfirmed);
     finding.unsteady = true;
     finding.program.reset();
     record(result, std::move(finding));
@@ -392,6 +391,11 @@ class BlockRun {
 };
 
 }  // namespace
+
+bool hasRepeatOf(const CaseResult& result, const Finding& finding) {
+  const auto same = [&](const Finding& other) { return other.rule == finding.rule && repeats(other, finding); };
+  return std::ranges::any_of(result.findings, same);
+}
 
 uint32_t costOf(const Finding& incident) {
   if (incident.outcome == Outcome::Timeout) return 24;

@@ -35,6 +35,11 @@ struct BlockResult {
 constexpr uint32_t kMostStrayLosses = 20;
 constexpr const char* kKeepsBeingLost = "the device keeps being lost, for no cause that can be repeated";
 
+constexpr const char* kUnconfirmed = "The run was interrupted before this was confirmed.";
+
+// Whether the finding's rule has already given the case one that repeats it.
+bool hasRepeatOf(const CaseResult& result, const Finding& finding);
+
 // A crash is quick to confirm; a time-out takes two time-outs.
 uint32_t costOf(const Finding& incident);
 

@@ -26,7 +26,7 @@ void tryShaders(const Target& target, Settings& settings) {
     if (result.death && !target.noShaders) {
       announce(*result.death, trivial, settings, options);
       settings.fatalDispatch = findingOf(*result.death, trivial, settings);
-      settings.fatalDispatch->note = "The run was interrupted before this was confirmed.";
+      settings.fatalDispatch->note = kUnconfirmed;
       result = worker.run(job, Company::None);
       settings.fatalDispatch.reset();
     }
