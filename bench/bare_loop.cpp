@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <deque>
 #include <map>
 #include <memory>
 #include <span>
@@ -12,12 +11,14 @@
 
 #include "base/stopwatch.hpp"
 #include "bench.hpp"
-#include "catalog/catalog.hpp"
+#include "device/arguments.hpp"
 #include "device/device.hpp"
-#include "expectations/expectations.hpp"
-#include "rules/session.hpp"
-#include "validity/operation_usage.hpp"
-#include "validity/pool_sizing.hpp"
+#include "model/program/calls.hpp"
+#include "model/tables/catalog.hpp"
+#include "model/usage/operation_usage.hpp"
+#include "model/usage/pool_sizing.hpp"
+#include "results/expectations.hpp"
+#include "rules/probe/session.hpp"
 
 namespace descry::bench {
 namespace {
@@ -55,9 +56,10 @@ class Recorder final : public Monitor {
 class Replay {
  public:
   void run(std::span<const Call> calls) {
+    for (const auto& [profile, device] : devices_) device->caller().beginOperation();
     std::vector<Prepared> prepared;
     prepared.reserve(calls.size());
-    for (const Call& call : calls) prepared.push_back(prepare(call, prepared.size()));
+    for (const Call& call : calls) prepared.push_back(prepare(call));
     timed([&] {
       for (size_t i = 0; i < prepared.size(); ++i)
         make(prepared[i],
@@ -75,6 +77,7 @@ class Replay {
     bool chained = false;
     const VkDescriptorSetLayoutCreateInfo* layout = nullptr;
     const VkDescriptorPoolCreateInfo* pool = nullptr;
+    std::vector<Runtime::Asker> askers;
   };
 
   template <typename Body>
@@ -96,52 +99,62 @@ class Replay {
     return *devices_.back().second;
   }
 
-  Prepared prepare(const Call& call, size_t slot) {
-    if (slot == memory_.size()) memory_.emplace_back();
+  Prepared prepare(const Call& call) {
     Device& device = deviceFor(call.subject.profile);
+    Caller& c = device.caller();
     const Layout& layout = call.subject.layouts[0];
     if (call.kind == Call::Kind::Allocate)
-      return {
-          .call = &call, .device = &device, .pool = encode(poolOf(call.subject, device.capabilities()), memory_[slot])};
-    return {&call, &device, device.queryFunction(layout), chainsMax(layout, device.capabilities()),
-            encode(layout, device.samplers(), memory_[slot])};
+      return {.call = &call, .device = &device, .pool = infoOf(c, poolOf(call.subject, c.capabilities)).value};
+    Prepared p{&call, &device, queryOf(c, layout), chainsMax(layout, c.capabilities), infoOf(c, layout).value};
+    for (const auto& [asked, answer] : call.answers)
+      p.askers.push_back({queryOf(c, asked), c.device().value, infoOf(c, asked).value, roundsFor(asked),
+                          chainsMax(asked, c.capabilities) ? 1 : 0, answer.supportedAsWritten(),
+                          answer.maxAsWritten().value_or(0)});
+    return p;
   }
 
-  static void make(const Prepared& p, const Prepared* allocation) {
-    Device& device = *p.device;
+  static PFN_vkGetDescriptorSetLayoutSupport queryOf(Caller& c, const Layout& layout) {
+    const char* name = callOf({}, {op::Query{layout}}, c.capabilities.apiMinor);
+    return reinterpret_cast<PFN_vkGetDescriptorSetLayoutSupport>(c.dispatch()->addressOf(name, true));
+  }
+
+  static void make(Prepared& p, const Prepared* allocation) {
+    Caller& c = p.device->caller();
+    VkDevice device = c.device().value;
     if (p.call->kind == Call::Kind::Query) {
       VkDescriptorSetVariableDescriptorCountLayoutSupport max{
           VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT};
       VkDescriptorSetLayoutSupport support{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT, p.chained ? &max : nullptr};
-      p.query(device.handle(), p.layout, &support);
+      p.query(device, p.layout, &support);
     } else if (p.call->kind == Call::Kind::Threads) {
-      device.queryFromThreads(p.call->answers);
+      Runtime::ask_in_threads(countOf(p.askers), p.askers.data());
     } else if (p.call->kind == Call::Kind::Create) {
       VkDescriptorSetLayout layout = VK_NULL_HANDLE;
-      if (device.vk.vkCreateDescriptorSetLayout(device.handle(), p.layout, nullptr, &layout) != VK_SUCCESS) return;
+      if (DESCRY_CALL(*c.dispatch(), vkCreateDescriptorSetLayout, device, p.layout, nullptr, &layout) != VK_SUCCESS)
+        return;
       if (allocation) allocate(*allocation, layout);
-      device.vk.vkDestroyDescriptorSetLayout(device.handle(), layout, nullptr);
+      DESCRY_CALL(*c.dispatch(), vkDestroyDescriptorSetLayout, device, layout, nullptr);
     }
   }
 
   static void allocate(const Prepared& p, VkDescriptorSetLayout layout) {
-    Device& device = *p.device;
+    Caller& c = p.device->caller();
+    VkDevice device = c.device().value;
     VkDescriptorPool pool = VK_NULL_HANDLE;
-    if (device.vk.vkCreateDescriptorPool(device.handle(), p.pool, nullptr, &pool) != VK_SUCCESS) return;
+    if (DESCRY_CALL(*c.dispatch(), vkCreateDescriptorPool, device, p.pool, nullptr, &pool) != VK_SUCCESS) return;
     const VkDescriptorSetVariableDescriptorCountAllocateInfo counts{
         VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO, nullptr, 1,
         &p.call->subject.batch.sets[0].count};
     const VkDescriptorSetAllocateInfo info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
                                            p.call->subject.layouts[0].variable() ? &counts : nullptr, pool, 1, &layout};
     VkDescriptorSet set = VK_NULL_HANDLE;
-    device.vk.vkAllocateDescriptorSets(device.handle(), &info, &set);
-    device.vk.vkDestroyDescriptorPool(device.handle(), pool, nullptr);
+    DESCRY_CALL(*c.dispatch(), vkAllocateDescriptorSets, device, &info, &set);
+    DESCRY_CALL(*c.dispatch(), vkDestroyDescriptorPool, device, pool, nullptr);
   }
 
   Monitor quiet_;
   std::map<uint32_t, std::unique_ptr<Instance>> instances_;
   std::vector<std::pair<Profile, std::unique_ptr<Device>>> devices_;
-  std::deque<InputMemory> memory_;
 };
 
 class CallTimer final : public Monitor {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "runner/environment.hpp"
+#include "worker/environment.hpp"
 
 namespace descry::bench {
 

@@ -6,10 +6,11 @@
 
 #include "bare_loop.hpp"
 #include "bench.hpp"
+#include "device/arguments.hpp"
 #include "device/device.hpp"
+#include "model/usage/usage.hpp"
 #include "mutator/mutator.hpp"
-#include "rules/probe.hpp"
-#include "validity/usage.hpp"
+#include "rules/probe/probe.hpp"
 
 namespace descry::bench {
 namespace {
@@ -41,8 +42,10 @@ void query(benchmark::State& state) {
   Instance instance(Profile::kNewest, true, monitor);
   Device device(instance, 0, {});
   const Layout layout = fourBindings();
-  InputMemory memory;
-  const VkDescriptorSetLayoutCreateInfo* info = encode(layout, device.samplers(), memory);
+  Caller& caller = device.caller();
+  const VkDescriptorSetLayoutCreateInfo* info = infoOf(caller, layout).value;
+  const auto ask =
+      reinterpret_cast<PFN_vkGetDescriptorSetLayoutSupport>(caller.dispatch()->addressOf(op::Query::kCalls[0], true));
   VkDescriptorSetLayoutSupport support{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT};
   const Settings settings;
   const Case c;
@@ -51,7 +54,7 @@ void query(benchmark::State& state) {
   Probe probe(device, record, settings, monitor, c, {}, result);
   while (state.KeepRunning()) {
     if constexpr (Bare)
-      device.queryFunction(layout)(device.handle(), info, &support);
+      ask(caller.device().value, info, &support);
     else
       probe.runAs(0, [&] { benchmark::DoNotOptimize(probe.tryAsk(layout)); });
   }

@@ -15,10 +15,11 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/json_writer.hpp"
+#include "base/text.hpp"
 #include "bench.hpp"
-#include "runner/launcher.hpp"
-#include "runner/machine.hpp"
-#include "runner/program.hpp"
+#include "worker/entry_point.hpp"
+#include "worker/launcher.hpp"
+#include "worker/machine.hpp"
 
 namespace descry::bench {
 namespace {

@@ -23,10 +23,10 @@
 #include "bench.hpp"
 #include "campaign/target_processes.hpp"
 #include "engine/engine.hpp"
-#include "runner/child.hpp"
-#include "runner/launcher.hpp"
-#include "runner/own_program.hpp"
-#include "store/json_reader.hpp"
+#include "os/process.hpp"
+#include "reports/json_reader.hpp"
+#include "worker/child.hpp"
+#include "worker/launcher.hpp"
 
 namespace descry::bench {
 namespace {
@@ -71,7 +71,7 @@ Cost faster(const Cost& a, const Cost& b) { return b.seconds < a.seconds ? b : a
 
 // The best of some runs. One with new findings has still been measured.
 Cost descry(const std::string& command, const DriverChoice& driver, const Words& more, int runs = 1) {
-  Words words = {fs::path(programPath()).replace_filename("descry").string(), command};
+  Words words = {fs::path(os::programPath()).replace_filename("descry").string(), command};
   for (const std::string& word : argumentsFor(driver)) words.push_back(word);
   words.insert(words.end(), more.begin(), more.end());
   Cost best = costOf(words, {}, 1);
@@ -108,7 +108,7 @@ Figure withMedian(Figure figure) {
 // The nanoseconds of each inner loop whose name matches.
 std::map<std::string, double> timesOfLoops(const Setup& setup, const DriverChoice& driver, std::string_view filter) {
   const std::string file = (setup.scratch / "inner.json").string();
-  costOf(launched(driver.launcher, {programPath(), std::string(kInnerLoopsArgument), "--benchmark_out=" + file,
+  costOf(launched(driver.launcher, {os::programPath(), std::string(kInnerLoopsArgument), "--benchmark_out=" + file,
                                     sprint("--benchmark_filter={}", filter)}),
          variablesFor(driver, ""));
   const Node root = parseJson(readFile(file, kMaxDocumentBytes), file);

@@ -1,6 +1,6 @@
 # Script: writes OUTPUT, a C++ file that holds each of FILES (relative to ROOT, joined by "|").
 string(REPLACE "|" ";" files "${FILES}")
-set(code "#include \"catalog/embedded.hpp\"\n\nnamespace descry {\n\n")
+set(code "#include \"base/embedded.hpp\"\n\nnamespace descry {\n\n")
 string(APPEND code "std::span<const EmbeddedFile> embeddedFiles() {\n  static constexpr EmbeddedFile kFiles[] = {\n")
 foreach(file IN LISTS files)
   file(READ "${ROOT}/${file}" hex HEX)

@@ -1,7 +1,8 @@
 file(GLOB_RECURSE embedded CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      "${PROJECT_SOURCE_DIR}/cases/*.toml" "${PROJECT_SOURCE_DIR}/corpus/*.toml"
-     "${PROJECT_SOURCE_DIR}/expectations/*.toml" "${PROJECT_SOURCE_DIR}/harness/repro/helpers/*.c"
-     "${PROJECT_SOURCE_DIR}/harness/report/page/*")
+     "${PROJECT_SOURCE_DIR}/expectations/*.toml" "${PROJECT_SOURCE_DIR}/harness/*.[ch]"
+     "${PROJECT_SOURCE_DIR}/harness/reports/page/*")
+list(FILTER embedded EXCLUDE REGEX "^harness/tests/")
 list(JOIN embedded "|" joined)
 list(TRANSFORM embedded PREPEND "${PROJECT_SOURCE_DIR}/")
 add_custom_command(
@@ -42,17 +43,29 @@ foreach(variant ${variants})
 endforeach()
 file(CONFIGURE OUTPUT shaders/all.h CONTENT "${includes}#define DESCRY_SHADERS(X)${rows}\n")
 
-file(GLOB sources CONFIGURE_DEPENDS
-     base/*.cpp case/*.cpp program/*.cpp validity/*.cpp catalog/*.cpp import/*.cpp device/*.cpp rules/*.cpp runner/*.cpp)
+# The runtime calls Vulkan by name, and gets a member for each name that it has.
+file(GLOB runtime CONFIGURE_DEPENDS device/runtime/*.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${runtime})
+set(calls "")
+foreach(file IN LISTS runtime)
+  file(READ "${file}" text)
+  string(REGEX MATCHALL "[ (]vk[A-Z][A-Za-z0-9]+" names "${text}")
+  list(APPEND calls ${names})
+endforeach()
+list(TRANSFORM calls REPLACE "^.(.*)" "X(\\1)\n")
+list(REMOVE_DUPLICATES calls)
+list(JOIN calls "" calls)
+file(CONFIGURE OUTPUT runtime_calls.inc CONTENT "${calls}")
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS os/linux/*.cpp base/*.cpp model/*.cpp device/*.cpp rules/*.cpp worker/*.cpp
+     applications/import/*.cpp)
 add_library(descry-core STATIC ${sources} embedded.cpp ${shaders})
 # No worker runs these.
-file(GLOB sources CONFIGURE_DEPENDS
-     expectations/*.cpp results/*.cpp judge/*.cpp store/*.cpp report/*.cpp reduce/*.cpp repro/*.cpp triage/*.cpp
-     limits/*.cpp run/*.cpp baseline/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS results/*.cpp reports/*.cpp bugs/*.cpp run/*.cpp applications/limits/*.cpp)
 add_library(descry-reporting OBJECT ${sources})
 descry_optimise_lightly(descry-reporting)
 foreach(target descry-core descry-reporting)
-  target_include_directories(${target} PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
+  target_include_directories(${target} PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${CMAKE_CURRENT_BINARY_DIR}")
   target_link_libraries(${target} PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS}
                         PRIVATE nlohmann_json::nlohmann_json cereal::cereal ZLIB::ZLIB)
   descry_use_headers(${target} fmt::fmt tomlplusplus::tomlplusplus)
@@ -63,7 +76,7 @@ target_sources(descry-core PRIVATE $<TARGET_OBJECTS:descry-reporting>)
 target_link_options(descry-core INTERFACE LINKER:--export-dynamic-symbol=__asan_on_error
                     LINKER:--export-dynamic-symbol=__ubsan_on_report)
 # These change macros before they include the system's headers.
-set_source_files_properties(base/document.cpp base/text.cpp runner/heap_functions.cpp
+set_source_files_properties(base/document.cpp base/text.cpp os/linux/heap_functions.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
@@ -79,7 +92,7 @@ set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0
 set_source_files_properties(cli/ledger_command.cpp PROPERTIES COMPILE_DEFINITIONS DESCRY_REGISTRY="${DESCRY_REGISTRY}")
 
 if(DESCRY_BUILD_GTEST)
-  add_subdirectory(gtest)
+  add_subdirectory(cli/gtest)
 endif()
 if(DESCRY_BUILD_TESTS)
   add_subdirectory(tests)

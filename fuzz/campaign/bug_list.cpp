@@ -14,10 +14,10 @@
 #include "base/document.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "case/case_writer.hpp"
-#include "triage/bug_folder.hpp"
-#include "triage/bugs.hpp"
-#include "triage/symbols.hpp"
+#include "bugs/bug_folder.hpp"
+#include "bugs/bugs.hpp"
+#include "bugs/symbols.hpp"
+#include "model/case/case_writer.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "bugs/clusters.hpp"
 #include "campaign/campaign.hpp"
 #include "engine/protocol.hpp"
 #include "engine/record.hpp"
-#include "triage/clusters.hpp"
 
 namespace descry::fuzz {
 

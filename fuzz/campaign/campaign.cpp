@@ -20,15 +20,14 @@
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "base/threads.hpp"
+#include "bugs/reduce.hpp"
 #include "campaign/corpus.hpp"
 #include "campaign/target_processes.hpp"
 #include "campaign/triage.hpp"
 #include "engine/steering.hpp"
-#include "reduce/reduce.hpp"
+#include "os/signals.hpp"
 #include "run/run.hpp"
-#include "runner/interrupts.hpp"
-#include "runner/shader_trial.hpp"
-#include "runner/shared_file.hpp"
+#include "worker/shader_trial.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -71,7 +70,7 @@ class Campaign {
 
   CampaignResults run() {
     makeFolder(options_.out);
-    const std::optional<Descriptor> lock = tryLock((fs::path(options_.out) / "lock").string());
+    const std::optional<os::File> lock = tryLock((fs::path(options_.out) / "lock").string());
     if (!lock) throw InputError(sprint("{}: another campaign is running in this folder", options_.out));
     requireRoom(options_.out);
     for (const Kind kind : options_.kinds) programOf(kind);
@@ -139,10 +138,10 @@ class Campaign {
       const auto fails = [&](const Discovery& discovery) { return discovery.changesExitStatus(options_.strictness); };
       return secondsSince(closing) >= patience && std::ranges::any_of(triage.discoveries(), fails);
     };
-    while (!hasEnough_ && !isInterrupted() && !mayStop() && triage.takeOne()) {
+    while (!hasEnough_ && !os::isInterrupted() && !mayStop() && triage.takeOne()) {
     }
     std::vector<std::future<void>> merges;
-    for (const Kind kind : hasEnough_ || isInterrupted() ? std::vector<Kind>() : kinds_)
+    for (const Kind kind : hasEnough_ || os::isInterrupted() ? std::vector<Kind>() : kinds_)
       merges.push_back(std::async(std::launch::async, [&, kind] { processes.minimise(kind, patience); }));
     for (std::future<void>& merge : merges) merge.get();
   }

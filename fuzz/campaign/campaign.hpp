@@ -10,7 +10,7 @@
 
 #include "mutator/knowledge.hpp"
 #include "results/results.hpp"
-#include "runner/target.hpp"
+#include "worker/target.hpp"
 
 namespace descry::fuzz {
 

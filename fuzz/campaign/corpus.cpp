@@ -11,13 +11,13 @@
 #include <utility>
 #include <vector>
 
+#include "base/embedded.hpp"
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "catalog/catalog.hpp"
-#include "catalog/embedded.hpp"
+#include "model/tables/catalog.hpp"
+#include "model/usage/resolve.hpp"
 #include "mutator/input.hpp"
-#include "validity/resolve.hpp"
 
 namespace descry::fuzz {
 

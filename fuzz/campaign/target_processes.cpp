@@ -22,9 +22,8 @@
 #include "base/text.hpp"
 #include "campaign/corpus.hpp"
 #include "engine/engine.hpp"
-#include "runner/launcher.hpp"
-#include "runner/own_program.hpp"
-#include "runner/shared_file.hpp"
+#include "os/process.hpp"
+#include "worker/launcher.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -58,7 +57,7 @@ std::string lastLines(const ChildResult& result) {
 }  // namespace
 
 fs::path programOf(Kind kind) {
-  fs::path program = fs::path(programPath()).replace_filename(sprint("descry-fuzz-{}", nameOf(kind)));
+  fs::path program = fs::path(os::programPath()).replace_filename(sprint("descry-fuzz-{}", nameOf(kind)));
   if (!fs::exists(program))
     throw SetupError(sprint("{} is missing. Run ci/fuzz, or build with -DDESCRY_BUILD_FUZZERS=ON.", program.string()));
   return program;
@@ -218,7 +217,7 @@ void TargetProcesses::minimise(Kind kind, double seconds) const {
   const ChildResult result =
       runTarget(kind, engine,
                 {"-merge=1", sprint("-merge_control_file={}.merge", merged.string()), merged.string(), corpus.string()},
-                seconds, [] { return !isInterrupted(); });
+                seconds, [] { return !os::isInterrupted(); });
   // libFuzzer also reports success when no input ran, or none could be written.
   const bool whole = std::ranges::all_of(filesIn(merged), [](const fs::path& file) { return fs::file_size(file) > 0; });
   if (result.succeeded() && whole && !fs::is_empty(merged)) replaceCorpus(corpus, merged);

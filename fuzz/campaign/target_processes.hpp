@@ -17,8 +17,8 @@
 
 #include "campaign/campaign.hpp"
 #include "engine/protocol.hpp"
-#include "runner/child.hpp"
-#include "runner/interrupts.hpp"
+#include "os/signals.hpp"
+#include "worker/child.hpp"
 
 namespace descry::fuzz {
 
@@ -38,7 +38,7 @@ class TargetProcesses {
   ~TargetProcesses();
 
   void start(double seconds);
-  bool isRunning() const { return !stopping_ && !isInterrupted() && Clock::now() < deadline_; }
+  bool isRunning() const { return !stopping_ && !os::isInterrupted() && Clock::now() < deadline_; }
   // Rethrows what has stopped a job.
   void stop();
   uint64_t executions() const { return executions_; }

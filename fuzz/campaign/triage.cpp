@@ -13,8 +13,8 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "rules/filled_sets.hpp"
-#include "rules/signature.hpp"
+#include "rules/probe/filled_sets.hpp"
+#include "rules/probe/signature.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -71,7 +71,7 @@ void Triage::recheck(BugList::Variant& variant) {
   if (record.state != State::Excused && record.state != State::Unrepeated) {
     // The driver may have been built again, which moves its frames.
     Finding like = record.finding;
-    like.backtrace.clear();
+    like.frames.clear();
     // What is expected by now would be steered around.
     const std::vector<KnownCrash> crashes = std::exchange(target_.settings.crashes, expectations_.skips());
     again = findAgain(target_, record.input, like);
@@ -87,7 +87,7 @@ void Triage::learnLessons() {
   lessons_.clear();
   for (const auto& [id, variant] : bugs_.variants)
     if (std::optional<KnownCrash> crash = variant.record.crash())
-      lessons_.push_back({placeOf(variant.record.finding), std::move(*crash)});
+      lessons_.push_back({siteOrCallOf(variant.record.finding), std::move(*crash)});
 }
 
 void Triage::regroup() {
@@ -115,7 +115,7 @@ bool Triage::takeOne() {
 
 void Triage::takeTrivialRead() {
   const Case trivial = trivialRead();
-  const BlockResult block = runBlock(target_.workers, target_.settings, {trivial}, rulesMatching("allocate.capacity"));
+  const BlockResult block = runBlock(target_.workers, target_.settings, {trivial}, rulesWith(Rule::kReadsPlainly));
   for (const Finding& finding : block.cases.at(0).findings)
     if (finding.level == Level::Fail) examine({.finding = finding, .input = trivial});
   regroup();

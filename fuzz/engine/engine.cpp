@@ -16,10 +16,10 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
-#include "program/calls.hpp"
-#include "rules/signature.hpp"
-#include "validity/layer_coverage.hpp"
-#include "validity/usage.hpp"
+#include "model/program/calls.hpp"
+#include "model/usage/layer_coverage.hpp"
+#include "model/usage/usage.hpp"
+#include "rules/probe/signature.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -46,7 +46,7 @@ constexpr uint64_t kSlowShare = 16;
 RuleSet rulesOf(Kind kind) {
   if (kind == Kind::Layer) return rulesBlaming(Blame::Layer);
   // The layer's messages on any rule's calls only count when its own rule is selected.
-  if (kind == Kind::Program) return rulesMatching("steps.*") | rulesMatching(kSilentOnValid);
+  if (kind == Kind::Program) return rulesWith(Rule::kTakesSteps) | rulesMatching(kSilentOnValid);
   const RuleSet allocation = rulesWith(Rule::kAllocates);
   return (kind == Kind::Query ? everyRule() - allocation : allocation | rulesMatching(kSilentOnValid)) -
          rulesWith(Rule::kShaders);
@@ -70,7 +70,7 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
       rules_(rulesOf(kind)),
       quickRules_(rules_ - rulesWith(Rule::kSlow)),
       layerRule_(rulesMatching(kSilentOnValid)),
-      plainQueryRule_(*findRule("support.written")),
+      plainQueryRule_(ruleThat(Rule::kOnlyAsks)),
       credit_(kFirstCredit) {
   if (kind == Kind::Layer && !options.layer) throw InputError("the layer target needs the validation layer");
   const std::vector<DeviceInfo> devices = session_.devices();
@@ -141,7 +141,7 @@ std::vector<Finding> Engine::runQuickly(const Case& c) {
     risks.push_back(
         {.rules = layerRule_, .verdict = Verdict::NotApplicable, .reason = "the steps have made these calls"});
   RuleSet rules = (hashOf(c.name) >> 32) % kSlowShare == 0 ? rules_ : quickRules_;
-  if (c.pool && kind_ == Kind::Program) rules.add(*findRule("allocate.exact_pool"));
+  if (c.pool && kind_ == Kind::Program) rules.add(ruleThat(Rule::kFillsOwnPool));
   listening_ = true;
   CaseResult result = session_.run(c, rules, risks);
   listening_ = false;

@@ -12,8 +12,8 @@
 #include "engine/protocol.hpp"
 #include "engine/steering.hpp"
 #include "mutator/knowledge.hpp"
-#include "rules/session.hpp"
-#include "runner/guarding_monitor.hpp"
+#include "rules/probe/session.hpp"
+#include "worker/guarding_monitor.hpp"
 
 namespace descry::fuzz {
 

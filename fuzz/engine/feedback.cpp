@@ -105,55 +105,60 @@ void Feedback::noteResult(const Case& c, const CaseResult& result) {
     for (size_t j = 0; j <= i; ++j) mark("traits", present[i], present[j]);
 }
 
-void Feedback::noteUpdate(const op::Update& update, bool late) {
-  const op::Packing packing = update.packing.value_or(op::Packing{});
-  const uint32_t way = 1U + (update.packing ? 1U : 0U) + (late ? 2U : 0U);
-  mark("update", way, magnitude(update.writes.size()), magnitude(update.copies.size()));
-  if (update.packing)
-    mark("template", sizeClass(packing.padding), packing.repeats, packing.destroysLayout, packing.alias);
-  for (const op::Write& write : update.writes)
-    lastWay_[static_cast<size_t>(write.contents[0].type)] = way << 1 | (write.first.element > 0 ? 1 : 0);
-  for (const op::Copy& copy : update.copies) {
-    mark("copy", copy.unit, sizeClass(copy.count), copy.from.element > 0, copy.to.element > 0,
-         copy.from.set == copy.to.set);
-    lastWay_.back() = way;
-  }
+void Feedback::noteWrites(const std::vector<Write>& writes, uint32_t way) {
+  for (const Write& write : writes)
+    lastWay_[static_cast<size_t>(write.type())] = way << 1 | (write.first.element > 0 ? 1 : 0);
 }
 
-void Feedback::noteCommands(const op::Read& read) {
-  for (const op::Update& late : read.beforeSubmit) noteUpdate(late, true);
-  mark("commands", magnitude(read.layouts.size()), read.destroyEarly);
-  // What the last two commands that were no readings were like.
-  std::array<uint64_t, 2> last{};
-  op::Target at;
-  for (const op::Command& command : read.commands) {
-    const auto* bind = std::get_if<op::Bind>(&command);
-    const auto* push = std::get_if<op::Push>(&command);
-    if (const auto* reading = std::get_if<op::Reading>(&command)) {
-      mark("reading", reading->type, reading->to.stages, reading->access, reading->to.setNumber > 0);
-      mark("read after", reading->type, lastWay_[static_cast<size_t>(reading->type)], lastWay_.back() != 0);
-      mark("read under", last[0], last[1] % 8, comparison(reading->to.setNumber, at.setNumber),
-           reading->to.draws() == at.draws(), reading->to.layout == at.layout);
-    } else if (!bind || bind->sets.size() != 1 || bind->sets[0]) {
-      at = bind ? bind->to : push ? push->to : op::Target{};
-      const size_t size = bind ? bind->sets.size() : push ? push->writes.size() : 0;
-      last = {command.index() | (size > 1 ? 4U : 0U) | (bind && !bind->dynamicOffsets.empty() ? 8U : 0U), last[0]};
-      mark("command", last[0], at.spelling, at.stages, magnitude(at.setNumber), push && push->packing);
-      for (size_t i = 0; push && i < size; ++i)
-        lastWay_[static_cast<size_t>(push->writes[i].contents[0].type)] =
-            (push->packing ? 12U : 10U) + (push->writes[i].first.element > 0 ? 1 : 0);
-    }
-  }
+void Feedback::noteCommand(uint64_t kind, const SetSlot& to, bool templated) {
+  at_ = to;
+  last_ = {kind, last_[0]};
+  mark("command", kind, to.spelling, to.stages, magnitude(to.setNumber), templated);
+}
+
+void Feedback::noteRead(const Reading& reading) {
+  mark("reading", reading.type, reading.to.stages, reading.access, reading.to.setNumber > 0);
+  mark("read after", reading.type, lastWay_[static_cast<size_t>(reading.type)], lastWay_.back() != 0);
+  mark("read under", last_[0], last_[1] % 8, comparison(reading.to.setNumber, at_.setNumber),
+       reading.to.draws() == at_.draws(), reading.to.layout == at_.layout);
 }
 
 void Feedback::noteOperation(const Operation& operation) {
-  if (const auto* update = operation.as<op::Update>()) noteUpdate(*update, false);
-  if (const auto* read = operation.as<op::Read>()) noteCommands(*read);
+  if (operation.as<op::Begin>()) last_ = {}, at_ = {};
+  recorded_ = operation.as<op::End>() || (recorded_ && !operation.as<op::Submit>());
+  const uint32_t way = recorded_ ? 3 : 1;
+  if (const auto* update = operation.as<op::Update>()) {
+    mark("update", way, magnitude(update->writes.size()), magnitude(update->copies.size()));
+    noteWrites(update->writes, way);
+    for (const Copy& copy : update->copies) {
+      mark("copy", copy.unit, sizeClass(copy.count), copy.from.element > 0, copy.to.element > 0,
+           copy.from.set == copy.to.set);
+      lastWay_.back() = way;
+    }
+  } else if (const auto* templated = operation.as<op::UpdateWithTemplate>()) {
+    mark("update", way + 1, magnitude(templated->writes.size()), 0);
+    noteWrites(templated->writes, way + 1);
+  } else if (const auto* create = operation.as<op::CreateTemplate>(); create && create->setLayout != kNoRef) {
+    const Packing& packing = create->packing;
+    mark("template", sizeClass(packing.padding), packing.repeats, packing.destroysLayout, packing.alias);
+  } else if (const auto* layout = operation.as<op::CreatePipelineLayout>()) {
+    mark("pipeline layout", magnitude(layout->setLayouts.size()), layout->destroyEarly);
+  } else if (const auto* bind = operation.as<op::Bind>(); bind && (bind->sets.size() != 1 || bind->sets[0])) {
+    noteCommand((bind->sets.size() > 1 ? 4U : 0U) | (bind->dynamicOffsets.empty() ? 0U : 8U), bind->to, false);
+  } else if (operation.as<op::BindBuffers>()) {
+    noteCommand(1, {}, false);
+  } else if (const auto* push = operation.as<op::Push>()) {
+    noteCommand(push->writes.size() > 1 ? 6 : 2, push->to, push->verb() == Verb::PushWithTemplate);
+    noteWrites(push->writes, push->verb() == Verb::PushWithTemplate ? 6 : 5);
+  } else if (const auto* read = operation.as<op::Read>()) {
+    noteRead(read->reading);
+  }
 }
 
 void Feedback::noteProgram(const CaseResult& result) {
   static const TraitSet ofSteps = traitFamily("step");
   lastWay_ = {};
+  recorded_ = false;
   const size_t plain = plainTraits().count();
   for (size_t step = 0; step < plain; ++step)
     for (size_t trait = 0; result.traits[step] && ofSteps[step] && trait <= step; ++trait)

@@ -7,9 +7,10 @@
 #include <cstdint>
 #include <span>
 #include <string_view>
+#include <vector>
 
-#include "program/answer.hpp"
-#include "rules/case_result.hpp"
+#include "model/program/answer.hpp"
+#include "rules/probe/case_result.hpp"
 
 namespace descry::fuzz {
 
@@ -29,13 +30,18 @@ class Feedback {
  private:
   void noteLayout(const Layout& layout);
   void noteAllocation(const Case& c);
-  void noteUpdate(const op::Update& update, bool late);
-  void noteCommands(const op::Read& read);
+  void noteWrites(const std::vector<Write>& writes, uint32_t way);
+  void noteCommand(uint64_t kind, const SetSlot& to, bool templated);
+  void noteRead(const Reading& reading);
 
   template <typename... Parts>
   void mark(std::string_view family, Parts... parts);
 
   std::span<uint8_t, kCounters> counters_;
+  bool recorded_ = false;  // A command buffer waits for its submission.
+  // What the last two commands that were no reads were like, and what the last applied to.
+  std::array<uint64_t, 2> last_{};
+  SetSlot at_;
   std::array<uint32_t, kTypeCount + 1>
       lastWay_{};  // In which descriptors of each type were changed; the last is for copies.
 };

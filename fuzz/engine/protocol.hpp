@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "mutator/input.hpp"
-#include "runner/environment.hpp"
+#include "worker/environment.hpp"
 
 namespace descry::fuzz {
 

@@ -13,12 +13,12 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "case/case_file.hpp"
-#include "case/case_writer.hpp"
-#include "program/calls.hpp"
-#include "rules/signature.hpp"
-#include "triage/clusters.hpp"
-#include "triage/trigger.hpp"
+#include "bugs/clusters.hpp"
+#include "bugs/trigger.hpp"
+#include "model/case/case_file.hpp"
+#include "model/case/case_writer.hpp"
+#include "model/program/calls.hpp"
+#include "rules/probe/signature.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -27,9 +27,8 @@ namespace {
 constexpr uint32_t kRecordFormat = 2;
 
 constexpr std::pair<std::string_view, std::string Finding::*> kTexts[] = {
-    {"symptom", &Finding::symptom},    {"call", &Finding::call}, {"expected", &Finding::expected},
-    {"seen", &Finding::seen},          {"note", &Finding::note}, {"output", &Finding::output},
-    {"backtrace", &Finding::backtrace}};
+    {"symptom", &Finding::symptom}, {"call", &Finding::call}, {"expected", &Finding::expected},
+    {"seen", &Finding::seen},       {"note", &Finding::note}, {"output", &Finding::output}};
 
 template <typename Enum, size_t N>
 Enum choiceOf(const Node& node, const std::string_view (&names)[N]) {
@@ -42,6 +41,18 @@ TraitSet traitsIn(const Node& node) {
   for (const std::string_view name : split(node.string(), ' '))
     if (const std::optional<size_t> trait = findTrait(name)) traits.set(*trait);
   return traits;
+}
+
+// Each line reads "path(+offset)", and in earlier releases an address follows.
+std::vector<Frame> framesIn(const Node& node) {
+  std::vector<Frame> frames;
+  for (const std::string_view line : split(node.string(), '\n')) {
+    const size_t open = line.rfind('(');
+    if (const size_t plus = line.find('+', open); plus != std::string_view::npos)
+      frames.push_back({std::string(line.substr(0, open)),
+                        parseNumber(line.substr(plus + 1, line.find(')', plus) - plus - 1)).value_or(0)});
+  }
+  return frames;
 }
 
 Case caseIn(const Node& node) { return parseCaseFile(node.string(), node.where()).front().build(0); }
@@ -83,6 +94,7 @@ std::string textOf(const Record& record) {
   add("blame", nameOf(finding.blame));
   add("outcome", nameOf(finding.outcome));
   for (const auto& [key, member] : kTexts) add(key, finding.*member);
+  add("backtrace", backtraceOf(finding));
   add("traits", join(traitNames(finding.traits), " "));
   add("core", join(traitNames(record.core), " "));
   add("rules", join(ruleIds(record.rules), " "));
@@ -106,6 +118,7 @@ Record parseRecord(std::string_view text, const std::string& file) {
   record.finding.subject = caseIn(root.require("subject"));
   record.finding.traits = traitsIn(root.require("traits"));
   for (const auto& [key, member] : kTexts) record.finding.*member = root.require(key).string();
+  record.finding.frames = framesIn(root.require("backtrace"));
   record.input = caseIn(root.require("input"));
   record.state = choiceOf<Record::State>(root.require("state"), kStateNames);
   if (record.state == Record::State::Flaky && record.finding.symptom == kUnexplainedDeath)

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "rules/settings.hpp"
+#include "rules/probe/settings.hpp"
 
 namespace descry::fuzz {
 

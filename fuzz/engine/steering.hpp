@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/record.hpp"
-#include "expectations/expectations.hpp"
+#include "results/expectations.hpp"
 
 namespace descry::fuzz {
 

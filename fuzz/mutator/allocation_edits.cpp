@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "model/usage/pool_sizing.hpp"
 #include "mutator/edits.hpp"
-#include "validity/pool_sizing.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -12,8 +12,8 @@
 #include <utility>
 #include <vector>
 
-#include "case/names.hpp"
-#include "case/step_text.hpp"
+#include "model/case/names.hpp"
+#include "model/case/step_text.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "case/case.hpp"
+#include "model/case/case.hpp"
 
 namespace descry::fuzz {
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "model/usage/pool_sizing.hpp"
 #include "mutator/edits.hpp"
-#include "validity/pool_sizing.hpp"
 
 namespace descry::fuzz {
 namespace {

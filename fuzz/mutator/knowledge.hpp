@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "validity/capabilities.hpp"
+#include "model/usage/capabilities.hpp"
 
 namespace descry::fuzz {
 

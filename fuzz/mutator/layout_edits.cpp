@@ -4,9 +4,9 @@
 #include <optional>
 #include <utility>
 
+#include "model/program/operation.hpp"
+#include "model/usage/counting.hpp"
 #include "mutator/edits.hpp"
-#include "program/operation.hpp"
-#include "validity/counting.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -5,9 +5,9 @@
 #include <utility>
 #include <vector>
 
+#include "model/usage/operation_usage.hpp"
+#include "model/usage/step_usage.hpp"
 #include "mutator/edits.hpp"
-#include "validity/operation_usage.hpp"
-#include "validity/step_usage.hpp"
 
 namespace descry::fuzz {
 namespace {

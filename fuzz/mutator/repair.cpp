@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "model/usage/usage.hpp"
 #include "mutator/edits.hpp"
-#include "validity/usage.hpp"
 
 namespace descry::fuzz {
 namespace {

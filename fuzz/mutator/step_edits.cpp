@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "model/usage/operation_usage.hpp"
+#include "model/usage/step_usage.hpp"
 #include "mutator/edits.hpp"
-#include "rules/series.hpp"
-#include "validity/operation_usage.hpp"
-#include "validity/step_usage.hpp"
+#include "rules/probe/series.hpp"
 
 namespace descry::fuzz {
 namespace {

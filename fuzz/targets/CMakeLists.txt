@@ -48,10 +48,10 @@ elseif(NOT DESCRY_SANITIZERS)
   set(includes "$<TARGET_PROPERTY:descry-fuzzing,INCLUDE_DIRECTORIES>")
   set(includes "$<FILTER:$<REMOVE_DUPLICATES:${includes}>,EXCLUDE,^/usr/include$>")
   set(objects "")
-  foreach(source harness/case/case_file harness/case/case_reader harness/case/count harness/base/document
-          harness/base/json_document harness/import/collector harness/import/fossilize harness/import/gfxreconstruct
-          harness/import/create_info harness/import/pools harness/import/records harness/limits/vulkan_profile
-          harness/store/json_reader harness/case/names harness/case/scope harness/base/version harness/expectations/expectation_reader
+  foreach(source harness/model/case/case_file harness/model/case/case_reader harness/model/case/count harness/base/document
+          harness/base/json_document harness/applications/import/collector harness/applications/import/fossilize harness/applications/import/gfxreconstruct
+          harness/applications/import/create_info harness/applications/import/pools harness/applications/import/records harness/applications/limits/vulkan_profile
+          harness/reports/json_reader harness/model/case/names harness/model/case/scope harness/base/version harness/results/expectation_reader
           fuzz/engine/record fuzz/mutator/input fuzz/targets/parsers)
     # Only an object of its own can be replaced.
     set_source_files_properties("${PROJECT_SOURCE_DIR}/${source}.cpp" TARGET_DIRECTORY descry-core descry-fuzzing

@@ -1,9 +1,6 @@
 // libFuzzer's entry points for the targets that run on a device.
 #include "targets/driver.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -22,18 +19,16 @@
 #include <vector>
 
 #include "base/errors.hpp"
+#include "base/files.hpp"
 #include "base/text.hpp"
-#include "case/case_writer.hpp"
 #include "engine/campaign_link.hpp"
+#include "model/case/case_writer.hpp"
 #include "mutator/input.hpp"
 #include "mutator/mutator.hpp"
-#include "runner/crash_deadline.hpp"
-#include "runner/guarded_heap.hpp"
-#include "runner/launcher.hpp"
-#include "runner/own_program.hpp"
-#include "runner/posix.hpp"
-#include "runner/sanitizers.hpp"
-#include "runner/shared_file.hpp"
+#include "os/crashes.hpp"
+#include "os/guarded_heap.hpp"
+#include "os/process.hpp"
+#include "worker/launcher.hpp"
 
 namespace descry::fuzz {
 namespace {
@@ -44,20 +39,18 @@ namespace fs = std::filesystem;
 
 // Alone, a target sets up what a campaign would. A build for OSS-Fuzz has its driver and layer beside it.
 void prepareEnvironment() {
-  const fs::path bundle = fs::path(programPath()).replace_filename("vulkan");
+  const fs::path bundle = fs::path(os::programPath()).replace_filename("vulkan");
   const bool bundled = fs::exists(bundle / "driver.json");
   const Variables variables =
       bundled ? variablesFor({(bundle / "driver.json").string()}, bundle.string()) : variablesFor({}, "");
-  for (const auto& [name, value] : variables) setenv(name.c_str(), value.c_str(), 1);
+  for (const auto& [name, value] : variables) os::setVariable(name, value);
 }
 
 // To merge, libFuzzer starts its own program again, and knows nothing of the launcher.
 void relaunchIfMerging(EngineOptions options, const std::vector<std::string>& arguments) {
   if (options.mergeLauncher.empty() || std::ranges::count(arguments, "-merge_inner=1") == 0) return;
-  std::vector<std::string> words = launched(std::exchange(options.mergeLauncher, {}), arguments);
-  std::vector<std::string> environment = environmentWith(options.toEnvironment());
-  execvpe(words[0].c_str(), pointersTo(words).data(), pointersTo(environment).data());
-  throw SetupError(sprint("cannot start {}", words[0]));
+  const std::vector<std::string> words = launched(std::exchange(options.mergeLauncher, {}), arguments);
+  os::replaceProgram(words, options.toEnvironment());
 }
 
 struct State {
@@ -140,9 +133,7 @@ void onDamage(const char* what, const void*) {
 // In a signal handler, so with neither the heap nor a stream.
 void saveInput() {
   constexpr std::string_view kNote = "descry: libFuzzer's crash handler is stuck. The input is in ./crash-last-input\n";
-  const int file = open("crash-last-input", O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-  if (write(file, state->status->input, state->status->inputSize) >= 0)
-    std::ignore = write(STDERR_FILENO, kNote.data(), kNote.size());
+  os::writeWhileCrashing("crash-last-input", {state->status->input, state->status->inputSize}, kNote);
 }
 
 int test(const uint8_t* data, size_t size) {
@@ -152,7 +143,8 @@ int test(const uint8_t* data, size_t size) {
   std::optional<CampaignLink>& link = state->link;
   if (link) link->keepUp();
   // Not before, since libFuzzer sets its handlers up after LLVMFuzzerInitialize.
-  if (!std::exchange(state->guarded, true)) boundCrashHandlers(state->link ? 3 : 20, state->link ? nullptr : saveInput);
+  if (!std::exchange(state->guarded, true))
+    os::boundCrashHandlers(state->link ? 3 : 20, state->link ? nullptr : saveInput);
   TargetStatus& status = *state->status;
   // libFuzzer saves no input after a stack overflow or the kernel's out-of-memory killer.
   std::copy_n(data, size, status.input);
@@ -179,7 +171,7 @@ int test(const uint8_t* data, size_t size) {
 }  // namespace
 
 // NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
-extern "C" const char* __asan_default_options() { return kAddressSanitizerOptions; }
+extern "C" const char* __asan_default_options() { return os::kAddressSanitizerOptions; }
 
 extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
   return orQuit([&] {

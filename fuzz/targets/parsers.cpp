@@ -8,18 +8,18 @@
 #include <string_view>
 #include <variant>
 
+#include "applications/import/import.hpp"
+#include "applications/limits/profile_verdict.hpp"
 #include "base/errors.hpp"
 #include "base/json_document.hpp"
-#include "case/case_file.hpp"
-#include "case/case_writer.hpp"
 #include "engine/record.hpp"
-#include "expectations/expectations.hpp"
-#include "import/import.hpp"
-#include "limits/profile_verdict.hpp"
+#include "model/case/case_file.hpp"
+#include "model/case/case_writer.hpp"
 #include "mutator/input.hpp"
-#include "report/html.hpp"
-#include "report/junit.hpp"
-#include "store/json_reader.hpp"
+#include "reports/html.hpp"
+#include "reports/json_reader.hpp"
+#include "reports/junit.hpp"
+#include "results/expectations.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -1,7 +1,5 @@
 #include "base/files.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cerrno>
 #include <cstddef>
@@ -11,6 +9,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <random>
 #include <string>
 #include <string_view>
@@ -23,6 +22,18 @@
 
 namespace descry {
 namespace fs = std::filesystem;
+
+namespace {
+
+auto orSayThat(const std::string& path, std::string_view cannot, const auto& action) {
+  try {
+    return action();
+  } catch (const std::system_error& error) {
+    throw InputError(sprint("{}: cannot {}: {}", path, cannot, error.what()));
+  }
+}
+
+}  // namespace
 
 std::string readFile(const std::string& path, size_t maxBytes) {
   const auto close = [](std::FILE* file) { std::fclose(file); };
@@ -86,7 +97,7 @@ void AtomicFile::write(std::string_view text) {
 }
 
 void AtomicFile::commit() {
-  if (std::fflush(file_) != 0 || (!temporary_.empty() && fsync(fileno(file_)) != 0)) fail();
+  if (std::fflush(file_) != 0 || (!temporary_.empty() && !os::synchronise(file_))) fail();
   if (std::fclose(std::exchange(file_, nullptr)) != 0) fail();
   if (!temporary_.empty() && std::rename(temporary_.c_str(), path_.c_str()) != 0) fail();
   temporary_.clear();
@@ -112,6 +123,21 @@ void makeFolder(const std::string& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
   if (error) throw InputError(sprint("{}: cannot make the folder: {}", path, error.message()));
+}
+
+std::optional<os::File> tryLock(const std::string& path) {
+  os::File file = orSayThat(path, "write", [&] { return os::File::forWriting(path, true); });
+  return orSayThat(path, "lock", [&] { return file.tryLock(); }) ? std::optional(std::move(file)) : std::nullopt;
+}
+
+os::File lockFolderOf(const std::string& path) {
+  std::error_code ignored;
+  const std::string folder = fs::weakly_canonical(fs::absolute(path), ignored).parent_path().string();
+  return orSayThat(folder, "read", [&] { return os::File::lockedFolder(folder); });
+}
+
+std::shared_ptr<void> mapShared(const std::string& path, size_t size) {
+  return orSayThat(path, "map", [&] { return os::File::forWriting(path, false).map(size); });
 }
 
 }  // namespace descry

@@ -4,9 +4,13 @@
 #include <cstddef>
 #include <cstdio>
 #include <functional>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "os/files.hpp"
 
 namespace descry {
 
@@ -43,5 +47,12 @@ void requireWritable(const std::string& path);
 
 // With those above it. Throws InputError.
 void makeFolder(const std::string& path);
+
+// For processes that keep out of each other's way, or watch each other. These throw InputError too.
+// Nothing when another process holds the lock.
+std::optional<os::File> tryLock(const std::string& path);
+// Waits for a lock on the folder that the file is in. A file that is replaced by renaming cannot hold one itself.
+os::File lockFolderOf(const std::string& path);
+std::shared_ptr<void> mapShared(const std::string& path, size_t size);
 
 }  // namespace descry

@@ -1,8 +1,5 @@
 #include "base/spool.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cerrno>
 #include <cstddef>
@@ -44,12 +41,12 @@ void Spool::add(std::string_view bytes) {
 }
 
 void Spool::spill() {
-  if (!file_) {
-    file_.reset(std::tmpfile());
-    if (file_) fcntl(fileno(file_.get()), F_SETFD, FD_CLOEXEC);
+  try {
+    if (!file_) file_ = os::File::temporary();
+    stuck_ = !file_.write(buffer_);
+  } catch (const std::system_error&) {
+    stuck_ = true;
   }
-  stuck_ = !file_ || pwrite(fileno(file_.get()), buffer_.data(), buffer_.size(), static_cast<off_t>(spilled_)) !=
-                         static_cast<ssize_t>(buffer_.size());
   if (stuck_) return;
   spilled_ += buffer_.size();
   buffer_.clear();
@@ -62,11 +59,11 @@ void Spool::forEach(const std::function<void(std::string_view)>& visit) const {
   };
   std::string window;
   for (size_t offset = 0; offset < spilled_;) {
-    const size_t kept = window.size();
     const size_t wanted = std::min(kChunkBytes, spilled_ - offset);
-    window.resize(kept + wanted);
-    if (pread(fileno(file_.get()), &window[kept], wanted, static_cast<off_t>(offset)) != static_cast<ssize_t>(wanted))
+    const std::string more = file_.read(offset, wanted);
+    if (more.size() != wanted)
       throw std::system_error(errno, std::generic_category(), "cannot read a temporary file back");
+    window += more;
     offset += wanted;
     window.erase(0, window.size() - visitWhole(window));
   }

@@ -2,12 +2,12 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdio>
 #include <functional>
-#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
+
+#include "os/files.hpp"
 
 namespace descry {
 
@@ -19,13 +19,9 @@ class Spool {
   size_t bytes() const { return spilled_ + buffer_.size(); }
 
  private:
-  struct Close {
-    void operator()(std::FILE* file) const { std::fclose(file); }
-  };
-
   void spill();
 
-  std::unique_ptr<std::FILE, Close> file_;
+  os::File file_;
   size_t spilled_ = 0;
   bool stuck_ = false;  // With no room on disk, the rest stays in memory.
   std::string buffer_;

@@ -11,7 +11,7 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "triage/bug_folder.hpp"
+#include "bugs/bug_folder.hpp"
 
 namespace descry {
 namespace {

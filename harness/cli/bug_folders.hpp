@@ -7,7 +7,7 @@
 #include <string>
 
 #include "cli/reports.hpp"
-#include "runner/target.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 

@@ -3,11 +3,11 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "case/names.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "report/console.hpp"
-#include "store/json.hpp"
+#include "model/case/names.hpp"
+#include "reports/console.hpp"
+#include "reports/json.hpp"
 
 namespace descry {
 namespace {

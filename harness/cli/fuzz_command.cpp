@@ -18,10 +18,10 @@
 #include "campaign/corpus.hpp"
 #include "cli/output.hpp"
 #include "cli/values.hpp"
-#include "report/console.hpp"
-#include "report/html.hpp"
-#include "runner/interrupts.hpp"
-#include "store/json.hpp"
+#include "os/signals.hpp"
+#include "reports/console.hpp"
+#include "reports/html.hpp"
+#include "reports/json.hpp"
 
 namespace descry {
 namespace {
@@ -73,7 +73,7 @@ void writeCampaign(JsonWriter& json, const fuzz::CampaignResults& results, const
   json.field("seconds", results.seconds);
   json.field("seed", results.seed);
   json.field("waiting", results.waiting);
-  json.field("interrupted", isInterrupted());
+  json.field("interrupted", os::isInterrupted());
   json.field("notices", results.notices);
   json.objects("findings", results.findings, [&](const Discovery& discovery) {
     writeMembers(json, discovery.bug);
@@ -112,7 +112,7 @@ void addSample(std::vector<CampaignReport::Sample>& samples, const fuzz::Campaig
 
 int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& reports) {
   std::FILE* text = reports.console();
-  catchInterrupts();
+  os::catchInterrupts();
   StatusLine status;
   const auto announce = [&](const Discovery& discovery) {
     status.clear();
@@ -138,7 +138,7 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   const auto html = [&](const std::string& path) {
     writeText(
         path,
-        htmlOf({.strictness = options.strictness, .interrupted = isInterrupted(), .untestable = results.untestable},
+        htmlOf({.strictness = options.strictness, .interrupted = os::isInterrupted(), .untestable = results.untestable},
                {&report, 1}));
   };
   const Problems problems = writeEach({{reports.json, json}, {reports.html, html}});
@@ -154,13 +154,13 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   for (const Untestable& driver : results.untestable) print(textOf(driver), stderr);
   print(sprint("{} in {} with seed {}: {}, {} unexpected{}.\n", counted(results.executions, "run"),
                clockTime(results.seconds), results.seed, counted(results.findings.size(), "finding"), unexpected,
-               isInterrupted() ? "; interrupted" : ""),
+               os::isInterrupted() ? "; interrupted" : ""),
         text);
   if (results.waiting > 0)
     print(sprint("Not yet triaged: {}. Run again with the same --out.\n", counted(results.waiting, "report")), text);
   requireNone(problems);
   // Ctrl-C is the way to end a campaign early, unless that leaves reports unread. Any other signal has cut it short.
-  const bool cutShort = isInterrupted() && (!isInterruptedByUser() || results.waiting > 0);
+  const bool cutShort = os::isInterrupted() && (!os::isInterruptedByUser() || results.waiting > 0);
   return unsound ? 3 : unexpected > 0 ? 1 : cutShort ? kInterruptedStatus : 0;
 }
 

@@ -1,10 +1,10 @@
 #include <string>
 #include <vector>
 
+#include "applications/import/import.hpp"
 #include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "import/import.hpp"
 
 namespace descry {
 

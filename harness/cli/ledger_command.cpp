@@ -6,10 +6,10 @@
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "report/console.hpp"
-#include "report/ledger.hpp"
-#include "runner/shader_trial.hpp"
-#include "validity/usage.hpp"
+#include "model/usage/usage.hpp"
+#include "reports/console.hpp"
+#include "reports/ledger.hpp"
+#include "worker/shader_trial.hpp"
 
 namespace descry {
 namespace {

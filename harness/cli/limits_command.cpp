@@ -7,13 +7,13 @@
 #include <utility>
 #include <vector>
 
+#include "applications/limits/headroom.hpp"
+#include "applications/limits/survey.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/unjudged_limits.hpp"
-#include "limits/headroom.hpp"
-#include "limits/survey.hpp"
-#include "report/console.hpp"
-#include "store/json.hpp"
+#include "reports/console.hpp"
+#include "reports/json.hpp"
 
 namespace descry {
 namespace {

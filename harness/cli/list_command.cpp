@@ -7,9 +7,9 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
-#include "case/case_writer.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "model/case/case_writer.hpp"
 
 namespace descry {
 namespace {

@@ -20,10 +20,10 @@
 #include "cli/output.hpp"
 #include "cli/output_guard.hpp"
 #include "cli/values.hpp"
-#include "runner/interrupts.hpp"
-#include "runner/launcher.hpp"
-#include "runner/own_program.hpp"
-#include "runner/program.hpp"
+#include "os/process.hpp"
+#include "os/signals.hpp"
+#include "worker/entry_point.hpp"
+#include "worker/launcher.hpp"
 
 namespace descry {
 namespace {
@@ -360,7 +360,7 @@ class CommandLine {
     const auto isAmong = [&](std::initializer_list<std::string_view> names) {
       return std::ranges::count(names, command) != 0;
     };
-    if (isAmong({"run", "merge", "report", "fuzz", "limits"})) surviveClosedPipes();
+    if (isAmong({"run", "merge", "report", "fuzz", "limits"})) os::surviveClosedPipes();
     if (!isAmong({"run", "merge", "report", "fuzz"})) reports_.jsonKind = Output::Kind::Listing;
     if (command == "fuzz") {
       if (fuzz_.out.empty()) throw InputError("--out needs the path of a folder");

@@ -1,7 +1,5 @@
 #include "cli/output.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
@@ -18,6 +16,7 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
+#include "os/files.hpp"
 
 namespace descry {
 namespace {
@@ -28,7 +27,7 @@ std::atomic<bool> outputIsFull = false;
 
 bool isTerminal(std::FILE* stream) {
   const char* kind = std::getenv("TERM");
-  return isatty(fileno(stream)) != 0 && (!kind || std::string_view(kind) != "dumb");
+  return os::isTerminal(stream) && (!kind || std::string_view(kind) != "dumb");
 }
 
 void print(std::string_view text, std::FILE* stream) {

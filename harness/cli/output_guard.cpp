@@ -84,7 +84,7 @@ void guardOutputs(const std::vector<Output>& outputs, const std::vector<std::str
   for (const Output& output : outputs) {
     if (output.path.empty())
       throw InputError(sprint("{} needs the path of a file, or - for standard output", output.option));
-    if (output.path != "/dev/null" && !taken.insert(resolved(output.path)).second)
+    if (output.path != os::kNullDevice && !taken.insert(resolved(output.path)).second)
       throw InputError(sprint("{}: two reports would be written there", output.path));
     if (output.path == "-") continue;
     guard(output, inputs);

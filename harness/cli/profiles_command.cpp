@@ -9,11 +9,11 @@
 #include <string_view>
 #include <vector>
 
+#include "applications/limits/profile_verdict.hpp"
 #include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/unjudged_limits.hpp"
-#include "limits/profile_verdict.hpp"
 
 namespace descry {
 namespace {

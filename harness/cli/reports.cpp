@@ -12,12 +12,12 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "cli/output.hpp"
-#include "report/console.hpp"
-#include "report/deqp.hpp"
-#include "report/html.hpp"
-#include "report/junit.hpp"
-#include "report/notes.hpp"
-#include "store/json.hpp"
+#include "reports/console.hpp"
+#include "reports/deqp.hpp"
+#include "reports/html.hpp"
+#include "reports/json.hpp"
+#include "reports/junit.hpp"
+#include "reports/notes.hpp"
 
 namespace descry {
 

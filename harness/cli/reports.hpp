@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "cli/output_guard.hpp"
-#include "report/deqp.hpp"
+#include "reports/deqp.hpp"
 #include "results/campaign_report.hpp"
 
 namespace descry {

@@ -8,14 +8,14 @@
 #include <vector>
 
 #include "base/errors.hpp"
-#include "baseline/update.hpp"
+#include "bugs/repro/repro.hpp"
 #include "cli/bug_folders.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "report/console.hpp"
-#include "report/deqp.hpp"
-#include "repro/repro.hpp"
-#include "runner/interrupts.hpp"
+#include "os/signals.hpp"
+#include "reports/console.hpp"
+#include "reports/deqp.hpp"
+#include "run/update.hpp"
 
 namespace descry {
 namespace {
@@ -35,7 +35,7 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   std::optional<BugFolders> folders;
   if (reports.bugs) folders.emplace(*reports.bugs);
   std::FILE* text = reports.console();
-  catchInterrupts();
+  os::catchInterrupts();
   Progress progress;
   RunEvents events;
   // A device's text waits for the next device, so that the last one's comes after the reports.
@@ -59,7 +59,7 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
   }
   if (folders)
     events.newBug = [&](Bug& bug, const Finding& example, const Target& target) { folders->add(bug, example, target); };
-  const Update outcome = update ? runAndUpdate(options, events) : Update{run(options, events)};
+  const BaselineUpdate outcome = update ? runAndUpdate(options, events) : BaselineUpdate{run(options, events)};
   progress.clear();
   for (const std::string& change : outcome.changes) waiting += printable(change) + "\n";
   if (update && outcome.changes.empty()) waiting += "The expectations are unchanged.\n";

@@ -8,10 +8,10 @@
 #include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "report/console.hpp"
-#include "report/diff.hpp"
-#include "store/json_reader.hpp"
-#include "store/merge.hpp"
+#include "reports/console.hpp"
+#include "reports/diff.hpp"
+#include "reports/json_reader.hpp"
+#include "reports/merge.hpp"
 
 namespace descry {
 namespace {

@@ -7,13 +7,13 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
-#include "case/case_writer.hpp"
+#include "bugs/reduce.hpp"
+#include "bugs/repro/repro.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "reduce/reduce.hpp"
-#include "report/console.hpp"
-#include "repro/repro.hpp"
-#include "runner/shader_trial.hpp"
+#include "model/case/case_writer.hpp"
+#include "reports/console.hpp"
+#include "worker/shader_trial.hpp"
 
 namespace descry {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "catalog/catalog.hpp"
+#include "model/tables/catalog.hpp"
 #include "mutator/knowledge.hpp"
 
 namespace descry {

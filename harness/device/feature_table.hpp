@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "case/case.hpp"
 #include "device/structure.hpp"
+#include "model/case/case.hpp"
 
 namespace descry {
 

@@ -1,13 +1,9 @@
 #include "device/input_memory.hpp"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstddef>
 #include <cstring>
 #include <memory>
-#include <new>
 #include <span>
 #include <vector>
 
@@ -17,37 +13,10 @@ namespace {
 constexpr size_t kPadding = 64;
 // Each guard page splits a mapping, and a process may only have so many.
 constexpr size_t kMaxGuardedArrays = 1024;
-// Wide enough for a read at a small binding number in place of an index.
-constexpr size_t kGuardBytes = size_t{1} << 20;
 
 size_t roundUp(size_t size, size_t multiple) { return (size + multiple - 1) / multiple * multiple; }
 
 }  // namespace
-
-// Accessible pages, followed by inaccessible ones.
-class InputMemory::Region {
- public:
-  explicit Region(size_t bytes) : size(roundUp(bytes, static_cast<size_t>(sysconf(_SC_PAGESIZE)))) {
-    void* mapped = mmap(nullptr, size + kGuardBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (mapped == MAP_FAILED) throw std::bad_alloc();
-    begin = static_cast<std::byte*>(mapped);
-    // Under qemu-user, mprotect refuses a length of 0.
-    if (size > 0) allow(true);
-  }
-  Region(const Region&) = delete;
-  Region& operator=(const Region&) = delete;
-  ~Region() { munmap(begin, size + kGuardBytes); }
-
-  void allow(bool access) const {
-    if (mprotect(begin, size, access ? PROT_READ | PROT_WRITE : PROT_NONE) != 0) throw std::bad_alloc();
-  }
-
-  const size_t size;
-  std::byte* begin = nullptr;
-};
-
-InputMemory::InputMemory(Placement placement) : placement_(placement) {}
-InputMemory::~InputMemory() = default;
 
 void InputMemory::reset() {
   for (; revoked_ > 0; --revoked_) regions_[revoked_ - 1]->allow(true);
@@ -67,8 +36,8 @@ void* InputMemory::takeBytes(size_t size) {
     used_ = 0;
   }
   if (current_ == regions_.size()) regions_.emplace_back();
-  std::unique_ptr<Region>& region = regions_[current_];
-  if (!region || region->size < needed) region = std::make_unique<Region>(std::max<size_t>(needed, 1));
+  std::unique_ptr<os::Pages>& region = regions_[current_];
+  if (!region || region->size < needed) region = std::make_unique<os::Pages>(std::max<size_t>(needed, 1));
   std::byte* start = region->begin + (guarded ? region->size - size : used_);
   used_ = guarded ? region->size : used_ + needed;
   std::memset(start, 0, needed);
@@ -86,7 +55,7 @@ std::vector<std::byte> InputMemory::snapshot() const {
 }
 
 const void* InputMemory::inaccessible() {
-  static const Region nothing(0);
+  static const os::Pages nothing(0);
   return nothing.begin;
 }
 

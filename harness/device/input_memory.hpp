@@ -6,16 +6,14 @@
 #include <span>
 #include <vector>
 
-#include "program/operation.hpp"
+#include "model/program/arguments.hpp"
+#include "os/memory.hpp"
 
 namespace descry {
 
 class InputMemory {
  public:
-  explicit InputMemory(Placement placement = Placement::Plain);
-  InputMemory(const InputMemory&) = delete;
-  InputMemory& operator=(const InputMemory&) = delete;
-  ~InputMemory();
+  explicit InputMemory(Placement placement = Placement::Plain) : placement_(placement) {}
 
   // Forgets all that was taken.
   void reset();
@@ -34,12 +32,10 @@ class InputMemory {
   static const void* inaccessible();
 
  private:
-  class Region;
-
   void* takeBytes(size_t size);
 
   Placement placement_;
-  std::vector<std::unique_ptr<Region>> regions_;
+  std::vector<std::unique_ptr<os::Pages>> regions_;
   size_t current_ = 0;  // The region in use,
   size_t used_ = 0;     // and how much of it.
   size_t revoked_ = 0;  // How many regions are inaccessible.

@@ -1,12 +1,11 @@
 #include "device/instance.hpp"
 
-#include <dlfcn.h>
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <string>
@@ -19,6 +18,9 @@
 #include "base/version.hpp"
 #include "device/layer_names.hpp"
 #include "device/pretence.hpp"
+#include "device/runtime.hpp"
+#include "os/libraries.hpp"
+#include "os/process.hpp"
 
 namespace descry {
 namespace {
@@ -63,32 +65,28 @@ uint32_t validationAmong(const std::vector<VkLayerProperties>& layers) {
 
 // The loader only repeats what a manifest says, and a manifest may have led it to another release's library.
 uint32_t versionOfLoadedLayer() {
-  void* library = dlopen(kLayerLibrary, RTLD_NOW | RTLD_NOLOAD);
-  if (!library) return 0;
-  const auto enumerate =
-      reinterpret_cast<PFN_vkEnumerateInstanceLayerProperties>(dlsym(library, "vkEnumerateInstanceLayerProperties"));
-  const uint32_t version = enumerate ? validationAmong(enumerated<VkLayerProperties>(enumerate)) : 0;
-  dlclose(library);
-  return version;
+  const auto enumerate = reinterpret_cast<PFN_vkEnumerateInstanceLayerProperties>(
+      os::symbolIfLoaded(os::kLayerLibrary, "vkEnumerateInstanceLayerProperties"));
+  return enumerate ? validationAmong(enumerated<VkLayerProperties>(enumerate)) : 0;
 }
 
 // The suite alone says when the layer is on. Other layers that the user has asked for stay.
 void dropInheritedLayer() {
-  for (const auto& [variable, separator] : {std::pair("VK_INSTANCE_LAYERS", ":"), {"VK_LOADER_LAYERS_ENABLE", ","}}) {
+  for (const auto& [variable, separator] :
+       {std::pair("VK_INSTANCE_LAYERS", os::kPathSeparator), {"VK_LOADER_LAYERS_ENABLE", ','}}) {
     const char* list = std::getenv(variable);
     if (!list) continue;
     std::vector<std::string> others;
-    for (const std::string_view name : split(list, *separator))
+    for (const std::string_view name : split(list, separator))
       if (!globMatches(lowercase(name), lowercase(kLayerName))) others.emplace_back(name);
-    setenv(variable, join(others, separator).c_str(), 1);
+    os::setVariable(variable, join(others, {&separator, 1}));
   }
 }
 
 }  // namespace
 
-#define GLOBAL(name) reinterpret_cast<PFN_##name>(entry(VK_NULL_HANDLE, #name))
-
-Instance::Instance(uint32_t apiMinor, bool withLayer, CallObserver& observer) : observer_(observer) {
+Instance::Instance(uint32_t apiMinor, bool withLayer, CallObserver& observer)
+    : vk(observer, call_), hostMemory_(std::make_unique<HostMemory>()) {
   dropInheritedLayer();
   create(apiMinor, withLayer);
   if (const uint32_t loaded = withLayer ? versionOfLoadedLayer() : 0; loaded != 0 && loaded != layerVersion_) {
@@ -97,14 +95,14 @@ Instance::Instance(uint32_t apiMinor, bool withLayer, CallObserver& observer) : 
     create(apiMinor, withLayer);
   }
   physicalDevices_ = enumerated<VkPhysicalDevice>([&](uint32_t* count, VkPhysicalDevice* devices) {
-    return DESCRY_CALL(*this, vkEnumeratePhysicalDevices, handle_, count, devices);
+    return DESCRY_CALL(vk, vkEnumeratePhysicalDevices, vk.instance, count, devices);
   });
   if (physicalDevices_.empty()) {
     destroy();
     throw SetupError(sprint("no Vulkan device was found{}. {}", loaderErrors(), kDriverRemedy));
   }
   const auto activeLayers = [&](uint32_t* count, VkLayerProperties* layers) {
-    return DESCRY_CALL(*this, vkEnumerateDeviceLayerProperties, physicalDevices_[0], count, layers);
+    return DESCRY_CALL(vk, vkEnumerateDeviceLayerProperties, physicalDevices_[0], count, layers);
   };
   if (!withLayer && validationAmong(enumerated<VkLayerProperties>(activeLayers)) != 0) {
     destroy();
@@ -114,35 +112,37 @@ Instance::Instance(uint32_t apiMinor, bool withLayer, CallObserver& observer) : 
   }
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): an instance has the calls that destroy it.
 Instance::~Instance() { destroy(); }
 
 void Instance::destroy() {
-  if (messenger_) DESCRY_CALL(*this, vkDestroyDebugUtilsMessengerEXT, handle_, messenger_, nullptr);
-  DESCRY_CALL(*this, vkDestroyInstance, handle_, nullptr);
+  if (messenger_) DESCRY_CALL(vk, vkDestroyDebugUtilsMessengerEXT, vk.instance, messenger_, nullptr);
+  DESCRY_CALL(vk, vkDestroyInstance, vk.instance, nullptr);
+  vk.instance = VK_NULL_HANDLE;
 }
 
 void Instance::create(uint32_t apiMinor, bool withLayer) {
-  const PFN_vkGetInstanceProcAddr entry = loaderEntryPoint();
   const auto instanceExtensions = [&](const char* layer) {
     return namesOf(enumerated<VkExtensionProperties>([&](uint32_t* count, VkExtensionProperties* items) {
-      return call("vkEnumerateInstanceExtensionProperties", GLOBAL(vkEnumerateInstanceExtensionProperties), layer,
-                  count, items);
+      return DESCRY_CALL(vk, vkEnumerateInstanceExtensionProperties, layer, count, items);
     }));
   };
   apiMinor_ =
-      GLOBAL(vkEnumerateInstanceVersion) ? std::min(apiMinor, VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE)) : 0;
+      vk.has("vkEnumerateInstanceVersion") ? std::min(apiMinor, VK_API_VERSION_MINOR(VK_HEADER_VERSION_COMPLETE)) : 0;
 
   std::set<std::string> offered = instanceExtensions(nullptr);
   if (withLayer) {
     if (layerVersion_ == 0)
-      layerVersion_ = validationAmong(enumerated<VkLayerProperties>(GLOBAL(vkEnumerateInstanceLayerProperties)));
+      layerVersion_ = validationAmong(enumerated<VkLayerProperties>([&](uint32_t* count, VkLayerProperties* layers) {
+        return DESCRY_CALL(vk, vkEnumerateInstanceLayerProperties, count, layers);
+      }));
     if (layerVersion_ == 0) throw SetupError(sprint("the Khronos validation layer was not found. {}", kLayerRemedy));
     apiMinor_ = std::min(apiMinor_, VK_API_VERSION_MINOR(layerVersion_));
     offered.merge(instanceExtensions(kLayerName));
     // After ten repeats of a message the layer would fall silent, and stop holding back the call.
-    setenv("VK_KHRONOS_VALIDATION_ENABLE_MESSAGE_LIMIT", "false", 1);
-    setenv("VK_KHRONOS_VALIDATION_DUPLICATE_MESSAGE_LIMIT", "0", 1);
-    unsetenv("VK_LAYER_DUPLICATE_MESSAGE_LIMIT");
+    os::setVariable("VK_KHRONOS_VALIDATION_ENABLE_MESSAGE_LIMIT", "false");
+    os::setVariable("VK_KHRONOS_VALIDATION_DUPLICATE_MESSAGE_LIMIT", "0");
+    os::unsetVariable("VK_LAYER_DUPLICATE_MESSAGE_LIMIT");
   }
   std::vector<const char*> extensions;
   const auto enable = [&](const char* name) { return offered.contains(name) && extensions.emplace_back(name); };
@@ -181,7 +181,8 @@ void Instance::create(uint32_t apiMinor, bool withLayer) {
       .ppEnabledLayerNames = &kLayerName,
       .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
       .ppEnabledExtensionNames = extensions.data()};
-  const VkResult result = call("vkCreateInstance", GLOBAL(vkCreateInstance), &info, nullptr, &handle_);
+  VkInstance created = VK_NULL_HANDLE;
+  const VkResult result = DESCRY_CALL(vk, vkCreateInstance, &info, nullptr, &created);
   // Some drivers refuse an application that knows a newer Vulkan than they do.
   if (result == VK_ERROR_INCOMPATIBLE_DRIVER && apiMinor_ > 0) return create(apiMinor_ - 1, withLayer);
   if (result == VK_ERROR_LAYER_NOT_PRESENT)
@@ -190,11 +191,9 @@ void Instance::create(uint32_t apiMinor, bool withLayer) {
     throw SetupError(
         sprint("no Vulkan driver could be started: {}{}. {}", nameOf(result), loaderErrors(), kDriverRemedy));
 
-#define X(name) vk.name = reinterpret_cast<PFN_##name>(entry(handle_, #name));
-  DESCRY_INSTANCE_FUNCTIONS(X)
-#undef X
+  vk.instance = created;
   messenger.pNext = nullptr;
-  if (debugUtils) DESCRY_CALL(*this, vkCreateDebugUtilsMessengerEXT, handle_, &messenger, nullptr, &messenger_);
+  if (debugUtils) DESCRY_CALL(vk, vkCreateDebugUtilsMessengerEXT, vk.instance, &messenger, nullptr, &messenger_);
 }
 
 VkBool32 Instance::onMessage(VkDebugUtilsMessageSeverityFlagBitsEXT, VkDebugUtilsMessageTypeFlagsEXT type,
@@ -231,7 +230,7 @@ std::string Instance::loaderErrors() {
 
 std::set<std::string> Instance::extensionsOf(VkPhysicalDevice device) {
   return namesOf(enumerated<VkExtensionProperties>([&](uint32_t* count, VkExtensionProperties* items) {
-    const VkResult result = DESCRY_CALL(*this, vkEnumerateDeviceExtensionProperties, device, nullptr, count, items);
+    const VkResult result = DESCRY_CALL(vk, vkEnumerateDeviceExtensionProperties, device, nullptr, count, items);
     // To go on without them would skip most cases.
     if (result < 0) throw SetupError(sprint("vkEnumerateDeviceExtensionProperties returned {}", nameOf(result)));
     return result;
@@ -247,11 +246,11 @@ bool Instance::hasChainedQueries(VkPhysicalDevice device) { return hasProperties
 VkPhysicalDeviceProperties Instance::properties(VkPhysicalDevice device, void* chain) {
   VkPhysicalDeviceProperties2 all{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, .pNext = chain};
   if (!chain || !hasChainedQueries(device))
-    DESCRY_CALL(*this, vkGetPhysicalDeviceProperties, device, &all.properties);
+    DESCRY_CALL(vk, vkGetPhysicalDeviceProperties, device, &all.properties);
   else if (apiMinorOf(device) >= 1)
-    DESCRY_CALL(*this, vkGetPhysicalDeviceProperties2, device, &all);
+    DESCRY_CALL(vk, vkGetPhysicalDeviceProperties2, device, &all);
   else
-    DESCRY_CALL(*this, vkGetPhysicalDeviceProperties2KHR, device, &all);
+    DESCRY_CALL(vk, vkGetPhysicalDeviceProperties2KHR, device, &all);
   if (all.properties.apiVersion == 0) throw SetupError("the driver does not report its properties");
   return all.properties;
 }
@@ -260,11 +259,11 @@ void Instance::features(VkPhysicalDevice device, VkPhysicalDeviceFeatures2& feat
   constexpr VkBool32 kUnwritten = 2;
   features.features.robustBufferAccess = kUnwritten;
   if (!hasChainedQueries(device))
-    DESCRY_CALL(*this, vkGetPhysicalDeviceFeatures, device, &features.features);
+    DESCRY_CALL(vk, vkGetPhysicalDeviceFeatures, device, &features.features);
   else if (apiMinorOf(device) >= 1)
-    DESCRY_CALL(*this, vkGetPhysicalDeviceFeatures2, device, &features);
+    DESCRY_CALL(vk, vkGetPhysicalDeviceFeatures2, device, &features);
   else
-    DESCRY_CALL(*this, vkGetPhysicalDeviceFeatures2KHR, device, &features);
+    DESCRY_CALL(vk, vkGetPhysicalDeviceFeatures2KHR, device, &features);
   if (features.features.robustBufferAccess == kUnwritten) throw SetupError("the driver does not report its features");
 }
 

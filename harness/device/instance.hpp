@@ -3,16 +3,18 @@
 
 #include <atomic>
 #include <cstdint>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "device/device_info.hpp"
-#include "device/failing_allocator.hpp"
 #include "device/vulkan.hpp"
 
 namespace descry {
+
+struct HostMemory;
 
 class Instance {
  public:
@@ -20,13 +22,6 @@ class Instance {
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
   ~Instance();
-
-  // Makes a call, telling the observer and tying the layer's messages to it.
-  template <typename Function, typename... Args>
-  auto call(const char* name, Function function, Args... arguments) {
-    const Bracket bracket(*this, name);
-    return function(arguments...);
-  }
 
   const std::vector<VkPhysicalDevice>& physicalDevices() const { return physicalDevices_; }
   DeviceInfo describe(uint32_t index);
@@ -45,22 +40,12 @@ class Instance {
   // Normally a call goes on to the driver whatever the layer says, since the layer may be wrong.
   void stopReportedCalls(bool stop) { stop_ = stop; }
 
-  CallObserver& observer() const { return observer_; }
   // Here, because a driver may hold on to its memory for as long as the instance lives.
-  FailingAllocator& failingAllocator() { return failingAllocator_; }
+  HostMemory& hostMemory() { return *hostMemory_; }
 
-  InstanceFunctions vk;
+  Dispatch vk;
 
  private:
-  struct Bracket {
-    Bracket(Instance& instance, const char* name) : observer(instance.observer_) {
-      instance.call_.store(name, std::memory_order_relaxed);
-      observer.enter(name);
-    }
-    ~Bracket() { observer.leave(); }
-    CallObserver& observer;
-  };
-
   static VKAPI_ATTR VkBool32 VKAPI_CALL onMessage(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                                                   VkDebugUtilsMessageTypeFlagsEXT type,
                                                   const VkDebugUtilsMessengerCallbackDataEXT* data, void* self);
@@ -68,24 +53,19 @@ class Instance {
   void destroy();
   std::string loaderErrors();
 
-  CallObserver& observer_;
-  FailingAllocator failingAllocator_;
+  std::unique_ptr<HostMemory> hostMemory_;
   uint32_t apiMinor_ = 0;
   bool hasProperties2_ = false;
   uint32_t layerVersion_ = 0;
-  VkInstance handle_ = VK_NULL_HANDLE;
   VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
   std::vector<VkPhysicalDevice> physicalDevices_;
 
-  std::atomic<const char*> call_ = "";
+  std::atomic<const char*> call_ = "";  // That the layer's messages are about.
   std::atomic<bool> stop_ = false;
   std::atomic<bool> hasMessages_ = false;
   std::mutex mutex_;
   std::vector<LayerMessage> messages_;
   std::set<std::string> loaderErrors_;
 };
-
-// `owner` is an Instance or a Device.
-#define DESCRY_CALL(owner, function, ...) (owner).call(#function, (owner).vk.function, __VA_ARGS__)
 
 }  // namespace descry

@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "case/limits.hpp"
-#include "case/types.hpp"
 #include "device/structure.hpp"
+#include "model/case/limits.hpp"
+#include "model/case/types.hpp"
 
 namespace descry {
 

@@ -5,7 +5,7 @@
 
 #include "device/chain.hpp"
 #include "device/instance.hpp"
-#include "validity/capabilities.hpp"
+#include "model/usage/capabilities.hpp"
 
 namespace descry {
 

@@ -1,130 +1,116 @@
 #include "device/pipelines.hpp"
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <utility>
+#include <string_view>
 #include <vector>
 
+#include "device/arguments.hpp"
 #include "device/shader_code.hpp"
+#include "model/program/program.hpp"
 
 namespace descry {
+namespace {
 
-Created<VkPipelineLayout> createPipelineLayout(Device& device, std::span<const VkDescriptorSetLayout> setLayouts) {
-  const VkPushConstantRange request{kReadingStages, 0, 2 * sizeof(uint32_t)};
-  const VkPipelineLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
-                                        .setLayoutCount = static_cast<uint32_t>(setLayouts.size()),
-                                        .pSetLayouts = setLayouts.data(),
-                                        .pushConstantRangeCount = 1,
-                                        .pPushConstantRanges = &request};
-  return DESCRY_CREATE(device, PipelineLayout, &info, nullptr);
-}
+using Shader = Runtime::Shader;
 
-SetLayoutSource::Handle SetLayoutSource::create(Device& device, const Layout& layout) {
-  std::erase_if(pushed_, [](const auto& known) { return known.second.expired(); });
-  for (const auto& [known, handle] : pushed_)
-    if (known == layout) return handle.lock();
-  Handle made = std::make_shared<const Created<VkDescriptorSetLayout>>(device.mustCreateLayout(layout));
-  if (layout.has(kPushDescriptor)) pushed_.emplace_back(layout, made);
-  return made;
-}
-
-Pipelines::Pipelines(Device& device, Resources& resources, SetLayoutSource& source, SetLayouts layouts,
-                     DestroyEarly destroyEarly)
-    : device_(device),
-      resources_(resources),
-      source_(source),
-      layouts_(std::move(layouts)),
-      destroyEarly_(destroyEarly),
-      layout_(createLayout()) {}
-
-Created<VkPipelineLayout> Pipelines::createLayout() {
-  std::vector<VkDescriptorSetLayout> handles;
-  const auto add = [&](const Layout& layout) {
-    handles.push_back(setLayouts_.emplace_back(source_.create(device_, layout))->handle);
+Value<const VkPipelineLayoutCreateInfo*> infoOf(Caller& c, std::span<const Owned<VkDescriptorSetLayout>> layouts) {
+  const auto request = [&](uint32_t) {
+    return c.row<VkPushConstantRange>(Value(kReadingStages, "READING_STAGES"), 0U, 8U);
   };
-  for (const Layout& layout : layouts_) add(layout);
-  add(readerLayoutBeside(layouts_));
-  Created<VkPipelineLayout> made = required(createPipelineLayout(device_, handles), "vkCreatePipelineLayout");
-  if (destroyEarly_ != DestroyEarly::None) setLayouts_.clear();
+  const auto handles = c.list(TYPE(VkDescriptorSetLayout), layouts.size(), [&](uint32_t i) { return *layouts[i]; });
+  return c.structure(TYPE(VkPipelineLayoutCreateInfo), "pipeline_info", S_TYPE(PIPELINE_LAYOUT_CREATE_INFO), kNull, 0U,
+                     countOf(layouts), handles, 1U, c.list(TYPE(VkPushConstantRange), 1, request));
+}
+
+Owned<VkDescriptorSetLayout> ownSetLayout(Caller& c, const Layout& layout) {
+  std::erase_if(c.pushLayouts, [](const auto& known) { return known.second.expired(); });
+  for (const auto& [known, handle] : c.pushLayouts)
+    if (known == layout) return handle.lock();
+  Owned<VkDescriptorSetLayout> made = mustCreateLayout(c, layout);
+  if (layout.has(kPushDescriptor)) c.pushLayouts.emplace_back(layout, made);
   return made;
 }
 
-Created<VkShaderModule> Pipelines::createShader(const std::vector<uint32_t>& code) {
-  const VkShaderModuleCreateInfo source{VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, nullptr, 0,
-                                        code.size() * sizeof(uint32_t), code.data()};
-  return DESCRY_MUST_CREATE(device_, ShaderModule, &source);
+Owned<VkPipelineLayout> createForReading(Caller& c, PipelineLayout& made) {
+  for (const Layout& layout : made.layouts) made.setLayouts.push_back(ownSetLayout(c, layout));
+  Owned<VkPipelineLayout> handle = c.mustCreate<PFN_vkCreatePipelineLayout>(
+      op::CreatePipelineLayout::kCalls[0], op::CreatePipelineLayout::kBesides[0], TYPE(VkPipelineLayout),
+      "pipeline_layout", infoOf(c, std::span(made.setLayouts).last(made.layouts.size())));
+  if (made.destroyEarly != DestroyEarly::None) made.setLayouts.clear();
+  return handle;
 }
 
-VkResult Pipelines::createGraphics(VkGraphicsPipelineCreateInfo info, VkPipelineShaderStageCreateInfo reading,
-                                   VkPipeline* made) {
-  const auto other = static_cast<VkShaderStageFlagBits>(reading.stage ^ kDrawingStages);
-  const Created<VkShaderModule> partner = createShader(partnerCode(other));
-  const VkPipelineShaderStageCreateInfo stages[] = {reading,
-                                                    {reading.sType, nullptr, 0, other, partner.handle, "main"}};
-  const VkPipelineVertexInputStateCreateInfo vertices{VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO};
-  const VkPipelineInputAssemblyStateCreateInfo points{VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO};
-  const VkViewport viewport{0, 0, Canvas::kSide, Canvas::kSide, 0, 1};
-  const VkRect2D scissor{{}, {Canvas::kSide, Canvas::kSide}};
-  const VkPipelineViewportStateCreateInfo view{
-      VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO, nullptr, 0, 1, &viewport, 1, &scissor};
-  const VkPipelineRasterizationStateCreateInfo raster{
-      .sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO, .lineWidth = 1};
-  const VkPipelineMultisampleStateCreateInfo samples{VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO, nullptr,
-                                                     0, VK_SAMPLE_COUNT_1_BIT};
-  const VkPipelineColorBlendAttachmentState red{.colorWriteMask = VK_COLOR_COMPONENT_R_BIT};
-  const VkPipelineColorBlendStateCreateInfo blend{
-      .sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO, .attachmentCount = 1, .pAttachments = &red};
-  info = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-          nullptr,
-          info.flags,
-          2,
-          stages,
-          &vertices,
-          &points,
-          nullptr,
-          &view,
-          &raster,
-          &samples,
-          nullptr,
-          &blend,
-          nullptr,
-          info.layout,
-          resources_.canvas().renderPass()};
-  return DESCRY_CALL(device_, vkCreateGraphicsPipelines, device_.handle(), VkPipelineCache{}, 1U, &info, nullptr, made);
+Value<Shader> shaderOf(Caller& c, uint32_t stage, const std::vector<uint32_t>& code, std::string_view purpose,
+                       uint32_t arraySize, uint32_t element) {
+  const Value words(code.data(), c.transcript ? c.transcript->spirv(code, purpose) : "");
+  return c.row<Shader>(c.flags(kStageNames, stage), words,
+                       Value(code.size() * sizeof(uint32_t), c.text("sizeof {}", words.text)),
+                       c.said("array_size", arraySize), c.said("element", element));
 }
 
-VkPipeline Pipelines::pipelineFor(const op::Reading& reading) {
-  const uint32_t element = reading.dynamic ? UINT32_MAX : reading.element;
-  const uint32_t size = reading.type == Type::InlineUniformBlock ? 1 : reading.arraySize;
-  Created<VkPipeline>& pipeline =
-      byShader_[{reading.to.setNumber, reading.to.stages, reading.binding, static_cast<uint32_t>(reading.type), size,
-                 element, static_cast<uint32_t>(reading.access), reading.firstAttachment}];
-  if (pipeline) return pipeline.handle;
+Owned<VkPipeline> compile(Caller& c, PipelineLayout& layout, const Reading& reading) {
+  constexpr std::string_view kDeeds[] = {"reads", "reads and then overwrites", "measures", "samples"};
+  const SetSlot& to = reading.to;
+  const uint32_t other = to.stages ^ kDrawingStages;
+  if (to.draws()) prepareCanvas(c);
+  const Owned<VkPipelineLayout> handle =
+      layout.destroyEarly == DestroyEarly::PipelineLayouts ? createForReading(c, layout) : layout.handle;
+  const std::vector<uint32_t> code = shaderCode(reading, countOf(layout.layouts) - 1);
+  const std::vector<uint32_t> partner = to.draws() ? partnerCode(other) : std::vector<uint32_t>();
+  const auto shaders = c.array(TYPE(Shader), "shaders", to.draws() ? 2 : 1, [&](uint32_t i) {
+    if (i == 1) return shaderOf(c, other, partner, "only completes a graphics pipeline", 1, 0);
+    return shaderOf(c, to.stages, code,
+                    c.text("{} one element of set {}, binding {}, as {}", kDeeds[static_cast<size_t>(reading.access)],
+                           to.setNumber, reading.binding, nameOf(reading.type)),
+                    reading.arraySize, reading.element);
+  });
+  const Value<VkPipelineCreateFlags> flags =
+      isForBuffers(layout.layouts) ? Value<VkPipelineCreateFlags>(NAMED(VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT))
+                                   : NAMED(0U);
+  const Value<VkPipeline> pipeline = to.draws() ? RUNTIME(c, graphics_pipeline, *handle, flags, shaders)
+                                                : RUNTIME(c, compute_pipeline, *handle, flags, shaders);
+  return c.own(c.let(TYPE(VkPipeline), "pipeline", pipeline), "vkDestroyPipeline");
+}
 
-  const Created<VkShaderModule> shader = createShader(shaderCode(reading, static_cast<uint32_t>(layouts_.size())));
-  const uint32_t constants[] = {size, reading.dynamic ? 0 : element};
-  const VkSpecializationMapEntry entries[] = {{0, 0, 4}, {1, 4, 4}};
-  const VkSpecializationInfo specialization{2, entries, sizeof constants, constants};
-  const VkPipelineShaderStageCreateInfo stage{VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-                                              nullptr,
-                                              0,
-                                              static_cast<VkShaderStageFlagBits>(reading.to.stages),
-                                              shader.handle,
-                                              "main",
-                                              &specialization};
-  const VkPipelineCreateFlags flags = isForBuffers(layouts_) ? VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0;
-  const Created<VkPipelineLayout> shortLived =
-      destroyEarly_ == DestroyEarly::PipelineLayouts ? createLayout() : Created<VkPipelineLayout>();
-  const VkComputePipelineCreateInfo info{VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, nullptr, flags, stage,
-                                         shortLived ? shortLived.handle : handle()};
-  pipeline = Created<VkPipeline>(device_, "vkDestroyPipeline", device_.vk.vkDestroyPipeline, nullptr);
-  pipeline.result = reading.to.draws()
-                        ? createGraphics({.flags = flags, .layout = info.layout}, stage, &pipeline.handle)
-                        : DESCRY_CALL(device_, vkCreateComputePipelines, device_.handle(), VkPipelineCache{}, 1U, &info,
-                                      nullptr, &pipeline.handle);
-  requireSuccess(pipeline.result, reading.to.draws() ? "vkCreateGraphicsPipelines" : "vkCreateComputePipelines");
-  return pipeline.handle;
+}  // namespace
+
+void make(Caller& c, const op::CreatePipelineLayout& create) {
+  const auto made = std::make_shared<PipelineLayout>();
+  if (!create.forReading) {
+    std::vector<Owned<VkDescriptorSetLayout>> layouts;
+    layouts.reserve(create.setLayouts.size());
+    for (const Ref creation : create.setLayouts) layouts.push_back(c.kept<Owned<VkDescriptorSetLayout>>(creation));
+    made->handle =
+        c.tryToCreate<PFN_vkCreatePipelineLayout>(TYPE(VkPipelineLayout), "pipeline_layout", infoOf(c, layouts));
+    if (made->handle) c.keep(made);
+    return;
+  }
+  made->layouts = copiesOf(setLayoutsOf(c.operations, create));
+  made->destroyEarly = create.destroyEarly;
+  std::vector<std::shared_ptr<PipelineLayout>>& recent = c.pipelineLayouts;
+  const auto known = std::find_if(recent.rbegin(), recent.rend(), [&](const auto& other) {
+    return other->layouts == made->layouts && other->destroyEarly == made->destroyEarly;
+  });
+  if (known == recent.rend()) {
+    made->handle = createForReading(c, *made);
+    recent.push_back(made);
+  } else {
+    std::rotate(recent.rbegin(), known, known + 1);
+  }
+  c.keep(recent.back());
+}
+
+void make(Caller& c, const op::CreatePipeline& create) {
+  PipelineLayout& layout = pipelineLayoutAt(c, create.reading.to.layout);
+  Reading reading = create.reading;
+  reading.to.layout = kNoRef;
+  if (reading.type == Type::InlineUniformBlock) reading.arraySize = 1;
+  if (!layout.pipelines.contains(reading)) layout.pipelines.emplace(reading, compile(c, layout, reading));
+  c.keep(layout.pipelines[reading]);
 }
 
 }  // namespace descry

@@ -43,7 +43,7 @@ std::vector<uint32_t> compiled(std::string_view kind, std::string_view form, uin
   throw std::logic_error("there is no shader " + name);
 }
 
-std::string_view kindOf(const op::Reading& reading) {
+std::string_view kindOf(const Reading& reading) {
   if (reading.access == Access::Length) return "length";
   if (reading.access == Access::Convert) return "convert";
   const std::string_view name = nameOf(reading.type);
@@ -74,7 +74,7 @@ void dropDescriptorIndexing(std::vector<uint32_t>& code) {
 
 }  // namespace
 
-std::vector<uint32_t> shaderCode(const op::Reading& reading, uint32_t readerSet) {
+std::vector<uint32_t> shaderCode(const Reading& reading, uint32_t readerSet) {
   const bool stores = reading.access == Access::Store;
   std::vector<uint32_t> code = compiled(kindOf(reading),
                                         stores            ? "store"

@@ -4,118 +4,23 @@
 #define VK_NO_PROTOTYPES
 #include <vulkan/vulkan_core.h>
 
+#include <atomic>
 #include <stdexcept>
 #include <string>
+#include <type_traits>
+#include <unordered_map>
+#include <utility>
 
 namespace descry {
-
-#define DESCRY_INSTANCE_FUNCTIONS(X)           \
-  X(vkDestroyInstance)                         \
-  X(vkCreateDebugUtilsMessengerEXT)            \
-  X(vkDestroyDebugUtilsMessengerEXT)           \
-  X(vkEnumeratePhysicalDevices)                \
-  X(vkEnumerateDeviceExtensionProperties)      \
-  X(vkEnumerateDeviceLayerProperties)          \
-  X(vkGetPhysicalDeviceFeatures)               \
-  X(vkGetPhysicalDeviceFeatures2)              \
-  X(vkGetPhysicalDeviceFeatures2KHR)           \
-  X(vkGetPhysicalDeviceProperties)             \
-  X(vkGetPhysicalDeviceProperties2)            \
-  X(vkGetPhysicalDeviceProperties2KHR)         \
-  X(vkGetPhysicalDeviceQueueFamilyProperties)  \
-  X(vkGetPhysicalDeviceMemoryProperties)       \
-  X(vkGetPhysicalDeviceFormatProperties)       \
-  X(vkGetPhysicalDeviceImageFormatProperties2) \
-  X(vkCreateDevice)                            \
-  X(vkGetDeviceProcAddr)
-
-#define DESCRY_DEVICE_FUNCTIONS(X)            \
-  X(vkDestroyDevice)                          \
-  X(vkGetDescriptorSetLayoutSupport)          \
-  X(vkGetDescriptorSetLayoutSupportKHR)       \
-  X(vkCreateDescriptorSetLayout)              \
-  X(vkDestroyDescriptorSetLayout)             \
-  X(vkGetDescriptorSetLayoutSizeEXT)          \
-  X(vkGetDescriptorSetLayoutBindingOffsetEXT) \
-  X(vkCreateDescriptorPool)                   \
-  X(vkResetDescriptorPool)                    \
-  X(vkDestroyDescriptorPool)                  \
-  X(vkAllocateDescriptorSets)                 \
-  X(vkFreeDescriptorSets)                     \
-  X(vkUpdateDescriptorSets)                   \
-  X(vkGetDescriptorEXT)                       \
-  X(vkCmdBindDescriptorBuffersEXT)            \
-  X(vkGetBufferDeviceAddress)                 \
-  X(vkCreateRenderPass)                       \
-  X(vkDestroyRenderPass)                      \
-  X(vkCreateFramebuffer)                      \
-  X(vkDestroyFramebuffer)                     \
-  X(vkCreateGraphicsPipelines)                \
-  X(vkCmdBeginRenderPass)                     \
-  X(vkCmdEndRenderPass)                       \
-  X(vkCmdClearColorImage)                     \
-  X(vkCmdCopyImageToBuffer)                   \
-  X(vkCmdDraw)                                \
-  X(vkCreateSampler)                          \
-  X(vkDestroySampler)                         \
-  X(vkCreateSamplerYcbcrConversion)           \
-  X(vkDestroySamplerYcbcrConversion)          \
-  X(vkAllocateMemory)                         \
-  X(vkFreeMemory)                             \
-  X(vkMapMemory)                              \
-  X(vkCreateBuffer)                           \
-  X(vkDestroyBuffer)                          \
-  X(vkGetBufferMemoryRequirements)            \
-  X(vkBindBufferMemory)                       \
-  X(vkCreateBufferView)                       \
-  X(vkDestroyBufferView)                      \
-  X(vkCreateImage)                            \
-  X(vkDestroyImage)                           \
-  X(vkGetImageMemoryRequirements)             \
-  X(vkBindImageMemory)                        \
-  X(vkCreateImageView)                        \
-  X(vkDestroyImageView)                       \
-  X(vkCreateShaderModule)                     \
-  X(vkDestroyShaderModule)                    \
-  X(vkCreatePipelineLayout)                   \
-  X(vkDestroyPipelineLayout)                  \
-  X(vkCreateComputePipelines)                 \
-  X(vkDestroyPipeline)                        \
-  X(vkCreateCommandPool)                      \
-  X(vkResetCommandPool)                       \
-  X(vkDestroyCommandPool)                     \
-  X(vkAllocateCommandBuffers)                 \
-  X(vkBeginCommandBuffer)                     \
-  X(vkEndCommandBuffer)                       \
-  X(vkCmdPipelineBarrier)                     \
-  X(vkCmdCopyBufferToImage)                   \
-  X(vkCmdBindPipeline)                        \
-  X(vkCmdPushConstants)                       \
-  X(vkCmdDispatch)                            \
-  X(vkGetDeviceQueue)                         \
-  X(vkQueueSubmit)                            \
-  X(vkQueueWaitIdle)
-
-#define DESCRY_DECLARE(name) PFN_##name name = nullptr;
-struct InstanceFunctions {
-  DESCRY_INSTANCE_FUNCTIONS(DESCRY_DECLARE)
-};
-struct DeviceFunctions {
-  DESCRY_DEVICE_FUNCTIONS(DESCRY_DECLARE)
-};
-#undef DESCRY_DECLARE
-
-// Throws SetupError when there is no loader.
-PFN_vkGetInstanceProcAddr loaderEntryPoint();
 
 std::string nameOf(VkResult result);
 
 // A valid call has failed, and what was to follow it cannot be done.
 struct CallFailed : std::runtime_error {
-  CallFailed(const char* name, VkResult code, const std::string& what)
-      : runtime_error(what), call(name), result(code) {}
+  CallFailed(std::string name, VkResult code, const std::string& what)
+      : runtime_error(what), call(std::move(name)), result(code) {}
 
-  const char* call;
+  std::string call;
   VkResult result;
 };
 
@@ -134,5 +39,60 @@ class CallObserver {
   // The call has returned VK_ERROR_DEVICE_LOST. This must not return, since the device cannot be used again.
   virtual void lost(const char* call) = 0;
 };
+
+// Every call into Vulkan goes through one of these: that of an instance, or that of one of its devices.
+class Dispatch {
+ public:
+  // `current` gets the name of each call. Throws SetupError when there is no loader.
+  Dispatch(CallObserver& observer, std::atomic<const char*>& current);
+
+  // `name` must last as long as the program. Throws CallFailed for an entry point that is missing.
+  template <typename Function, typename... Args>
+  auto call(const char* name, Args... arguments) {
+    const auto function = reinterpret_cast<Function>(addressOf(name, kIsOfDevice<Function>));
+    if constexpr (std::is_same_v<decltype(function(arguments...)), VkResult>) {
+      const VkResult result = during(name, [&] { return function(arguments...); });
+      if (result == VK_ERROR_DEVICE_LOST && kIsOfDevice<Function>) observer_.lost(name);
+      return result;
+    } else {
+      return during(name, [&] { return function(arguments...); });
+    }
+  }
+
+  // All that `body` does counts as the one call.
+  template <typename Body>
+  auto during(const char* name, Body body) {
+    current_.store(name, std::memory_order_relaxed);
+    observer_.enter(name);
+    const Leave leave{observer_};
+    return body();
+  }
+
+  PFN_vkVoidFunction addressOf(const char* name, bool ofDevice);
+  bool has(const char* name) const { return entry_(instance, name) != nullptr; }
+  CallObserver& observer() const { return observer_; }
+
+  VkInstance instance = VK_NULL_HANDLE;
+  const VkDevice* device = nullptr;
+
+ private:
+  struct Leave {
+    ~Leave() { observer.leave(); }
+    CallObserver& observer;
+  };
+
+  template <typename Result, typename First, typename... Others>
+  static First firstOf(Result(VKAPI_PTR*)(First, Others...));
+  template <typename Function, typename First = decltype(firstOf(Function{}))>
+  static constexpr bool kIsOfDevice =
+      std::is_same_v<First, VkDevice> || std::is_same_v<First, VkQueue> || std::is_same_v<First, VkCommandBuffer>;
+
+  CallObserver& observer_;
+  std::atomic<const char*>& current_;
+  PFN_vkGetInstanceProcAddr entry_;
+  std::unordered_map<const char*, PFN_vkVoidFunction> ofDevice_;  // By the address of the name.
+};
+
+#define DESCRY_CALL(dispatch, function, ...) (dispatch).call<PFN_##function>(#function, __VA_ARGS__)
 
 }  // namespace descry

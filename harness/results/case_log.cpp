@@ -2,13 +2,10 @@
 #include <functional>
 #include <string_view>
 
+#include "base/serialization.hpp"
 #include "results/results.hpp"
-#include "rules/serialization.hpp"
 
 namespace descry {
-
-FIELDS(FindingRecord, v.rule, v.group, v.message, v.derived)
-FIELDS(CaseRecord, v.name, v.table, v.status, v.expected, v.reason, v.findings, v.open, v.account)
 
 void CaseLog::add(const CaseRecord& record) {
   ++statuses_[static_cast<size_t>(record.status)];

@@ -12,12 +12,13 @@
 #include <vector>
 
 #include "base/spool.hpp"
-#include "catalog/catalog.hpp"
 #include "device/device_info.hpp"
-#include "expectations/expectations.hpp"
+#include "model/tables/catalog.hpp"
+#include "results/expectations.hpp"
 #include "results/survey.hpp"
-#include "rules/case_result.hpp"
-#include "rules/rule.hpp"
+#include "rules/probe/case_result.hpp"
+#include "rules/probe/rule.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 
@@ -29,15 +30,6 @@ constexpr int kInterruptedStatus = 130;
 enum class Status : uint8_t { Skip, Pass, Warn, Fail, Timeout, Crash };
 inline constexpr std::string_view kStatusNames[] = {"skip", "pass", "warn", "fail", "timeout", "crash"};
 constexpr std::string_view nameOf(Status status) { return kStatusNames[static_cast<size_t>(status)]; }
-
-// A driver as the user named it. With no manifest, it is whatever the loader finds.
-struct DriverChoice {
-  std::string manifest;
-  std::vector<std::string> environment;  // NAME=VALUE
-  std::string launcher;                  // A command, quoted for a shell, that starts its workers.
-
-  bool operator==(const DriverChoice&) const = default;
-};
 
 struct RuleTally {
   std::string rule;
@@ -211,11 +203,6 @@ struct DeviceResults {
   void dropEmptyGroups();
   // Once all cases and bugs are there: counts the layouts, and puts the worst bugs first.
   void conclude();
-};
-
-struct Untestable {
-  DriverChoice driver;
-  std::string error;
 };
 
 // Which findings change the exit status.

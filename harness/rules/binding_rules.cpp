@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "case/names.hpp"
-#include "rules/filled_sets.hpp"
+#include "model/case/names.hpp"
+#include "rules/probe/filled_sets.hpp"
 
 namespace descry {
 namespace {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "rules/derive.hpp"
-#include "validity/device_terms.hpp"
+#include "model/usage/device_terms.hpp"
+#include "rules/probe/derive.hpp"
 
 namespace descry {
 namespace {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "rules/filled_sets.hpp"
-#include "validity/operation_usage.hpp"
+#include "model/usage/operation_usage.hpp"
+#include "rules/probe/filled_sets.hpp"
 
 namespace descry {
 namespace {
@@ -22,8 +22,7 @@ void descriptorSize(FilledSets& sets) {
             (!isIn(type, kNullableTypes) || !sets.capabilities().has(Feature::nullDescriptor)))
           continue;
         const uint32_t count = sets.size(0, binding) > 1 ? 2 : 1;
-        const Done done =
-            sets.allocations().perform({sets.collect([&] { sets.write({0, binding}, count, type, filling); })});
+        const Done done = sets.perform(sets.collect([&] { sets.write({0, binding}, count, type, filling); })).value();
         if (sets.probe().holds(done.term(Token::Kind::Damaged) == 0)) continue;
         sets.allocations().fail(std::string(nameOf(type)),
                                 sprint("only the {} bytes of a{} descriptor to be written",

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "rules/derive.hpp"
 #include "rules/pages.hpp"
+#include "rules/probe/derive.hpp"
 
 namespace descry {
 namespace {

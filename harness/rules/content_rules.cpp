@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "rules/filled_sets.hpp"
+#include "rules/probe/filled_sets.hpp"
 
 namespace descry {
 namespace {
@@ -76,7 +76,7 @@ constexpr Rule kContentRules[] = {
      "Every descriptor up to the last allocated one can be written, copied at an offset and read by a shader, and "
      "neighbouring bindings and sets keep their contents.",
      "vkUpdateDescriptorSets", onFilledSets<checkCapacity, inPools, kEveryCase>, Feature::None,
-     kOnFilledSets | Rule::kAsWritten},
+     kOnFilledSets | Rule::kAsWritten | Rule::kReadsPlainly},
     {"allocate.roll_over", Level::Fail, "vkUpdateDescriptorSets does not roll over into the next binding",
      "A write or copy that runs past a binding goes on in the next one, passing over empty ones.",
      "VkWriteDescriptorSet", onFilledSets<rollOver, withRun, kSamePipelines>, Feature::None, kOnFilledSets},

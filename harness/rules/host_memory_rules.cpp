@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "rules/allocations.hpp"
+#include "rules/probe/allocations.hpp"
 
 namespace descry {
 namespace {
@@ -113,7 +113,7 @@ void outOfMemory(Probe& probe, const Case& c) {
 
   // A driver may keep memory for as long as it lives, so only an instance of its own can show a leak. That is slow.
   if (!probe.costly() && (!probe.deep() || c.batch.sets.empty())) return;
-  probe.perform({op::Open{}, Host::Isolated});
+  probe.perform({op::Open{true}, Host::Isolated});
   Starvation(probe, *subject, Host::Isolated).run();
   const Term blocks = probe.perform({op::Close{}, Host::Isolated}).term(Token::Kind::Blocks);
   if (!probe.meets(blocks == 0))

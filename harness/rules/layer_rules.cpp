@@ -10,10 +10,11 @@
 #include <utility>
 #include <vector>
 
-#include "program/calls.hpp"
-#include "rules/series.hpp"
-#include "validity/layer_coverage.hpp"
-#include "validity/step_usage.hpp"
+#include "model/program/calls.hpp"
+#include "model/usage/layer_coverage.hpp"
+#include "model/usage/operation_usage.hpp"
+#include "model/usage/step_usage.hpp"
+#include "rules/probe/series.hpp"
 
 namespace descry {
 namespace {
@@ -43,7 +44,8 @@ class InvalidCall {
       : probe_(probe), case_(c), predicted_(violationsOf(c, probe.capabilities())) {}
 
   // Makes the call with the layer set to hold it back, and compares what the layer says with the model.
-  void make(const Case& subject, const char* name, Operation operation) {
+  void make(const Case& subject, Operation operation) {
+    const char* name = callOf(probe_.operations(), operation, probe_.capabilities().apiMinor);
     isQuery_ = operation.as<op::Query>() != nullptr;
     std::vector<LayerMessage> messages;
     try {
@@ -103,49 +105,28 @@ void invalidLayout(Probe& probe, const Case& c, const Layout& layout) {
   Case subject = probe.subjectOf(layout);
   subject.invalid = c.invalid;
   InvalidCall call(probe, c);
-  call.make(subject, "vkCreateDescriptorSetLayout", {op::CreateLayout{layout}});
-  if (probe.has(Feature::maintenance3))
-    call.make(subject, queryCall(layout, probe.capabilities().apiMinor), {op::Query{layout}});
+  call.make(subject, {op::CreateLayout{layout}});
+  if (probe.has(Feature::maintenance3)) call.make(subject, {op::Query{layout}});
 }
 
-// The call of a step as it stands, with no model to keep it valid.
-Operation operationOf(const Step& step, Scene& scene, const std::vector<uint32_t>& layouts) {
-  const Case& c = scene.allocations().plan();
-  std::vector<Ref> creations;
-  SetLayouts setLayouts;
-  for (const uint32_t layout : layouts) {
-    creations.push_back(scene.creationOf(layout));
-    setLayouts.push_back(c.layouts[layout]);
+// Makes the valid calls, and ends the rule with the first invalid one.
+class UntilInvalid final : public Sink {
+ public:
+  UntilInvalid(Allocations& allocations, const Case& c) : allocations_(allocations), case_(c) {}
+
+  Ref add(Operation operation) override {
+    Probe& probe = allocations_.probe();
+    if (violationsOf(operations(), operation, probe.capabilities()).empty())
+      return allocations_.add(std::move(operation));
+    InvalidCall(probe, case_).make(case_, std::move(operation));
+    throw RuleStop{Verdict::NotApplicable, ""};
   }
-  if (!step.isUpdate() && !violationsOfPipelineLayout(setLayouts, scene.capabilities()).empty())
-    return {op::CreatePipelineLayout{creations}};
-  const auto setAt = [&](uint32_t set) {
-    return scene.handleOf(scene.addSets(c.batch.sets[set].layout, {c.batch.effectiveCount(set)})[0]);
-  };
-  const SetRef set = step.isUpdate() ? setAt(step.to.set) : SetRef{};
-  const Place to{set, step.to.binding, step.to.element};
-  const op::Write write{to, std::vector(step.count, Content{step.type})};
-  const std::optional<op::Packing> packing = step.templated ? std::optional(op::Packing{}) : std::nullopt;
-  if (step.kind == Step::Kind::Write) return {op::Update{.writes = {write}, .packing = packing}};
-  if (step.kind == Step::Kind::Copy) {
-    const Binding* source = c.layouts[c.batch.sets[step.from.set].layout].find(step.from.binding);
-    const Place from{step.from.set == step.to.set ? set : setAt(step.from.set), step.from.binding, step.from.element};
-    return {op::Update{.copies = {{from, to, step.count, source ? source->unit() : 1}}}};
-  }
-  // The reader's own set makes the pipeline layout one longer.
-  const bool pastEnd = step.to.set + std::max<size_t>(step.sets.size(), 1) > layouts.size();
-  const op::Target target{step.to.set + (pastEnd ? 1 : 0), 0, step.stages};
-  op::Read read{{creations}};
-  if (isForBuffers(setLayouts)) read.commands.emplace_back(op::BindBuffers{});
-  op::Bind bind{target};
-  for (const uint32_t index : step.sets) {
-    bind.sets.push_back(setAt(index));
-    bind.dynamicOffsets.resize(bind.dynamicOffsets.size() +
-                               static_cast<size_t>(c.layouts[c.batch.sets[index].layout].dynamicBuffers()));
-  }
-  read.commands.push_back(step.kind == Step::Kind::Bind ? op::Command(bind) : op::Push{target, {write}, packing});
-  return {read};
-}
+  std::span<const Operation> operations() const override { return allocations_.operations(); }
+
+ private:
+  Allocations& allocations_;
+  const Case& case_;
+};
 
 void invalidStep(Probe& probe, const Case& c, const InvalidStep& invalid) {
   const Step step =
@@ -154,12 +135,14 @@ void invalidStep(Probe& probe, const Case& c, const InvalidStep& invalid) {
     throw RuleStop{Verdict::NotApplicable, "the valid calls before the invalid one would be too costly"};
   if (!mayRead(probe)) return;
   Scene scene(probe, c);
-  Operation operation = operationOf(step, scene, invalid.layouts);
-  const char* call = "vkCreatePipelineLayout";
-  if (step.isUpdate()) call = step.templated ? "vkCreateDescriptorUpdateTemplate" : "vkUpdateDescriptorSets";
-  if (operation.as<op::Read>())
-    call = callOf(verbOf(step, c.layouts[invalid.layouts.at(0)].has(kDescriptorBuffer)), Spelling::Usual);
-  InvalidCall(probe, c).make(c, call, std::move(operation));
+  UntilInvalid sink(scene.allocations(), c);
+  op::CreatePipelineLayout creation;
+  for (const uint32_t layout : invalid.layouts) creation.setLayouts.push_back(scene.creationOf(layout));
+  const Ref pipelineLayout = step.isUpdate() ? kNoRef : sink.add({creation});
+  const auto setAt = [&](uint32_t set) {
+    return scene.handleOf(scene.addSets(c.batch.sets[set].layout, {c.batch.effectiveCount(set)})[0]);
+  };
+  lower(step, partsOf(step, c, invalid.layouts, probe.capabilities()), pipelineLayout, setAt, sink);
 }
 
 void reportsInvalid(Probe& probe, const Case& c) {
@@ -168,8 +151,7 @@ void reportsInvalid(Probe& probe, const Case& c) {
   if (const InvalidStep invalid = firstInvalidStep(c, probe.capabilities()); breaks(invalid.violations, c.invalid))
     return invalidStep(probe, c, invalid);
   const Pool pool = poolOf(c, probe.capabilities());
-  if (!violationsOf(pool, probe.capabilities()).empty())
-    return InvalidCall(probe, c).make(c, "vkCreateDescriptorPool", {op::CreatePool{pool}});
+  if (!violationsOf(pool, probe.capabilities()).empty()) return InvalidCall(probe, c).make(c, {op::CreatePool{pool}});
 
   const auto hasManyNumbers = [](const Layout& layout) { return layout.highestBindingNumber() > kLargeRequest; };
   if (!canAfford(probe, c.layouts, c.batch) || (isLarge(pool) && !probe.costly()) ||
@@ -186,8 +168,7 @@ void reportsInvalid(Probe& probe, const Case& c) {
   }
   const Object created = probe.make({op::CreatePool{pool}});
   if (require(created, "vkCreateDescriptorPool"))
-    InvalidCall(probe, c).make(c, "vkAllocateDescriptorSets",
-                               {allocationOf(created.ref, layouts, c.batch, passesCounts(c.layouts, c.batch))});
+    InvalidCall(probe, c).make(c, {allocationOf(created.ref, layouts, c.batch, passesCounts(c.layouts, c.batch))});
 }
 
 constexpr std::string_view kCreateInfoPage = "VkDescriptorSetLayoutCreateInfo";

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "rules/own_sets.hpp"
 #include "rules/pages.hpp"
+#include "rules/probe/own_sets.hpp"
 
 namespace descry {
 namespace {

@@ -8,8 +8,8 @@
 #include <string>
 #include <utility>
 
-#include "rules/probe.hpp"
-#include "validity/device_terms.hpp"
+#include "model/usage/device_terms.hpp"
+#include "rules/probe/probe.hpp"
 
 namespace descry {
 namespace {

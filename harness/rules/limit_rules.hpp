@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "validity/capabilities.hpp"
+#include "model/usage/capabilities.hpp"
 
 namespace descry {
 

@@ -6,8 +6,8 @@
 #include <span>
 #include <string_view>
 
-#include "rules/derive.hpp"
-#include "validity/device_terms.hpp"
+#include "model/usage/device_terms.hpp"
+#include "rules/probe/derive.hpp"
 
 namespace descry {
 namespace {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "rules/derive.hpp"
+#include "rules/probe/derive.hpp"
 
 namespace descry {
 namespace {

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "rules/filled_sets.hpp"
+#include "rules/probe/filled_sets.hpp"
 
 namespace descry {
 namespace {
@@ -18,7 +18,7 @@ bool nullsOfType(FilledSets& sets, size_t binding, Type type) {
   if (size == 0) return true;
   sets.write({0, binding}, size, type);
   // One write may hold both kinds.
-  op::Update mixed = sets.collect([&] {
+  Update mixed = sets.collect([&] {
     if (size > 1) sets.write({0, binding, size - 2}, 1, type);
     sets.write({0, binding, size - 1}, 1, type, Filling::Null);
   });
@@ -42,7 +42,7 @@ bool nullsOfType(FilledSets& sets, size_t binding, Type type) {
   sets.write({0, binding, size - 1}, 1, type);
   if (!sets.verify("after_copy", "copies and a write to and from null descriptors")) return false;
   if (!violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty()) return true;
-  op::Update update = sets.collect([&] { sets.write({0, binding, size / 2}, size - size / 2, type, Filling::Null); });
+  Update update = sets.collect([&] { sets.write({0, binding, size / 2}, size - size / 2, type, Filling::Null); });
   update.packing.emplace();
   sets.perform(std::move(update));
   return sets.verify("after_template", "a template wrote null over descriptors");

@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "base/algorithms.hpp"
-#include "rules/filled_sets.hpp"
-#include "rules/session.hpp"
-#include "validity/operation_usage.hpp"
-#include "validity/step_usage.hpp"
+#include "model/usage/operation_usage.hpp"
+#include "model/usage/step_usage.hpp"
+#include "rules/probe/filled_sets.hpp"
+#include "rules/probe/session.hpp"
 
 namespace descry {
 namespace {
@@ -57,7 +57,7 @@ bool expectPipelineLayout(Scene& scene, const std::vector<uint32_t>& layouts) {
     creation.setLayouts.push_back(scene.creationOf(layout));
     large |= isLarge(scene.layoutAt(layout));
   }
-  const Done done = scene.allocations().perform({std::move(creation)});
+  const Object done(scene.probe(), scene.allocations().perform({std::move(creation)}));
   if (scene.probe().holds(succeeded(done))) return true;
   scene.probe().failCall(scene.allocations().plan(), large, "vkCreatePipelineLayout", codeOf(done));
   return false;
@@ -192,7 +192,7 @@ void lifetimes(FilledSets& sets) {
   series.verify("layouts_destroyed", "the layouts of a pipeline were destroyed as early as they may be");
 
   if (violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty()) {
-    op::Update update = sets.collect([&] { sets.fill(1); });
+    Update update = sets.collect([&] { sets.fill(1); });
     update.packing = {.destroysLayout = true};
     sets.perform(std::move(update));
     sets.verify("template_layout_destroyed", "an update through a template whose layout was destroyed");
@@ -210,7 +210,8 @@ constexpr Rule kPipelineRules[] = {
      "VkPipelineLayoutCreateInfo", onFilledSets<limits, anyLayout, kManyPipelines>, Feature::None, kOnFilledSets},
     {"pipeline.sets", Level::Fail, "The sets of a pipeline layout do not work together",
      "The layouts of a case with `pipeline = true` make a pipeline layout, and each set is read at its own number.",
-     "VkPipelineLayoutCreateInfo", ownSets, Feature::None, kOnFilledSets | Rule::kAsWritten},
+     "VkPipelineLayoutCreateInfo", ownSets, Feature::None,
+     kOnFilledSets | Rule::kAsWritten | Rule::kMakesPipelineLayout},
     {"lifetime.any_order", Level::Fail, "The driver uses an object that was rightly destroyed",
      "A copy outlives its source, and a layout may go before its sets and their pool. Templates and pipeline layouts "
      "outlive their set layouts, and with maintenance4 a pipeline outlives its layout.",

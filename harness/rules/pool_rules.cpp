@@ -6,8 +6,8 @@
 #include <string_view>
 #include <utility>
 
-#include "rules/own_sets.hpp"
 #include "rules/pages.hpp"
+#include "rules/probe/own_sets.hpp"
 
 namespace descry {
 namespace {
@@ -167,7 +167,7 @@ constexpr Rule kPoolRules[] = {
     {"allocate.exact_pool", Level::Fail, "vkAllocateDescriptorSets fails in a pool that has room",
      "A fresh or reset pool of exactly the needed size serves the sets, together or one by one, whether a type has one "
      "entry or several.",
-     kPoolPage, fitsExactPool, Feature::None, Rule::kAllocates | Rule::kAsWritten},
+     kPoolPage, fitsExactPool, Feature::None, Rule::kAllocates | Rule::kAsWritten | Rule::kFillsOwnPool},
     {"allocate.variable_count", Level::Fail, "vkAllocateDescriptorSets charges a set more than its variable count",
      "Each set takes its own variable count from the pool, not the layout's upper bound, whether the counts rise or "
      "fall.",

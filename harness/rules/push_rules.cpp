@@ -7,14 +7,14 @@
 #include <vector>
 
 #include "base/algorithms.hpp"
-#include "rules/filled_sets.hpp"
-#include "validity/operation_usage.hpp"
+#include "model/usage/operation_usage.hpp"
+#include "rules/probe/filled_sets.hpp"
 
 namespace descry {
 namespace {
 
 // A push layout, which is the scene's first.
-struct Pushes {
+struct PushLayout {
   Series::Pushed part(size_t binding, uint32_t element, uint32_t count, Filling filling = Filling::Resource) const {
     return {binding, element, count, sorted.bindings[binding].type, filling};
   }
@@ -37,7 +37,7 @@ struct Pushes {
   }
 
   void pushAndRead(Series& series, uint32_t number, const std::vector<Series::Pushed>& writes,
-                   std::optional<op::Packing> packing) const {
+                   std::optional<Packing> packing) const {
     if (writes.empty()) return;
     series.push(number, writes, packing);
     for (const size_t binding : watched) series.read(number, binding);
@@ -49,7 +49,7 @@ struct Pushes {
   std::vector<size_t> watched;
 };
 
-void pushAt(Pushes& pushes, const Slots& slots, Spelling spelling, std::optional<op::Packing> packing) {
+void pushAt(PushLayout& pushes, const Slots& slots, Spelling spelling, std::optional<Packing> packing) {
   const auto number = static_cast<uint32_t>(slots.size() - 1);
   const std::vector<size_t> run = consecutiveRun(pushes.sorted);
   for (const size_t binding : run)
@@ -84,8 +84,8 @@ void pushAt(Pushes& pushes, const Slots& slots, Spelling spelling, std::optional
 }
 
 template <bool WithTemplate>
-void inSeries(Pushes& pushes) {
-  const auto packed = [](op::Packing packing) { return WithTemplate ? std::optional(packing) : std::nullopt; };
+void inSeries(PushLayout& pushes) {
+  const auto packed = [](Packing packing) { return WithTemplate ? std::optional(packing) : std::nullopt; };
   const Capabilities& device = pushes.scene.capabilities();
   if (WithTemplate && device.apiMinor == 0) return;
   if (Probe& probe = pushes.scene.probe(); !WithTemplate && probe.settings().asWritten != AsWritten::No) {
@@ -105,7 +105,7 @@ void inSeries(Pushes& pushes) {
 }
 
 // Beside bound sets, and at both bind points.
-void amongOthers(Pushes& pushes) {
+void amongOthers(PushLayout& pushes) {
   Scene& scene = pushes.scene;
   const uint32_t other = scene.addLayout(neighbourOf(pushes.sorted));
   const std::vector<size_t> sets = scene.addSets(other, {0, 0});
@@ -118,8 +118,7 @@ void amongOthers(Pushes& pushes) {
     series.spelling = spelling;
     const auto step = [&](uint32_t stages, const std::vector<Series::Pushed>& writes, bool templated) {
       series.stages = stages;
-      series.push(1, writes,
-                  templated && scene.capabilities().apiMinor > 0 ? std::optional(op::Packing{}) : std::nullopt);
+      series.push(1, writes, templated && scene.capabilities().apiMinor > 0 ? std::optional(Packing{}) : std::nullopt);
       for (const uint32_t reading : {kComputeStage, kDrawingStages})
         series.stages = reading, series.read(1, last.binding);
       series.stages = kComputeStage;
@@ -147,7 +146,7 @@ void amongOthers(Pushes& pushes) {
   }
 }
 
-template <void (*Check)(Pushes&), Share OneIn>
+template <void (*Check)(PushLayout&), Share OneIn>
 void onPushLayouts(Probe& probe, const Case& c) {
   const Depth depth = depthFor(probe, c, OneIn);
   for (const Layout& layout : c.layouts) {
@@ -163,7 +162,7 @@ void onPushLayouts(Probe& probe, const Case& c) {
       Scene scene(probe, probe.subjectOf(layout));
       scene.brief = depth == Depth::Brief;
       const Layout sorted = scene.layoutAt(0).sorted();
-      Pushes pushes{scene, sorted, bindingsToRead(sorted, depth)};
+      PushLayout pushes{scene, sorted, bindingsToRead(sorted, depth)};
       Check(pushes);
     });
   }

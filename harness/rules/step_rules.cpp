@@ -12,31 +12,25 @@
 #include <vector>
 
 #include "base/algorithms.hpp"
-#include "rules/filled_sets.hpp"
-#include "validity/operation_usage.hpp"
-#include "validity/pool_plan.hpp"
-#include "validity/step_usage.hpp"
+#include "model/usage/operation_usage.hpp"
+#include "model/usage/pool_plan.hpp"
+#include "model/usage/step_usage.hpp"
+#include "rules/probe/filled_sets.hpp"
 
 namespace descry {
 namespace {
 
-using enum Step::Kind;
+using Kind = Step::Kind;
 using enum Note::Kind;
 
 constexpr std::string_view kNotAllocated = "uses a set that is not allocated";
-
-std::optional<op::Packing> packingOf(const Step& step) {
-  if (!step.templated) return std::nullopt;
-  return op::Packing{step.padding, step.padding, step.kind == Write && step.spelling == Spelling::Alias,
-                     step.destroyEarly != DestroyEarly::None, step.repeats};
-}
 
 class Steps {
  public:
   Steps(Probe& probe, const Case& c) : case_(c), scene_(probe, c), layouts_(firstPipelineLayout(c)) {}
 
   void run() {
-    if (std::ranges::count(case_.steps, Allocate, &Step::kind) == 0) {
+    if (std::ranges::count(case_.steps, Kind::Allocate, &Step::kind) == 0) {
       std::vector<uint32_t> all(case_.batch.sets.size());
       std::iota(all.begin(), all.end(), 0);
       allocate(all, 0, std::nullopt);
@@ -98,11 +92,11 @@ class Steps {
   void take(Step step) {
     if (step.isUpdate()) return update(step);
     flush();
-    if (step.kind == Use) {
+    if (step.kind == Kind::Use) {
       layouts_ = step.sets;
-    } else if (step.kind == Allocate) {
+    } else if (step.kind == Kind::Allocate) {
       allocate(step.sets, step.pool, index_);
-    } else if (step.kind == Free || step.kind == Reset || step.kind == Submit) {
+    } else if (step.kind == Kind::Free || step.kind == Kind::Reset || step.kind == Kind::Submit) {
       submit(step.destroyEarly);
       release(step);
     } else if (std::ranges::all_of(step.sets, [&](uint32_t set) { return live_.contains(set); })) {
@@ -124,7 +118,8 @@ class Steps {
     std::erase_if(batch.sets,
                   [&](const SetRequest& set) { return kindOf(case_.layouts[set.layout]) != kindOf(layout); });
     PoolStyle style = case_.poolStyle;
-    style.flags = std::ranges::count(case_.steps, Free, &Step::kind) != 0 ? kPoolFreeSet : style.flags & kPoolFreeSet;
+    style.flags =
+        std::ranges::count(case_.steps, Kind::Free, &Step::kind) != 0 ? kPoolFreeSet : style.flags & kPoolFreeSet;
     scene_.allocations().open(case_.pool ? *case_.pool : scene_.allocations().poolFor(repeated(batch, 2), style));
     return pool->second;
   }
@@ -158,8 +153,10 @@ class Steps {
 
   void release(const Step& step) {
     for (const auto& [key, pool] : pools_)
-      if (step.kind == Reset && key.first == step.pool) scene_.allocations().select(pool), scene_.allocations().reset();
-    std::erase_if(live_, [&](const auto& entry) { return step.kind == Reset && entry.second.poolNumber == step.pool; });
+      if (step.kind == Kind::Reset && key.first == step.pool)
+        scene_.allocations().select(pool), scene_.allocations().reset();
+    std::erase_if(live_,
+                  [&](const auto& entry) { return step.kind == Kind::Reset && entry.second.poolNumber == step.pool; });
     std::map<size_t, std::vector<SetRef>> byPool;
     for (const uint32_t index : step.sets) {
       const auto freed = live_.find(index);
@@ -177,22 +174,23 @@ class Steps {
   }
 
   void update(const Step& step) {
-    if (!live_.contains(step.to.set) || (step.kind == Copy && !live_.contains(step.from.set)))
+    if (!live_.contains(step.to.set) || (step.kind == Kind::Copy && !live_.contains(step.from.set)))
       return leaveOut(index_, Broken, kNotAllocated);
     const Spot to = spotOf(step.to);
-    if (step.kind == Copy && !scene_.contents().canCopy(spotOf(step.from), to, step.count))
+    if (step.kind == Kind::Copy && !scene_.contents().canCopy(spotOf(step.from), to, step.count))
       return leaveOut(index_, Broken, "copies a mutable descriptor that does not have the type of its destination");
     const Layout& layout = scene_.contents().layoutOf(to.set);
     const bool mayBeLate = changesAfterBind(layout, step.to.binding);
     const bool isBound =
         std::ranges::any_of(waiting_, [&](const Waiting& w) { return std::ranges::count(w.sets, to.set) != 0; });
-    const std::optional<op::Packing> packing = packingOf(step);
+    const std::optional<Packing> packing = packingOf(step);
     const auto isInTheWay = [&](const Step& other) {
       return other.to.set != step.to.set || overlap(other, step, layout);
     };
     const bool joins = step.joined && !open_.empty() && open_.packing == packing &&
-                       inBuffer_ == layout.has(kDescriptorBuffer) && (step.kind == Copy || open_.copies.empty()) &&
-                       (late_ ? mayBeLate : !isBound) && (!packing || std::ranges::none_of(openSteps_, isInTheWay));
+                       inBuffer_ == layout.has(kDescriptorBuffer) &&
+                       (step.kind == Kind::Copy || open_.copies.empty()) && (late_ ? mayBeLate : !isBound) &&
+                       (!packing || std::ranges::none_of(openSteps_, isInTheWay));
     if (!joins) {
       flush();
       // Once one update waits for the end of recording, the later ones must too, or else end the command buffer.
@@ -202,9 +200,9 @@ class Steps {
       inBuffer_ = layout.has(kDescriptorBuffer);
       open_.packing = packing;
     }
-    const op::Update more = scene_.collect([&] {
-      step.kind == Copy ? scene_.copy(spotOf(step.from), to, step.count)
-                        : scene_.write(to, step.count, step.type, step.filling, step.repeats);
+    const Update more = scene_.collect([&] {
+      step.kind == Kind::Copy ? scene_.copy(spotOf(step.from), to, step.count)
+                              : scene_.write(to, step.count, step.type, step.filling, step.repeats);
     });
     if (packing) openSteps_.push_back(step);
     open_.writes.insert(open_.writes.end(), more.writes.begin(), more.writes.end());
@@ -212,11 +210,11 @@ class Steps {
   }
 
   void flush() {
-    op::Update update = std::exchange(open_, {});
+    Update update = std::exchange(open_, {});
     openSteps_.clear();
     if (update.empty()) return;
     if (std::exchange(late_, false)) return beforeSubmit_.push_back(std::move(update));
-    const Done done = scene_.allocations().perform({std::move(update)});
+    const Done done = scene_.perform(std::move(update)).value();
     if (scene_.failed || scene_.probe().meets(done.term(Token::Kind::Damaged) == 0)) return;
     scene_.allocations().fail("beyond_descriptor", "only the bytes of a descriptor to be written", done.damage);
     scene_.failed = true;
@@ -231,16 +229,16 @@ class Steps {
     series.setCommand(index);
     series.stages = step.stages;
     series.spelling = step.spelling;
-    if (step.kind == Buffers)
+    if (step.kind == Kind::Buffers)
       return sets.empty() ? series.bindBuffers() : series.bindBuffers({std::ranges::min(sets), std::ranges::max(sets)});
-    if (step.kind == Bind)
+    if (step.kind == Kind::Bind)
       return sets.empty() ? series.bindSamplers(step.to.set) : series.bind(step.to.set, sets, step.shift);
     const Layout& layout = scene_.layoutAt(layouts[step.to.set]);
     const auto rankOf = [&](const Step& s) {
       return static_cast<size_t>(
           std::ranges::count_if(layout.bindings, [&](const Binding& b) { return b.binding < s.to.binding; }));
     };
-    if (step.kind == Read) {
+    if (step.kind == Kind::Read) {
       const Access access = step.access == Access::Store && !stores ? Access::Load : step.access;
       for (const uint32_t stage : {kComputeStage, kVertexStage, kFragmentStage}) {
         series.stages = step.stages & stage;
@@ -260,12 +258,12 @@ class Steps {
   size_t callLength(std::span<const Waiting> commands) const {
     const Waiting& first = commands[0];
     size_t length = 1;
-    for (; first.step.kind == Push && length < commands.size(); ++length) {
+    for (; first.step.kind == Kind::Push && length < commands.size(); ++length) {
       const Waiting& next = commands[length];
       const auto isInTheWay = [&](const Waiting& w) {
         return overlap(w.step, next.step, case_.layouts[first.layouts[first.step.to.set]]);
       };
-      if (next.step.kind != Push || !next.step.joined || next.layouts != first.layouts ||
+      if (next.step.kind != Kind::Push || !next.step.joined || next.layouts != first.layouts ||
           next.step.to.set != first.step.to.set || next.step.stages != first.step.stages ||
           packingOf(next.step) != packingOf(first.step) || std::ranges::any_of(commands.first(length), isInTheWay))
         break;
@@ -289,7 +287,7 @@ class Steps {
       record(series, rest.first(length), stores);
       rest = rest.subspan(length);
     }
-    for (op::Update& late : std::exchange(beforeSubmit_, {})) series.updateBeforeSubmit(std::move(late));
+    for (Update& late : std::exchange(beforeSubmit_, {})) series.updateBeforeSubmit(std::move(late));
     series.verify("wrong_value", "the case's steps");
   }
 
@@ -316,12 +314,12 @@ class Steps {
   std::map<uint32_t, Live> live_;                          // By position in the case's batch.
   std::map<std::pair<uint32_t, uint32_t>, size_t> pools_;  // By number and kind.
   std::vector<Waiting> waiting_;
-  op::Update open_;  // The call that the next update may still join.
+  Update open_;  // The call that the next update may still join.
   // Of a template. Only vkUpdateDescriptorSets promises an order, so in other calls no two writes overlap.
   std::vector<Step> openSteps_;
   bool late_ = false;
   bool inBuffer_ = false;
-  std::vector<op::Update> beforeSubmit_;
+  std::vector<Update> beforeSubmit_;
 };
 
 void ownSteps(Probe& probe, const Case& c) {
@@ -339,7 +337,7 @@ constexpr Rule kStepRules[] = {
     {"steps.read_back", Level::Fail, "A shader does not read what a series of calls has left",
      "Through a case's steps of writing, copying, binding and pushing, each read gives what the specification's rules "
      "for those calls predict.",
-     "vkCmdBindDescriptorSets", ownSteps, Feature::None, kOnFilledSets | Rule::kAsWritten},
+     "vkCmdBindDescriptorSets", ownSteps, Feature::None, kOnFilledSets | Rule::kAsWritten | Rule::kTakesSteps},
 };
 
 }  // namespace

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "rules/allocations.hpp"
 #include "rules/pages.hpp"
+#include "rules/probe/allocations.hpp"
 
 namespace descry {
 namespace {
@@ -115,7 +115,7 @@ void creatable(Probe& probe, const Layout& layout) {
 constexpr Rule kSupportRules[] = {
     {"support.written", Level::Fail, "vkGetDescriptorSetLayoutSupport does not write a boolean to 'supported'",
      "'supported' is overwritten with exactly VK_TRUE or VK_FALSE, whatever it held before.",
-     "VkDescriptorSetLayoutSupport", eachLayout<written>, Feature::None, Rule::kAsWritten},
+     "VkDescriptorSetLayoutSupport", eachLayout<written>, Feature::None, Rule::kAsWritten | Rule::kOnlyAsks},
     {"support.guaranteed", Level::Fail, "vkGetDescriptorSetLayoutSupport refuses a layout that is within every limit",
      "A layout within maxPerSetDescriptors, and within the per-stage and per-type limits, is supported. A refusal only "
      "warns when a binding number is above 65535.",
@@ -129,7 +129,7 @@ constexpr Rule kSupportRules[] = {
     {"support.creatable", Level::Fail, "vkCreateDescriptorSetLayout mishandles a supported layout",
      "A supported layout can be created, also the largest one, and its input arrays may be freed once creation "
      "returns.",
-     kQueryPage, eachLayout<creatable>, Feature::None, Rule::kSlow | Rule::kAsWritten},
+     kQueryPage, eachLayout<creatable>, Feature::None, Rule::kSlow | Rule::kAsWritten | Rule::kCreates},
 };
 
 }  // namespace

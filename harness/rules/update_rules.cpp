@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "rules/filled_sets.hpp"
+#include "rules/probe/filled_sets.hpp"
 
 namespace descry {
 namespace {
@@ -46,9 +46,9 @@ void order(FilledSets& sets) {
   sets.verify("copies", "copies of what the same call wrote and copied");
 }
 
-bool throughTemplate(FilledSets& sets, op::Packing packing) {
+bool throughTemplate(FilledSets& sets, Packing packing) {
   const auto apply = [&](std::string_view symptom, std::string_view what, const std::function<void()>& writes) {
-    op::Update update = sets.collect(writes);
+    Update update = sets.collect(writes);
     update.packing = packing;
     sets.perform(std::move(update));
     return sets.verify(spelled(symptom, packing.alias ? Spelling::Alias : Spelling::Usual),
@@ -125,7 +125,7 @@ void wholeSize(FilledSets& sets) {
   if (!measure("after_copy", "a copy of a descriptor that was written with VK_WHOLE_SIZE") ||
       !violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty())
     return;
-  op::Update update = sets.collect(write);
+  Update update = sets.collect(write);
   update.packing.emplace();
   sets.perform(std::move(update));
   measure("after_template", "a template's write with VK_WHOLE_SIZE");
@@ -159,12 +159,12 @@ constexpr Rule kUpdateRules[] = {
 }  // namespace
 
 void checkTemplates(FilledSets& sets) {
-  for (const op::Packing packing : {op::Packing{}, {.offset = 24, .padding = 40}, {.padding = 8, .alias = true}})
+  for (const Packing packing : {Packing{}, {.offset = 24, .padding = 40}, {.padding = 8, .alias = true}})
     if (violationsOfTemplate(sets.layoutAt(0), packing.alias, sets.capabilities()).empty() &&
         !throughTemplate(sets, packing))
       return;
   if (!violationsOfTemplate(sets.layoutAt(0), false, sets.capabilities()).empty()) return;
-  op::Update update = sets.collect([&] {
+  Update update = sets.collect([&] {
     for (const size_t binding : sets.watched())
       if (const Type type = sets.bindings()[binding].type;
           type != Type::InputAttachment && !sets.writableTypes(binding).empty())
@@ -180,10 +180,10 @@ void checkAfterBind(FilledSets& sets) {
   const auto onEach = [&](const std::function<void(size_t)>& change) {
     return sets.collect([&] { std::ranges::for_each(late, change); });
   };
-  const op::Update whole = onEach([&](size_t binding) { sets.write({0, binding}, sets.size(0, binding)); });
-  const op::Update first = onEach([&](size_t binding) { sets.write({0, binding}, sets.size(0, binding) / 2); });
+  const Update whole = onEach([&](size_t binding) { sets.write({0, binding}, sets.size(0, binding)); });
+  const Update first = onEach([&](size_t binding) { sets.write({0, binding}, sets.size(0, binding) / 2); });
   if (!sets.verify("after_write", "two updates between binding and submitting", {whole, first})) return;
-  const op::Update copies = onEach([&](size_t binding) {
+  const Update copies = onEach([&](size_t binding) {
     if (canCopy(sets, binding)) sets.copy({0, binding}, {1, binding, sets.size(1, binding) - 1}, 1);
   });
   sets.verify("after_copy", "a copy between binding and submitting", {copies});

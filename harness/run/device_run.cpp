@@ -16,17 +16,17 @@
 #include "base/errors.hpp"
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
-#include "judge/tally.hpp"
-#include "rules/filled_sets.hpp"
-#include "rules/session.hpp"
-#include "rules/signature.hpp"
+#include "bugs/bugs.hpp"
+#include "bugs/scouting.hpp"
+#include "os/signals.hpp"
+#include "results/tally.hpp"
+#include "rules/probe/filled_sets.hpp"
+#include "rules/probe/session.hpp"
+#include "rules/probe/signature.hpp"
 #include "run/named_cases.hpp"
 #include "run/own_cases.hpp"
-#include "runner/interrupts.hpp"
-#include "runner/parallel.hpp"
-#include "runner/shader_trial.hpp"
-#include "triage/bugs.hpp"
-#include "triage/scouting.hpp"
+#include "worker/parallel.hpp"
+#include "worker/shader_trial.hpp"
 
 namespace descry {
 namespace {
@@ -67,11 +67,11 @@ class DeviceRun {
       if (!target_.cancel) jobs -= runBlocks(jobs);
       if (!target_.cancel && !scouted_.lessons.empty()) spareHiddenEntries();
     });
-    if (isInterrupted()) results_.stoppedBecause = "interrupted";
+    if (os::isInterrupted()) results_.stoppedBecause = "interrupted";
     for (; tallied_ < blocks_.size(); ++tallied_) {
       // What an interrupt finds finished is kept. After any other stop it would make the results depend on timing.
-      if (isInterrupted() && waiting_.contains(tallied_)) add(std::move(waiting_.extract(tallied_).mapped()));
-      if (isInterrupted() || options_.failFast) continue;
+      if (os::isInterrupted() && waiting_.contains(tallied_)) add(std::move(waiting_.extract(tallied_).mapped()));
+      if (os::isInterrupted() || options_.failFast) continue;
       for (const Case& c : blocks_[tallied_].cases()) tallyAsNotRun(blocks_[tallied_], c);
     }
     tallyWhatIsLeftOfTheSample();
@@ -79,7 +79,7 @@ class DeviceRun {
       results_.notices.push_back(
           sprint("the device was lost or stuck {}, but not again with no other worker running, so nobody is blamed",
                  counted(strayLosses_, "time")));
-    const bool fit = !failure_ && !isInterrupted() && strayLosses_ < kMostStrayLosses && !options_.target.inProcess;
+    const bool fit = !failure_ && !os::isInterrupted() && strayLosses_ < kMostStrayLosses && !options_.target.inProcess;
     conclude(fit && options_.experiments ? jobs : 0);
     if (failure_) std::rethrow_exception(failure_);
   }
@@ -230,7 +230,7 @@ class DeviceRun {
         result = builtIn ? runBlock(workers, settings, blocks_[index].cases(), rules_)
                          : runOwnBlock(workers, settings, learned, blocks_[index], rules_);
       } catch (Cancelled& cancelled) {
-        if (!isInterrupted()) throw;
+        if (!os::isInterrupted()) throw;
         result.cases = std::move(cancelled.cases);
         target_.cancel = true;
       }

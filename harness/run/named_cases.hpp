@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "catalog/catalog.hpp"
-#include "expectations/expectations.hpp"
-#include "runner/target.hpp"
+#include "model/tables/catalog.hpp"
+#include "results/expectations.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 

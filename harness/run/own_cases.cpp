@@ -12,9 +12,9 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "rules/own_sets.hpp"
-#include "rules/session.hpp"
-#include "rules/signature.hpp"
+#include "rules/probe/own_sets.hpp"
+#include "rules/probe/session.hpp"
+#include "rules/probe/signature.hpp"
 
 namespace descry {
 namespace {
@@ -22,12 +22,12 @@ namespace {
 using Kind = Note::Kind;
 
 // Without these, something that the case spells out is never tried.
-std::vector<std::string_view> rulesNeededFor(const Case& c) {
-  std::vector<std::string_view> ids = {"support.creatable"};
-  if (const std::optional<std::string_view> id = ruleForOwnSets(c)) ids.push_back(*id);
-  if (c.pipeline) ids.emplace_back("pipeline.sets");
-  if (c.usesSets()) ids.emplace_back("steps.read_back");
-  return ids;
+std::vector<uint32_t> rulesNeededFor(const Case& c) {
+  std::vector<uint32_t> rules = {ruleThat(Rule::kCreates)};
+  if (const std::optional<std::string_view> id = ruleForOwnSets(c)) rules.push_back(*findRule(*id));
+  if (c.pipeline) rules.push_back(ruleThat(Rule::kMakesPipelineLayout));
+  if (c.usesSets()) rules.push_back(ruleThat(Rule::kTakesSteps));
+  return rules;
 }
 
 void noteFinding(Account& account, const Finding& finding, const Case& c) {
@@ -53,10 +53,10 @@ void noteFinding(Account& account, const Finding& finding, const Case& c) {
 
 void noteVerdicts(CaseResult& result, const Case& c, const RuleSet& rules, const Settings& settings) {
   RuleSet trying = rules & rulesWith(Rule::kShaders);
-  for (const std::string_view id : rulesNeededFor(c)) {
-    trying.add(*findRule(id));
-    if (!rules.has(*findRule(id)))
-      result.account.add({Kind::Untried, sprint("--rule leaves out {}, which tries it", id)});
+  for (const uint32_t rule : rulesNeededFor(c)) {
+    trying.add(rule);
+    if (!rules.has(rule))
+      result.account.add({Kind::Untried, sprint("--rule leaves out {}, which tries it", allRules()[rule].id)});
   }
   for (const uint32_t index : trying.indices()) {
     const auto& [verdict, reason, checked] = result.rules[index];
@@ -67,7 +67,7 @@ void noteVerdicts(CaseResult& result, const Case& c, const RuleSet& rules, const
   }
 }
 
-std::string placeOf(const Note& note, const Node& entry) {
+std::string lineOf(const Note& note, const Node& entry) {
   for (const auto& [key, index] :
        {std::pair("layouts", std::optional<size_t>(note.layout)), std::pair("steps", note.step)})
     if (const Node* list = entry.find(key);
@@ -113,7 +113,7 @@ void complete(CaseResult& result, const Case& c, const Matrix& matrix) {
   if (account.notes.empty()) return;
   std::ranges::stable_sort(account.notes, std::greater(), &Note::kind);
   const std::shared_ptr<const Node> entry = matrix.entry();
-  for (Note& note : account.notes) note.where = placeOf(note, *entry);
+  for (Note& note : account.notes) note.where = lineOf(note, *entry);
 }
 
 }  // namespace

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "catalog/catalog.hpp"
-#include "runner/block_run.hpp"
+#include "model/tables/catalog.hpp"
+#include "worker/block_run.hpp"
 
 namespace descry {
 

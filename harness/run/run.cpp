@@ -9,14 +9,14 @@
 #include <utility>
 #include <vector>
 
+#include "applications/limits/survey.hpp"
 #include "base/errors.hpp"
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
-#include "judge/audit.hpp"
-#include "limits/survey.hpp"
+#include "os/process.hpp"
+#include "os/signals.hpp"
+#include "results/audit.hpp"
 #include "run/device_run.hpp"
-#include "runner/interrupts.hpp"
-#include "runner/own_program.hpp"
 
 namespace descry {
 namespace {
@@ -48,7 +48,8 @@ std::function<bool(const Entry&)> judgeFor(const RunOptions& options, const Cata
 
 std::string rerunCommand(const RunOptions& options, const Target& target, const std::string& caseName,
                          const Finding& finding) {
-  std::vector<std::string> words = {std::filesystem::path(programPath()).replace_filename("descry").string(), "run"};
+  std::vector<std::string> words = {std::filesystem::path(os::programPath()).replace_filename("descry").string(),
+                                    "run"};
   for (const std::string& file : options.files)
     words.push_back(std::filesystem::absolute(file).lexically_normal().string());
   for (const std::string& word : argumentsFor(target, options.target)) words.push_back(word);
@@ -119,7 +120,7 @@ Results run(const RunOptions& options, const RunEvents& events) {
     }
     finish();
   });
-  results.interrupted = isInterrupted();
+  results.interrupted = os::isInterrupted();
   markStaleEntries(results);
   return results;
 }

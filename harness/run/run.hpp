@@ -8,10 +8,10 @@
 #include <string_view>
 #include <vector>
 
-#include "catalog/catalog.hpp"
-#include "expectations/expectations.hpp"
+#include "model/tables/catalog.hpp"
+#include "results/expectations.hpp"
 #include "results/results.hpp"
-#include "runner/target.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "validity/pool_sizing.hpp"
+#include "model/usage/pool_sizing.hpp"
 
 namespace descry {
 

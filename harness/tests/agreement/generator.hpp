@@ -6,7 +6,7 @@
 #include <initializer_list>
 #include <random>
 
-#include "validity/capabilities.hpp"
+#include "model/usage/capabilities.hpp"
 
 namespace descry {
 

@@ -16,15 +16,15 @@
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
-#include "catalog/catalog.hpp"
 #include "generator.hpp"
-#include "judge/tally.hpp"
-#include "report/console.hpp"
-#include "runner/program.hpp"
-#include "runner/shader_trial.hpp"
-#include "runner/target.hpp"
-#include "validity/resolve.hpp"
-#include "validity/usage.hpp"
+#include "model/tables/catalog.hpp"
+#include "model/usage/resolve.hpp"
+#include "model/usage/usage.hpp"
+#include "reports/console.hpp"
+#include "results/tally.hpp"
+#include "worker/entry_point.hpp"
+#include "worker/shader_trial.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 namespace {

@@ -27,9 +27,9 @@
 #include "catalog.hpp"
 #include "matrix.hpp"
 #include "run/run.hpp"
-#include "runner/launcher.hpp"
-#include "runner/machine.hpp"
-#include "runner/program.hpp"
+#include "worker/entry_point.hpp"
+#include "worker/launcher.hpp"
+#include "worker/machine.hpp"
 
 namespace descry {
 namespace {

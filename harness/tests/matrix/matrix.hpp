@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "runner/target.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 

@@ -7,7 +7,7 @@
 
 #include "base/text.hpp"
 #include "matrix.hpp"
-#include "rules/rule.hpp"
+#include "rules/probe/rule.hpp"
 
 namespace descry {
 namespace {

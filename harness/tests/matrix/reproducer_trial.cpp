@@ -7,13 +7,13 @@
 
 #include "base/files.hpp"
 #include "base/text.hpp"
+#include "bugs/reduce.hpp"
+#include "bugs/repro/repro.hpp"
+#include "bugs/repro/verify.hpp"
 #include "catalog.hpp"
-#include "expectations/expectations.hpp"
 #include "matrix.hpp"
-#include "reduce/reduce.hpp"
-#include "repro/repro.hpp"
-#include "repro/verify.hpp"
-#include "runner/launcher.hpp"
+#include "results/expectations.hpp"
+#include "worker/launcher.hpp"
 
 namespace descry {
 namespace {

@@ -1,10 +1,11 @@
 // The model that predicts which set a pipeline reads, by the rules of pipeline layout compatibility.
-#include "validity/bound_sets.hpp"
+#include "model/usage/bound_sets.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include "helpers.hpp"
 
@@ -16,6 +17,13 @@ class BoundSetsTest : public testing::Test {
   const Layout a = layoutOf(R"({ type = "sampler" })");
   const Layout b = layoutOf(R"({ type = "storage_buffer" })");
   BoundSets sets;
+  uint32_t added = 0;
+
+  uint32_t add(SetLayouts layouts) {
+    layouts.push_back(readerLayoutBeside(layouts));
+    sets.add(added, std::move(layouts));
+    return added++;
+  }
 
   // Each set is named by its number.
   void bindFirst(uint32_t count, uint32_t layout) {
@@ -24,28 +32,28 @@ class BoundSetsTest : public testing::Test {
 };
 
 TEST_F(BoundSetsTest, ASetIsReadUnderAnyLayoutThatIsAlikeUpToItsNumber) {
-  bindFirst(3, sets.add({a, a, a}));
-  const uint32_t other = sets.add({a, b, a});
+  bindFirst(3, add({a, a, a}));
+  const uint32_t other = add({a, b, a});
   EXPECT_EQ(sets.at({0, other}), 0U);
   EXPECT_EQ(sets.at({1, other}), std::nullopt);
   EXPECT_EQ(sets.at({2, other}), std::nullopt);
-  EXPECT_EQ(sets.at({2, sets.add({a, a, a, b})}), 2U);
+  EXPECT_EQ(sets.at({2, add({a, a, a, b})}), 2U);
 }
 
 TEST_F(BoundSetsTest, ACompatibleBindDisturbsNothing) {
-  const uint32_t layout = sets.add({a, a, a});
+  const uint32_t layout = add({a, a, a});
   bindFirst(3, layout);
-  sets.bind({1, sets.add({a, a, b})}, 7);
+  sets.bind({1, add({a, a, b})}, 7);
   EXPECT_EQ(sets.at({0, layout}), 0U);
   EXPECT_EQ(sets.at({1, layout}), 7U);
   EXPECT_EQ(sets.at({2, layout}), 2U);
 }
 
 TEST_F(BoundSetsTest, AnIncompatibleBindDisturbsLaterSetsAndNamesItsCommand) {
-  const uint32_t layout = sets.add({a, a, a});
+  const uint32_t layout = add({a, a, a});
   bindFirst(3, layout);
   sets.command = 5;
-  sets.bind({1, sets.add({a, b})}, 7);
+  sets.bind({1, add({a, b})}, 7);
   EXPECT_EQ(sets.at({0, layout}), 0U);
   EXPECT_EQ(sets.at({2, layout}), std::nullopt);
   const BoundSets::Loss loss = sets.lossAt({2, layout}).value_or(BoundSets::Loss{});
@@ -54,15 +62,15 @@ TEST_F(BoundSetsTest, AnIncompatibleBindDisturbsLaterSetsAndNamesItsCommand) {
 }
 
 TEST_F(BoundSetsTest, AnIncompatibleBindDisturbsEarlierSetsFromWhereTheLayoutsDiffer) {
-  const uint32_t layout = sets.add({a, a, a});
+  const uint32_t layout = add({a, a, a});
   bindFirst(2, layout);
-  sets.bind({2, sets.add({a, b, a})}, 7);
+  sets.bind({2, add({a, b, a})}, 7);
   EXPECT_EQ(sets.at({0, layout}), 0U);
   EXPECT_EQ(sets.at({1, layout}), std::nullopt);
 }
 
 TEST_F(BoundSetsTest, BindPointsAreApartUnlessACommandNamesBoth) {
-  const uint32_t layout = sets.add({a});
+  const uint32_t layout = add({a});
   sets.bind({0, layout, kComputeStage}, 1);
   EXPECT_EQ(sets.at({0, layout, kFragmentStage}), std::nullopt);
   sets.bind({0, layout, kFragmentStage}, 2);
@@ -73,8 +81,8 @@ TEST_F(BoundSetsTest, BindPointsAreApartUnlessACommandNamesBoth) {
 }
 
 TEST_F(BoundSetsTest, OffsetsIntoBuffersLastUntilTheNextBuffersOrSets) {
-  const uint32_t pooled = sets.add({a});
-  const uint32_t buffered = sets.add({layoutOf(R"({ type = "sampler" })", "descriptor_buffer")});
+  const uint32_t pooled = add({a});
+  const uint32_t buffered = add({layoutOf(R"({ type = "sampler" })", "descriptor_buffer")});
   sets.bindBuffers();
   sets.bind({0, buffered}, 1);
   EXPECT_EQ(sets.at({0, buffered}), 1U);

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "base/files.hpp"
-#include "case/case_writer.hpp"
-#include "case/names.hpp"
+#include "bugs/reduce.hpp"
 #include "helpers.hpp"
-#include "reduce/reduce.hpp"
+#include "model/case/case_writer.hpp"
+#include "model/case/names.hpp"
 
 namespace descry {
 namespace {

@@ -1,14 +1,15 @@
-#include "triage/clusters.hpp"
+#include "bugs/clusters.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <initializer_list>
 #include <string>
 
 #include "base/text.hpp"
 #include "helpers.hpp"
-#include "rules/rule.hpp"
+#include "rules/probe/rule.hpp"
 
 namespace descry {
 namespace {
@@ -22,7 +23,7 @@ Cluster clusterOf(const Finding& finding, const std::string& type, int count) {
 
 Cluster crashIn(const std::string& call, std::initializer_list<int> frames, int count) {
   Finding finding{.outcome = Outcome::Crash, .symptom = "SIGSEGV", .call = call};
-  for (const int offset : frames) finding.backtrace += sprint("libdriver.so(+{:#x})[0x0]\n", offset);
+  for (const int offset : frames) finding.frames.push_back({"libdriver.so", static_cast<uint64_t>(offset)});
   return clusterOf(finding, "sampler", count);
 }
 

@@ -1,5 +1,5 @@
 // The model that predicts what each descriptor holds. A mistake in it would accuse a correct driver.
-#include "rules/contents.hpp"
+#include "model/usage/contents.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "expectations/expectations.hpp"
+#include "results/expectations.hpp"
 
 #include <algorithm>
 #include <cstdint>

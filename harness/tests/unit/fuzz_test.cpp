@@ -13,12 +13,12 @@
 
 #include "base/errors.hpp"
 #include "base/files.hpp"
-#include "case/case_file.hpp"
-#include "case/case_writer.hpp"
 #include "engine/feedback.hpp"
 #include "engine/steering.hpp"
+#include "model/case/case_file.hpp"
+#include "model/case/case_writer.hpp"
+#include "model/usage/usage.hpp"
 #include "mutator/mutator.hpp"
-#include "validity/usage.hpp"
 
 namespace descry::fuzz {
 namespace {

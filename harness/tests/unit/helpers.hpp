@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "base/errors.hpp"
-#include "case/case_file.hpp"
+#include "model/case/case_file.hpp"
 
 namespace descry {
 

@@ -1,4 +1,4 @@
-#include "runner/machine.hpp"
+#include "worker/machine.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "runner/program.hpp"
+#include "worker/entry_point.hpp"
 
 int main(int argc, char** argv) {
   return descry::runProgram(argc, argv, [](int count, char** words) {

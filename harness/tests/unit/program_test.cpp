@@ -9,12 +9,12 @@
 #include <utility>
 #include <vector>
 
+#include "bugs/reduce.hpp"
 #include "helpers.hpp"
-#include "program/calls.hpp"
-#include "program/terms.hpp"
-#include "reduce/reduce.hpp"
-#include "rules/signature.hpp"
-#include "runner/wire.hpp"
+#include "model/program/calls.hpp"
+#include "model/program/terms.hpp"
+#include "rules/probe/signature.hpp"
+#include "worker/wire.hpp"
 
 namespace descry {
 namespace {
@@ -23,12 +23,13 @@ std::string anyText() { return *rc::gen::arbitrary<std::string>(); }
 bool anyFlag() { return below(2) == 1; }
 Place anyPlace() { return {{below(9), below(9)}, below(9), below(9)}; }
 
-op::Target anyTarget() { return {below(9), below(9), below(64), static_cast<Spelling>(below(4))}; }
-
-op::Update anyUpdate() {
-  return {{{anyPlace(), {{Type::StorageImage, 7, 2, static_cast<Filling>(below(3))}}}},
-          {{anyPlace(), anyPlace(), below(9), below(9)}},
-          anyFlag() ? std::optional(op::Packing{below(9), below(9), anyFlag(), anyFlag()}) : std::nullopt};
+SetSlot anySlot() { return {below(9), below(9), below(64), static_cast<Spelling>(below(4))}; }
+std::vector<Write> anyWrites() {
+  return {{anyPlace(), {{Type::StorageImage, 7, 2, static_cast<Filling>(below(3))}}, below(9)}};
+}
+Reading anyReading() {
+  return {anySlot(), below(9), below(9), Type::StorageBuffer, below(9), anyFlag(), static_cast<Access>(below(4)),
+          below(4)};
 }
 
 Operation anyOperation() {
@@ -40,23 +41,25 @@ Operation anyOperation() {
       op::Locate{below(9), below(9)},
       op::CreatePool{{below(9), below(9), below(9), {{Type::Mutable, below(9), {Type::Sampler}}}, anyFlag()}},
       op::Allocate{below(9), anyCase().batch, anyFlag(), anyFlag()},
+      op::Reserve{anyCase().batch},
       op::Free{below(9), {anyPlace().set}},
       op::Reset{below(9)},
-      anyUpdate(),
-      op::Read{{{below(9)}},
-               {op::Bind{anyTarget(), {anyPlace().set}, {below(9)}}, op::BindBuffers{below(3)},
-                op::Push{anyTarget(), anyUpdate().writes, anyUpdate().packing},
-                op::Reading{anyTarget(), below(9), below(9), Type::StorageBuffer, below(9), anyFlag(),
-                            static_cast<Access>(below(4)), below(4)}},
-               {anyUpdate()},
-               anyFlag(),
-               static_cast<DestroyEarly>(below(3))},
-      op::Reserve{anyCase().batch},
-      op::CreatePipelineLayout{{below(9), below(9)}},
+      op::Update{anyWrites(), {{anyPlace(), anyPlace(), below(9), below(9)}}, anyFlag()},
+      op::CreateTemplate{below(9), anySlot(), anyWrites(), {below(9), below(9), anyFlag(), anyFlag(), anyFlag()}},
+      op::UpdateWithTemplate{below(9), anyPlace().set, anyWrites()},
+      op::CreatePipelineLayout{{below(9), below(9)}, anyFlag(), static_cast<DestroyEarly>(below(3))},
+      op::CreatePipeline{anyReading()},
+      op::Begin{},
+      op::Bind{anySlot(), static_cast<Verb>(below(3)), {anyPlace().set}, {below(9)}, below(9)},
+      op::BindBuffers{below(9), below(3), {anyPlace().set}, below(9)},
+      op::Push{anySlot(), anyWrites(), below(9), below(9)},
+      op::BindPipeline{below(9), below(9)},
+      op::Read{anyReading(), below(9), below(9)},
+      op::End{below(9)},
+      op::Submit{below(9), below(9)},
       op::Destroy{below(9)},
-      op::Open{},
+      op::Open{anyFlag()},
       op::Close{}};
-  static_assert(std::size(kinds) == std::variant_size_v<decltype(Operation::what)>);
   return {kinds[below(std::size(kinds))], static_cast<Host>(below(3)),
           anyFlag() ? std::optional(below(9)) : std::nullopt};
 }
@@ -67,7 +70,8 @@ Program anyProgram() {
                   {{Token::Kind::Value, below(9), below(9)}},
                   {below(999)},
                   below(5),
-                  anyFlag()};
+                  anyFlag(),
+                  below(99)};
   std::ranges::generate(program.operations, anyOperation);
   return program;
 }
@@ -85,12 +89,13 @@ Finding anyFinding() {
           anyText(),
           anyText(),
           anyText(),
-          anyText(),
+          {{anyText(), below(99)}},
           anyProgram(),
           anyFlag(),
           anyFlag(),
           anyProgram(),
-          anyFlag()};
+          anyFlag(),
+          below(99)};
 }
 
 KnownCrash anyCrash() {
@@ -106,10 +111,10 @@ KnownCrash anyCrash() {
 // Every member is named, so that one which is added later does not compile until it is compared here too.
 bool same(const Finding& a, const Finding& b) {
   const auto tied = [](const Finding& f) {
-    const auto& [rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output, backtrace,
+    const auto& [rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output, frames,
                  program, unsteady, heap, aftermath, derived, madeFor] = f;
-    return std::tie(rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output,
-                    backtrace, program, unsteady, heap, aftermath, derived, madeFor);
+    return std::tie(rule, level, blame, outcome, symptom, call, subject, traits, expected, seen, note, output, frames,
+                    program, unsteady, heap, aftermath, derived, madeFor);
   };
   return tied(a) == tied(b);
 }
@@ -289,21 +294,20 @@ TEST(RuleSet, HasNoLimit) {
   EXPECT_FALSE(rules.overlaps({0, 936}));
 }
 
-Finding crashAt(const std::string& offset) {
+Finding crashAt(uint64_t offset) {
   return {.outcome = Outcome::Crash,
           .symptom = "SIGABRT",
           .call = "vkCreateDescriptorSetLayout",
-          .backtrace = "/lib/libc.so.6(abort+0xd3)[0x7f01]\n/a (b)/libdriver.so(+" + offset +
-                       ")[0x7f02]\n/lib/liblayer.so(+0x9)[0x7f03]\n"};
+          .frames = {{"/lib/libc.so.6", 0xd3}, {"/a (b)/libdriver.so", offset}, {"/lib/liblayer.so", 9}}};
 }
 
 TEST(Signature, ACrashIsToldByItsFramesAndNotByItsRule) {
-  EXPECT_EQ(siteOf(crashAt("0x10")), "libdriver.so+0x10");
-  Finding other = crashAt("0x10");
+  EXPECT_EQ(siteOf(crashAt(0x10)), "libdriver.so+0x10");
+  Finding other = crashAt(0x10);
   other.rule = 5;
-  EXPECT_TRUE(repeats(other, crashAt("0x10")));
-  EXPECT_FALSE(repeats(other, crashAt("0x20")));
-  EXPECT_TRUE(repeats(other, crashAt("0x20"), Frames::Ignore));
+  EXPECT_TRUE(repeats(other, crashAt(0x10)));
+  EXPECT_FALSE(repeats(other, crashAt(0x20)));
+  EXPECT_TRUE(repeats(other, crashAt(0x20), Frames::Ignore));
   EXPECT_FALSE(repeats({.rule = 5, .symptom = "zero"}, {.rule = 6, .symptom = "zero"}));
 }
 

@@ -1,4 +1,4 @@
-#include "reduce/reduce.hpp"
+#include "bugs/reduce.hpp"
 
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
@@ -11,10 +11,10 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "case/case_file.hpp"
-#include "case/case_writer.hpp"
+#include "bugs/repro/pieces.hpp"
 #include "helpers.hpp"
-#include "repro/pieces.hpp"
+#include "model/case/case_file.hpp"
+#include "model/case/case_writer.hpp"
 
 namespace descry {
 namespace {

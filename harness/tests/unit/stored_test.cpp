@@ -6,20 +6,20 @@
 #include <string_view>
 #include <vector>
 
+#include "applications/import/import.hpp"
+#include "applications/limits/profile_verdict.hpp"
 #include "base/files.hpp"
 #include "base/json_document.hpp"
 #include "base/spool.hpp"
-#include "baseline/expectation_writer.hpp"
-#include "catalog/catalog.hpp"
+#include "bugs/trigger.hpp"
 #include "engine/record.hpp"
 #include "helpers.hpp"
-#include "import/import.hpp"
-#include "judge/audit.hpp"
-#include "limits/profile_verdict.hpp"
-#include "report/console.hpp"
-#include "report/html.hpp"
-#include "store/json_reader.hpp"
-#include "triage/trigger.hpp"
+#include "model/tables/catalog.hpp"
+#include "reports/console.hpp"
+#include "reports/html.hpp"
+#include "reports/json_reader.hpp"
+#include "results/audit.hpp"
+#include "run/expectation_writer.hpp"
 
 namespace descry {
 namespace {

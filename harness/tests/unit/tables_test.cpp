@@ -10,12 +10,12 @@
 
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "catalog/catalog.hpp"
-#include "catalog/claims.hpp"
 #include "helpers.hpp"
-#include "validity/resolve.hpp"
-#include "validity/usage.hpp"
-#include "validity/use_usage.hpp"
+#include "model/tables/catalog.hpp"
+#include "model/tables/claims.hpp"
+#include "model/usage/resolve.hpp"
+#include "model/usage/usage.hpp"
+#include "model/usage/use_usage.hpp"
 
 namespace descry {
 namespace {

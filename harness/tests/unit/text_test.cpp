@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "helpers.hpp"
-#include "runner/launcher.hpp"
+#include "worker/launcher.hpp"
 
 namespace descry {
 namespace {

@@ -4,13 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "case/case_writer.hpp"
 #include "helpers.hpp"
-#include "program/answer.hpp"
+#include "model/case/case_writer.hpp"
+#include "model/program/answer.hpp"
+#include "model/usage/counting.hpp"
+#include "model/usage/pool_sizing.hpp"
+#include "model/usage/usage.hpp"
 #include "rules/limit_rules.hpp"
-#include "validity/counting.hpp"
-#include "validity/pool_sizing.hpp"
-#include "validity/usage.hpp"
 
 namespace descry {
 namespace {

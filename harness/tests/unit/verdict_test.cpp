@@ -4,7 +4,7 @@
 #include <string>
 
 #include "results/results.hpp"
-#include "runner/precedents.hpp"
+#include "worker/precedents.hpp"
 
 namespace descry {
 namespace {

@@ -13,9 +13,9 @@
 #include "base/text.hpp"
 #include "catalog.hpp"
 #include "run/run.hpp"
-#include "runner/machine.hpp"
-#include "runner/parallel.hpp"
-#include "runner/program.hpp"
+#include "worker/entry_point.hpp"
+#include "worker/machine.hpp"
+#include "worker/parallel.hpp"
 
 namespace descry {
 namespace {

@@ -1,0 +1,35 @@
+// A slice leaves out what a correct driver would not remember. A broken one may, so that too is tried.
+#include <functional>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "bugs/edits.hpp"
+#include "bugs/reduce.hpp"
+
+namespace descry {
+
+Program reduceProgram(Program whole, const std::function<bool(const Program&)>& stillHolds) {
+  if (whole.operations.empty()) return whole;
+  Program best = sliceWith(whole, {});
+  if (stillHolds(best)) return best;
+
+  std::vector<Ref> others = commandsBefore(whole.operations, whole.check);
+  if (others.empty() || !stillHolds(best = sliceWith(whole, others))) {
+    others.resize(whole.operations.size());
+    std::iota(others.begin(), others.end(), 0);
+    if (!stillHolds(best = sliceWith(whole, others))) return slice(whole);
+  }
+  forEachChunk(others.size(), [&](Chunk chunk) {
+    std::vector<Ref> fewer = others;
+    chunk.eraseFrom(fewer);
+    Program candidate = sliceWith(whole, fewer);
+    if (candidate != best && !stillHolds(candidate)) return false;
+    best = std::move(candidate);
+    others = std::move(fewer);
+    return true;
+  });
+  return best;
+}
+
+}  // namespace descry

@@ -1,0 +1,233 @@
+#include "model/case/case_writer.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/text.hpp"
+#include "model/case/case_file.hpp"
+#include "model/case/names.hpp"
+#include "model/case/step_text.hpp"
+
+namespace descry {
+namespace {
+
+using Words = std::vector<std::string>;
+
+constexpr size_t kBindingsInALine = 8;
+
+Words namesOf(const TypeList& types) {
+  Words names;
+  for (const Type type : types) names.emplace_back(nameOf(type));
+  return names;
+}
+
+std::string quotedList(Words words) {
+  for (std::string& word : words) word = tomlQuoted(word);
+  return sprint("[{}]", join(words, ", "));
+}
+
+// The members of a TOML table, leaving out those at their default.
+struct Members {
+  Words words;
+
+  void raw(std::string_view key, const std::string& value) { words.push_back(sprint("{} = {}", key, value)); }
+  void list(std::string_view key, Words names) {
+    if (!names.empty()) raw(key, quotedList(std::move(names)));
+  }
+  void on(std::string_view key, bool value) {
+    if (value) raw(key, "true");
+  }
+  template <typename Enum>
+  void choice(std::string_view key, const Vocabulary& names, Enum value, Enum usual = {}) {
+    if (value != usual) raw(key, tomlQuoted(names.nameOf(static_cast<uint32_t>(value))));
+  }
+  void table(std::string_view key, const Members& inner) {
+    if (!inner.words.empty()) raw(key, inner.inlined());
+  }
+  std::string inlined() const { return sprint("{{ {} }}", join(words, ", ")); }
+};
+
+std::string lines(const Words& items) { return items.empty() ? "[]" : sprint("[\n  {},\n]", join(items, ",\n  ")); }
+
+std::string countOf(const Case& c, size_t layout, size_t index, uint32_t number) {
+  for (const Symbol& symbol : c.symbols)
+    if (symbol.layout == layout && symbol.index == index) return tomlQuoted(symbol.count.text());
+  return std::to_string(number);
+}
+
+Members membersOf(const Encoding& e) {
+  Members m;
+  m.choice("flags", kFlagsEncodingNames, e.flags);
+  m.choice("lists", kListsEncodingNames, e.lists);
+  m.on("lists_first", e.listsFirst);
+  m.on("khr", e.khr);
+  m.on("unchained", e.unchained);
+  m.on("stray_pointers", e.strayPointers);
+  return m;
+}
+
+Members membersOf(const Profile& profile) {
+  Words without;
+  for (const Name& name : kFeatureNames.names)
+    if (profile.without.has(static_cast<Feature>(name.value))) without.emplace_back(name.text);
+  Members m;
+  m.list("without", without);
+  m.choice("api", kApiNames, profile.apiMinor, Profile::kNewest);
+  m.on("valve", profile.valve);
+  m.on("robust", profile.robust);
+  return m;
+}
+
+Members membersOf(const PoolStyle& style) {
+  Members m;
+  m.list("flags", kPoolFlagNames.namesOfBits(style.flags));
+  m.on("split", style.split);
+  m.choice("mutable", kPoolListNames, style.lists);
+  return m;
+}
+
+Members poolMembers(const Case& c) {
+  const Pool& pool = *c.pool;
+  Words sizes;
+  for (const PoolSize& size : pool.sizes) {
+    Members entry;
+    entry.raw("type", tomlQuoted(nameOf(size.type)));
+    entry.raw("count", countOf(c, Symbol::kInPool, sizes.size(), size.count));
+    entry.list("mutable", namesOf(size.mutableTypes));
+    sizes.push_back(entry.inlined());
+  }
+  Members m;
+  m.list("flags", kPoolFlagNames.namesOfBits(pool.flags));
+  m.raw("max_sets", std::to_string(pool.maxSets));
+  if (pool.inlineBindings != 0) m.raw("inline_bindings", std::to_string(pool.inlineBindings));
+  m.on("short_lists", pool.shortLists);
+  m.raw("sizes", lines(sizes));
+  return m;
+}
+
+Members layoutMembers(const Case& c, size_t index) {
+  const Layout& layout = c.layouts[index];
+  Words bindings;
+  for (const Binding& b : layout.bindings) {
+    Members m;
+    m.raw("binding", std::to_string(b.binding));
+    m.raw("type", tomlQuoted(nameOf(b.type)));
+    if (const std::string count = countOf(c, index, bindings.size(), b.count); count != "1") m.raw("count", count);
+    if (b.stages != defaultStages(b.type, layout.flags)) m.raw("stages", quotedList(kStageNames.namesOfBits(b.stages)));
+    m.list("flags", kBindingFlagNames.namesOfBits(b.flags));
+    m.list("mutable", namesOf(b.mutableTypes));
+    m.choice("immutable_samplers", kSamplerNames, b.samplers);
+    bindings.push_back(m.inlined());
+  }
+  Members m;
+  m.list("flags", kLayoutFlagNames.namesOfBits(layout.flags));
+  m.table("encoding", membersOf(layout.encoding));
+  m.raw("bindings", lines(bindings));
+  return m;
+}
+
+std::string setsOf(const Case& c) {
+  Words sets;
+  for (const SetRequest& set : c.batch.sets) {
+    const std::string count = countOf(c, Symbol::kInBatch, sets.size(), set.count);
+    sets.push_back(c.layouts.size() == 1 ? count : sprint("{{ layout = {}, count = {} }}", set.layout, count));
+  }
+  return sprint("[{}]", join(sets, ", "));
+}
+
+std::string unquoted(std::string text) {
+  std::erase(text, '"');
+  return text;
+}
+
+std::string describeLayout(const Case& c, size_t index) {
+  const Layout& layout = c.layouts[index];
+  Words parts;
+  for (size_t i = 0; i < layout.bindings.size(); ++i) {
+    const Binding& b = layout.bindings[i];
+    // A long layout shows its start and its variable binding.
+    if (i >= kBindingsInALine && !b.isVariable()) continue;
+    std::string part = sprint("{}:{}", b.binding, nameOf(b.type));
+    if (!b.mutableTypes.empty()) part += sprint("<{}>", join(namesOf(b.mutableTypes), "|"));
+    part += "*" + unquoted(countOf(c, index, i, b.count));
+    for (const std::string& flag : kBindingFlagNames.namesOfBits(b.flags & ~kVariableCount)) part += " " + flag;
+    if (b.isVariable()) part += " variable";
+    if (b.samplers != Samplers::None)
+      part += sprint(" samplers={}", kSamplerNames.nameOf(static_cast<uint32_t>(b.samplers)));
+    if (b.stages != defaultStages(b.type, layout.flags))
+      part += " stages=" + (b.stages == 0 ? "none" : join(kStageNames.namesOfBits(b.stages), "|"));
+    parts.push_back(part);
+  }
+  if (parts.size() < layout.bindings.size())
+    parts.push_back(sprint("and {} more", layout.bindings.size() - parts.size()));
+  std::string text = parts.empty() ? "no bindings" : join(parts, ", ");
+  if (layout.flags != 0) text = sprint("[{}] {}", join(kLayoutFlagNames.namesOfBits(layout.flags), "|"), text);
+  if (layout.encoding != Encoding{}) text += sprint(" ({})", unquoted(join(membersOf(layout.encoding).words, ", ")));
+  return text;
+}
+
+std::string describePool(const Case& c) {
+  const Pool& pool = *c.pool;
+  Words parts = {counted(pool.maxSets, "set")};
+  for (const PoolSize& size : pool.sizes) {
+    const std::string list = size.mutableTypes.empty() ? "" : sprint("<{}>", join(namesOf(size.mutableTypes), "|"));
+    parts.push_back(sprint("{}{}*{}", nameOf(size.type), list,
+                           unquoted(countOf(c, Symbol::kInPool, parts.size() - 1, size.count))));
+  }
+  if (pool.shortLists) parts.emplace_back("short_lists");
+  if (pool.inlineBindings != 0) parts.push_back(counted(pool.inlineBindings, "inline binding"));
+  for (const std::string& flag : kPoolFlagNames.namesOfBits(pool.flags)) parts.push_back(flag);
+  return join(parts, ", ");
+}
+
+}  // namespace
+
+std::string toToml(const Case& c) {
+  Members m;
+  m.raw("name", tomlQuoted(c.name));
+  if (!c.invalid.empty()) m.raw("invalid", tomlQuoted(c.invalid));
+  if (!c.incomplete.empty()) m.raw("incomplete", tomlQuoted(c.incomplete));
+  m.table("device", membersOf(c.profile));
+  if (c.layouts.size() == 1)
+    for (const std::string& word : layoutMembers(c, 0).words) m.words.push_back(word);
+  if (!c.batch.sets.empty()) m.raw("allocate", setsOf(c));
+  m.choice("counts", kCountsNames, c.batch.counts);
+  m.table("pool", c.pool ? poolMembers(c) : membersOf(c.poolStyle));
+  Words steps;
+  for (const Step& step : c.steps) steps.push_back(textOf(step));
+  if (!steps.empty()) m.raw("steps", lines(steps));
+  m.on("costly", c.costly);
+  m.on("read_back", c.readBack);
+  m.on("sampled", c.sampled);
+  m.on("pipeline", c.pipeline);
+  std::string text = sprint("[[case]]\n{}\n", join(m.words, "\n"));
+  for (size_t i = 0; c.layouts.size() > 1 && i < c.layouts.size(); ++i)
+    text += sprint("\n[[case.layouts]]\n{}\n", join(layoutMembers(c, i).words, "\n"));
+  return text;
+}
+
+std::string toCaseFile(const Case& c) { return sprint("format = {}\n\n{}", kCaseFormat, toToml(c)); }
+
+std::string describe(const Layout& layout) { return describeLayout({.layouts = {layout}}, 0); }
+
+std::string describe(const Pool& pool) { return describePool({.pool = pool}); }
+
+std::string describe(const Case& c) {
+  Words parts;
+  for (size_t i = 0; i < c.layouts.size(); ++i)
+    parts.push_back(c.layouts.size() == 1 ? describeLayout(c, i) : sprint("layout {} = {}", i, describeLayout(c, i)));
+  if (!c.batch.sets.empty()) parts.push_back("allocate " + unquoted(setsOf(c)));
+  if (c.batch.counts != Batch::Counts::Given)
+    parts.push_back(sprint("counts {}", kCountsNames.nameOf(static_cast<uint32_t>(c.batch.counts))));
+  if (c.pool) parts.push_back("pool of " + describePool(c));
+  if (c.pipeline) parts.emplace_back("one pipeline layout");
+  if (!c.steps.empty()) parts.push_back(counted(c.steps.size(), "step"));
+  if (c.profile != Profile{}) parts.push_back("device " + unquoted(join(membersOf(c.profile).words, ", ")));
+  return join(parts, "; ");
+}
+
+}  // namespace descry
