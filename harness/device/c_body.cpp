@@ -40,9 +40,9 @@ void Body::close() {
   forget();
 }
 
-std::string Body::declare(std::string_view type, const std::string& stem, std::string_view rest) {
+std::string Body::declare(std::string_view type, const std::string& stem, std::string_view rest, bool once) {
   const auto [found, added] = declared_.try_emplace(sprint("{} {}", type, rest));
-  if (added) add(sprint("{} {}{};", type, found->second = fresh(stem), rest));
+  if (added || !once) add(sprint("{} {}{};", type, found->second = fresh(stem), rest));
   return found->second;
 }
 

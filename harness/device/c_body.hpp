@@ -20,8 +20,8 @@ class Body {
   void close();
   // `stem` with the next number that it has not had.
   std::string fresh(const std::string& stem) { return stem + std::to_string(uses_[stem]++); }
-  // Declares `TYPE NAME` and `rest`, and gives the name. The same declaration is made only once.
-  std::string declare(std::string_view type, const std::string& stem, std::string_view rest);
+  // Declares `TYPE NAME` and `rest`, and gives the name. With `once`, the same declaration is not made again.
+  std::string declare(std::string_view type, const std::string& stem, std::string_view rest, bool once = true);
   // Later declarations are made afresh.
   void forget() { declared_.clear(); }
 

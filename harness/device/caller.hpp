@@ -67,6 +67,7 @@ class Caller : public Values {
   }
   template <typename Function, typename... Args>
   auto inRuntime(const char* name, Function function, const Args&... arguments) {
+    computed_ = true;
     return made(name, [&] { return function(*runtime_, held(arguments)...); }, arguments...);
   }
   template <typename Get>

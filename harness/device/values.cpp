@@ -10,7 +10,7 @@ namespace descry {
 void Values::beginOperation() {
   locals_.reset();
   inputs_ = &locals_;
-  writesGuards_ = false;
+  writesGuards_ = computed_ = false;
 }
 
 void Values::place(Placement placement, bool watched) {
@@ -38,8 +38,9 @@ std::string_view Values::addressOf(const std::string& name, bool isArray) {
 }
 
 std::string_view Values::declareStructure(std::string_view type, std::string_view stem, std::string_view fields) {
-  return addressOf(transcript->body.declare(sprint("const {}", type), std::string(stem), sprint(" = {{\n{}}}", fields)),
-                   false);
+  return addressOf(
+      transcript->body.declare(sprint("const {}", type), std::string(stem), sprint(" = {{\n{}}}", fields), !computed_),
+      false);
 }
 
 std::string_view Values::declareArray(std::string_view type, std::string_view stem,
@@ -48,7 +49,7 @@ std::string_view Values::declareArray(std::string_view type, std::string_view st
   const std::string size = !writesGuards_ && room > rows.size() ? std::to_string(room) : "";
   const bool ownLines = rows[0].size() > (rows.size() == 1 ? 55 : 30);
   const std::string rest = sprint("[{}] = {{{}{}}}", size, ownLines ? "\n" : "", join(rows, ownLines ? ",\n" : ", "));
-  return addressOf(transcript->body.declare(sprint("const {}", type), std::string(stem), rest), true);
+  return addressOf(transcript->body.declare(sprint("const {}", type), std::string(stem), rest, !computed_), true);
 }
 
 std::string_view Values::declareCycle(std::string_view type, std::string_view stem,

@@ -173,6 +173,9 @@ class Values {
   Transcript* const transcript;  // Null on a device.
 
  protected:
+  // The operation has asked the runtime for a value, so the same text may mean something else than it did before.
+  bool computed_ = false;
+
   static std::string joined(const auto&... arguments) { return join({written(arguments)...}, ", "); }
   std::string_view define(std::string_view type, std::string_view stem, std::string_view value);
 

@@ -20,6 +20,11 @@ target_compile_definitions(descry-verdicts PRIVATE DESCRY_REFERENCE_FOLDER="${PR
 descry_optimise_lightly(descry-verdicts)
 add_dependencies(descry-verdicts descry-fault-layer)
 
+add_executable(descry-replays replays/main.cpp)
+target_link_libraries(descry-replays PRIVATE descry-core)
+target_compile_definitions(descry-replays PRIVATE DESCRY_HEADERS_FOLDER="${PROJECT_BINARY_DIR}/vulkan-headers")
+target_compile_options(descry-replays PRIVATE -O0)
+
 add_executable(descry-agreement agreement/main.cpp agreement/generator.cpp)
 target_link_libraries(descry-agreement PRIVATE descry-core)
 add_dependencies(descry-agreement descry-reference-driver)

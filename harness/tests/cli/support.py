@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 import time
@@ -41,6 +42,16 @@ def real_drivers():
             name, manifest, *settings = line.split("|")
             drivers[name] = ["--driver", manifest, *(word if word.startswith("--") else f"--env={word}" for word in settings)]
     return drivers
+
+
+def launcher_of(driver):
+    return "".join(word.removeprefix("--launcher=") for word in real_drivers()[driver] if word.startswith("--launcher="))
+
+
+def vulkan_names():
+    """The commands and types that the suite's source names."""
+    sources = [*(SOURCE / "harness/device").rglob("*.[ch]*"), SOURCE / "harness/model/program/operation.hpp"]
+    return {name for source in sources for name in re.findall(r"\b[vV]k[A-Z]\w+", source.read_text())}
 
 
 def wrapped(fault="", personality="", over="lavapipe"):

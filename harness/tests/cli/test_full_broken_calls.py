@@ -6,7 +6,7 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import BUILD, SOURCE, Test, real_drivers, wrapped
+from support import BUILD, SOURCE, Test, launcher_of, real_drivers, vulkan_names, wrapped
 
 CASES = SOURCE / "harness/tests/data/every_call.toml"
 NOTHING = "nothing"
@@ -44,9 +44,7 @@ def registry():
 
 
 def calls_of_the_suite(commands):
-    sources = [*(SOURCE / "harness/device").glob("*.?pp"), SOURCE / "harness/program/calls.cpp"]
-    named = {name for source in sources for name in re.findall(r"\bvk[A-Z]\w+", source.read_text())}
-    return sorted({name if name in commands else name.removesuffix("KHR") for name in named} & set(commands))
+    return sorted({name if name in commands else name.removesuffix("KHR") for name in vulkan_names()} & set(commands))
 
 
 class BrokenCalls(Test):
@@ -56,10 +54,8 @@ class BrokenCalls(Test):
         errors, numbers = registry()
         ways = {f"{call}:{numbers.get(way, 0)}": (call, way) for call in calls_of_the_suite(errors) for way in [NOTHING, *sorted(errors[call])]}
         self.assertGreater(len(ways), 200)
-        _, _, *settings = real_drivers()["lavapipe-current"]
-        launcher = "".join(word.removeprefix("--launcher=") for word in settings if word.startswith("--launcher="))
         environment = [f"{name}={value}" for name, value in wrapped(over="lavapipe-current").items() if name.startswith(("DESCRY", "VK_LAYER"))]
-        done = self.descry(CASES, launcher, *environment, "--", "vkNone:0", *ways, program=BUILD / "bin/descry-verdicts")
+        done = self.descry(CASES, launcher_of("lavapipe-current"), *environment, "--", "vkNone:0", *ways, program=BUILD / "bin/descry-verdicts")
         statuses = dict(line.split() for line in done.stdout.splitlines())
         self.assertEqual(statuses.pop("vkNone:0"), "0")
         self.assertEqual(statuses.keys(), ways.keys())

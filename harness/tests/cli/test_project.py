@@ -8,6 +8,13 @@ from drivers import FLOORS
 from standard_headers import missing_headers
 from support import SOURCE, Test, reference
 
+HARNESS = SOURCE / "harness"
+
+
+def product_files():
+    files = [file for folder in (HARNESS, SOURCE / "fuzz") for file in folder.rglob("*.[ch]*") if file.suffix in (".c", ".h", ".cpp", ".hpp")]
+    return [file for file in files if HARNESS / "tests" not in file.parents]
+
 
 def examples(page):
     return re.findall(r"```toml\n(.*?)```", (SOURCE / "docs" / page).read_text(), re.DOTALL)
@@ -46,12 +53,22 @@ class Project(Test):
         self.assertEqual({str(file): missing for file in files if (missing := missing_headers(file.read_text()))}, {})
 
     def test_includes_point_one_way(self):
-        order = re.findall(r"^\| `(\w+)/`", (SOURCE / "docs/architecture.md").read_text(), re.MULTILINE)
-        self.assertEqual(order[0], "base")
-        for rank, folder in enumerate(order[: order.index("cli")]):
-            for file in (SOURCE / "harness" / folder).glob("*.?pp"):
-                for included in re.findall(r'#include "(\w+)/\w+\.hpp"', file.read_text()):
-                    self.assertIn(included, order[: rank + 1], file)
+        order = re.findall(r"^\| `([\w/]+)/`", (SOURCE / "docs/architecture.md").read_text(), re.MULTILINE)
+        self.assertEqual({folder.split("/")[0] for folder in order}, {path.name for path in HARNESS.iterdir() if path.is_dir()})
+
+        def rank(path):
+            return order.index(max((folder for folder in order if path.startswith(folder + "/")), key=len))
+
+        for file in product_files():
+            for included in re.findall(r'#include "([\w/]+/\w+\.hpp)"', file.read_text()) if HARNESS in file.parents else []:
+                self.assertLessEqual(rank(included), rank(str(file.relative_to(HARNESS))), f"{file} includes {included}")
+
+    def test_only_the_os_folder_includes_a_header_of_the_system(self):
+        of_libraries = re.compile(r"(vulkan|fmt|nlohmann|cereal|CLI|toml\+\+|gtest)/.*|zlib\.h|std(io|lib)\.h|string\.h|(?!csignal)\w+")
+        found = {(str(file), header) for file in product_files() for header in re.findall(r"#include <(.*)>", file.read_text())
+                 if not of_libraries.fullmatch(header)}
+        self.assertEqual({pair for pair in found if "/harness/os/" not in pair[0]}, set())
+        self.assertIn("unistd.h", {header for _, header in found})
 
 
 if __name__ == "__main__":
