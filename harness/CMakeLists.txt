@@ -14,13 +14,17 @@ add_custom_command(
   VERBATIM)
 
 find_program(DESCRY_GLSLANG NAMES glslang glslangValidator REQUIRED)
-set(variants PARTNER-CONSTANT-vert PARTNER-CONSTANT-frag INPUT_ATTACHMENT-CONSTANT-frag LENGTH-CONSTANT-comp
-             STORAGE_IMAGE-STORE-comp STORAGE_TEXEL_BUFFER-STORE-comp STORAGE_BUFFER-STORE-comp)
-foreach(stage comp vert frag)
-  list(APPEND variants INLINE_UNIFORM_BLOCK-CONSTANT-${stage} CONVERT-CONSTANT-${stage})
-  foreach(kind SAMPLER COMBINED_IMAGE_SAMPLER SAMPLED_IMAGE STORAGE_IMAGE UNIFORM_TEXEL_BUFFER STORAGE_TEXEL_BUFFER
-          UNIFORM_BUFFER STORAGE_BUFFER)
-    list(APPEND variants ${kind}-CONSTANT-${stage} ${kind}-DYNAMIC-${stage})
+# The shader lists its own variants.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS device/shaders/read.glsl)
+file(STRINGS device/shaders/read.glsl lines REGEX "//: ")
+set(variants "")
+foreach(line IN LISTS lines)
+  string(REGEX MATCH "([A-Z_]+).*//: ([A-Z ]+) in ([a-z ]+)" line "${line}")
+  separate_arguments(forms UNIX_COMMAND "${CMAKE_MATCH_2}")
+  separate_arguments(stages UNIX_COMMAND "${CMAKE_MATCH_3}")
+  foreach(form IN LISTS forms)
+    list(TRANSFORM stages PREPEND "${CMAKE_MATCH_1}-${form}-" OUTPUT_VARIABLE more)
+    list(APPEND variants ${more})
   endforeach()
 endforeach()
 set(shaders "")

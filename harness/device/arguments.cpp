@@ -219,6 +219,10 @@ void prepareCanvas(Caller& c) {
   PREPARE(c, canvas);
 }
 
+void prepareFor(Caller& c, const Reading& reading) {
+  if (reading.to.draws()) prepareCanvas(c);
+}
+
 void prepareHeap(Caller& c) {
   prepareResources(c);
   PREPARE(c, heap, infoOf(c, readerLayout(kDescriptorBuffer)),

@@ -45,6 +45,8 @@ void prepareCommands(Caller& c);
 void prepareResources(Caller& c);
 void prepareCanvas(Caller& c);
 void prepareHeap(Caller& c);
+// What the shader needs, beyond what a write has made.
+void prepareFor(Caller& c, const Reading& reading);
 
 inline Value<VkPipelineBindPoint> pointOf(const SetSlot& to) {
   return to.draws() ? NAMED(VK_PIPELINE_BIND_POINT_GRAPHICS) : NAMED(VK_PIPELINE_BIND_POINT_COMPUTE);

@@ -1,5 +1,6 @@
 #include "device/c_body.hpp"
 
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -15,7 +16,8 @@ void Body::add(std::string_view statement) {
   const auto addLine = [&](std::string_view line) {
     code_.append(std::exchange(indent, margin_ + 4), ' ').append(line) += '\n';
   };
-  const std::string whole = std::exchange(prefix_, {}).append(statement);
+  std::string whole = std::exchange(prefix_, {}).append(statement);
+  if (std::ranges::count(whole, '\n') == 1 && indent + whole.size() <= kWidth + 1) std::erase(whole, '\n');
   for (std::string_view line : split(whole, '\n')) {
     while (indent + line.size() > kWidth) {
       size_t comma = line.rfind(", ", kWidth - indent - 1);

@@ -11,7 +11,7 @@ namespace descry {
 
 class Body {
  public:
-  // Adds a statement, broken after a comma where it is too long for a line.
+  // Adds a statement, broken after a comma where it is too long for a line. A single newline in it is a place to break.
   void add(std::string_view statement);
   // The next statement starts with this.
   void prefix(std::string text) { prefix_ = std::move(text); }

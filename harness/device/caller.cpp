@@ -80,7 +80,7 @@ Value<bool> Caller::attempt(const std::function<Value<VkResult>()>& call, bool w
                               transcript ? transcript->keep(transcript->result(result.text, withCondition)) : "");
   if (!starves) return succeeded;
   RUNTIME(*this, stop_starving, allocator_);
-  effect().starved = term(Kind::Starved, "starved", MEMBER(*this, allocator_, refused)) != 0;
+  effect().starved = term(Kind::Starved, "starved", MEMBER(*this, allocator_, ran_dry)) != 0;
   effect().wroteAfterFree =
       term(Kind::WroteAfterFree, "wrote_after_free", MEMBER(*this, allocator_, wrote_after_free)) != 0;
   effect().keptCommandMemory =

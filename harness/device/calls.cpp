@@ -130,7 +130,7 @@ void make(Caller& c, const op::Allocate& allocate) {
   c.place(Placement::Guarded);
   const uint32_t count = countOf(allocate.batch.sets);
   const auto info = infoOf(c, allocate);
-  const Value<VkDescriptorSet*> sets = c.outputs(TYPE(VkDescriptorSet), "sets", count);
+  const Value<VkDescriptorSet*> sets = c.outputs(TYPE(VkDescriptorSet), "sets", count, c.checks(Token::Kind::Handles));
   const bool succeeded = c.attempt([&] { return VULKAN(c, vkAllocateDescriptorSets, c.device(), info, sets); }).value;
   c.effect().number = c.term(Token::Kind::Handles, "not_null", RUNTIME(c, count_handles, sets, count));
   std::vector<Value<VkDescriptorSet>> handles;

@@ -56,7 +56,7 @@ Owned<VkPipeline> compile(Caller& c, PipelineLayout& layout, const Reading& read
   constexpr std::string_view kDeeds[] = {"reads", "reads and then overwrites", "measures", "samples"};
   const SetSlot& to = reading.to;
   const uint32_t other = to.stages ^ kDrawingStages;
-  if (to.draws()) prepareCanvas(c);
+  prepareFor(c, reading);
   const Owned<VkPipelineLayout> handle =
       layout.destroyEarly == DestroyEarly::PipelineLayouts ? createForReading(c, layout) : layout.handle;
   const std::vector<uint32_t> code = shaderCode(reading, countOf(layout.layouts) - 1);

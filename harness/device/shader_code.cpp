@@ -25,7 +25,7 @@ constexpr uint32_t kOpDecorate = 71;
 constexpr uint32_t kOpMemberDecorate = 72;
 constexpr uint32_t kDecorationDescriptorSet = 34;
 constexpr uint32_t kDecorationInputAttachmentIndex = 43;
-constexpr uint32_t kFirstExtensionCapability = 4096;
+constexpr uint32_t kFirstIndexingCapability = 5301;
 // And from shaders/read.glsl.
 constexpr uint32_t kBindingPlaceholder = 4242;
 constexpr uint32_t kOffsetPlaceholder = 4240;
@@ -67,7 +67,9 @@ void dropDescriptorIndexing(std::vector<uint32_t>& code) {
   for (auto at = code.begin() + kHeaderWords; at != code.end();) {
     const auto next = at + (*at >> 16);
     const uint32_t operation = *at & 0xffff;
-    const bool drop = operation == kOpExtension || (operation == kOpCapability && at[1] >= kFirstExtensionCapability);
+    const bool drop = operation == kOpExtension
+                          ? std::string_view(reinterpret_cast<const char*>(&at[1])).ends_with("descriptor_indexing")
+                          : operation == kOpCapability && at[1] >= kFirstIndexingCapability;
     at = drop ? code.erase(at, next) : next;
   }
 }

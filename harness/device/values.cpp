@@ -29,7 +29,8 @@ void Values::revokeInputs() {
 
 std::string_view Values::define(std::string_view type, std::string_view stem, std::string_view value) {
   const std::string_view name = transcript->keep(transcript->body.fresh(std::string(stem)));
-  write("{} {} = {};", type, name, value);
+  value.starts_with('{') ? write("{} {} = {{\n{};", type, name, value.substr(1))
+                         : write("{} {} = {};", type, name, value);
   return name;
 }
 
@@ -60,10 +61,10 @@ std::string_view Values::declareCycle(std::string_view type, std::string_view st
   return addressOf(name, true);
 }
 
-std::string_view Values::declareOutputs(std::string_view type, std::string_view stem, size_t count) {
+std::string_view Values::declareOutputs(std::string_view type, std::string_view stem, size_t count, bool watched) {
   const std::string_view name = transcript->keep(transcript->body.fresh(std::string(stem)));
   write("{} {}[{}];", type, name, count);
-  write("memset({0}, 0xa8, sizeof {0});", name);
+  if (watched) write("memset({0}, 0xa8, sizeof {0});", name);
   return name;
 }
 

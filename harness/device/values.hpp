@@ -123,11 +123,11 @@ class Values {
     return {&(*locals_.take<T>() = initial.value),
             transcript ? text("&{}", define(type.name, stem, initial.text)) : ""};
   }
-  // An array of outputs, which hold rubbish.
+  // An array of outputs, which hold rubbish. In a transcript they only do if `watched`.
   template <typename T>
-  Value<T*> outputs(CType<T> type, std::string_view stem, size_t count) {
+  Value<T*> outputs(CType<T> type, std::string_view stem, size_t count, bool watched) {
     auto* made = static_cast<T*>(std::memset(locals_.take<T>(count), 0xa8, count * sizeof(T)));
-    return {made, transcript ? declareOutputs(type.name, stem, count) : ""};
+    return {made, transcript ? declareOutputs(type.name, stem, count, watched) : ""};
   }
   // Evaluates it here, once.
   template <typename T>
@@ -196,7 +196,7 @@ class Values {
                                 size_t room);
   std::string_view declareCycle(std::string_view type, std::string_view stem, const std::vector<std::string>& rows,
                                 size_t count);
-  std::string_view declareOutputs(std::string_view type, std::string_view stem, size_t count);
+  std::string_view declareOutputs(std::string_view type, std::string_view stem, size_t count, bool watched);
 
   InputMemory locals_;
   InputMemory guarded_{Placement::Guarded};

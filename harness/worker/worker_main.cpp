@@ -1,6 +1,5 @@
 // The inside of a worker process.
 #include <atomic>
-#include <csignal>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>

@@ -88,7 +88,8 @@ void addCalls(Transcript& transcript, DeviceCode& device, const Finding& finding
     const bool last = ref + 1 == operations.size();
     const auto* allocate = operations[ref].as<op::Allocate>();
     transcript.needed = !last && ((allocate && allocate->required) || isUsed(operations, ref));
-    if (commandBufferOf(operations[ref]) == kNoRef) body.gap();
+    const auto* create = operations[ref].as<op::CreateLayout>();
+    if (commandBufferOf(operations[ref]) == kNoRef && !(create && create->query + 1 == ref)) body.gap();
     if (last && program.check.empty() && !transcript.loops) body.add(calling);
     caller.perform(operations.first(ref + 1), std::span(effects).first(ref + 1));
   }

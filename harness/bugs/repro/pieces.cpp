@@ -67,14 +67,15 @@ void Pieces::emit(std::string_view name, std::string& program) {
       code.append(line) += '\n';
   }
   if (trim(code).empty()) return;
-  for (std::string_view rest = code; !rest.empty();) {
+  for (std::string_view rest = code, before; !rest.empty();) {
     const std::string_view token = rest.substr(0, tokenLength(rest));
     rest.remove_prefix(token.size());
-    emit(token, program);
+    // A member is not the piece of the same name.
+    if (std::exchange(before, token) != ".") emit(token, program);
   }
-  // Macros stand together.
-  const std::string_view lastLine = std::string_view(program).substr(program.rfind('\n', program.size() - 2) + 1);
-  if (!code.starts_with("#define") || !lastLine.starts_with("#define")) program += '\n';
+  // Macros, variables and functions of one line stand together.
+  const bool isShort = code.find("{\n") == std::string::npos;
+  if (!std::exchange(lastWasShort_, isShort) || !isShort) program += '\n';
   program += code.substr(0, code.find_last_not_of('\n') + 1) + "\n";
 }
 

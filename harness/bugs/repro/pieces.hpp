@@ -29,6 +29,7 @@ class Pieces {
   std::map<std::string, size_t, std::less<>> index_;
   std::vector<std::string> code_;
   std::set<std::string> includes_;
+  bool lastWasShort_ = false;
 };
 
 // Any text as the inside of a C comment: ASCII, with no comment marks or trigraphs, in lines that start with " * ".

@@ -14,7 +14,7 @@ typedef struct {
   Block* damaged;      /* Never reused, since the driver may go on writing to them. */
   uint32_t blocks, command_blocks, command_blocks_before, successes_left;
   uintptr_t starved_thread;
-  int refused, wrote_after_free, kept_command_memory;
+  int ran_dry, wrote_after_free, kept_command_memory;
 } Allocator;
 
 static void free_block(Block* block) { free_aligned(block->memory), free(block->copy), free(block); }
@@ -25,11 +25,11 @@ static void* reallocate(Allocator* self, void* original, size_t size, size_t ali
   Block* old = original ? *link : NULL;
   if (original && !old) { /* As the C library would, but every time. */
     fputs("pfnFree or pfnReallocation got memory that is not allocated: freed twice, or from another allocator\n",
-          stderr);
+        stderr);
     abort();
   }
   const int starved = self->starved_thread == this_thread();
-  if (size > 0 && starved && (self->refused |= self->successes_left-- == 0)) return NULL;
+  if (size > 0 && starved && (self->ran_dry |= self->successes_left-- == 0)) return NULL;
   Block made = {NULL, size > 0 ? allocate_aligned(size, alignment) : NULL, NULL, size, scope};
   Block* block = made.memory ? (Block*)malloc(sizeof made) : NULL;
   if (size > 0 && !block) return free_aligned(made.memory), (void*)NULL;
@@ -49,8 +49,8 @@ static void* reallocate(Allocator* self, void* original, size_t size, size_t ali
   return made.memory;
 }
 
-static void* VKAPI_CALL on_reallocation(void* self, void* original, size_t size, size_t alignment,
-                                        VkSystemAllocationScope scope) {
+static void* VKAPI_CALL on_reallocation(
+    void* self, void* original, size_t size, size_t alignment, VkSystemAllocationScope scope) {
   lock();
   void* memory = reallocate((Allocator*)self, original, size, alignment, scope);
   unlock();
@@ -76,7 +76,7 @@ static const VkAllocationCallbacks* callbacks_of(Allocator* self) {
 static void starve(Allocator* self, uint32_t successes) {
   lock();
   self->starved_thread = this_thread(), self->successes_left = successes;
-  self->command_blocks_before = self->command_blocks, self->refused = self->wrote_after_free = 0;
+  self->command_blocks_before = self->command_blocks, self->ran_dry = self->wrote_after_free = 0;
   unlock();
 }
 

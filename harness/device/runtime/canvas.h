@@ -19,9 +19,9 @@ void clear_attachment(VkCommandBuffer buffer, uint32_t index, uint32_t value) {
 
 void create_canvas(void) {
   const VkAttachmentDescription attachment = {.format = VK_FORMAT_R32_UINT,
-                                              .samples = VK_SAMPLE_COUNT_1_BIT,
-                                              .initialLayout = VK_IMAGE_LAYOUT_GENERAL,
-                                              .finalLayout = VK_IMAGE_LAYOUT_GENERAL};
+      .samples = VK_SAMPLE_COUNT_1_BIT,
+      .initialLayout = VK_IMAGE_LAYOUT_GENERAL,
+      .finalLayout = VK_IMAGE_LAYOUT_GENERAL};
   VkAttachmentDescription attachments[INPUTS + 1];
   VkAttachmentReference references[INPUTS + 1];
   VkImageView views[INPUTS + 1];
@@ -50,8 +50,8 @@ void create_canvas(void) {
   end_commands(canvas.clear);
   const VkBufferImageCopy region = {0, 0, 0, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1}, {0, 0, 0}, {SIDE, SIDE, 1}};
   canvas.fetch = begin_set_up();
-  vkCmdCopyImageToBuffer(canvas.fetch, canvas.attachments[INPUTS].image, VK_IMAGE_LAYOUT_GENERAL, canvas.pixels.buffer,
-                         1, &region);
+  vkCmdCopyImageToBuffer(
+      canvas.fetch, canvas.attachments[INPUTS].image, VK_IMAGE_LAYOUT_GENERAL, canvas.pixels.buffer, 1, &region);
   end_commands(canvas.fetch);
 }
 

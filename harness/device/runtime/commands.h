@@ -9,8 +9,8 @@ struct {
 VkCommandBuffer recording;
 
 VkCommandBuffer allocate_commands(VkCommandPool pool) {
-  const VkCommandBufferAllocateInfo one = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, pool,
-                                           VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
+  const VkCommandBufferAllocateInfo one = {
+      VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
   VkCommandBuffer buffer = VK_NULL_HANDLE;
   MUST_GIVE(buffer, vkAllocateCommandBuffers(device, &one, &buffer));
   return buffer;
@@ -31,8 +31,8 @@ void destroy_commands(void) {
 
 //@ begin_recording
 void begin_recording(void) {
-  const VkCommandBufferBeginInfo once = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, NULL,
-                                         VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT, NULL};
+  const VkCommandBufferBeginInfo once = {
+      VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, NULL, VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT, NULL};
   MUST(vkResetCommandPool(device, commands.pool, 0));
   MUST(vkBeginCommandBuffer(recording, &once));
 }
@@ -49,7 +49,7 @@ VkCommandBuffer begin_set_up(void) {
 /* Shows all that earlier commands write to later ones, and to the host. */
 void barrier(VkCommandBuffer buffer) {
   const VkMemoryBarrier visible = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, VK_ACCESS_MEMORY_WRITE_BIT,
-                                   VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT | VK_ACCESS_HOST_READ_BIT};
+      VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT | VK_ACCESS_HOST_READ_BIT};
   const VkPipelineStageFlags all = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
   vkCmdPipelineBarrier(buffer, all, all | VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &visible, 0, NULL, 0, NULL);
 }

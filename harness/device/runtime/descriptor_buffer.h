@@ -43,8 +43,8 @@ BufferSet reserve_set(VkDescriptorSetLayout layout, int variable, uint32_t count
     *e = extents[i], e->offset = UINT64_MAX / 2;
     vkGetDescriptorSetLayoutBindingOffsetEXT(device, layout, e->binding, &e->offset);
     if (is_split(e)) e->stride = heap.limits.sampledImageDescriptorSize + heap.limits.samplerDescriptorSize;
-    size = larger(size,
-                  smaller(e->offset, heap.capacity) + e->stride * e->planes * (is_split(e) ? e->count : e->allocated));
+    size = larger(
+        size, smaller(e->offset, heap.capacity) + e->stride * e->planes * (is_split(e) ? e->count : e->allocated));
   }
   if (size >= heap.capacity || set.offset >= heap.capacity - size) return set.extents = NULL, set;
   memset((char*)heap.storage.words + heap.used, 0, (size_t)(set.offset + size - heap.used));
@@ -64,7 +64,7 @@ char* part_of(BufferSet set, uint32_t binding, uint32_t element, uint32_t half, 
 
 /* Gives whether the driver wrote outside the `size` bytes. With no `data`, they are `word` of an inline block. */
 int get_descriptor(BufferSet set, uint32_t binding, uint32_t element, VkDescriptorType type, size_t size,
-                   const VkDescriptorDataEXT* data, uint32_t word) {
+    const VkDescriptorDataEXT* data, uint32_t word) {
   enum { MARGIN = 256, MARK = 0x5a };
   char* descriptor = (char*)memset(scratch(MARGIN + size + MARGIN), MARK, MARGIN + size + MARGIN) + MARGIN;
   if (data) {
@@ -102,9 +102,9 @@ void create_heap(const VkDescriptorSetLayoutCreateInfo* layout, int pushes, int 
   heap.used = (VkDeviceSize)TURNS * STEP;
 
   const size_t sizes[] = {robust ? limits->robustStorageBufferDescriptorSize : limits->storageBufferDescriptorSize,
-                          limits->sampledImageDescriptorSize};
+      limits->sampledImageDescriptorSize};
   const Extent extents[] = {{0, 1, 1, 1, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, sizes[0], 0},
-                            {1, 1, 1, 1, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE, sizes[1], 0}};
+      {1, 1, 1, 1, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE, sizes[1], 0}};
   VkDescriptorSetLayout handle = VK_NULL_HANDLE;
   MUST_GIVE(handle, vkCreateDescriptorSetLayout(device, layout, NULL, &handle));
   heap.reader = reserve_set(handle, 0, 2, extents);
@@ -112,7 +112,7 @@ void create_heap(const VkDescriptorSetLayoutCreateInfo* layout, int pushes, int 
   if (!heap.reader.extents) fail("vkGetDescriptorSetLayoutSizeEXT", VK_SUCCESS, "two descriptors that fit no buffer");
   heap.reader.extents = (Extent*)memcpy(heap.reader_extents, heap.reader.extents, sizeof extents);
   const VkDescriptorAddressInfoEXT buffer = {VK_STRUCTURE_TYPE_DESCRIPTOR_ADDRESS_INFO_EXT, NULL, results.address,
-                                             MOST_READS * sizeof(uint32_t), VK_FORMAT_UNDEFINED};
+      MOST_READS * sizeof(uint32_t), VK_FORMAT_UNDEFINED};
   const VkDescriptorImageInfo image = {VK_NULL_HANDLE, images[0].view, VK_IMAGE_LAYOUT_GENERAL};
   const VkDescriptorDataEXT data[] = {{.pStorageBuffer = &buffer}, {.pSampledImage = &image}};
   for (uint32_t i = 0; i < 2; ++i) get_descriptor(heap.reader, i, 0, extents[i].type, sizes[i], &data[i], 0);
@@ -130,32 +130,19 @@ void release_sets(void) {
 //@ put_descriptors
 /* Gives whether the driver wrote outside the `size` bytes of any. */
 int put_descriptors(BufferSet set, uint32_t binding, uint32_t element, VkDescriptorType type, size_t size,
-                    uint32_t count, const Pick* picks) {
+    uint32_t count, const Pick* picks) {
   int overran = 0;
   for (const Pick* pick = picks; pick < picks + count; ++pick, ++element) {
-    const int null = pick->filling == NULL_DESCRIPTOR;
-    const VkDeviceSize offset = (VkDeviceSize)pick->resource * STRIDE;
-    const VkDeviceSize range = pick->filling == WHOLE_SIZE ? (VkDeviceSize)RESOURCES * STRIDE - offset : 16;
-    const VkDescriptorImageInfo image = image_of(type, *pick);
-    const VkDescriptorAddressInfoEXT address = {
-        VK_STRUCTURE_TYPE_DESCRIPTOR_ADDRESS_INFO_EXT, NULL, null ? 0 : source.address + offset,
-        null ? VK_WHOLE_SIZE : range,
-        type <= VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER ? VK_FORMAT_R32_UINT : VK_FORMAT_UNDEFINED};
-    VkDescriptorDataEXT data = {.pSampledImage = &image};
-    if (type == VK_DESCRIPTOR_TYPE_SAMPLER) data.pSampler = &image.sampler;
-    if (type >= VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER && type <= VK_DESCRIPTOR_TYPE_STORAGE_BUFFER)
-      data.pUniformBuffer = &address;
-    /* A null descriptor has two spellings. */
-    if (null && element % 2 == 0 && type != VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER) data.pSampledImage = NULL;
+    const VkDescriptorDataEXT data = data_of(type, *pick, element % 2 == 0);
     overran |= get_descriptor(set, binding, element, type, size,
-                              type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? NULL : &data, word_of(*pick));
+        type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? NULL : &data, word_of(*pick));
   }
   return overran;
 }
 
 //@ copy_descriptors
 void copy_descriptors(BufferSet from, uint32_t from_binding, uint32_t from_element, BufferSet to, uint32_t to_binding,
-                      uint32_t to_element, uint32_t count) {
+    uint32_t to_element, uint32_t count) {
   for (uint32_t i = 0; i < 2 * count; ++i) {
     size_t size = 0, room = 0;
     const char* part = part_of(from, from_binding, from_element + i / 2, i % 2, &size);
@@ -187,8 +174,7 @@ void bind_buffers(uint32_t turn, VkDeviceSize first, VkDeviceSize second) {
   VkDescriptorBufferBindingInfoEXT infos[2];
   for (uint32_t i = 0; i < 2; ++i) {
     const VkDescriptorBufferBindingInfoEXT info = {VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_INFO_EXT,
-                                                   heap.holds_pushes ? &pushes : NULL,
-                                                   heap.storage.address + start_of(i), heap.usage};
+        heap.holds_pushes ? &pushes : NULL, heap.storage.address + start_of(i), heap.usage};
     infos[i] = info;
   }
   vkCmdBindDescriptorBuffersEXT(recording, heap.bindings, infos);

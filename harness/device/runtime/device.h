@@ -1,23 +1,16 @@
 // The device, and calls that must succeed.
 
-//@ device family create_device
+//@ device family
 VkDevice device;
 uint32_t family;
 
+//@ create_device
 VkResult create_device(const void* features, const VkPhysicalDeviceFeatures* core_features, uint32_t extension_count,
-                       const char* const* extensions, const VkAllocationCallbacks* callbacks) {
+    const char* const* extensions, const VkAllocationCallbacks* callbacks) {
   const float priority = 1;
   const VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, family, 1, &priority};
-  const VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                                   features,
-                                   0,
-                                   1,
-                                   &queue,
-                                   0,
-                                   NULL,
-                                   extension_count,
-                                   extensions,
-                                   core_features};
+  const VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, features, 0, 1, &queue, 0, NULL,
+      extension_count, extensions, core_features};
   return vkCreateDevice(physical, &info, callbacks, &device);
 }
 

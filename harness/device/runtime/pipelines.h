@@ -15,13 +15,13 @@ typedef struct {
 VkPipelineShaderStageCreateInfo stage_of(const Shader* shader) {
   static const VkSpecializationMapEntry entries[] = {{0, 0, 4}, {1, 4, 4}};
   const VkSpecializationInfo constants = {2, entries, 8, &shader->array_size};
-  const VkShaderModuleCreateInfo source_code = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, NULL, 0, shader->size,
-                                                shader->code};
+  const VkShaderModuleCreateInfo source_code = {
+      VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, NULL, 0, shader->size, shader->code};
   VkPipelineShaderStageCreateInfo info = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-                                          .stage = (VkShaderStageFlagBits)shader->stage,
-                                          .pName = "main",
-                                          .pSpecializationInfo = (const VkSpecializationInfo*)memcpy(
-                                              scratch(sizeof constants), &constants, sizeof constants)};
+      .stage = (VkShaderStageFlagBits)shader->stage,
+      .pName = "main",
+      .pSpecializationInfo =
+          (const VkSpecializationInfo*)memcpy(scratch(sizeof constants), &constants, sizeof constants)};
   MUST_GIVE(info.module, vkCreateShaderModule(device, &source_code, NULL, &info.module));
   return info;
 }
@@ -42,8 +42,8 @@ VkPipeline compute_pipeline(VkPipelineLayout layout, VkPipelineCreateFlags flags
 VkPipeline graphics_pipeline(VkPipelineLayout layout, VkPipelineCreateFlags flags, const Shader* shaders) {
   VkPipelineShaderStageCreateInfo stages[2];
   for (int i = 0; i < 2; ++i) stages[i] = stage_of(&shaders[i]);
-  const VkPipelineVertexInputStateCreateInfo vertices = {.sType =
-                                                             VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO};
+  const VkPipelineVertexInputStateCreateInfo vertices = {
+      .sType = VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO};
   const VkPipelineInputAssemblyStateCreateInfo points = {
       .sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO};
   const VkViewport viewport = {0, 0, SIDE, SIDE, 0, 1};
@@ -58,17 +58,17 @@ VkPipeline graphics_pipeline(VkPipelineLayout layout, VkPipelineCreateFlags flag
   const VkPipelineColorBlendStateCreateInfo blend = {
       .sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO, .attachmentCount = 1, .pAttachments = &red};
   const VkGraphicsPipelineCreateInfo info = {.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-                                             .flags = flags,
-                                             .stageCount = 2,
-                                             .pStages = stages,
-                                             .pVertexInputState = &vertices,
-                                             .pInputAssemblyState = &points,
-                                             .pViewportState = &view,
-                                             .pRasterizationState = &raster,
-                                             .pMultisampleState = &samples,
-                                             .pColorBlendState = &blend,
-                                             .layout = layout,
-                                             .renderPass = canvas.pass};
+      .flags = flags,
+      .stageCount = 2,
+      .pStages = stages,
+      .pVertexInputState = &vertices,
+      .pInputAssemblyState = &points,
+      .pViewportState = &view,
+      .pRasterizationState = &raster,
+      .pMultisampleState = &samples,
+      .pColorBlendState = &blend,
+      .layout = layout,
+      .renderPass = canvas.pass};
   VkPipeline pipeline = VK_NULL_HANDLE;
   const VkResult result = vkCreateGraphicsPipelines(device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline);
   for (int i = 0; i < 2; ++i) vkDestroyShaderModule(device, stages[i].module, NULL);

@@ -64,8 +64,8 @@ static void* ask_repeatedly(void* argument) {
   for (uint32_t round = 1; round <= 2 * asker->share && !asker->changed; ++round) {
     VkDescriptorSetVariableDescriptorCountLayoutSupport variable = {
         VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT, NULL, UNWRITTEN};
-    VkDescriptorSetLayoutSupport support = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT,
-                                            asker->chained ? &variable : NULL, UNWRITTEN};
+    VkDescriptorSetLayoutSupport support = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT, asker->chained ? &variable : NULL, UNWRITTEN};
     asker->query(asker->owner, asker->info, &support);
     const uint32_t max = support.supported == VK_TRUE && asker->chained ? variable.maxVariableDescriptorCount : 0;
     asker->changed = support.supported != asker->supported || max != asker->max;

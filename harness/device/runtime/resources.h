@@ -18,9 +18,8 @@ void fill_image(VkCommandBuffer set_up, VkImage image, VkImageAspectFlags aspect
 void create_resources(int with_addresses) {
   addressable = with_addresses;
   create_buffer(&source, (VkDeviceSize)RESOURCES * STRIDE,
-                VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
-                    VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT |
-                    VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT);
+      VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
+          VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT);
   create_buffer(&results, MOST_READS * sizeof(uint32_t), VK_BUFFER_USAGE_STORAGE_BUFFER_BIT);
   VkCommandBuffer set_up = begin_set_up();
   for (uint32_t i = 0; i < RESOURCES; ++i) {
@@ -29,8 +28,8 @@ void create_resources(int with_addresses) {
     const VkBufferViewCreateInfo texels = {
         VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO, NULL, 0, source.buffer, VK_FORMAT_R32_UINT, offset, 16};
     MUST_GIVE(buffer_views[i], vkCreateBufferView(device, &texels, NULL, &buffer_views[i]));
-    create_image(&images[i], set_up, VK_FORMAT_R32_UINT, 2, VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT,
-                 NULL);
+    create_image(
+        &images[i], set_up, VK_FORMAT_R32_UINT, 2, VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT, NULL);
     fill_image(set_up, images[i].image, VK_IMAGE_ASPECT_COLOR_BIT, offset, 2);
   }
   finish_set_up(set_up);
@@ -80,8 +79,8 @@ void create_reader(const VkDescriptorSetLayoutCreateInfo* layout) {
   const VkDescriptorPoolCreateInfo pool = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, NULL, 0, 2, 2, sizes};
   MUST_GIVE(reader.layout, vkCreateDescriptorSetLayout(device, layout, NULL, &reader.layout));
   MUST_GIVE(reader.pool, vkCreateDescriptorPool(device, &pool, NULL, &reader.pool));
-  const VkDescriptorSetAllocateInfo set = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, reader.pool, 1,
-                                           &reader.layout};
+  const VkDescriptorSetAllocateInfo set = {
+      VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, reader.pool, 1, &reader.layout};
   MUST_GIVE(reader.set, vkAllocateDescriptorSets(device, &set, &reader.set));
   const VkDescriptorBufferInfo buffer = {results.buffer, 0, MOST_READS * sizeof(uint32_t)};
   const VkDescriptorImageInfo image = {VK_NULL_HANDLE, images[0].view, VK_IMAGE_LAYOUT_GENERAL};

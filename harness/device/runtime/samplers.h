@@ -5,11 +5,11 @@
 void create_sampler(VkSampler* sampler, uint32_t kind, const void* chain, VkBorderColor border) {
   const VkSamplerAddressMode modes[] = {VK_SAMPLER_ADDRESS_MODE_REPEAT, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE};
   const VkSamplerCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
-                                    .pNext = chain,
-                                    .addressModeU = modes[kind % 2],
-                                    .addressModeV = modes[kind / 2],
-                                    .addressModeW = modes[1],
-                                    .borderColor = border};
+      .pNext = chain,
+      .addressModeU = modes[kind % 2],
+      .addressModeV = modes[kind / 2],
+      .addressModeW = modes[1],
+      .borderColor = border};
   MUST_GIVE(*sampler, vkCreateSampler(device, &info, NULL, sampler));
 }
 
@@ -49,12 +49,12 @@ void create_ycbcr(void) {
   const int cosited = (format.optimalTilingFeatures & VK_FORMAT_FEATURE_COSITED_CHROMA_SAMPLES_BIT) != 0;
   if (!cosited && !(format.optimalTilingFeatures & VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT))
     fail("vkGetPhysicalDeviceFormatProperties", VK_SUCCESS,
-         "no chroma location for a format that samplerYcbcrConversion requires");
+        "no chroma location for a format that samplerYcbcrConversion requires");
 
   const VkPhysicalDeviceImageFormatInfo2 image = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
-                                                  .format = PLANAR_FORMAT,
-                                                  .type = VK_IMAGE_TYPE_2D,
-                                                  .usage = VK_IMAGE_USAGE_SAMPLED_BIT};
+      .format = PLANAR_FORMAT,
+      .type = VK_IMAGE_TYPE_2D,
+      .usage = VK_IMAGE_USAGE_SAMPLED_BIT};
   VkSamplerYcbcrConversionImageFormatProperties planes = {
       .sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES};
   VkImageFormatProperties2 all = {.sType = VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2, .pNext = &planes};
@@ -65,10 +65,10 @@ void create_ycbcr(void) {
 
   const VkChromaLocation location = cosited ? VK_CHROMA_LOCATION_COSITED_EVEN : VK_CHROMA_LOCATION_MIDPOINT;
   const VkSamplerYcbcrConversionCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO,
-                                                   .format = PLANAR_FORMAT,
-                                                   .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY,
-                                                   .xChromaOffset = location,
-                                                   .yChromaOffset = location};
+      .format = PLANAR_FORMAT,
+      .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY,
+      .xChromaOffset = location,
+      .yChromaOffset = location};
   MUST_GIVE(ycbcr.conversion, vkCreateSamplerYcbcrConversion(device, &info, NULL, &ycbcr.conversion));
   const VkSamplerYcbcrConversionInfo link = {VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO, NULL, ycbcr.conversion};
   create_sampler(&ycbcr.sampler, 3, &link, VK_BORDER_COLOR_FLOAT_TRANSPARENT_BLACK);

@@ -23,8 +23,8 @@ static uint32_t word_of(Pick pick) { return 0x01010101u * (pick.resource + 1u); 
 
 //@ write_of
 /* Each descriptor's source is added to the array that its type takes. In an inline block, the numbers count words. */
-VkWriteDescriptorSet write_of(VkDescriptorSet set, uint32_t binding, uint32_t element, VkDescriptorType type,
-                              uint32_t count, const Pick* picks) {
+VkWriteDescriptorSet write_of(
+    VkDescriptorSet set, uint32_t binding, uint32_t element, VkDescriptorType type, uint32_t count, const Pick* picks) {
   VkWriteDescriptorSet write = {
       VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, set, binding, element, count, type, NULL, NULL, NULL};
   void* array = scratch(count * sizeof(VkDescriptorBufferInfo));
@@ -58,8 +58,8 @@ VkWriteDescriptorSet write_of(VkDescriptorSet set, uint32_t binding, uint32_t el
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: {
       for (uint32_t i = 0; i < count; ++i) ((uint32_t*)array)[i] = word_of(picks[i]);
       write.dstArrayElement *= 4, write.descriptorCount *= 4;
-      const VkWriteDescriptorSetInlineUniformBlock block = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK,
-                                                            NULL, write.descriptorCount, array};
+      const VkWriteDescriptorSetInlineUniformBlock block = {
+          VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, NULL, write.descriptorCount, array};
       write.pNext = memcpy(scratch(sizeof block), &block, sizeof block);
       break;
     }
@@ -69,10 +69,30 @@ VkWriteDescriptorSet write_of(VkDescriptorSet set, uint32_t binding, uint32_t el
   return write;
 }
 
+//@ data_of
+/* The same for vkGetDescriptorEXT. A null descriptor has two spellings, and with `by_pointer` is a null pointer. */
+VkDescriptorDataEXT data_of(VkDescriptorType type, Pick pick, int by_pointer) {
+  const int null = pick.filling == NULL_DESCRIPTOR;
+  const VkDeviceSize offset = (VkDeviceSize)pick.resource * STRIDE;
+  const VkDeviceSize range = pick.filling == WHOLE_SIZE ? (VkDeviceSize)RESOURCES * STRIDE - offset : 16;
+  const VkDescriptorAddressInfoEXT address = {VK_STRUCTURE_TYPE_DESCRIPTOR_ADDRESS_INFO_EXT, NULL,
+      null ? 0 : source.address + offset, null ? VK_WHOLE_SIZE : range,
+      type <= VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER ? VK_FORMAT_R32_UINT : VK_FORMAT_UNDEFINED};
+  VkDescriptorDataEXT data = {.pSampledImage = NULL};
+  if (null && by_pointer && type != VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER) return data;
+  if (type == VK_DESCRIPTOR_TYPE_SAMPLER)
+    data.pSampler = &samplers[pick.sampler];
+  else if (type >= VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER && type <= VK_DESCRIPTOR_TYPE_STORAGE_BUFFER)
+    data.pUniformBuffer = (const VkDescriptorAddressInfoEXT*)memcpy(scratch(sizeof address), &address, sizeof address);
+  else
+    data.pSampledImage = write_of(VK_NULL_HANDLE, 0, 0, type, 1, &pick).pImageInfo;
+  return data;
+}
+
 //@ pack
 /* Puts what the writes hold where a template's entries expect it. */
-static void pack(void* data, uint32_t count, const VkDescriptorUpdateTemplateEntry* entries,
-                 const VkWriteDescriptorSet* writes) {
+static void pack(
+    void* data, uint32_t count, const VkDescriptorUpdateTemplateEntry* entries, const VkWriteDescriptorSet* writes) {
   for (uint32_t i = 0; i < count; ++i) {
     const VkWriteDescriptorSet* write = &writes[i];
     const void* from = write->pTexelBufferView;

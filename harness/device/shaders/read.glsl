@@ -1,7 +1,8 @@
 // Reads one descriptor and hands on what it finds. It is compiled for each stage and kind of descriptor, with a constant
 // index and with a dynamic one, and once more as the stage that only completes a graphics pipeline.
+// The build makes the variants that the comments with a colon list: of the kind on that line, each form in each stage.
 // The set numbers, the attachment's index and the numbers from 4240 on are placeholders that are patched in the SPIR-V.
-#version 450
+#version 460
 #extension GL_EXT_samplerless_texture_functions : require
 
 #define SUBJECT set = 0, binding = 4242
@@ -22,6 +23,9 @@ layout(location = 0) out uint result;
 #endif
 
 #ifdef STORE
+// STORAGE_IMAGE  //: STORE in comp
+// STORAGE_TEXEL_BUFFER  //: STORE in comp
+// STORAGE_BUFFER  //: STORE in comp
 #define ACCESS
 const uint kScribble = 0x5c41bb1e;
 #else
@@ -31,47 +35,47 @@ const uint kScribble = 0x5c41bb1e;
 // Beyond the edge of the image, where each of the suite's samplers lands on another texel.
 const vec2 kOutside = vec2(1.25);
 
-#if defined(SAMPLER)
+#if defined(SAMPLER)  //: CONSTANT DYNAMIC in comp vert frag
 layout(SUBJECT) uniform sampler subject[kSize];
 layout(set = 1, binding = 1) uniform utexture2D firstImage;
 #define READ(i) textureLod(usampler2D(firstImage, subject[i]), kOutside, 0).x
-#elif defined(COMBINED_IMAGE_SAMPLER)
+#elif defined(COMBINED_IMAGE_SAMPLER)  //: CONSTANT DYNAMIC in comp vert frag
 layout(SUBJECT) uniform usampler2D subject[kSize];
 #define READ(i) textureLod(subject[i], kOutside, 0).x
-#elif defined(SAMPLED_IMAGE)
+#elif defined(SAMPLED_IMAGE)  //: CONSTANT DYNAMIC in comp vert frag
 layout(SUBJECT) uniform utexture2D subject[kSize];
 #define READ(i) texelFetch(subject[i], ivec2(0), 0).x
-#elif defined(STORAGE_IMAGE)
+#elif defined(STORAGE_IMAGE)  //: CONSTANT DYNAMIC in comp vert frag
 layout(SUBJECT, r32ui) ACCESS uniform uimage2D subject[kSize];
 #define READ(i) imageLoad(subject[i], ivec2(0)).x
 #define WRITE(i) imageStore(subject[i], ivec2(0), uvec4(kScribble))
-#elif defined(UNIFORM_TEXEL_BUFFER)
+#elif defined(UNIFORM_TEXEL_BUFFER)  //: CONSTANT DYNAMIC in comp vert frag
 layout(SUBJECT) uniform utextureBuffer subject[kSize];
 #define READ(i) texelFetch(subject[i], 0).x
-#elif defined(STORAGE_TEXEL_BUFFER)
+#elif defined(STORAGE_TEXEL_BUFFER)  //: CONSTANT DYNAMIC in comp vert frag
 layout(SUBJECT, r32ui) ACCESS uniform uimageBuffer subject[kSize];
 #define READ(i) imageLoad(subject[i], 0).x
 #define WRITE(i) imageStore(subject[i], 0, uvec4(kScribble))
-#elif defined(UNIFORM_BUFFER)
+#elif defined(UNIFORM_BUFFER)  //: CONSTANT DYNAMIC in comp vert frag
 layout(SUBJECT) uniform Subject { uint value; } subject[kSize];
 #define READ(i) subject[i].value
-#elif defined(STORAGE_BUFFER)
+#elif defined(STORAGE_BUFFER)  //: CONSTANT DYNAMIC in comp vert frag
 layout(SUBJECT) ACCESS buffer Subject { uint value; } subject[kSize];
 #define WRITE(i) subject[i].value = kScribble
 #define READ(i) subject[i].value
-#elif defined(INLINE_UNIFORM_BLOCK)
+#elif defined(INLINE_UNIFORM_BLOCK)  //: CONSTANT in comp vert frag
 layout(SUBJECT) uniform Subject { layout(offset = 4240) uint value; } subject;
 #define READ(i) subject.value
-#elif defined(LENGTH)
+#elif defined(LENGTH)  //: CONSTANT in comp
 layout(SUBJECT) readonly buffer Subject { uint words[]; } subject[kSize];
 #define READ(i) subject[i].words.length()
-#elif defined(CONVERT)
+#elif defined(CONVERT)  //: CONSTANT in comp vert frag
 layout(SUBJECT) uniform sampler2D subject[kSize];
 #define READ(i) packUnorm4x8(vec4(textureLod(subject[i], vec2(0.5), 0).rgb, 0))
-#elif defined(INPUT_ATTACHMENT)
+#elif defined(INPUT_ATTACHMENT)  //: CONSTANT in frag
 layout(SUBJECT, input_attachment_index = 0) uniform usubpassInput subject[kSize];
 #define READ(i) subpassLoad(subject[i]).x
-#elif defined(frag)
+#elif defined(frag)  // PARTNER  //: CONSTANT in vert frag
 layout(location = 0) flat in uint found;
 #define READ(i) found
 #else

@@ -44,6 +44,7 @@ struct TypeFacts {
   Feature needs;            // What makes the enumerant usable at all.
   Feature updateAfterBind;  // None where no feature governs it.
   std::string_view suffix;  // Of its name in C.
+  std::array<Feature, 2> toRead = {Feature::None, Feature::None};  // What a shader that reads one needs.
 };
 
 // clang-format off
@@ -90,6 +91,15 @@ constexpr TypeMask kSamplerTypes = maskOf(Type::Sampler, Type::CombinedImageSamp
 constexpr TypeMask kDynamicTypes = maskOf(Type::UniformBufferDynamic, Type::StorageBufferDynamic);
 constexpr TypeMask kRequiredMutableTypes = maskOf(Type::SampledImage, Type::StorageImage, Type::UniformTexelBuffer,
                                                   Type::StorageTexelBuffer, Type::UniformBuffer, Type::StorageBuffer);
+
+constexpr TypeMask kBufferTypes = kDynamicTypes | maskOf(Type::UniformBuffer, Type::StorageBuffer);
+constexpr TypeMask kStorageTypes =
+    maskOf(Type::StorageImage, Type::StorageTexelBuffer, Type::StorageBuffer, Type::StorageBufferDynamic);
+// The suite has resources and shaders for these.
+constexpr TypeMask kReadableTypes = maskOf(Type::AccelerationStructure) - 1;
+// A write or a template has just a handle for each of these.
+constexpr TypeMask kHandleTypes = maskOf(Type::UniformTexelBuffer, Type::StorageTexelBuffer);
+constexpr TypeMask kNullableTypes = kRequiredMutableTypes | kDynamicTypes | maskOf(Type::CombinedImageSampler);
 
 constexpr TypeMask kNeverMutableTypes = kDynamicTypes | maskOf(Type::InlineUniformBlock, Type::Mutable, Type::Tensor);
 

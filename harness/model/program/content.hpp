@@ -51,15 +51,6 @@ struct Content {
   bool operator==(const Content&) const = default;
 };
 
-constexpr TypeMask kReadableTypes = maskOf(Type::AccelerationStructure) - 1;
-constexpr TypeMask kBufferTypes = kDynamicTypes | maskOf(Type::UniformBuffer, Type::StorageBuffer);
-constexpr TypeMask kTexelTypes = maskOf(Type::UniformTexelBuffer, Type::StorageTexelBuffer);
-// A write or a template has just a handle for each of these.
-constexpr TypeMask kHandleTypes = kTexelTypes;
-constexpr TypeMask kNullableTypes = kRequiredMutableTypes | kDynamicTypes | maskOf(Type::CombinedImageSampler);
-constexpr TypeMask kStorageTypes =
-    maskOf(Type::StorageImage, Type::StorageTexelBuffer, Type::StorageBuffer, Type::StorageBufferDynamic);
-
 // The set that a shader which reads needs for itself, after the others. `flags` are those of the others.
 Layout readerLayout(uint32_t flags = 0);
 // Of a pipeline layout.

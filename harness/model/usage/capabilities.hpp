@@ -29,6 +29,7 @@ struct Capabilities {
   bool draws = true;  // Its queue takes graphics commands.
 
   bool has(Feature feature) const { return features.has(feature); }
+  bool canRead(Type type) const { return has(factsOf(type).toRead[0]) && has(factsOf(type).toRead[1]); }
 };
 
 // The most and the least that a device with this profile could offer. They tell what holds on every device.

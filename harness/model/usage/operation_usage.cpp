@@ -145,6 +145,7 @@ struct Usage {
     const Binding* binding = to.setNumber < layouts.size() ? layouts[to.setNumber]->find(number) : nullptr;
     if (!binding || (binding->stages & to.stages) != to.stages)
       return {{"", "a read of a binding that the pipeline layout does not show to that stage"}};
+    if (!device.canRead(type)) return {{"", "no shader of this device can read that type"}};
     return unless(!dynamic || indexesDynamically(*binding, device), "no shader can index that dynamically");
   }
 

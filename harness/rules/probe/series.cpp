@@ -183,6 +183,9 @@ std::optional<Series::Unread> Series::read(uint32_t setNumber, size_t binding, A
       return !isIn(content.type, access == Access::Store ? kStorageTypes : kStorageTypes & kBufferTypes) ||
              content.isNull() != (access == Access::Store);
     });
+  std::erase_if(elements, [&](uint32_t element) {
+    return !scene_.capabilities().canRead(contents.at({set, binding, element}).type);
+  });
   if (!dynamic && !elements.empty() && (scene_.brief || access != Access::Load)) elements = {elements.back()};
   if (elements.empty()) return Unread::OtherKind;
   if (expected_.size() + elements.size() > kMostReadings) return Unread::TooMany;

@@ -92,7 +92,7 @@ class Isolation(Test):
     @staticmethod
     def read_job(file):
         try:
-            return file.read_bytes() if "memfd:job" in os.readlink(file) else b""
+            return file.read_bytes() if "memfd:" in os.readlink(file) else b""
         except OSError:
             return b""
 

@@ -65,7 +65,7 @@ steps = [{ use = [0] }, { push = 0, all = true }, { use = [0, 1] }, { push = 0, 
         self.assertEqual(tally(self.run_device(cases, "--rule=steps.read_back", env=forgetful), "steps.read_back")["checked"], 1)
         # Any failure of the read gives a program with all of these steps.
         self.descry("repro", cases, "--rule=steps.read_back", "--time=0", "-o", "repro.c", env=wrapped(personality="drops_submissions"))
-        self.assertEqual(self.compile_reproducer().count("vkCmdPushDescriptorSetKHR)(recording"), 2)
+        self.assertEqual(self.compile_reproducer().count("vkCmdPushDescriptorSetKHR(recording"), 2)
         self.descry(program=self.folder / "repro", env=forgetful)
 
     @unittest.skipIf(SANITIZED, "the guards are off under a sanitizer")
