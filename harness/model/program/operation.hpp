@@ -201,7 +201,8 @@ struct CreatePipeline {
 // A device has one command buffer, so this abandons any that was begun before.
 struct Begin {
   static constexpr std::array kCalls{"vkBeginCommandBuffer"};
-  static constexpr std::array kBesides{"vkResetCommandPool"};
+  // An expectation that names the dispatch keeps every command from the driver, draws and binds too.
+  static constexpr std::array kBesides{"vkResetCommandPool", "vkCmdDispatch"};
 
   static void refs(auto&, auto) {}
   bool operator==(const Begin&) const = default;
@@ -288,8 +289,7 @@ struct BindPipeline {
 // It has its value once the command buffer has been submitted.
 struct Read {
   static constexpr std::array kCalls{"vkCmdDispatch", "vkCmdDraw"};
-  // An expectation that names the dispatch means every read.
-  static constexpr std::array kBesides{"vkCmdDispatch", "vkCmdPushConstants", "vkCmdBeginRenderPass"};
+  static constexpr std::array kBesides{"vkCmdPushConstants", "vkCmdBeginRenderPass"};
   Reading reading;
   Ref bindPipeline = kNoRef;
   Ref commandBuffer = kNoRef;

@@ -78,6 +78,7 @@ class Probe {
       goOnWithout(left);
     }
   }
+  void goOnWithout(const LeftOut& left);
   // Call once the case's counts are resolved.
   void prepare();
 
@@ -171,7 +172,6 @@ class Probe {
 
   void begin(uint32_t rule);
   void stopped(const std::exception& error);
-  void goOnWithout(const LeftOut& left);
   void leftOut(const KnownCrash& crash);
   void end();
   void collectMessages();

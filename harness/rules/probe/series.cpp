@@ -243,9 +243,14 @@ Ref Series::run(std::vector<Ref>& reads) {
       command.layout = made[command.layout];
     buffer.record(std::move(command));
   };
-  scene_.probe().attempt([&] {
+  try {
     for (const auto& command : commands_) std::visit(record, command);
-  });
+  } catch (const LeftOut& left) {
+    // Drivers may run commands only as they are submitted, so a command buffer that reads nothing is not worth that
+    // risk.
+    if (buffer.reads().empty()) throw;
+    scene_.probe().goOnWithout(left);
+  }
   reads = buffer.reads();
   return buffer.submit(late_);
 }

@@ -284,6 +284,7 @@ TEST(Program, ACallIsAvoidedByTheOperationThatLeadsToIt) {
   using Calls = std::vector<std::string>;
   EXPECT_EQ(callsLeadingTo({"vkDestroyDescriptorSetLayout"}), Calls{"vkCreateDescriptorSetLayout"});
   EXPECT_EQ(callsLeadingTo({"vkGetDescriptorSetLayoutSupport*"}).size(), 2);
+  EXPECT_EQ(callsLeadingTo({"vkCmdDispatch"}), (Calls{"vkBeginCommandBuffer", "vkCmdDispatch"}));
   EXPECT_EQ(callsLeadingTo({"vkFreeDescriptorSets", "vkCreateDevice"}), Calls{});
 }
 
