@@ -73,6 +73,7 @@ void prepareFor(Caller& c, const Write& write) {
   prepareResources(c);
   if (isIn(write.type(), kSamplerTypes)) prepareSamplers(c);
   if (write.type() == Type::InputAttachment) prepareCanvas(c);
+  if (write.type() == Type::AccelerationStructure) PREPARE(c, structures);
   if (write.contents[0].sampler == Content::kConverting) prepareYcbcr(c), PREPARE(c, planar_images);
 }
 
@@ -221,6 +222,7 @@ void prepareCanvas(Caller& c) {
 
 void prepareFor(Caller& c, const Reading& reading) {
   if (reading.to.draws()) prepareCanvas(c);
+  if (reading.type == Type::AccelerationStructure) prepareResources(c), PREPARE(c, structures), PREPARE(c, geometry);
 }
 
 void prepareHeap(Caller& c) {

@@ -67,6 +67,8 @@ std::vector<FeatureSource> listFeatureSources() {
     {.apiMinor = 2, .extensions = {kDeferred, kStructures},
      IN(AccelerationStructureFeaturesKHR, ACCELERATION_STRUCTURE_FEATURES_KHR,
         FEATURE(accelerationStructure) FEATURE(descriptorBindingAccelerationStructureUpdateAfterBind))},
+    {.apiMinor = 2, .extensions = {kDeferred, kStructures, {"VK_KHR_ray_query"}},
+     IN(RayQueryFeaturesKHR, RAY_QUERY_FEATURES_KHR, FEATURE(rayQuery))},
     // A layout may name a stage once its extension is enabled, with or without the feature.
     {.apiMinor = 2, .extensions = {kDeferred, kStructures, {"VK_KHR_ray_tracing_pipeline"}}, .stages = kRayStages},
     {.apiMinor = 1, .extensions = {{"VK_NV_ray_tracing"}}, .grants = {VK_NV_ray_tracing_}, .stages = kRayStages},

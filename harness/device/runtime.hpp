@@ -60,6 +60,7 @@ struct Runtime {
 #include "device/runtime/commands.h"
 #include "device/runtime/storage.h"
 #include "device/runtime/resources.h"
+#include "device/runtime/structures.h"
 #include "device/runtime/canvas.h"
 #include "device/runtime/pipelines.h"
 #include "device/runtime/updates.h"

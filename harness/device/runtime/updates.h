@@ -63,6 +63,15 @@ VkWriteDescriptorSet write_of(
       write.pNext = memcpy(scratch(sizeof block), &block, sizeof block);
       break;
     }
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: {
+      VkAccelerationStructureKHR* handles = (VkAccelerationStructureKHR*)array;
+      for (uint32_t i = 0; i < count; ++i)
+        if (picks[i].filling != NULL_DESCRIPTOR) handles[i] = structures.handles[picks[i].resource];
+      const VkWriteDescriptorSetAccelerationStructureKHR link = {
+          VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR, NULL, count, handles};
+      write.pNext = memcpy(scratch(sizeof link), &link, sizeof link);
+      break;
+    }
     default: /* Only an invalid write has a type that the suite has no resource for. */
       break;
   }
@@ -79,6 +88,8 @@ VkDescriptorDataEXT data_of(VkDescriptorType type, Pick pick, int by_pointer) {
       null ? 0 : source.address + offset, null ? VK_WHOLE_SIZE : range,
       type <= VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER ? VK_FORMAT_R32_UINT : VK_FORMAT_UNDEFINED};
   VkDescriptorDataEXT data = {.pSampledImage = NULL};
+  if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+    return data.accelerationStructure = null ? 0 : structures.addresses[pick.resource], data;
   if (null && by_pointer && type != VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER) return data;
   if (type == VK_DESCRIPTOR_TYPE_SAMPLER)
     data.pSampler = &samplers[pick.sampler];
@@ -100,6 +111,8 @@ static void pack(
     uint32_t items = entries[i].stride == 0 ? 1 : write->descriptorCount;
     if (write->pImageInfo) from = write->pImageInfo, size = sizeof *write->pImageInfo;
     if (write->pBufferInfo) from = write->pBufferInfo, size = sizeof *write->pBufferInfo;
+    if (write->descriptorType == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+      from = ((const VkWriteDescriptorSetAccelerationStructureKHR*)write->pNext)->pAccelerationStructures;
     if (write->descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
       from = ((const VkWriteDescriptorSetInlineUniformBlock*)write->pNext)->pData, size = write->descriptorCount,
       items = 1;

@@ -4,6 +4,9 @@
 // The set numbers, the attachment's index and the numbers from 4240 on are placeholders that are patched in the SPIR-V.
 #version 460
 #extension GL_EXT_samplerless_texture_functions : require
+#ifdef ACCELERATION_STRUCTURE
+#extension GL_EXT_ray_query : require
+#endif
 
 #define SUBJECT set = 0, binding = 4242
 
@@ -66,6 +69,14 @@ layout(SUBJECT) ACCESS buffer Subject { uint value; } subject[kSize];
 #elif defined(INLINE_UNIFORM_BLOCK)  //: CONSTANT in comp vert frag
 layout(SUBJECT) uniform Subject { layout(offset = 4240) uint value; } subject;
 #define READ(i) subject.value
+#elif defined(ACCELERATION_STRUCTURE)  //: CONSTANT in comp vert frag
+layout(SUBJECT) uniform accelerationStructureEXT subject[kSize];
+uint traced() {
+  rayQueryEXT query;
+  rayQueryInitializeEXT(query, subject[kElement], 0, 0xff, vec3(0, 0, -2), 0, vec3(0, 0, 1), 4);
+  return rayQueryProceedEXT(query) ? rayQueryGetIntersectionInstanceCustomIndexEXT(query, false) : 0;
+}
+#define READ(i) traced()
 #elif defined(LENGTH)  //: CONSTANT in comp
 layout(SUBJECT) readonly buffer Subject { uint words[]; } subject[kSize];
 #define READ(i) subject[i].words.length()

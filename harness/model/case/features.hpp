@@ -42,6 +42,7 @@ namespace descry {
   X(bufferDeviceAddress)                                   \
   X(accelerationStructure)                                 \
   X(descriptorBindingAccelerationStructureUpdateAfterBind) \
+  X(rayQuery)                                              \
   X(partitionedAccelerationStructure)                      \
   X(samplerYcbcrConversion)                                \
   X(customBorderColors)                                    \

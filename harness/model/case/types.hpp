@@ -61,7 +61,7 @@ inline constexpr TypeFacts kTypes[] = {
     {Type::StorageBufferDynamic, "storage_buffer_dynamic", 9, Feature::None, Feature::None},
     {Type::InputAttachment, "input_attachment", 10, Feature::None, Feature::None},
     {Type::InlineUniformBlock, "inline_uniform_block", 1000138000, Feature::VK_EXT_inline_uniform_block_, Feature::descriptorBindingInlineUniformBlockUpdateAfterBind},
-    {Type::AccelerationStructure, "acceleration_structure", 1000150000, Feature::accelerationStructure, Feature::descriptorBindingAccelerationStructureUpdateAfterBind, "_khr"},
+    {Type::AccelerationStructure, "acceleration_structure", 1000150000, Feature::accelerationStructure, Feature::descriptorBindingAccelerationStructureUpdateAfterBind, "_khr", {Feature::rayQuery, Feature::bufferDeviceAddress}},
     {Type::Mutable, "mutable", 1000351000, Feature::VK_EXT_mutable_descriptor_type_, Feature::None, "_ext"},
     {Type::AccelerationStructureNv, "acceleration_structure_nv", 1000165000, Feature::VK_NV_ray_tracing_, Feature::descriptorBindingAccelerationStructureUpdateAfterBind},
     {Type::SampleWeightImage, "sample_weight_image", 1000440000, Feature::textureSampleWeighted, Feature::None, "_qcom"},
@@ -96,10 +96,12 @@ constexpr TypeMask kBufferTypes = kDynamicTypes | maskOf(Type::UniformBuffer, Ty
 constexpr TypeMask kStorageTypes =
     maskOf(Type::StorageImage, Type::StorageTexelBuffer, Type::StorageBuffer, Type::StorageBufferDynamic);
 // The suite has resources and shaders for these.
-constexpr TypeMask kReadableTypes = maskOf(Type::AccelerationStructure) - 1;
+constexpr TypeMask kReadableTypes = maskOf(Type::Mutable) - 1;
 // A write or a template has just a handle for each of these.
-constexpr TypeMask kHandleTypes = maskOf(Type::UniformTexelBuffer, Type::StorageTexelBuffer);
-constexpr TypeMask kNullableTypes = kRequiredMutableTypes | kDynamicTypes | maskOf(Type::CombinedImageSampler);
+constexpr TypeMask kHandleTypes =
+    maskOf(Type::UniformTexelBuffer, Type::StorageTexelBuffer, Type::AccelerationStructure);
+constexpr TypeMask kNullableTypes =
+    kRequiredMutableTypes | kDynamicTypes | maskOf(Type::CombinedImageSampler, Type::AccelerationStructure);
 
 constexpr TypeMask kNeverMutableTypes = kDynamicTypes | maskOf(Type::InlineUniformBlock, Type::Mutable, Type::Tensor);
 
