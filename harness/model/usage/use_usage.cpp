@@ -103,8 +103,7 @@ TypeList writableTypes(const Binding& binding, uint32_t layoutFlags) {
   TypeMask types = binding.types() & kReadableTypes;
   if ((layoutFlags & (kPushDescriptor | kDescriptorBuffer)) == kDescriptorBuffer) {
     // The specification does not say where these lie in a buffer.
-    if (binding.converts() || (binding.types() & ~kReadableTypes & ~maskOf(Type::AccelerationStructure)) != 0)
-      return {};
+    if (binding.converts() || (binding.types() & ~kReadableTypes) != 0) return {};
     if (binding.type == Type::Mutable) types &= ~maskOf(Type::CombinedImageSampler);
   }
   return TypeList::fromMask(types);

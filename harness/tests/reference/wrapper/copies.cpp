@@ -8,6 +8,8 @@ namespace {
 
 uint32_t countToCopy(const Device& device, const Binding& source, uint32_t count) {
   if (source.isInline()) return device.has(Fault::inline_copy_size_in_words) ? count / 4 : count;
+  if (device.has(Fault::structure_copy_skipped) && source.type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+    return 0;
   if (device.has(Fault::mutable_copy_skips_second_half) && source.isMutable()) return (count + 1) / 2;
   return device.has(Fault::copy_one_short) && count > 1 ? count - 1 : count;
 }

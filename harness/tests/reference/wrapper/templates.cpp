@@ -17,6 +17,9 @@ void spoilForSet(const Device& device, const Layout& layout, VkDescriptorUpdateT
   if (device.has(Fault::template_stride_is_6_bits)) entry.stride %= 64;
   if (device.has(Fault::template_texel_stride_is_tight) && binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER)
     entry.stride = sizeof(VkBufferView);
+  if (device.has(Fault::template_structure_stride_is_tight) &&
+      binding.type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+    entry.stride = sizeof(VkAccelerationStructureKHR);
   if (device.has(Fault::template_stops_at_binding_end) && binding.type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER)
     entry.descriptorCount = std::min(entry.descriptorCount, binding.count - entry.dstArrayElement);
 }
@@ -27,6 +30,9 @@ void spoilForPush(const Device& device, VkDescriptorUpdateTemplateEntry& entry) 
       entry.descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER)
     entry.stride = sizeof(VkDescriptorBufferInfo);
   if (device.has(Fault::push_template_repeats_first_image) && entry.descriptorType == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE)
+    entry.stride = 0;
+  if (device.has(Fault::push_template_repeats_first_structure) &&
+      entry.descriptorType == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
     entry.stride = 0;
 }
 

@@ -119,8 +119,11 @@ Cursor misplace(const Device& device, const VkWriteDescriptorSet& write, Cursor 
 void applyWrite(Device& device, const VkWriteDescriptorSet& write) {
   const bool isInline = write.descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
   // Other extensions' types keep their data in structures that are not split here.
-  if (!isInline && write.descriptorType > VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
-    return device.updateSets(device.handle, 1, &write, 0, nullptr);
+  if (!isInline && write.descriptorType > VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT) {
+    VkWriteDescriptorSet whole = write;
+    if (device.has(Fault::structure_write_ignores_element)) whole.dstArrayElement = 0;
+    return device.updateSets(device.handle, 1, &whole, 0, nullptr);
+  }
 
   Set& set = device.sets.at(write.dstSet);
   const uint32_t unit = isInline ? 4 : 1;
