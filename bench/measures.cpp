@@ -24,7 +24,7 @@
 #include "campaign/target_processes.hpp"
 #include "engine/engine.hpp"
 #include "os/process.hpp"
-#include "reports/json_reader.hpp"
+#include "reports/json.hpp"
 #include "worker/child.hpp"
 #include "worker/launcher.hpp"
 

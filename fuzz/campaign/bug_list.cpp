@@ -76,44 +76,42 @@ void BugList::confirm(const std::string& id) {
   if (record.state != State::Unrepeated) record.state = cluster.times < cluster.tries ? State::Flaky : State::Confirmed;
 }
 
-Discovery BugList::publish(const std::string& id, Cause cause) {
+CampaignBug BugList::publish(const std::string& id, Bug bug) {
   Variant& variant = variants.at(id);
-  Bug& bug = cause.bug;
   bug.summary.flaky |= variant.record.state != State::Confirmed;
-  bug.summary.cases = cause.sightings.size();
-  bug.summary.traits = traitNames(cause.example.traits & plainTraits());
+  bug.summary.cases = bug.sightings.size();
+  bug.summary.traits = traitNames(bug.example.traits & plainTraits());
   const fs::path caseFile = folder_.findings() / (id + ".toml");
-  const auto same = std::ranges::find_if(discoveries_, [&](const Discovery& d) {
+  const auto same = std::ranges::find_if(shown_, [&](const CampaignBug& d) {
     return std::tie(d.caseFile, d.bug.summary.key, d.bug.trigger) == std::tie(caseFile, bug.summary.key, bug.trigger);
   });
-  if (same != discoveries_.end()) {
-    Discovery kept = *same;
+  if (same != shown_.end()) {
+    CampaignBug kept = *same;
     std::tie(kept.bug.summary.cases, kept.bug.summary.rules) = std::tie(bug.summary.cases, bug.summary.rules);
     return kept;
   }
 
-  Discovery discovery{target_.info.name, std::move(bug), std::move(cause.example), caseFile};
-  Example& example = discovery.bug.summary.example;
+  CampaignBug found{target_.info.name, std::move(bug), caseFile};
+  Example& example = found.bug.summary.example;
   example.caseName = id;
-  if (!variant.cluster.reduction.repeats || discovery.bug.summary.expected)
+  if (!variant.cluster.reduction.repeats || found.bug.summary.expected)
     example.caseFile = toCaseFile(variant.record.input);
-  discovery.bug.frames = describeFrames(discovery.example);
+  found.bug.frames = describeFrames(found.bug.example);
   OwnFolder findings(folder_.findings());
   findings.write(id + ".toml", example.caseFile);
-  if (!discovery.bug.summary.expected)
-    writeBugFolder(discovery.folder = folder_.bugs() / discovery.bug.summary.key, discovery.bug, discovery.example,
-                   target_);
+  if (!found.bug.summary.expected)
+    writeBugFolder(found.folder = folder_.bugs() / found.bug.summary.key, found.bug, target_);
   const fs::path source = folder_.findings() / (id + ".c");
   if (!example.reproducer.empty()) {
     findings.write(id + ".c", example.reproducer);
-    variant.record.reproducer = discovery.bug.reproducerStatus;
+    variant.record.reproducer = found.bug.reproducerStatus;
   }
-  discovery.bug.reproducerStatus = variant.record.reproducer;
-  if (fs::exists(source)) discovery.reproducer = source;
+  found.bug.reproducerStatus = variant.record.reproducer;
+  if (fs::exists(source)) found.reproducer = source;
   // The record comes last: where there is one, the other files are whole.
   variant.leads = true;
   save(id);
-  return discovery;
+  return found;
 }
 
 void BugList::demote(const std::string& id) {
@@ -140,7 +138,7 @@ void BugList::retire(const fs::path& path) const {
     markAsGone(folder, "This is now listed under another bug, or under an expectation.");
 }
 
-std::vector<Discovery> BugList::regroup() {
+std::vector<CampaignBug> BugList::regroup() {
   std::vector<std::string> ids;
   std::vector<Sighting> sightings;
   for (const auto& [id, variant] : variants) {
@@ -167,23 +165,24 @@ std::vector<Discovery> BugList::regroup() {
     std::tie(bug[0].reduction, bug[0].times, bug[0].tries) = std::tie(lead.reduction, lead.times, lead.tries);
   }
 
-  std::vector<Discovery> all;
-  std::vector<Discovery> added;
+  std::vector<CampaignBug> all;
+  std::vector<CampaignBug> added;
   std::vector<std::string> listed;
-  for (Cause& cause : causesOf({target_, {}, expectations_, {}, sightings, {}}, bugs)) {
+  for (Bug& bug : bugsOf({target_, {}, expectations_, {}, sightings, {}}, bugs)) {
     const bool isNew =
-        std::ranges::none_of(cause.sightings, [&](uint32_t i) { return std::ranges::count(listed_, ids[i]) != 0; });
-    for (const uint32_t i : cause.sightings) listed.push_back(ids[i]);
-    const std::string id = cause.bug.summary.expected ? cause.bug.summary.example.caseName : ids[cause.sightings[0]];
-    all.push_back(publish(id, std::move(cause)));
+        std::ranges::none_of(bug.sightings, [&](uint32_t i) { return std::ranges::count(listed_, ids[i]) != 0; });
+    for (const uint32_t i : bug.sightings) listed.push_back(ids[i]);
+    const std::string id = bug.summary.expected ? bug.summary.example.caseName : ids[bug.sightings[0]];
+    all.push_back(publish(id, std::move(bug)));
     if (isNew) added.push_back(all.back());
   }
   for (const std::string& id : ids)
-    if (variants.at(id).leads && std::ranges::none_of(all, [&](const Discovery& d) { return d.caseFile.stem() == id; }))
+    if (variants.at(id).leads &&
+        std::ranges::none_of(all, [&](const CampaignBug& d) { return d.caseFile.stem() == id; }))
       demote(id);
   for (const fs::path& path : std::vector<fs::path>(fs::directory_iterator(folder_.bugs()), {}))
-    if (std::ranges::count(all, path, &Discovery::folder) == 0) retire(path);
-  discoveries_ = std::move(all);
+    if (std::ranges::count(all, path, &CampaignBug::folder) == 0) retire(path);
+  shown_ = std::move(all);
   listed_ = std::move(listed);
   return added;
 }

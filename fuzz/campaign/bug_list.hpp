@@ -30,15 +30,15 @@ class BugList {
   // Writes the record, from which the targets learn.
   void save(const std::string& id);
   // Brings the bugs and their files in line with the variants. Returns those that share no variant with an earlier one.
-  std::vector<Discovery> regroup();
-  const std::vector<Discovery>& discoveries() const { return discoveries_; }
+  std::vector<CampaignBug> regroup();
+  const std::vector<CampaignBug>& bugs() const { return shown_; }
   // The findings that never came back, and are left out since another bug may have caused them.
   size_t aftermaths() const { return aftermaths_; }
 
  private:
   std::vector<std::vector<Cluster>> joined(const std::vector<std::string>& ids, const std::vector<Sighting>& sightings);
   void confirm(const std::string& id);
-  Discovery publish(const std::string& id, Cause cause);
+  CampaignBug publish(const std::string& id, Bug bug);
   void demote(const std::string& id);
   void retire(const std::filesystem::path& path) const;
 
@@ -46,7 +46,7 @@ class BugList {
   const Expectations& expectations_;
   const DeviceFolder folder_;
   Lab& lab_;
-  std::vector<Discovery> discoveries_;
+  std::vector<CampaignBug> shown_;
   std::vector<std::string> listed_;  // The variants of those.
   size_t aftermaths_ = 0;
 };

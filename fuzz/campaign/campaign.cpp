@@ -63,6 +63,18 @@ CampaignOptions completed(CampaignOptions options) {
   return options;
 }
 
+// Samples thin out as a campaign goes on, so that a night takes no more of them than ten minutes do.
+void addSample(std::vector<CampaignStatus>& samples, const CampaignStatus& now) {
+  constexpr double kSamples = 300;
+  if (static_cast<double>(samples.size()) >= 2 * kSamples) {
+    size_t index = 0;
+    std::erase_if(samples, [&](const auto&) { return index++ % 2 == 1; });
+  }
+  if (samples.empty() || now.device != samples.back().device ||
+      now.seconds - samples.back().seconds >= now.seconds / (2 * kSamples))
+    samples.push_back(now);
+}
+
 class Campaign {
  public:
   Campaign(const CampaignOptions& options, const CampaignEvents& events)
@@ -80,6 +92,9 @@ class Campaign {
         options_.target, [&](Target& target) { fuzz(target, options_.seconds / std::max(devices, 1.0)); });
     results_.seed = options_.seed;
     results_.seconds = secondsSince(start_);
+    if (auto& samples = results_.progress; !samples.empty())
+      samples.push_back(
+          {samples.back().device, results_.seconds, results_.executions, samples.back().corpus, results_.bugs.size()});
     return std::move(results_);
   }
 
@@ -110,10 +125,11 @@ class Campaign {
     status.waiting = filesIn(folder.inbox()).size();
     const std::lock_guard lock(eventMutex_);
     status.findings = findings_;
+    addSample(results_.progress, status);
     events_.progress(status);
   }
 
-  void announce(const Discovery* added, size_t bugs) {
+  void announce(const CampaignBug* added, size_t bugs) {
     const std::lock_guard lock(eventMutex_);
     findings_ = earlier_ + bugs;
     if (!added) return;
@@ -135,8 +151,8 @@ class Campaign {
     const Clock::time_point closing = Clock::now();
     // A campaign that would pass has to look at every report first.
     const auto mayStop = [&] {
-      const auto fails = [&](const Discovery& discovery) { return discovery.changesExitStatus(options_.strictness); };
-      return secondsSince(closing) >= patience && std::ranges::any_of(triage.discoveries(), fails);
+      const auto fails = [&](const CampaignBug& found) { return found.changesExitStatus(options_.strictness); };
+      return secondsSince(closing) >= patience && std::ranges::any_of(triage.bugs(), fails);
     };
     while (!hasEnough_ && !os::isInterrupted() && !mayStop() && triage.takeOne()) {
     }
@@ -165,9 +181,9 @@ class Campaign {
     target.settings.deep = target.settings.readBack = true;
     target.settings.crashes = expectedCrashes(expectations);
     Triage triage(target, expectations, folder);
-    earlier_ = results_.findings.size();
-    findings_ = earlier_ + triage.discoveries().size();
-    triage.onChange = [&](const Discovery* added) { announce(added, triage.discoveries().size()); };
+    earlier_ = results_.bugs.size();
+    findings_ = earlier_ + triage.bugs().size();
+    triage.onChange = [&](const CampaignBug* added) { announce(added, triage.bugs().size()); };
     if (target.settings.noShaders.empty()) triage.takeTrivialRead();
     TargetProcesses processes(options_, kinds_,
                               {.device = target.info.index,
@@ -178,11 +194,11 @@ class Campaign {
                                .folder = folder.root.string()},
                               target.workers.valid.options());
     const auto collect = [&] {
-      for (Discovery discovery : triage.discoveries()) {
-        Example& example = discovery.bug.summary.example;
-        example.rerun = rerunCommand({.target = options_.target, .files = {discovery.caseFile.string()}}, target,
-                                     example.caseName, discovery.example);
-        results_.findings.push_back(std::move(discovery));
+      for (CampaignBug found : triage.bugs()) {
+        Example& example = found.bug.summary.example;
+        example.rerun = rerunCommand({.target = options_.target, .files = {found.caseFile.string()}}, target,
+                                     example.caseName, found.bug.example);
+        results_.bugs.push_back(std::move(found));
       }
       if (triage.aftermaths() > 0)
         note(sprint("{} did not come back in a fresh process, and may be the aftermath of a bug that is listed",
@@ -219,10 +235,6 @@ class Campaign {
 };
 
 }  // namespace
-
-bool Discovery::changesExitStatus(const Strictness& strictness) const {
-  return !bug.summary.expected && strictness.counts(bug.summary);
-}
 
 CampaignResults runCampaign(const CampaignOptions& options, const CampaignEvents& events) {
   try {

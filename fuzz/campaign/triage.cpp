@@ -92,9 +92,9 @@ void Triage::learnLessons() {
 
 void Triage::regroup() {
   if (!std::exchange(changed_, false)) return;
-  const std::vector<Discovery> added = bugs_.regroup();
+  const std::vector<CampaignBug> added = bugs_.regroup();
   onChange(nullptr);
-  for (const Discovery& discovery : added) onChange(&discovery);
+  for (const CampaignBug& found : added) onChange(&found);
 }
 
 bool Triage::takeOne() {

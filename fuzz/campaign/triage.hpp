@@ -18,14 +18,14 @@ class Triage {
   Triage(Target& target, const Expectations& expectations, DeviceFolder folder);
 
   // Called when the bugs may have changed, and then with each that is new.
-  std::function<void(const Discovery*)> onChange;
+  std::function<void(const CampaignBug*)> onChange;
 
   // Settles one report of the inbox. False when there is none.
   bool takeOne();
   // The targets leave read-back out on a device that fails a trivial dispatch, so they would never report that.
   void takeTrivialRead();
 
-  const std::vector<Discovery>& discoveries() const { return bugs_.discoveries(); }
+  const std::vector<CampaignBug>& bugs() const { return bugs_.bugs(); }
   size_t aftermaths() const { return bugs_.aftermaths(); }
   uint32_t strayLosses() const { return strayLosses_; }
 

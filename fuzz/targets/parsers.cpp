@@ -17,7 +17,7 @@
 #include "model/case/case_writer.hpp"
 #include "mutator/input.hpp"
 #include "reports/html.hpp"
-#include "reports/json_reader.hpp"
+#include "reports/json.hpp"
 #include "reports/junit.hpp"
 #include "results/expectations.hpp"
 
@@ -64,7 +64,7 @@ void readExpectations(std::string_view text) { parseExpectationFile(text, "input
 void readRecord(std::string_view text) { parseRecord(text, "input"); }
 
 void readResults(std::string_view text) {
-  const std::variant<Results, CampaignReport> stored = parseStored(text, "input");
+  const std::variant<Results, CampaignResults> stored = parseStored(text, "input");
   if (const Results* results = std::get_if<Results>(&stored))
     require(!htmlOf(*results).empty() && !junitOf(*results).empty(), "a report came out empty");
 }

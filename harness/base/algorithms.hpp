@@ -2,6 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
+#include <iterator>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -20,6 +22,18 @@ Number bisect(Number yes, std::type_identity_t<Number> no, Predicate holds) {
     (holds(middle) ? yes : no) = middle;
   }
 }
+
+template <typename Range, typename Function>
+auto mapped(const Range& range, Function function) {
+  std::vector<std::decay_t<std::invoke_result_t<Function, decltype(*std::begin(range))>>> results;
+  results.reserve(std::size(range));
+  for (const auto& element : range) results.push_back(std::invoke(function, element));
+  return results;
+}
+
+// For one description of a structure that serves both its reader and its writer.
+template <typename Value, typename Plain>
+concept MaybeConst = std::is_same_v<const Value, const Plain>;
 
 template <typename Value>
 void addIfNew(std::vector<Value>& values, std::type_identity_t<Value> value) {

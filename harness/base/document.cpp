@@ -41,6 +41,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/errors.hpp"
 #include "base/text.hpp"
 
@@ -192,10 +193,7 @@ size_t Node::among(std::span<const std::string_view> names) const {
 
 std::vector<const Node*> Node::elements() const {
   if (!is(Kind::Array)) return {this};
-  std::vector<const Node*> list;
-  list.reserve(children.size());
-  for (const Node& child : children) list.push_back(&child);
-  return list;
+  return mapped(children, [](const Node& child) { return &child; });
 }
 
 std::string_view asUtf8(std::string_view text, const std::string& file) {

@@ -38,14 +38,24 @@ class JsonWriter {
       range.forEach(write);
     close(']');
   }
+  void objects(std::string_view name, const auto& range) {
+    objects(name, range, [this](const auto& element) { members(*this, element); });
+  }
 
-  void key(std::string_view name);
-
+  // A structure is written by a function members(writer, structure), which may serve a reader too.
   template <typename Value>
   void field(std::string_view name, const Value& content) {
     key(name);
     value(content);
   }
+  void required(std::string_view name, const auto& content) { field(name, content); }
+  void unlessEmpty(std::string_view name, const std::string& text) {
+    if (!text.empty()) field(name, text);
+  }
+  void unlessEmpty(std::string_view name, const auto& optional) {
+    if (optional) field(name, *optional);
+  }
+  void choice(std::string_view name, const auto& names, auto which) { field(name, names[static_cast<size_t>(which)]); }
 
   template <typename Value>
   void value(const Value& content) {
@@ -57,6 +67,14 @@ class JsonWriter {
       string(content);
     } else if constexpr (requires { content.has_value(); }) {
       content ? value(*content) : raw("null");
+    } else if constexpr (std::is_invocable_v<Value>) {
+      object(content);
+    } else if constexpr (requires { members(*this, content); }) {
+      object([&] { members(*this, content); });
+    } else if constexpr (requires { typename Value::mapped_type; }) {
+      object([&] {
+        for (const auto& [name, element] : content) field(name, element);
+      });
     } else {
       open('[');
       for (const auto& element : content) value(element);
@@ -65,6 +83,7 @@ class JsonWriter {
   }
 
  private:
+  void key(std::string_view name);
   void raw(std::string_view text);
   void string(std::string_view text);
   void open(char bracket);

@@ -35,11 +35,11 @@ std::string statusOfReproducer(OwnFolder& folder, const Finding& example, const 
 
 }  // namespace
 
-std::vector<fs::path> writeBugFolder(const fs::path& path, Bug& bug, const Finding& example, const Target& target) {
+std::vector<fs::path> writeBugFolder(const fs::path& path, Bug& bug, const Target& target) {
   OwnFolder folder(path);
   const bool isNew = !fs::exists(path);
   Example& shown = bug.summary.example;
-  shown.reproducer = reproducerFor(example, originOf(target)).value_or("");
+  shown.reproducer = reproducerFor(bug.example, originOf(target)).value_or("");
   folder.labels = {{"device", target.info.shortName()}, {"case", shown.caseName}, {"rule", shown.rule}};
   std::vector<fs::path> left;
   const auto write = [&](const char* name, const std::string& text) {
@@ -52,7 +52,7 @@ std::vector<fs::path> writeBugFolder(const fs::path& path, Bug& bug, const Findi
     write("case.toml", shown.caseFile);
     if (!shown.reproducer.empty())
       bug.reproducerStatus = write("repro.c", shown.reproducer) && folder.mayWrite("repro")
-                                 ? statusOfReproducer(folder, example, target)
+                                 ? statusOfReproducer(folder, bug.example, target)
                                  : "not tried: repro.c or repro is not as Descry wrote it";
     write("report.md", markdownOf(bug, target.info));
   } catch (const InputError&) {

@@ -15,8 +15,7 @@ namespace descry {
 
 // Gives the bug its reproducer, and says in it what came of running that. Returns the files that were left as someone
 // else has made them. Throws InputError.
-std::vector<std::filesystem::path> writeBugFolder(const std::filesystem::path& path, Bug& bug, const Finding& example,
-                                                  const Target& target);
+std::vector<std::filesystem::path> writeBugFolder(const std::filesystem::path& path, Bug& bug, const Target& target);
 
 // Where the bug of a folder was seen.
 struct BugOrigin {

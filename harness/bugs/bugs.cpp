@@ -74,10 +74,10 @@ TraitFilter triggerOf(const std::vector<Cluster>& clusters) {
   return trigger;
 }
 
-Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& trigger) {
-  const Finding& example = cause.example;
-  Entry entry{.traits = trigger, .exampleCase = cause.bug.summary.example.caseName, .reason = cause.bug.title};
-  for (const uint32_t index : cause.sightings) {
+Entry entryFor(const Evidence& evidence, const Bug& bug, const TraitFilter& trigger) {
+  const Finding& example = bug.example;
+  Entry entry{.traits = trigger, .exampleCase = bug.summary.example.caseName, .reason = bug.title};
+  for (const uint32_t index : bug.sightings) {
     const Sighting& sighting = evidence.sightings[index];
     const Finding& finding = sighting.finding;
     // Any rule may come to a call that crashes or fails.
@@ -91,12 +91,12 @@ Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& 
   // Each VUID that a layer misses is the same finding.
   if (allRules()[example.rule].id == kReportsInvalid && example.symptom.starts_with("VUID")) entry.symptoms = {"VUID*"};
   std::ranges::sort(entry.symptoms);
-  entry.flaky = cause.bug.times < cause.bug.tries || example.unsteady;
+  entry.flaky = bug.times < bug.tries || example.unsteady;
   const auto isElsewhere = [&](uint32_t index) {
     const Finding& other = evidence.sightings[index].finding;
     return !siteOf(other).empty() && siteOf(other) != siteOf(example) && !(other.heap && example.heap);
   };
-  entry.sameSite = !entry.flaky && !siteOf(example).empty() && std::ranges::none_of(cause.sightings, isElsewhere);
+  entry.sameSite = !entry.flaky && !siteOf(example).empty() && std::ranges::none_of(bug.sightings, isElsewhere);
   // Nothing that a worker reports after damage can be trusted, and a shader that follows garbage ends in many ways.
   const bool derails = example.outcome != Outcome::WrongAnswer && isQueueCall(example.call) && !trigger.clauses.empty();
   if (example.aftermath || derails) {
@@ -106,21 +106,20 @@ Entry entryFor(const Evidence& evidence, const Cause& cause, const TraitFilter& 
   return entry;
 }
 
-Cause newCause(const Evidence& evidence, const std::vector<Cluster>& clusters) {
-  Cause cause;
+Bug newBug(const Evidence& evidence, const std::vector<Cluster>& clusters) {
+  Bug bug;
   RuleSet rules;
   std::vector<TraitSet> guilty;
   for (const Cluster& cluster : clusters) {
     for (const uint32_t index : cluster.sightings) {
-      cause.sightings.push_back(index);
+      bug.sightings.push_back(index);
       rules |= evidence.sightings[index].rules;
       guilty.push_back(evidence.sightings[index].finding.traits);
     }
   }
   const Reduction& best = clusters[0].reduction;
-  cause.example = best.finding;
-  const Sighting& first = evidence.sightings[cause.sightings[0]];
-  Bug& bug = cause.bug;
+  bug.example = best.finding;
+  const Sighting& first = evidence.sightings[bug.sightings[0]];
   bug.summary = groupOf(best.finding, first.finding.aftermath ? first.finding.subject.name : first.caseName, nullptr);
   bug.summary.rules = ruleIds(rules);
   bug.summary.traits.clear();
@@ -149,59 +148,58 @@ Cause newCause(const Evidence& evidence, const std::vector<Cluster>& clusters) {
     bug.title = titleOf(best.finding, triggerOf(titled));
   else
     bug.title = titleOf(best.finding, best.repeats ? trigger : TraitFilter());
-  bug.draft = entryFor(evidence, cause, trigger);
-  return cause;
+  bug.draft = entryFor(evidence, bug, trigger);
+  return bug;
 }
 
-Cause knownCause(const Evidence& evidence, std::vector<uint32_t> sightings) {
+Bug knownBug(const Evidence& evidence, std::vector<uint32_t> sightings) {
   const auto& all = evidence.sightings;
   RuleSet rules;
   for (const uint32_t index : sightings) rules |= all[index].rules;
   const Sighting& worst = all[std::ranges::min(sightings, {}, [&](uint32_t i) {
     return std::tuple(all[i].finding.level, all[i].finding.outcome == Outcome::WrongAnswer, all[i].kind);
   })];
-  Cause cause{.bug = {.summary = groupOf(worst.finding, worst.caseName, worst.entry),
-                      .title = titleOf(worst.finding, worst.entry->traits),
-                      .trigger = clauseNames(worst.entry->traits)},
-              .example = worst.finding,
-              .sightings = std::move(sightings)};
-  cause.bug.summary.rules = ruleIds(rules);
-  return cause;
+  Bug bug{.summary = groupOf(worst.finding, worst.caseName, worst.entry),
+          .title = titleOf(worst.finding, worst.entry->traits),
+          .trigger = clauseNames(worst.entry->traits),
+          .example = worst.finding,
+          .sightings = std::move(sightings)};
+  bug.summary.rules = ruleIds(rules);
+  return bug;
 }
 
 // Fit to name a folder, and the same after the driver is built again.
-std::string idOf(const Cause& cause) {
-  const Finding& finding = cause.example;
+std::string idOf(const Bug& bug) {
+  const Finding& finding = bug.example;
   const Signature signature = signatureOf(finding);
   const std::string what =
       signature.rule
           ? std::string(allRules()[*signature.rule].id)
           : sprint("{}_{}", finding.outcome == Outcome::WrongAnswer ? finding.symptom : nameOf(finding.outcome),
                    withoutAlias(finding.call));
-  return sprint("{}-{:06x}", identifierFrom(what), hashOf(cause.bug.title) >> 40);
+  return sprint("{}-{:06x}", identifierFrom(what), hashOf(bug.title) >> 40);
 }
 
 }  // namespace
 
-std::vector<Cause> causesOf(const Evidence& evidence, const std::vector<std::vector<Cluster>>& bugs) {
+std::vector<Bug> bugsOf(const Evidence& evidence, const std::vector<std::vector<Cluster>>& joined) {
   std::map<std::string, std::vector<uint32_t>> known;
   for (uint32_t i = 0; i < evidence.sightings.size(); ++i)
     if (const Entry* entry = evidence.sightings[i].entry) known[entry->where].push_back(i);
-  std::vector<Cause> causes;
-  causes.reserve(bugs.size() + known.size());
-  for (const std::vector<Cluster>& bug : bugs) causes.push_back(newCause(evidence, bug));
-  for (auto& [where, sightings] : known) causes.push_back(knownCause(evidence, std::move(sightings)));
+  std::vector<Bug> bugs =
+      mapped(joined, [&](const std::vector<Cluster>& clusters) { return newBug(evidence, clusters); });
+  for (auto& [where, sightings] : known) bugs.push_back(knownBug(evidence, std::move(sightings)));
 
   std::map<std::string, int> uses;
-  for (Cause& cause : causes) {
-    const std::string id = idOf(cause);
-    cause.bug.summary.key = ++uses[id] == 1 ? id : sprint("{}-{}", id, uses[id]);
-    cause.bug.ordinary = isOrdinary(cause.example, evidence.target.capabilities);
+  for (Bug& bug : bugs) {
+    const std::string id = idOf(bug);
+    bug.summary.key = ++uses[id] == 1 ? id : sprint("{}-{}", id, uses[id]);
+    bug.ordinary = isOrdinary(bug.example, evidence.target.capabilities);
   }
-  return causes;
+  return bugs;
 }
 
-std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads, const ProgressReport& progress) {
+std::vector<Bug> findBugs(const Evidence& evidence, unsigned threads, const ProgressReport& progress) {
   std::map<std::string, std::vector<uint32_t>> byKind;
   for (uint32_t i = 0; i < evidence.sightings.size(); ++i) {
     const Sighting& sighting = evidence.sightings[i];
@@ -227,14 +225,14 @@ std::vector<Cause> findCauses(const Evidence& evidence, unsigned threads, const 
   std::vector<Cluster> clusters;
   for (std::vector<Cluster>& some : ofKinds) std::ranges::move(some, std::back_inserter(clusters));
 
-  std::vector<std::vector<Cluster>> bugs = joinIntoBugs(std::move(clusters), evidence.target.capabilities);
-  inLabs(evidence, threads, bugs.size(), [&](size_t i, Lab* lab) {
-    if (lab) confirm(bugs[i][0], *lab);
+  std::vector<std::vector<Cluster>> joined = joinIntoBugs(std::move(clusters), evidence.target.capabilities);
+  inLabs(evidence, threads, joined.size(), [&](size_t i, Lab* lab) {
+    if (lab) confirm(joined[i][0], *lab);
     step();
   });
-  std::vector<Cause> causes = causesOf(evidence, bugs);
-  for (Cause& cause : causes) cause.bug.frames = describeFrames(cause.example);
-  return causes;
+  std::vector<Bug> bugs = bugsOf(evidence, joined);
+  for (Bug& bug : bugs) bug.frames = describeFrames(bug.example);
+  return bugs;
 }
 
 }  // namespace descry

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "model/usage/step_usage.hpp"
 
 namespace descry {
@@ -121,9 +122,7 @@ void sortBindings(Case& c, uint32_t layout) {
 }
 
 void closeGaps(Layout& layout) {
-  std::vector<uint32_t> numbers;
-  numbers.reserve(layout.bindings.size());
-  for (const Binding& b : layout.bindings) numbers.push_back(b.binding);
+  std::vector<uint32_t> numbers = mapped(layout.bindings, &Binding::binding);
   std::ranges::sort(numbers);
   numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
   for (Binding& b : layout.bindings)

@@ -61,10 +61,10 @@ fs::path BugFolders::folderFor(const Bug& bug, const Target& target) {
   return root_ / name;
 }
 
-void BugFolders::add(Bug& bug, const Finding& example, const Target& target) {
+void BugFolders::add(Bug& bug, const Target& target) {
   try {
     const fs::path folder = folderFor(bug, target);
-    for (const fs::path& file : writeBugFolder(folder, bug, example, target)) left_.insert(file);
+    for (const fs::path& file : writeBugFolder(folder, bug, target)) left_.insert(file);
     written_.insert(folder);
   } catch (const InputError& error) {
     problems_.emplace_back(error.what());

@@ -17,7 +17,7 @@ class BugFolders {
   explicit BugFolders(const std::string& path);
 
   // Gives the bug its reproducer, and says in it what came of running that.
-  void add(Bug& bug, const Finding& example, const Target& target);
+  void add(Bug& bug, const Target& target);
   // Marks the earlier folders whose bug the run has shown to be gone, and says what was done.
   std::string finish(const Results& results);
   const Problems& problems() const { return problems_; }

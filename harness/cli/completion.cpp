@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/errors.hpp"
 #include "base/text.hpp"
 
@@ -16,9 +17,7 @@ std::string forBash(const std::vector<CommandSummary>& commands) {
   std::vector<std::string> names;
   std::string cases;
   for (const CommandSummary& command : commands) {
-    std::vector<std::string> options;
-    options.reserve(command.options.size());
-    for (const CommandSummary::Option& option : command.options) options.push_back(option.name);
+    const std::vector<std::string> options = mapped(command.options, &CommandSummary::Option::name);
     cases += sprint("      {}) words='{}' ;;\n", names.emplace_back(command.name), join(options, " "));
   }
   return sprint(R"(_descry() {{

@@ -18,16 +18,14 @@ struct FoundDevice {
   Capabilities capabilities;
 };
 
-void writeMembers(JsonWriter& json, const FoundDevice& device) {
-  writeMembers(json, device.info);
-  writeMembers(json, device.driver);
-  json.key("features");
-  json.object([&] {
+void members(JsonWriter& json, const FoundDevice& device) {
+  members(json, device.info);
+  members(json, device.driver);
+  json.field("features", [&] {
     for (const Name& name : kFeatureNames.names)
       json.field(name.text, device.capabilities.has(static_cast<Feature>(name.value)));
   });
-  json.key("limits");
-  json.object([&] {
+  json.field("limits", [&] {
     for (size_t i = 0; i < kLimitCount; ++i)
       json.field(nameOf(static_cast<Limit>(i)), device.capabilities.limits.values[i]);
   });
@@ -63,8 +61,8 @@ int devicesCommand(const TargetOptions& options, const JsonPath& path) {
       options, [&](Target& target) { devices.push_back({target.info, target.driver, target.capabilities}); });
   if (path) {
     writeJsonObject(*path, [&](JsonWriter& json) {
-      json.objects("devices", devices, [&](const FoundDevice& device) { writeMembers(json, device); });
-      json.objects("untestable", untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
+      json.objects("devices", devices);
+      json.objects("untestable", untestable);
     });
   } else {
     for (const FoundDevice& device : devices) print(textOf(device));

@@ -26,12 +26,10 @@
 namespace descry {
 namespace {
 
-using fuzz::Discovery;
-
 // One line that is redrawn on a terminal, and printed now and then in a log.
 class StatusLine {
  public:
-  void show(const fuzz::CampaignStatus& status) {
+  void show(const CampaignStatus& status) {
     constexpr double kSecondsBetweenLogLines = 30;
     if (!terminal_ && status.device == last_.device && status.seconds < last_.seconds + kSecondsBetweenLogLines) return;
     const double rate = static_cast<double>(status.executions - last_.executions) / (status.seconds - last_.seconds);
@@ -49,63 +47,39 @@ class StatusLine {
 
  private:
   const bool terminal_ = isTerminal(stderr);
-  fuzz::CampaignStatus last_;
+  CampaignStatus last_;
 };
 
-std::string headline(const Discovery& discovery) {
-  const Group& summary = discovery.bug.summary;
+std::string headline(const CampaignBug& found) {
+  const Group& summary = found.bug.summary;
   return sprint("{} {} [{}{}{}] on {}", nameOf(summary.level), summary.example.rule, nameOf(summary.blame),
-                summary.flaky ? ", flaky" : "", summary.expected ? ", expected" : "", discovery.device);
+                summary.flaky ? ", flaky" : "", summary.expected ? ", expected" : "", found.device);
 }
 
-std::string entryOf(const Discovery& discovery) {
-  std::string text = printable(headline(discovery)) + "\n" + textOf(discovery.bug);
+std::string entryOf(const CampaignBug& found) {
+  std::string text = printable(headline(found)) + "\n" + textOf(found.bug);
   const auto add = [&](std::string_view label, const std::filesystem::path& path) {
     if (!path.empty()) text += sprint("    {:<10}{}\n", label, printable(path.string()));
   };
-  add("case", discovery.caseFile);
-  add("report", discovery.folder.empty() ? "" : discovery.folder / "report.md");
+  add("case", found.caseFile);
+  add("report", found.folder.empty() ? "" : found.folder / "report.md");
   return text + "\n";
 }
 
-void writeCampaign(JsonWriter& json, const fuzz::CampaignResults& results, const CampaignReport& report) {
-  json.field("executions", results.executions);
-  json.field("seconds", results.seconds);
-  json.field("seed", results.seed);
-  json.field("waiting", results.waiting);
+void writeCampaign(JsonWriter& json, const CampaignResults& results) {
+  members(json, results);
   json.field("interrupted", os::isInterrupted());
-  json.field("notices", results.notices);
-  json.objects("findings", results.findings, [&](const Discovery& discovery) {
-    writeMembers(json, discovery.bug);
-    if (discovery.example.call.empty()) json.field("call", "");
-    json.field("message", messageOf(discovery.example));
-    json.field("device", discovery.device);
-    json.field("case_file", discovery.caseFile.string());
-    json.field("reproducer", discovery.reproducer.string());
-    json.field("reproducer_status", discovery.bug.reproducerStatus);
-    json.field("folder", discovery.folder.string());
-    json.field("stderr", discovery.example.output);
+  json.objects("findings", results.bugs, [&](const CampaignBug& found) {
+    writeBug(json, found.bug);
+    if (found.bug.example.call.empty()) json.field("call", "");
+    json.field("message", messageOf(found.bug.example));
+    json.field("device", found.device);
+    json.field("case_file", found.caseFile.string());
+    json.field("reproducer", found.reproducer.string());
+    json.field("reproducer_status", found.bug.reproducerStatus);
+    json.field("folder", found.folder.string());
+    json.field("stderr", found.bug.example.output);
   });
-  json.objects("untestable", results.untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
-  json.objects("progress", report.progress, [&](const CampaignReport::Sample& sample) {
-    json.field("seconds", sample.seconds);
-    json.field("executions", sample.executions);
-    json.field("corpus", sample.corpus);
-    json.field("findings", sample.findings);
-    json.field("device", sample.device);
-  });
-}
-
-// Samples thin out as a campaign goes on, so that a night takes no more of them than ten minutes do.
-void addSample(std::vector<CampaignReport::Sample>& samples, const fuzz::CampaignStatus& now) {
-  constexpr double kSamples = 300;
-  if (static_cast<double>(samples.size()) >= 2 * kSamples) {
-    size_t index = 0;
-    std::erase_if(samples, [&](const auto&) { return index++ % 2 == 1; });
-  }
-  if (samples.empty() || now.device != samples.back().device ||
-      now.seconds - samples.back().seconds >= now.seconds / (2 * kSamples))
-    samples.push_back({now.seconds, now.executions, now.corpus, now.findings, now.device});
 }
 
 }  // namespace
@@ -114,46 +88,36 @@ int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& repor
   std::FILE* text = reports.console();
   os::catchInterrupts();
   StatusLine status;
-  const auto announce = [&](const Discovery& discovery) {
+  const auto announce = [&](const CampaignBug& found) {
     status.clear();
-    print(sprint("Found: {}: {}\n", printable(headline(discovery)), printable(discovery.bug.title)), stderr);
+    print(sprint("Found: {}: {}\n", printable(headline(found)), printable(found.bug.title)), stderr);
   };
-  CampaignReport report;
-  const auto showProgress = [&](const fuzz::CampaignStatus& now) {
-    status.show(now);
-    addSample(report.progress, now);
-  };
-  const fuzz::CampaignResults results = fuzz::runCampaign(options, {.progress = showProgress, .found = announce});
+  const auto showProgress = [&](const CampaignStatus& now) { status.show(now); };
+  const CampaignResults results = fuzz::runCampaign(options, {.progress = showProgress, .found = announce});
   status.clear();
-  std::tie(report.seed, report.seconds, report.executions) =
-      std::tie(results.seed, results.seconds, results.executions);
-  if (!report.progress.empty()) {
-    const CampaignReport::Sample last = report.progress.back();
-    report.progress.push_back({results.seconds, results.executions, last.corpus, results.findings.size(), last.device});
-  }
-  for (const Discovery& discovery : results.findings) report.bugs.push_back({discovery.device, discovery.bug});
+
   const auto json = [&](const std::string& path) {
-    writeJsonObject(path, [&](JsonWriter& writer) { writeCampaign(writer, results, report); });
+    writeJsonObject(path, [&](JsonWriter& writer) { writeCampaign(writer, results); });
   };
   const auto html = [&](const std::string& path) {
     writeText(
         path,
         htmlOf({.strictness = options.strictness, .interrupted = os::isInterrupted(), .untestable = results.untestable},
-               {&report, 1}));
+               {&results, 1}));
   };
   const Problems problems = writeEach({{reports.json, json}, {reports.html, html}});
 
   uint64_t unexpected = 0;
   bool unsound = !results.untestable.empty();
-  for (const Discovery& discovery : results.findings) {
-    print(entryOf(discovery), text);
-    unexpected += discovery.changesExitStatus(options.strictness) ? 1U : 0U;
-    unsound |= discovery.example.blame == Blame::Suite;
+  for (const CampaignBug& found : results.bugs) {
+    print(entryOf(found), text);
+    unexpected += found.changesExitStatus(options.strictness) ? 1U : 0U;
+    unsound |= found.bug.example.blame == Blame::Suite;
   }
   for (const std::string& notice : results.notices) print(sprint("Note: {}\n", printable(notice)), text);
   for (const Untestable& driver : results.untestable) print(textOf(driver), stderr);
   print(sprint("{} in {} with seed {}: {}, {} unexpected{}.\n", counted(results.executions, "run"),
-               clockTime(results.seconds), results.seed, counted(results.findings.size(), "finding"), unexpected,
+               clockTime(results.seconds), results.seed, counted(results.bugs.size(), "finding"), unexpected,
                os::isInterrupted() ? "; interrupted" : ""),
         text);
   if (results.waiting > 0)

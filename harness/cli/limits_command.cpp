@@ -111,12 +111,12 @@ std::string textOf(const Rooms& rooms) {
          (rooms.pools.empty() ? "" : "\n" + tabulated(pools, {}));
 }
 
-void writeMembers(JsonWriter& json, const PipelineRoom& row) {
+void write(JsonWriter& json, const PipelineRoom& row) {
   json.field("case", row.caseName);
   json.field("sets", row.sets);
   json.field("fits", row.uses.empty() ? std::nullopt : std::optional(row.fits()));
-  if (!row.problem.empty()) json.field("reason", row.problem);
-  if (!row.note.empty()) json.field("note", row.note);
+  json.unlessEmpty("reason", row.problem);
+  json.unlessEmpty("note", row.note);
   json.objects("limits", row.uses, [&](const LimitUse& use) {
     json.field("limit", nameOf(use.limit));
     json.field("used", use.used);
@@ -124,12 +124,12 @@ void writeMembers(JsonWriter& json, const PipelineRoom& row) {
   });
 }
 
-void writeMembers(JsonWriter& json, const Headroom& row) {
+void write(JsonWriter& json, const Headroom& row) {
   json.field("case", row.caseName);
   json.field("layout", row.layout);
   json.field("supported", row.answered ? std::optional(row.measured.supported) : std::nullopt);
   if (!row.problem.empty()) return json.field("reason", row.problem);
-  if (!row.note.empty()) json.field("note", row.note);
+  json.unlessEmpty("note", row.note);
   json.field("guaranteed", row.guaranteed);
   json.field("fits_a_pipeline_layout", row.fitsAPipeline);
   const Binding* b = row.binding();
@@ -163,19 +163,19 @@ int limitsCommand(const RunOptions& options, const JsonPath& path) {
   if (path) {
     writeJsonObject(*path, [&](JsonWriter& json) {
       json.objects("devices", devices, [&](const DeviceLimits& device) {
-        writeMembers(json, device.info);
-        writeMembers(json, device.driver);
-        if (!ofCases) return writeMembers(json, device.survey);
-        json.objects("layouts", device.rooms.layouts, [&](const Headroom& row) { writeMembers(json, row); });
-        json.objects("pipelines", device.rooms.pipelines, [&](const PipelineRoom& row) { writeMembers(json, row); });
+        members(json, device.info);
+        members(json, device.driver);
+        if (!ofCases) return members(json, device.survey);
+        json.objects("layouts", device.rooms.layouts, [&](const Headroom& row) { write(json, row); });
+        json.objects("pipelines", device.rooms.pipelines, [&](const PipelineRoom& row) { write(json, row); });
         json.objects("pools", device.rooms.pools, [&](const PoolRoom& row) {
           json.field("case", row.caseName);
           json.field("fits", row.fits());
-          if (!row.verdict.reason.empty()) json.field("reason", row.verdict.reason);
+          json.unlessEmpty("reason", row.verdict.reason);
         });
       });
       if (ofCases) writeUnjudged(json);
-      json.objects("untestable", untestable, [&](const Untestable& driver) { writeMembers(json, driver); });
+      json.objects("untestable", untestable);
     });
   }
   if (!path && ofCases && !devices.empty()) print(textOfUnjudged());

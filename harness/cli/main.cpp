@@ -93,6 +93,12 @@ class CommandLine {
     return addText(command, name, type, help, [&value](const std::string& text) { value = text; });
   }
 
+  template <typename Number>
+  static void addNumber(CLI::App& command, const std::string& name, const std::string& type, const std::string& help,
+                        Number& value, Number least, Number most) {
+    command.add_option(name, value, help)->type_name(type)->check(CLI::Range(least, most).description(""));
+  }
+
   // One value each time, so that a file name after it is not taken for another.
   static void addRepeatable(CLI::App& command, const std::string& name, const std::string& type,
                             const std::string& help, std::vector<std::string>& values) {
@@ -147,9 +153,8 @@ class CommandLine {
     addText(command, "--layer", "PATH", "The validation layer's manifest, its folder, or its install prefix",
             target.layerPath);
     command.add_flag_callback("--no-layer", [&target] { target.layer = false; }, "Run without the validation layer");
-    command.add_option("--timeout", target.timeout, "For one call (default 10, more on a slow machine)")
-        ->type_name("SECONDS")
-        ->check(CLI::Range(0.001, 1e6).description(""));
+    addNumber(command, "--timeout", "SECONDS", "For one call (default 10, more on a slow machine)", target.timeout,
+              0.001, 1e6);
     addText(command, "--memory", "SIZE", "Resident memory for one worker (default 2G, less on a small machine)",
             [&target](const std::string& text) { target.memoryBudget = parseBytes(text); });
     command.add_flag("--no-shaders", target.noShaders, "The device runs no shaders, and is not to fail for that");
@@ -166,11 +171,8 @@ class CommandLine {
   }
 
   void addCoverage(CLI::App& command) {
-    command
-        .add_option("--min-coverage", run_.strictness.coverage,
-                    "Fail when crashes and skips leave a rule less of its cases")
-        ->type_name("PERCENT")
-        ->check(CLI::Range(0.0, 100.0).description(""));
+    addNumber(command, "--min-coverage", "PERCENT", "Fail when crashes and skips leave a rule less of its cases",
+              run_.strictness.coverage, 0.0, 100.0);
   }
 
   void addVerbose(CLI::App& command) {
@@ -182,11 +184,8 @@ class CommandLine {
     addSelection(command);
     addRepeatable(command, "--rule", "GLOB", "Only these rules (repeatable)", run_.rules);
     addTarget(command);
-    command
-        .add_option("-j,--jobs", run_.jobs,
-                    "Workers at a time (default: one for each core with 1 GiB, at most 4 on a GPU)")
-        ->type_name("N")
-        ->check(CLI::Range(1U, 1024U).description(""));
+    addNumber(command, "-j,--jobs", "N",
+              "Workers at a time (default: one for each core with 1 GiB, at most 4 on a GPU)", run_.jobs, 1U, 1024U);
     addText(command, "--expectations", "PATH|none", "A file or folder of known defects; default: the built-in ones",
             run_.expectations);
     command.add_flag("--update-expectations", update_, "Make those files cover what is found, and drop what is stale");
@@ -213,9 +212,7 @@ class CommandLine {
     addRepeatable(command, "--filter", "GLOB", "Only cases with such a name (repeatable)", run_.selection.filters);
     addRepeatable(command, "--rule", "GLOB", "Only findings of these rules (repeatable)", run_.rules);
     addTarget(command);
-    command.add_option("--time", triage_.seconds, "For reducing (default 60)")
-        ->type_name("SECONDS")
-        ->check(CLI::Range(0.0, 1e6).description(""));
+    addNumber(command, "--time", "SECONDS", "For reducing (default 60)", triage_.seconds, 0.0, 1e6);
     addText(command, "-o,--output", "FILE", "Write to this file; default: standard output", triage_.output);
   }
 
@@ -333,9 +330,8 @@ class CommandLine {
     addText(command, "--out", "DIR", "For the corpus and the findings; a campaign in it is resumed", fuzz_.out)
         ->required();
     addTarget(command);
-    command.add_option("-j,--jobs", fuzz_.jobs, "Fuzzing processes (default: one for each core with 1 GiB)")
-        ->type_name("N")
-        ->check(CLI::Range(1U, 1024U).description(""));
+    addNumber(command, "-j,--jobs", "N", "Fuzzing processes (default: one for each core with 1 GiB)", fuzz_.jobs, 1U,
+              1024U);
     command.add_option("--seed", fuzz_.seed, "Of the mutations (default, or 0: a random one)")->type_name("N");
     addRepeatable(command, "--target", "NAME", "query, sequence, layer or program (repeatable); default: all",
                   fuzzTargets_);

@@ -93,11 +93,11 @@ void writeJson(const std::string& path, const std::function<void(JsonWriter&)>& 
   });
 }
 
-void writeJsonObject(const std::string& path, const std::function<void(JsonWriter&)>& members) {
+void writeJsonObject(const std::string& path, const std::function<void(JsonWriter&)>& write) {
   writeJson(path, [&](JsonWriter& json) {
     json.object([&] {
       json.field("format", 1);
-      members(json);
+      write(json);
     });
   });
 }

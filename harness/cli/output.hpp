@@ -30,8 +30,8 @@ std::string tabulated(const std::vector<std::vector<std::string>>& rows, std::in
 void writeTo(const std::string& path, const std::function<void(const JsonWriter::Sink&)>& write);
 void writeText(const std::string& path, std::string_view text);
 void writeJson(const std::string& path, const std::function<void(JsonWriter&)>& write);
-// An object with the format's version and whatever `members` adds.
-void writeJsonObject(const std::string& path, const std::function<void(JsonWriter&)>& members);
+// An object with the format's version and whatever `write` adds.
+void writeJsonObject(const std::string& path, const std::function<void(JsonWriter&)>& write);
 
 // On standard error: a bar on a terminal, and a plain line now and then in a log.
 class Progress {

@@ -104,7 +104,7 @@ std::string textOf(const std::vector<Row>& rows, const std::vector<VulkanProfile
   return tabulated(table, {}) + "\n" + textOfUnjudged() + "\n" + totals;
 }
 
-void writeMembers(JsonWriter& json, const VulkanProfile& profile, const std::vector<Row>& rows, size_t index) {
+void write(JsonWriter& json, const VulkanProfile& profile, const std::vector<Row>& rows, size_t index) {
   json.field("name", profile.name);
   json.field("label", profile.label);
   json.field("file", profile.file);
@@ -118,8 +118,8 @@ void writeMembers(JsonWriter& json, const VulkanProfile& profile, const std::vec
       json.field("case", row->caseName);
       if (topic == &kLayouts) json.field("layout", row->layout);
       json.field("verdict", kProfileVerdictNames[static_cast<size_t>(verdict.kind)]);
-      if (!verdict.name.empty()) json.field("name", verdict.name);
-      if (!verdict.reason.empty()) json.field("reason", verdict.reason);
+      json.unlessEmpty("name", verdict.name);
+      json.unlessEmpty("reason", verdict.reason);
     });
   }
 }
@@ -145,7 +145,7 @@ int profilesCommand(const RunOptions& options, const std::vector<std::string>& f
   }
   writeJsonObject(*path, [&](JsonWriter& json) {
     json.objects("profiles", profiles, [&](const VulkanProfile& profile) {
-      writeMembers(json, profile, rows, static_cast<size_t>(&profile - profiles.data()));
+      write(json, profile, rows, static_cast<size_t>(&profile - profiles.data()));
     });
     writeUnjudged(json);
   });

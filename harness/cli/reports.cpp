@@ -58,7 +58,8 @@ Problems writeEach(std::vector<Report> reports) {
   return problems;
 }
 
-Problems writeReports(const ReportOptions& reports, const Results& results, std::span<const CampaignReport> campaigns) {
+Problems writeReports(const ReportOptions& reports, const Results& results,
+                      std::span<const CampaignResults> campaigns) {
   const auto as = [&](std::string (*textOf)(const Results&)) {
     return [&results, textOf](const std::string& path) { writeText(path, textOf(results)); };
   };

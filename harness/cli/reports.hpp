@@ -10,7 +10,7 @@
 
 #include "cli/output_guard.hpp"
 #include "reports/deqp.hpp"
-#include "results/campaign_report.hpp"
+#include "results/campaign_results.hpp"
 
 namespace descry {
 
@@ -45,7 +45,7 @@ using Problems = std::vector<std::string>;
 // These write every report that can be written, and return what stood in the way of the others.
 Problems writeEach(std::vector<Report> reports);
 Problems writeReports(const ReportOptions& reports, const Results& results,
-                      std::span<const CampaignReport> campaigns = {});
+                      std::span<const CampaignResults> campaigns = {});
 // Throws InputError.
 void requireNone(const Problems& problems);
 

@@ -57,8 +57,7 @@ int runCommand(RunOptions options, const ReportOptions& reports, bool update) {
       return reproducerFor(finding, originOf(target)).value_or("");
     };
   }
-  if (folders)
-    events.newBug = [&](Bug& bug, const Finding& example, const Target& target) { folders->add(bug, example, target); };
+  if (folders) events.newBug = [&](Bug& bug, const Target& target) { folders->add(bug, target); };
   const BaselineUpdate outcome = update ? runAndUpdate(options, events) : BaselineUpdate{run(options, events)};
   progress.clear();
   for (const std::string& change : outcome.changes) waiting += printable(change) + "\n";

@@ -5,12 +5,13 @@
 #include <variant>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "reports/console.hpp"
 #include "reports/diff.hpp"
-#include "reports/json_reader.hpp"
+#include "reports/json.hpp"
 #include "reports/merge.hpp"
 
 namespace descry {
@@ -38,9 +39,7 @@ std::string devicesOf(const Results& results, const ReportOptions& reports) {
 }  // namespace
 
 int mergeCommand(const std::vector<std::string>& files, const ReportOptions& reports, double coverage) {
-  std::vector<Part> parts;
-  parts.reserve(files.size());
-  for (const std::string& file : files) parts.push_back({file, readResults(file)});
+  std::vector<Part> parts = mapped(files, [](const std::string& file) { return Part{file, readResults(file)}; });
   std::vector<Results> runs;
   for (std::vector<Part>& run : runsAmong(std::move(parts))) runs.push_back(merge(std::move(run)));
   Results results = sideBySide(std::move(runs));
@@ -54,15 +53,15 @@ int reportCommand(const std::vector<std::string>& files, ReportOptions reports) 
     if (!reports.text) reports.html = "-";
   }
   std::vector<Part> parts;
-  std::vector<CampaignReport> campaigns;
+  std::vector<CampaignResults> campaigns;
   for (const std::string& file : files) {
-    std::variant<Results, CampaignReport> stored = readStored(file);
+    std::variant<Results, CampaignResults> stored = readStored(file);
     if (Results* results = std::get_if<Results>(&stored))
       parts.push_back({file, std::move(*results)});
     else if (reports.text || reports.outputs().size() > (reports.html ? 1 : 0))
       throw InputError(sprint("{}: a campaign can only be reported with --html", file));
     else
-      campaigns.push_back(std::get<CampaignReport>(std::move(stored)));
+      campaigns.push_back(std::get<CampaignResults>(std::move(stored)));
   }
   const Results results = combine(std::move(parts));
   if (reports.text)
@@ -77,9 +76,7 @@ int diffCommand(const std::string& before, const std::string& after, const JsonP
   const Results second = readResults(after);
   const std::vector<DeviceDiff> diffs = diff(first, second);
   if (path) {
-    writeJsonObject(*path, [&](JsonWriter& json) {
-      json.objects("devices", diffs, [&](const DeviceDiff& d) { writeMembers(json, d); });
-    });
+    writeJsonObject(*path, [&](JsonWriter& json) { json.objects("devices", diffs); });
   } else {
     print(textOf(diffs));
   }

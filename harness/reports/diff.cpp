@@ -161,13 +161,9 @@ std::string textOf(const std::vector<DeviceDiff>& diffs) {
   return text;
 }
 
-void writeMembers(JsonWriter& json, const DeviceDiff& diff) {
-  for (const auto& [key, device] : {std::pair("before", &diff.before), std::pair("after", &diff.after)}) {
-    if (!*device) continue;
-    json.key(key);
-    const DeviceInfo& info = **device;
-    json.object([&] { writeMembers(json, info); });
-  }
+void members(JsonWriter& json, const DeviceDiff& diff) {
+  json.unlessEmpty("before", diff.before);
+  json.unlessEmpty("after", diff.after);
   json.field("cases_in_both", diff.casesInBoth);
   json.objects("changes", diff.changes, [&](const Change& change) {
     json.field("change", nameOf(change.kind));

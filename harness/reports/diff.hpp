@@ -41,6 +41,6 @@ std::vector<DeviceDiff> diff(const Results& before, const Results& after);
 // Whether the driver fails where it did not before.
 bool hasRegression(const std::vector<DeviceDiff>& diffs);
 std::string textOf(const std::vector<DeviceDiff>& diffs);
-void writeMembers(JsonWriter& json, const DeviceDiff& diff);
+void members(JsonWriter& json, const DeviceDiff& diff);
 
 }  // namespace descry

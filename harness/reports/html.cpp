@@ -30,9 +30,9 @@ std::string text(std::string_view words) { return markupEscaped(words.substr(0, 
 
 class Page {
  public:
-  Page(const Results& results, std::span<const CampaignReport> campaigns) : results_(results), campaigns_(campaigns) {
+  Page(const Results& results, std::span<const CampaignResults> campaigns) : results_(results), campaigns_(campaigns) {
     for (const DeviceResults& device : results.devices) addCards(device);
-    for (const CampaignReport& campaign : campaigns) addCards(campaign);
+    for (const CampaignResults& campaign : campaigns) addCards(campaign);
     std::ranges::stable_sort(cards_, {}, [](const Card& card) {
       return std::tuple(card.origin == "derived", card.state, card.bug ? card.bug->summary.blame : Blame::Driver);
     });
@@ -62,9 +62,10 @@ class Page {
       if (entry.stale) cards_.push_back({Card::State::Fixed, name, devices_.size() - 1, entry.rules, {}, &entry});
   }
 
-  void addCards(const CampaignReport& campaign) {
-    for (const auto& [where, bug] : campaign.bugs) {
-      const std::string name = "fuzzing " + where;
+  void addCards(const CampaignResults& campaign) {
+    for (const CampaignBug& found : campaign.bugs) {
+      const Bug& bug = found.bug;
+      const std::string name = "fuzzing " + found.device;
       auto device = std::ranges::find(devices_, name);
       if (device == devices_.end()) device = devices_.insert(device, name);
       cards_.push_back({stateOf(bug.summary, results_.strictness), name, static_cast<size_t>(device - devices_.begin()),
@@ -79,7 +80,7 @@ class Page {
     std::vector<std::string> summaries;
     if (ran) summaries.emplace_back(trim(summaryOf(results_)));
     for (std::string& line : layoutSummariesOf(results_)) summaries.push_back(std::move(line));
-    for (const CampaignReport& campaign : campaigns_)
+    for (const CampaignResults& campaign : campaigns_)
       summaries.push_back(
           sprint("{} from {} of fuzzing", counted(campaign.bugs.size(), "finding"), clockTime(campaign.seconds)));
     if (results_.shard.count > 1)
@@ -166,7 +167,7 @@ class Page {
 
   std::string campaigns() const {
     std::string html;
-    for (const CampaignReport& campaign : campaigns_)
+    for (const CampaignResults& campaign : campaigns_)
       html += sprint("<h2>Campaign</h2><p>{} in {}, with seed {}.</p>{}", counted(campaign.executions, "execution"),
                      clockTime(campaign.seconds), campaign.seed, chartOf(campaign));
     return html;
@@ -220,14 +221,14 @@ class Page {
   }
 
   const Results& results_;
-  const std::span<const CampaignReport> campaigns_;
+  const std::span<const CampaignResults> campaigns_;
   std::vector<std::string> devices_;
   std::vector<Card> cards_;
 };
 
 }  // namespace
 
-std::string htmlOf(const Results& results, std::span<const CampaignReport> campaigns) {
+std::string htmlOf(const Results& results, std::span<const CampaignResults> campaigns) {
   return Page(results, campaigns).html();
 }
 

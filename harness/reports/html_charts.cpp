@@ -20,8 +20,7 @@ std::string bar(std::string_view kind, std::optional<uint32_t> value, std::strin
                 std::log2(*value + 1.0) / 32 * 58, grouped(*value), suffix);
 }
 
-std::string lineChart(const CampaignReport& campaign, std::string_view title,
-                      uint64_t CampaignReport::Sample::* measure) {
+std::string lineChart(const CampaignResults& campaign, std::string_view title, uint64_t CampaignStatus::* measure) {
   const auto& samples = campaign.progress;
   const uint64_t top = std::ranges::max(samples, {}, measure).*measure;
   const double end = std::max(samples.back().seconds, 1.0);
@@ -55,15 +54,15 @@ std::string chartOf(const Survey& survey) {
   return html + "</div>";
 }
 
-std::string chartOf(const CampaignReport& campaign) {
-  using Sample = CampaignReport::Sample;
+std::string chartOf(const CampaignResults& campaign) {
   if (campaign.progress.empty()) return {};
   std::vector<std::string> devices;
-  for (const Sample& sample : campaign.progress)
+  for (const CampaignStatus& sample : campaign.progress)
     if (devices.empty() || devices.back() != sample.device) devices.push_back(sample.device);
   return sprint(R"(<div class="lines">{}{}{}</div><p>{}: {}.</p>)",
-                lineChart(campaign, "Executions", &Sample::executions), lineChart(campaign, "Corpus", &Sample::corpus),
-                lineChart(campaign, "Findings", &Sample::findings),
+                lineChart(campaign, "Executions", &CampaignStatus::executions),
+                lineChart(campaign, "Corpus", &CampaignStatus::corpus),
+                lineChart(campaign, "Findings", &CampaignStatus::findings),
                 devices.size() > 1 ? "Devices in turn, between the dashed lines" : "Device",
                 markupEscaped(join(devices, "; ").substr(0, 4000)));
 }

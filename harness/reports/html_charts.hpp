@@ -2,11 +2,11 @@
 
 #include <string>
 
-#include "results/campaign_report.hpp"
+#include "results/campaign_results.hpp"
 
 namespace descry {
 
 std::string chartOf(const Survey& survey);
-std::string chartOf(const CampaignReport& campaign);
+std::string chartOf(const CampaignResults& campaign);
 
 }  // namespace descry

@@ -95,7 +95,10 @@ struct Bug {
   uint32_t tries = 0;    // in so many fresh processes.
   std::string reproducerStatus;
   std::vector<uint32_t> groups;
-  std::optional<Entry> draft;  // That would cover it. It is not stored.
+  // These three are not stored.
+  Finding example;
+  std::vector<uint32_t> sightings;
+  std::optional<Entry> draft;  // That would cover it.
 
   // Any rule may come to a call that crashes, and that is no news about the rule. So a crash breaks only that of its
   // example.

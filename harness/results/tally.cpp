@@ -170,28 +170,27 @@ void Tally::addFindings(CaseRecord& record, const std::vector<Finding>& findings
   }
 }
 
-void Tally::finish(const std::vector<Cause>& causes, const std::function<void(Group&, const Finding&)>& complete) {
-  std::vector<uint32_t> causeOf(sightings_.size());
-  for (const Cause& cause : causes) {
-    for (const uint32_t sighting : cause.sightings) causeOf[sighting] = static_cast<uint32_t>(results_.bugs.size());
-    results_.bugs.push_back(cause.bug);
-  }
+void Tally::finish(std::vector<Bug> bugs, const std::function<void(Group&, const Finding&)>& complete) {
+  results_.bugs = std::move(bugs);
+  std::vector<uint32_t> owners(sightings_.size());
+  for (uint32_t i = 0; i < results_.bugs.size(); ++i)
+    for (const uint32_t sighting : results_.bugs[i].sightings) owners[sighting] = i;
   // In the order in which they were first seen.
   std::vector<std::pair<uint32_t, Sighting>> parts;
   std::vector<uint32_t> positions;
   for (const Sighting& sighting : sightings_) {
-    const uint32_t cause = causeOf[positions.size()];
+    const uint32_t owner = owners[positions.size()];
     auto part =
-        std::ranges::find_if(parts, [&](const auto& p) { return p.first == cause && p.second.kind == sighting.kind; });
-    if (part == parts.end()) part = parts.emplace(part, cause, sighting);
+        std::ranges::find_if(parts, [&](const auto& p) { return p.first == owner && p.second.kind == sighting.kind; });
+    if (part == parts.end()) part = parts.emplace(part, owner, sighting);
     positions.push_back(static_cast<uint32_t>(part - parts.begin()));
     Sighting& sum = part->second;
     sum.rules |= sighting.rules;
     sum.shared &= sighting.shared;
     if (isSmaller(sighting, sum)) std::tie(sum.finding, sum.caseName) = std::tie(sighting.finding, sighting.caseName);
   }
-  for (const auto& [cause, sum] : parts) {
-    Bug& bug = results_.bugs[cause];
+  for (const auto& [owner, sum] : parts) {
+    Bug& bug = results_.bugs[owner];
     Group group = groupOf(sum.finding, sum.caseName, sum.entry);
     group.key = sum.kind;
     group.rules = ruleIds(sum.rules);

@@ -26,12 +26,6 @@ struct Sighting {
 // The traits of cases, each with the rules that checked such a case and found nothing.
 using Passes = std::unordered_map<TraitSet, RuleSet>;
 
-struct Cause {
-  Bug bug;
-  Finding example;
-  std::vector<uint32_t> sightings;
-};
-
 class Tally {
  public:
   Tally(DeviceResults& results, const RuleSet& rules, const Expectations& expectations, Strictness strictness,
@@ -44,8 +38,8 @@ class Tally {
   bool isUnexpected(const Finding& finding) const;
   const std::vector<Sighting>& sightings() const { return sightings_; }
   const Passes& passes() const { return passes_; }
-  // Makes the groups and the bugs. Each sighting has one cause. `complete` gets each group with its example.
-  void finish(const std::vector<Cause>& causes, const std::function<void(Group&, const Finding&)>& complete);
+  // Makes the groups of the bugs, among which each sighting has one. `complete` gets each group with its example.
+  void finish(std::vector<Bug> bugs, const std::function<void(Group&, const Finding&)>& complete);
 
  private:
   void count(const CaseResult& result, CaseRecord& record);

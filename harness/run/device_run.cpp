@@ -274,19 +274,17 @@ class DeviceRun {
   }
 
   void conclude(unsigned threads) {
-    std::vector<Cause> causes =
-        findCauses({target_, assignment_.catalog, expectations_, scouted_.lessons, tally_.sightings(), tally_.passes()},
-                   threads, [&](size_t done, size_t total) { events_.progress("reducing", done, total); });
+    std::vector<Bug> bugs =
+        findBugs({target_, assignment_.catalog, expectations_, scouted_.lessons, tally_.sightings(), tally_.passes()},
+                 threads, [&](size_t done, size_t total) { events_.progress("reducing", done, total); });
     const auto complete = [&](Group& group, const Finding& finding) {
       group.example.rerun = rerunCommand(options_, target_, group.example.caseName, finding);
       group.example.reproducer = events_.reproducer(finding, target_);
     };
-    tally_.finish(causes, complete);
+    tally_.finish(std::move(bugs), complete);
     for (Bug& bug : results_.bugs) {
-      const Finding& example =
-          std::ranges::find(causes, bug.summary.key, [](const Cause& c) { return c.bug.summary.key; })->example;
-      complete(bug.summary, example);
-      if (!bug.summary.expected) events_.newBug(bug, example, target_);
+      complete(bug.summary, bug.example);
+      if (!bug.summary.expected) events_.newBug(bug, target_);
     }
   }
 

@@ -39,7 +39,7 @@ struct RunEvents {
   // Gives the C program for a group's example, or nothing.
   std::function<std::string(const Finding&, const Target&)> reproducer = [](auto&&...) { return std::string(); };
   // While its device can still be used.
-  std::function<void(Bug&, const Finding& example, const Target&)> newBug = [](auto&&...) {};
+  std::function<void(Bug&, const Target&)> newBug = [](auto&&...) {};
   std::function<void(const DeviceResults&)> finished = [](auto&&...) {};
 };
 

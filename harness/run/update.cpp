@@ -99,10 +99,7 @@ class Updater {
   }
 
   std::vector<ExpectationFile> files() const {
-    std::vector<ExpectationFile> own;
-    own.reserve(drafts_.size());
-    for (const Draft& draft : drafts_) own.push_back(parseExpectationFile(draft.text, draft.path));
-    return withBuiltIn(std::move(own), false);
+    return withBuiltIn(mapped(drafts_, [](const Draft& d) { return parseExpectationFile(d.text, d.path); }), false);
   }
 
   // Returns whether another round is needed.

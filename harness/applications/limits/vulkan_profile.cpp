@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/file_kinds.hpp"
 #include "base/json_document.hpp"
 #include "base/text.hpp"
@@ -111,10 +112,7 @@ std::vector<VulkanProfile> profilesIn(const std::vector<Node>& documents) {
   std::vector<Definition> all;
   for (const Node& document : documents)
     for (const Node& profile : membersOf(document, "profiles")) all.push_back({&profile, &document});
-  std::vector<VulkanProfile> profiles;
-  profiles.reserve(all.size());
-  for (const Definition& definition : all) profiles.push_back(gathered(definition, all));
-  return profiles;
+  return mapped(all, [&](const Definition& definition) { return gathered(definition, all); });
 }
 
 std::vector<VulkanProfile> readProfiles(const std::vector<std::string>& paths) {
@@ -124,10 +122,8 @@ std::vector<VulkanProfile> readProfiles(const std::vector<std::string>& paths) {
       document.fail("this holds no Vulkan profile; 'vulkaninfo --json' writes one, as does vulkan.gpuinfo.org");
     return document;
   };
-  std::vector<Node> documents;
-  documents.reserve(paths.size());
-  for (const std::string& path : paths) documents.push_back(readAs(FileKind::Profile, path, kMaxDocumentBytes, parse));
-  return profilesIn(documents);
+  const auto read = [&](const std::string& path) { return readAs(FileKind::Profile, path, kMaxDocumentBytes, parse); };
+  return profilesIn(mapped(paths, read));
 }
 
 }  // namespace descry

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/text.hpp"
 #include "model/case/case_reader.hpp"
 
@@ -86,10 +87,7 @@ std::vector<Matrix> pieceByPiece(const std::shared_ptr<Matrix::File>& file) {
   // An entry may use values that come after it, so none is read before all are known to stand alone.
   const auto entries = std::span(pieces).subspan(1);
   if (!std::ranges::all_of(entries, [&](Matrix::Piece piece) { return entryIn(*file, piece) != nullptr; })) return {};
-  std::vector<Matrix> matrices;
-  matrices.reserve(entries.size());
-  for (const Matrix::Piece piece : entries) matrices.emplace_back(file, entryIn(*file, piece), piece);
-  return matrices;
+  return mapped(entries, [&](Matrix::Piece piece) { return Matrix(file, entryIn(*file, piece), piece); });
 }
 
 std::vector<Matrix> allAtOnce(const std::shared_ptr<Matrix::File>& file) {
@@ -177,9 +175,7 @@ void Matrix::Crossing::addAxis(const Node& node, const Scope& scope) {
 
 void Matrix::Crossing::addExclusion(const Node& table, const Scope& scope) {
   if (!table.is(Node::Kind::Table)) table.fail("'exclude' lists tables, as in { axis = \"label\" }");
-  std::vector<std::string> names;
-  names.reserve(axes.size());
-  for (const Axis& axis : axes) names.emplace_back(axis.name);
+  const auto names = mapped(axes, [](const Axis& axis) { return std::string(axis.name); });
   if (exclusions.size() == kMaxExclusions) table.fail(sprint("more exclusions than the limit of {}", kMaxExclusions));
   std::vector<Condition>& conditions = exclusions.emplace_back();
   for (const Node& wanted : table.children) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "model/case/members.hpp"
 #include "model/case/step_text.hpp"
 
 namespace descry {
@@ -41,15 +42,15 @@ class CaseReader {
     }
     if (const Node* sets = table.find("allocate"))
       for (const Node* set : scope_.list(*sets, kMaxSets)) readSet(*set);
-    readChoice(table, "counts", kCountsNames, case_.batch.counts);
+    in(table).choice("counts", kCountsNames, case_.batch.counts);
     if (const Node* pool = scope_.find(table, "pool")) readPool(*pool);
     if (const Node* steps = table.find("steps"))
       for (const Node* step : scope_.list(*steps, kMaxSets)) case_.steps.push_back(readStep(*step, scope_, case_));
     if (const Node* invalid = scope_.find(table, "invalid")) case_.invalid = trim(invalid->string());
-    readSwitch(table, "costly", case_.costly);
-    readSwitch(table, "read_back", case_.readBack);
-    readSwitch(table, "sampled", case_.sampled);
-    readSwitch(table, "pipeline", case_.pipeline);
+    in(table).on("costly", case_.costly);
+    in(table).on("read_back", case_.readBack);
+    in(table).on("sampled", case_.sampled);
+    in(table).on("pipeline", case_.pipeline);
     if (const Node* incomplete = table.find("incomplete")) case_.incomplete = trim(incomplete->string());
     return std::move(case_);
   }
@@ -60,23 +61,11 @@ class CaseReader {
     Count count;
   };
 
-  template <typename Enum>
-  void readChoice(const Node& table, std::string_view key, const Vocabulary& names, Enum& value) const {
-    if (const Node* node = table.find(key)) value = static_cast<Enum>(scope_.choice(*node, names));
-  }
-
-  void readSwitch(const Node& table, std::string_view key, bool& value) const {
-    if (const Node* node = scope_.find(table, key)) value = node->boolean();
-  }
-
-  uint32_t flags(const Node& table, std::string_view key, const Vocabulary& names, uint32_t otherwise = 0) const {
-    const Node* node = table.find(key);
-    return node ? scope_.flags(*node, names) : otherwise;
-  }
+  MemberReader in(const Node& table) const { return {table, scope_}; }
 
   uint32_t number(const Node& table, std::string_view key, uint32_t otherwise) const {
-    const Node* node = table.find(key);
-    return node ? scope_.number(*node) : otherwise;
+    in(table).number(key, otherwise);
+    return otherwise;
   }
 
   TypeList typeList(const Node& table, std::string_view key) const {
@@ -95,21 +84,9 @@ class CaseReader {
     if (const Node* without = table.find("without"))
       for (const uint32_t feature : scope_.choices(*without, kFeatureNames))
         case_.profile.without.set(static_cast<Feature>(feature));
-    readChoice(table, "api", kApiNames, case_.profile.apiMinor);
-    readSwitch(table, "valve", case_.profile.valve);
-    readSwitch(table, "robust", case_.profile.robust);
-  }
-
-  Encoding readEncoding(const Node& table) const {
-    table.allowKeys({"flags", "lists", "lists_first", "khr", "unchained", "stray_pointers"});
-    Encoding encoding;
-    readChoice(table, "flags", kFlagsEncodingNames, encoding.flags);
-    readChoice(table, "lists", kListsEncodingNames, encoding.lists);
-    readSwitch(table, "lists_first", encoding.listsFirst);
-    readSwitch(table, "khr", encoding.khr);
-    readSwitch(table, "unchained", encoding.unchained);
-    readSwitch(table, "stray_pointers", encoding.strayPointers);
-    return encoding;
+    in(table).choice("api", kApiNames, case_.profile.apiMinor);
+    in(table).on("valve", case_.profile.valve);
+    in(table).on("robust", case_.profile.robust);
   }
 
   void readBindings(const Node& table, uint32_t layoutFlags, uint64_t& next, uint32_t step, std::vector<Entry>& out) {
@@ -126,10 +103,11 @@ class CaseReader {
 
     std::vector<Entry> turns;
     for (const uint32_t type : types) {
-      Binding b{.flags = flags(table, "flags", kBindingFlagNames), .type = static_cast<Type>(type)};
-      b.stages = flags(table, "stages", kStageNames, defaultStages(b.type, layoutFlags));
+      Binding b{.type = static_cast<Type>(type)};
+      in(table).flags("flags", kBindingFlagNames, b.flags);
+      in(table).flags("stages", kStageNames, b.stages, defaultStages(b.type, layoutFlags));
       b.mutableTypes = typeList(table, b.type == Type::Mutable && !table.find("mutable") ? "if_mutable" : "mutable");
-      readChoice(table, "immutable_samplers", kSamplerNames, b.samplers);
+      in(table).choice("immutable_samplers", kSamplerNames, b.samplers);
       const Node* countNode = table.find("count");
       const Count value = countNode ? scope_.count(*countNode, b.unit()) : Count{.operand = 1};
       if (value.base == Count::Base::Bound) countNode->fail("'upper_bound' only has a meaning in 'allocate'");
@@ -149,7 +127,7 @@ class CaseReader {
       std::rotate(entries.begin() + position, entries.end() - 1, entries.end());
     }
     Order order = AsGiven;
-    readChoice(table, "order", kOrderNames, order);
+    in(table).choice("order", kOrderNames, order);
     if (order == Reversed) std::ranges::reverse(entries);
     // Sattolo's shuffle moves every binding; a fixed hash keeps the case the same in every release.
     for (size_t i = entries.size(); order == Shuffled && i > 1; --i)
@@ -159,8 +137,12 @@ class CaseReader {
   void readLayout(const Node& table) {
     const auto index = static_cast<uint32_t>(case_.layouts.size());
     Layout& layout = case_.layouts.emplace_back();
-    layout.flags = flags(table, "flags", kLayoutFlagNames);
-    if (const Node* encoding = scope_.find(table, "encoding")) layout.encoding = readEncoding(*encoding);
+    in(table).flags("flags", kLayoutFlagNames, layout.flags);
+    if (const Node* encoding = scope_.find(table, "encoding")) {
+      encoding->allowKeys({"flags", "lists", "lists_first", "khr", "unchained", "stray_pointers"});
+      const MemberReader reader = in(*encoding);
+      members(reader, layout.encoding);
+    }
     std::vector<Entry> entries;
     uint64_t next = number(table, "first_binding", 0);
     const uint32_t step = number(table, "binding_step", 1);
@@ -206,16 +188,14 @@ class CaseReader {
     const Node* sizes = table.is(Node::Kind::Table) ? table.find("sizes") : nullptr;
     if (!sizes) {
       table.allowKeys({"flags", "split", "mutable", "sizes"});
-      case_.poolStyle.flags = flags(table, "flags", kPoolFlagNames);
-      readSwitch(table, "split", case_.poolStyle.split);
-      readChoice(table, "mutable", kPoolListNames, case_.poolStyle.lists);
-      return;
+      const MemberReader reader = in(table);
+      return members(reader, case_.poolStyle);
     }
     table.allowKeys({"flags", "sizes", "max_sets", "inline_bindings", "short_lists"});
     Pool& pool = case_.pool.emplace();
-    pool.flags = flags(table, "flags", kPoolFlagNames);
+    in(table).flags("flags", kPoolFlagNames, pool.flags);
     pool.maxSets = number(table, "max_sets", std::max(static_cast<uint32_t>(case_.batch.sets.size()), 1U));
-    readSwitch(table, "short_lists", pool.shortLists);
+    in(table).on("short_lists", pool.shortLists);
     pool.inlineBindings = number(table, "inline_bindings", 0);
     for (const Node* size : scope_.list(*sizes, kMaxSets)) {
       size->allowKeys({"type", "count", "mutable"});

@@ -9,6 +9,7 @@
 
 #include "base/text.hpp"
 #include "model/case/case_file.hpp"
+#include "model/case/members.hpp"
 #include "model/case/names.hpp"
 #include "model/case/step_text.hpp"
 
@@ -20,36 +21,20 @@ using Words = std::vector<std::string>;
 constexpr size_t kBindingsInALine = 8;
 
 Words namesOf(const TypeList& types) {
-  Words names;
-  for (const Type type : types) names.emplace_back(nameOf(type));
-  return names;
+  return mapped(types, [](Type type) { return std::string(nameOf(type)); });
 }
 
-std::string quotedList(Words words) {
-  for (std::string& word : words) word = tomlQuoted(word);
-  return sprint("[{}]", join(words, ", "));
+using Members = MemberWriter;
+
+Members membersOf(const auto& structure) {
+  Members m;
+  members(m, structure);
+  return m;
 }
 
-// The members of a TOML table, leaving out those at their default.
-struct Members {
-  Words words;
-
-  void raw(std::string_view key, const std::string& value) { words.push_back(sprint("{} = {}", key, value)); }
-  void list(std::string_view key, Words names) {
-    if (!names.empty()) raw(key, quotedList(std::move(names)));
-  }
-  void on(std::string_view key, bool value) {
-    if (value) raw(key, "true");
-  }
-  template <typename Enum>
-  void choice(std::string_view key, const Vocabulary& names, Enum value, Enum usual = {}) {
-    if (value != usual) raw(key, tomlQuoted(names.nameOf(static_cast<uint32_t>(value))));
-  }
-  void table(std::string_view key, const Members& inner) {
-    if (!inner.words.empty()) raw(key, inner.inlined());
-  }
-  std::string inlined() const { return sprint("{{ {} }}", join(words, ", ")); }
-};
+void addUnlessEmpty(Members& m, std::string_view key, const Members& inner) {
+  if (!inner.words.empty()) m.raw(key, inner.inlined());
+}
 
 std::string lines(const Words& items) { return items.empty() ? "[]" : sprint("[\n  {},\n]", join(items, ",\n  ")); }
 
@@ -59,34 +44,15 @@ std::string countOf(const Case& c, size_t layout, size_t index, uint32_t number)
   return std::to_string(number);
 }
 
-Members membersOf(const Encoding& e) {
-  Members m;
-  m.choice("flags", kFlagsEncodingNames, e.flags);
-  m.choice("lists", kListsEncodingNames, e.lists);
-  m.on("lists_first", e.listsFirst);
-  m.on("khr", e.khr);
-  m.on("unchained", e.unchained);
-  m.on("stray_pointers", e.strayPointers);
-  return m;
-}
-
 Members membersOf(const Profile& profile) {
   Words without;
   for (const Name& name : kFeatureNames.names)
     if (profile.without.has(static_cast<Feature>(name.value))) without.emplace_back(name.text);
   Members m;
-  m.list("without", without);
+  if (!without.empty()) m.list("without", without);
   m.choice("api", kApiNames, profile.apiMinor, Profile::kNewest);
   m.on("valve", profile.valve);
   m.on("robust", profile.robust);
-  return m;
-}
-
-Members membersOf(const PoolStyle& style) {
-  Members m;
-  m.list("flags", kPoolFlagNames.namesOfBits(style.flags));
-  m.on("split", style.split);
-  m.choice("mutable", kPoolListNames, style.lists);
   return m;
 }
 
@@ -97,13 +63,13 @@ Members poolMembers(const Case& c) {
     Members entry;
     entry.raw("type", tomlQuoted(nameOf(size.type)));
     entry.raw("count", countOf(c, Symbol::kInPool, sizes.size(), size.count));
-    entry.list("mutable", namesOf(size.mutableTypes));
+    if (!size.mutableTypes.empty()) entry.list("mutable", namesOf(size.mutableTypes));
     sizes.push_back(entry.inlined());
   }
   Members m;
-  m.list("flags", kPoolFlagNames.namesOfBits(pool.flags));
-  m.raw("max_sets", std::to_string(pool.maxSets));
-  if (pool.inlineBindings != 0) m.raw("inline_bindings", std::to_string(pool.inlineBindings));
+  m.flags("flags", kPoolFlagNames, pool.flags);
+  m.number("max_sets", pool.maxSets, true);
+  m.number("inline_bindings", pool.inlineBindings);
   m.on("short_lists", pool.shortLists);
   m.raw("sizes", lines(sizes));
   return m;
@@ -114,18 +80,18 @@ Members layoutMembers(const Case& c, size_t index) {
   Words bindings;
   for (const Binding& b : layout.bindings) {
     Members m;
-    m.raw("binding", std::to_string(b.binding));
+    m.number("binding", b.binding, true);
     m.raw("type", tomlQuoted(nameOf(b.type)));
     if (const std::string count = countOf(c, index, bindings.size(), b.count); count != "1") m.raw("count", count);
-    if (b.stages != defaultStages(b.type, layout.flags)) m.raw("stages", quotedList(kStageNames.namesOfBits(b.stages)));
-    m.list("flags", kBindingFlagNames.namesOfBits(b.flags));
-    m.list("mutable", namesOf(b.mutableTypes));
+    m.flags("stages", kStageNames, b.stages, defaultStages(b.type, layout.flags));
+    m.flags("flags", kBindingFlagNames, b.flags);
+    if (!b.mutableTypes.empty()) m.list("mutable", namesOf(b.mutableTypes));
     m.choice("immutable_samplers", kSamplerNames, b.samplers);
     bindings.push_back(m.inlined());
   }
   Members m;
-  m.list("flags", kLayoutFlagNames.namesOfBits(layout.flags));
-  m.table("encoding", membersOf(layout.encoding));
+  m.flags("flags", kLayoutFlagNames, layout.flags);
+  addUnlessEmpty(m, "encoding", membersOf(layout.encoding));
   m.raw("bindings", lines(bindings));
   return m;
 }
@@ -191,15 +157,13 @@ std::string toToml(const Case& c) {
   m.raw("name", tomlQuoted(c.name));
   if (!c.invalid.empty()) m.raw("invalid", tomlQuoted(c.invalid));
   if (!c.incomplete.empty()) m.raw("incomplete", tomlQuoted(c.incomplete));
-  m.table("device", membersOf(c.profile));
+  addUnlessEmpty(m, "device", membersOf(c.profile));
   if (c.layouts.size() == 1)
     for (const std::string& word : layoutMembers(c, 0).words) m.words.push_back(word);
   if (!c.batch.sets.empty()) m.raw("allocate", setsOf(c));
   m.choice("counts", kCountsNames, c.batch.counts);
-  m.table("pool", c.pool ? poolMembers(c) : membersOf(c.poolStyle));
-  Words steps;
-  for (const Step& step : c.steps) steps.push_back(textOf(step));
-  if (!steps.empty()) m.raw("steps", lines(steps));
+  addUnlessEmpty(m, "pool", c.pool ? poolMembers(c) : membersOf(c.poolStyle));
+  if (!c.steps.empty()) m.raw("steps", lines(mapped(c.steps, [](const Step& step) { return textOf(step); })));
   m.on("costly", c.costly);
   m.on("read_back", c.readBack);
   m.on("sampled", c.sampled);

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/text.hpp"
 #include "model/case/layout.hpp"
 
@@ -54,9 +55,7 @@ const Node& Scope::lookUp(std::string_view reference, const Node& user) const {
   if (!found && values_) found = values_->find(name);
   if (!found) found = predefined().find(name);
   if (!found) {
-    std::vector<std::string> names;
-    names.reserve(bound_.size());
-    for (const auto& [key, value] : bound_) names.emplace_back(key);
+    auto names = mapped(bound_, [](const auto& axis) { return std::string(axis.first); });
     for (const Node* table : {values_, &predefined()})
       if (table)
         for (const Node& value : table->children) names.push_back(value.key);

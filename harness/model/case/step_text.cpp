@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "model/case/members.hpp"
 #include "model/case/names.hpp"
 
 namespace descry {
@@ -63,17 +64,7 @@ void transfer(auto& io, auto& step) {
   io.on("same_call", step.joined);
 }
 
-struct Reader {
-  void number(std::string_view key, uint32_t& value, bool = false) const {
-    if (const Node* node = table.find(key)) value = scope.number(*node);
-  }
-  template <typename Enum>
-  void choice(std::string_view key, const Vocabulary& names, Enum& value, Enum) const {
-    if (const Node* node = table.find(key)) value = static_cast<Enum>(scope.choice(*node, names));
-  }
-  void on(std::string_view key, bool& value) const {
-    if (const Node* node = scope.find(table, key)) value = node->boolean();
-  }
+struct Reader : MemberReader {
   void stages(uint32_t& value) const {
     const Node* node = table.find("stages");
     if (!node) return;
@@ -81,27 +72,12 @@ struct Reader {
     if (value == 0 || (value & ~kReadingStages) != 0)
       node->fail("the stages of a step are among compute, vertex and fragment");
   }
-
-  const Node& table;
-  const Scope& scope;
 };
 
-struct Writer {
-  void number(std::string_view key, uint32_t value, bool always = false) {
-    if (value != 0 || always) words.push_back(sprint("{} = {}", key, value));
-  }
-  template <typename Enum>
-  void choice(std::string_view key, const Vocabulary& names, Enum value, Enum usual) {
-    if (value != usual) words.push_back(sprint("{} = \"{}\"", key, names.nameOf(static_cast<uint32_t>(value))));
-  }
-  void on(std::string_view key, bool value) {
-    if (value) words.push_back(sprint("{} = true", key));
-  }
+struct Writer : MemberWriter {
   void stages(uint32_t value) {
-    if (value != kComputeStage) words.push_back(sprint("stages = \"{}\"", join(kStageNames.namesOfBits(value), "|")));
+    if (value != kComputeStage) raw("stages", tomlQuoted(join(kStageNames.namesOfBits(value), "|")));
   }
-
-  std::vector<std::string> words;
 };
 
 // Whether only the given keys have a value that would be written.
@@ -160,7 +136,7 @@ Step readStep(const Node& table, const Scope& scope, const Case& c) {
 
   Step step{.kind = static_cast<Step::Kind>(keys - kKeys)};
   const Node& verb = table.require(allowed[0]);
-  const Reader reader{table, scope};
+  const Reader reader{{table, scope}};
   transfer(reader, step);
   if (step.kind == Submit && !scope.resolve(verb).boolean()) verb.fail("'submit' can only be true");
   if (step.pool >= kMaxPools) table.fail(sprint("pools are numbered from 0 to {}", kMaxPools - 1));
@@ -186,14 +162,12 @@ bool isWellFormed(const Step& step, const Case& c) {
 
 std::string textOf(const Step& step) {
   Writer writer;
-  std::vector<std::string> sets;
-  sets.reserve(step.sets.size());
-  for (const uint32_t set : step.sets) sets.push_back(std::to_string(set));
+  const auto sets = mapped(step.sets, [](uint32_t set) { return std::to_string(set); });
   const std::string_view verb = verbOf(kKeys[static_cast<size_t>(step.kind)]);
-  if (hasList(step.kind)) writer.words.push_back(sprint("{} = [{}]", verb, join(sets, ", ")));
+  if (hasList(step.kind)) writer.raw(verb, sprint("[{}]", join(sets, ", ")));
   writer.on(verb, step.kind == Submit);
   transfer(writer, step);
-  return sprint("{{ {} }}", join(writer.words, ", "));
+  return writer.inlined();
 }
 
 }  // namespace descry

@@ -9,16 +9,14 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "model/program/program.hpp"
 
 namespace descry {
 namespace {
 
 std::vector<Write> entriesFor(std::span<const Write> writes) {
-  std::vector<Write> entries;
-  entries.reserve(writes.size());
-  for (const Write& write : writes) entries.push_back({write.first, {{write.type()}}, write.count()});
-  return entries;
+  return mapped(writes, [](const Write& write) { return Write{write.first, {{write.type()}}, write.count()}; });
 }
 
 void lowerBinding(const Step& step, SetSlot to, const std::function<SetRef(uint32_t)>& setAt, Sink& sink) {

@@ -10,6 +10,8 @@
 #include <variant>
 #include <vector>
 
+#include "base/algorithms.hpp"
+
 namespace descry {
 namespace {
 
@@ -205,10 +207,7 @@ std::vector<const Layout*> setLayoutsAt(std::span<const Operation> operations, R
 }
 
 SetLayouts copiesOf(std::span<const Layout* const> layouts) {
-  SetLayouts copies;
-  copies.reserve(layouts.size());
-  for (const Layout* layout : layouts) copies.push_back(*layout);
-  return copies;
+  return mapped(layouts, [](const Layout* layout) { return *layout; });
 }
 
 Ref commandBufferOf(const Operation& operation) {

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "model/usage/usage.hpp"
 
 namespace descry {
@@ -216,10 +217,6 @@ Violations violationsOf(const Layout& layout, const Capabilities& device) {
   return found;
 }
 
-std::vector<std::string_view> layoutVuids() {
-  std::vector<std::string_view> vuids;
-  for (const Row& row : kRows) vuids.push_back(row.vuid);
-  return vuids;
-}
+std::vector<std::string_view> layoutVuids() { return mapped(kRows, &Row::vuid); }
 
 }  // namespace descry

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "model/usage/operation_usage.hpp"
 
 namespace descry {
@@ -111,8 +112,7 @@ void FilledSets::forEach(Probe& probe, const Case& c, Share share, bool (*wanted
       continue;
     }
     if (!mayRead(probe)) return;
-    std::vector<uint32_t> counts;
-    for (const SetRequest& set : plan->batch.sets) counts.push_back(set.count);
+    const std::vector<uint32_t> counts = mapped(plan->batch.sets, &SetRequest::count);
     if (!layout.isAllocatable()) plan->batch = {};
     // Any use of a layout fills and reads its sets. That ends with the first reading.
     if (probe.hasProperty(Rule::kAsWritten) && plan->layouts[0] == layout) probe.beginAsWritten();

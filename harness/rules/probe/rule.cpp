@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/errors.hpp"
 #include "base/text.hpp"
 
@@ -46,9 +47,7 @@ std::optional<uint32_t> findRule(std::string_view id) {
 }
 
 std::vector<std::string> ruleIds(const RuleSet& rules) {
-  std::vector<std::string> ids;
-  for (const uint32_t rule : rules.indices()) ids.emplace_back(allRules()[rule].id);
-  return ids;
+  return mapped(rules.indices(), [](uint32_t rule) { return std::string(allRules()[rule].id); });
 }
 
 RuleSet everyRule() {

@@ -11,14 +11,14 @@ namespace descry {
 namespace {
 
 // The wrapped driver has bugs of its own, so a finding only counts if its reproducer needs the fault.
-bool showsTheFault(Trial& trial, const fuzz::Discovery& discovery, const TargetOptions& options) {
-  if (discovery.example.level == Level::Warn) return true;
+bool showsTheFault(Trial& trial, const CampaignBug& found, const TargetOptions& options) {
+  if (found.bug.example.level == Level::Warn) return true;
   std::string problem = "has no reproducer";
-  if (!discovery.reproducer.empty())
+  if (!found.reproducer.empty())
     forEachTarget(options, [&](Target& target) {
-      problem = problemWith(discovery.reproducer, trial, discovery.example, target, false);
+      problem = problemWith(found.reproducer, trial, found.bug.example, target, false);
     });
-  if (!problem.empty()) trial.remark += sprint("{} {}. ", discovery.caseFile.string(), problem.substr(0, 200));
+  if (!problem.empty()) trial.remark += sprint("{} {}. ", found.caseFile.string(), problem.substr(0, 200));
   return problem.empty();
 }
 
@@ -38,16 +38,15 @@ void fuzzTrial(Trial& trial, const TargetOptions& target, double seconds) {
   trial.fuzzed = true;
   // A personality may draw warnings of its own, so the campaign goes on after one that is not the fault's.
   do {
-    const fuzz::CampaignResults results = fuzz::runCampaign(options, {});
+    const CampaignResults results = fuzz::runCampaign(options, {});
     if (!results.untestable.empty()) trial.error = results.untestable[0].error;
-    for (const fuzz::Discovery& discovery : results.findings) {
-      const Finding& finding = discovery.example;
+    for (const CampaignBug& found : results.bugs) {
+      const Finding& finding = found.bug.example;
       const std::string rule(allRules()[finding.rule].id);
       const bool ofDriver =
           finding.blame == Blame::Driver && (finding.symptom != "refused_disputed" || rule == trial.rule);
-      if (discovery.bug.summary.expected) continue;
-      if (trial.isFault() ? ofDriver && showsTheFault(trial, discovery, target)
-                          : ofDriver || finding.blame == Blame::Suite)
+      if (found.bug.summary.expected) continue;
+      if (trial.isFault() ? ofDriver && showsTheFault(trial, found, target) : ofDriver || finding.blame == Blame::Suite)
         (finding.level == Level::Fail ? trial.caughtBy : trial.warnedBy).insert(rule);
     }
     options.seconds -= results.seconds;

@@ -17,7 +17,7 @@
 #include "model/tables/catalog.hpp"
 #include "reports/console.hpp"
 #include "reports/html.hpp"
-#include "reports/json_reader.hpp"
+#include "reports/json.hpp"
 #include "results/audit.hpp"
 #include "run/expectation_writer.hpp"
 
