@@ -17,8 +17,8 @@
 #include "base/json_writer.hpp"
 #include "base/text.hpp"
 #include "bench.hpp"
-#include "worker/entry_point.hpp"
-#include "worker/launcher.hpp"
+#include "worker/channel.hpp"
+#include "worker/environment.hpp"
 #include "worker/machine.hpp"
 
 namespace descry::bench {

@@ -16,9 +16,9 @@
 #include <utility>
 #include <vector>
 
+#include "base/document.hpp"
 #include "base/errors.hpp"
 #include "base/files.hpp"
-#include "base/json_document.hpp"
 #include "base/stopwatch.hpp"
 #include "bench.hpp"
 #include "campaign/target_processes.hpp"
@@ -26,7 +26,7 @@
 #include "os/process.hpp"
 #include "reports/json.hpp"
 #include "worker/child.hpp"
-#include "worker/launcher.hpp"
+#include "worker/environment.hpp"
 
 namespace descry::bench {
 namespace {

@@ -4,7 +4,7 @@
 files_like() { git ls-files --cached --others --exclude-standard -- "$@"; }
 
 check_format() {
-  files_like '*.cpp' '*.hpp' | xargs -d '\n' clang-format-19 --dry-run --Werror
+  files_like '*.cpp' '*.hpp' '*.h' | xargs -d '\n' clang-format-19 --dry-run --Werror
   files_like .ci ':(glob)ci/*' '*.sh' | xargs -d '\n' shellcheck --external-sources
 }
 

@@ -1,10 +1,8 @@
 #include "campaign/bug_list.hpp"
 
 #include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <initializer_list>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -16,8 +14,7 @@
 #include "base/text.hpp"
 #include "bugs/bug_folder.hpp"
 #include "bugs/bugs.hpp"
-#include "bugs/symbols.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 
 namespace descry::fuzz {
 namespace {

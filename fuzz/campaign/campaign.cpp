@@ -27,7 +27,7 @@
 #include "engine/steering.hpp"
 #include "os/signals.hpp"
 #include "run/run.hpp"
-#include "worker/shader_trial.hpp"
+#include "worker/target.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -1,9 +1,7 @@
 // A fuzzing campaign: libFuzzer on every core, and triage of what it finds. All of its state is in one folder.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
-#include <filesystem>
 #include <functional>
 #include <string>
 #include <vector>

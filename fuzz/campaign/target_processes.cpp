@@ -23,7 +23,7 @@
 #include "campaign/corpus.hpp"
 #include "engine/engine.hpp"
 #include "os/process.hpp"
-#include "worker/launcher.hpp"
+#include "worker/environment.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -17,7 +17,6 @@
 #include "base/errors.hpp"
 #include "base/text.hpp"
 #include "model/program/calls.hpp"
-#include "model/usage/layer_coverage.hpp"
 #include "model/usage/usage.hpp"
 #include "rules/probe/signature.hpp"
 

@@ -8,7 +8,6 @@
 #include <functional>
 #include <optional>
 #include <string_view>
-#include <variant>
 #include <vector>
 
 #include "base/text.hpp"

@@ -16,7 +16,7 @@
 #include "bugs/clusters.hpp"
 #include "bugs/trigger.hpp"
 #include "model/case/case_file.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "model/program/calls.hpp"
 #include "rules/probe/signature.hpp"
 

@@ -1,7 +1,6 @@
 // Keeps a target away from known bugs, as narrowly as it can, so that a shallow one hides nothing behind it.
 #pragma once
 
-#include <cstdint>
 #include <string_view>
 #include <vector>
 

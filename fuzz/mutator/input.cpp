@@ -5,15 +5,14 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <iterator>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "model/case/case_text.hpp"
 #include "model/case/names.hpp"
-#include "model/case/step_text.hpp"
 
 namespace descry::fuzz {
 namespace {

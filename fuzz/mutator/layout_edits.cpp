@@ -4,7 +4,6 @@
 #include <optional>
 #include <utility>
 
-#include "model/program/operation.hpp"
 #include "model/usage/counting.hpp"
 #include "mutator/edits.hpp"
 

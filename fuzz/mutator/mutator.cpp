@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "model/usage/usage.hpp"
 #include "mutator/edits.hpp"

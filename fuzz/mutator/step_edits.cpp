@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "model/usage/operation_usage.hpp"
-#include "model/usage/step_usage.hpp"
 #include "mutator/edits.hpp"
 #include "rules/probe/series.hpp"
 

@@ -8,12 +8,10 @@
 #include <cstdlib>
 #include <exception>
 #include <filesystem>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <tuple>
 #include <unordered_set>
 #include <utility>
 #include <vector>
@@ -22,13 +20,13 @@
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "engine/campaign_link.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "mutator/input.hpp"
 #include "mutator/mutator.hpp"
 #include "os/crashes.hpp"
 #include "os/guarded_heap.hpp"
 #include "os/process.hpp"
-#include "worker/launcher.hpp"
+#include "worker/environment.hpp"
 
 namespace descry::fuzz {
 namespace {

@@ -10,15 +10,14 @@
 
 #include "applications/import/import.hpp"
 #include "applications/limits/profile_verdict.hpp"
+#include "base/document.hpp"
 #include "base/errors.hpp"
-#include "base/json_document.hpp"
 #include "engine/record.hpp"
 #include "model/case/case_file.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "mutator/input.hpp"
-#include "reports/html.hpp"
+#include "reports/formats.hpp"
 #include "reports/json.hpp"
-#include "reports/junit.hpp"
 #include "results/expectations.hpp"
 
 namespace descry::fuzz {

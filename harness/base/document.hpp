@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <optional>
@@ -47,7 +48,7 @@ struct Node {
   std::vector<const Node*> elements() const;
 };
 
-// `firstLine` is where the text starts in its file.
+// `firstLine` is where the text starts in its file. This and parseJson throw InputError.
 Node parseDocument(std::string_view text, const std::string& file, uint32_t firstLine = 1);
 
 // Refuses UTF-16, and drops a byte-order mark.
@@ -58,5 +59,14 @@ void requireFormat(const Node& root, uint32_t newest);
 
 // Decimal, 0x hexadecimal or 2^N, with optional underscores.
 std::optional<uint64_t> parseNumber(std::string_view text);
+
+// Sees each finished element of an array, with the nodes that enclose it. One that it takes is left out of the tree,
+// which is how a long file is read in little memory.
+using ElementTaker = std::function<bool(std::span<const Node> enclosing, const Node& element)>;
+
+Node parseJson(std::string_view text, const std::string& file, uint32_t firstLine = 1, const ElementTaker& take = {});
+
+// The elements of the array with this key; none when it is absent or null.
+std::span<const Node> arrayAt(const Node& object, std::string_view key);
 
 }  // namespace descry

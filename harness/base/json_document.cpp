@@ -1,5 +1,3 @@
-#include "base/json_document.hpp"
-
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
@@ -11,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/document.hpp"
 #include "base/errors.hpp"
 #include "base/text.hpp"
 

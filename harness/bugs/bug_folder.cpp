@@ -1,7 +1,6 @@
 #include "bugs/bug_folder.hpp"
 
 #include <filesystem>
-#include <initializer_list>
 #include <map>
 #include <optional>
 #include <string>
@@ -10,9 +9,8 @@
 
 #include "base/errors.hpp"
 #include "bugs/repro/repro.hpp"
-#include "bugs/repro/verify.hpp"
 #include "reports/console.hpp"
-#include "reports/markdown.hpp"
+#include "reports/formats.hpp"
 
 namespace descry {
 

@@ -11,7 +11,7 @@
 
 #include "base/text.hpp"
 #include "bugs/trigger.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "model/program/calls.hpp"
 #include "model/usage/counting.hpp"
 #include "rules/probe/signature.hpp"

@@ -4,9 +4,21 @@
 #include <cstdint>
 #include <vector>
 
-#include "bugs/evidence.hpp"
+#include "bugs/lab.hpp"
+#include "model/tables/catalog.hpp"
+#include "results/tally.hpp"
 
 namespace descry {
+
+// What bugs are worked out from.
+struct Evidence {
+  const Target& target;
+  const Catalog& catalog;
+  const Expectations& expectations;
+  const std::vector<Lesson>& lessons;
+  const std::vector<Sighting>& sightings;
+  const Passes& passes;
+};
 
 // Sightings of one kind that have one trigger.
 struct Cluster {

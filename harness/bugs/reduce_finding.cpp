@@ -12,7 +12,7 @@
 #include "base/text.hpp"
 #include "bugs/edits.hpp"
 #include "bugs/reduce.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "rules/probe/signature.hpp"
 #include "worker/culprit.hpp"
 

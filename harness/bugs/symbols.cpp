@@ -1,5 +1,3 @@
-#include "bugs/symbols.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <ios>
@@ -8,6 +6,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "bugs/bugs.hpp"
 #include "os/libraries.hpp"
 #include "rules/probe/signature.hpp"
 #include "worker/child.hpp"

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/json_writer.hpp"
+#include "campaign/campaign.hpp"
 #include "cli/reports.hpp"
 #include "run/run.hpp"
 
@@ -41,5 +42,12 @@ int devicesCommand(const TargetOptions& options, const JsonPath& json);
 // `registry` is validusage.json; empty for the one that came with the headers.
 int ledgerCommand(const TargetOptions& options, const std::string& registry, const JsonPath& json);
 int explainCommand(const std::string& rule, const JsonPath& json);
+
+int fuzzCommand(const fuzz::CampaignOptions& options, const ReportOptions& reports);
+int seedsCommand(const std::string& folder);
+
+// What `descry limits` says of the limits that it does not judge.
+std::string textOfUnjudged();
+void writeUnjudged(JsonWriter& json);
 
 }  // namespace descry

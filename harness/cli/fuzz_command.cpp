@@ -1,26 +1,18 @@
-#include "cli/fuzz_command.hpp"
-
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
-#include <cstdlib>
 #include <filesystem>
-#include <iterator>
 #include <string>
 #include <string_view>
-#include <tuple>
-#include <utility>
-#include <vector>
 
-#include "base/errors.hpp"
-#include "base/files.hpp"
 #include "base/text.hpp"
 #include "campaign/corpus.hpp"
+#include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/values.hpp"
 #include "os/signals.hpp"
 #include "reports/console.hpp"
-#include "reports/html.hpp"
+#include "reports/formats.hpp"
 #include "reports/json.hpp"
 
 namespace descry {

@@ -9,7 +9,7 @@
 #include "model/usage/usage.hpp"
 #include "reports/console.hpp"
 #include "reports/ledger.hpp"
-#include "worker/shader_trial.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 namespace {

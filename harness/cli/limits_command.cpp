@@ -1,6 +1,5 @@
 // descry limits: what a device really supports, or how much room it leaves the layouts of a case file.
 #include <cstdint>
-#include <cstdlib>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -11,7 +10,6 @@
 #include "applications/limits/survey.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "cli/unjudged_limits.hpp"
 #include "reports/console.hpp"
 #include "reports/json.hpp"
 

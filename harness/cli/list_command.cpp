@@ -5,11 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "base/errors.hpp"
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 
 namespace descry {
 namespace {

@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <functional>
 #include <initializer_list>
-#include <iterator>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,14 +15,11 @@
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/completion.hpp"
-#include "cli/fuzz_command.hpp"
 #include "cli/output.hpp"
-#include "cli/output_guard.hpp"
 #include "cli/values.hpp"
-#include "os/process.hpp"
 #include "os/signals.hpp"
-#include "worker/entry_point.hpp"
-#include "worker/launcher.hpp"
+#include "worker/channel.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 namespace {

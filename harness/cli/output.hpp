@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <cstdio>
 #include <functional>
 #include <initializer_list>
@@ -47,5 +48,17 @@ class Progress {
   Stopwatch sinceShown_;
   bool visible_ = false;
 };
+
+// No output replaces an input, or a file of another kind.
+struct Output {
+  enum class Kind : uint8_t { Results, Listing, Page, Junit, Csv, List, Cases, Program };
+
+  Kind kind;
+  std::string option;
+  std::string path;
+};
+
+// Before any work, so that none of it is lost. An input may be a folder. Throws InputError.
+void guardOutputs(const std::vector<Output>& outputs, const std::vector<std::string>& inputs);
 
 }  // namespace descry

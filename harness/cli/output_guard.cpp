@@ -1,5 +1,3 @@
-#include "cli/output_guard.hpp"
-
 #include <algorithm>
 #include <filesystem>
 #include <optional>
@@ -13,6 +11,7 @@
 #include "base/file_kinds.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
+#include "cli/output.hpp"
 
 namespace descry {
 namespace {

@@ -13,7 +13,6 @@
 #include "base/errors.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "cli/unjudged_limits.hpp"
 
 namespace descry {
 namespace {

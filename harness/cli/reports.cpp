@@ -10,14 +10,10 @@
 #include <vector>
 
 #include "base/errors.hpp"
-#include "base/files.hpp"
 #include "cli/output.hpp"
 #include "reports/console.hpp"
-#include "reports/deqp.hpp"
-#include "reports/html.hpp"
+#include "reports/formats.hpp"
 #include "reports/json.hpp"
-#include "reports/junit.hpp"
-#include "reports/notes.hpp"
 
 namespace descry {
 

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "cli/output_guard.hpp"
-#include "reports/deqp.hpp"
+#include "cli/output.hpp"
+#include "reports/formats.hpp"
 #include "results/campaign_results.hpp"
 
 namespace descry {

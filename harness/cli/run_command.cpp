@@ -5,7 +5,6 @@
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "base/errors.hpp"
 #include "bugs/repro/repro.hpp"
@@ -14,8 +13,8 @@
 #include "cli/output.hpp"
 #include "os/signals.hpp"
 #include "reports/console.hpp"
-#include "reports/deqp.hpp"
-#include "run/update.hpp"
+#include "reports/formats.hpp"
+#include "run/run.hpp"
 
 namespace descry {
 namespace {

@@ -11,9 +11,9 @@
 #include "bugs/repro/repro.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "reports/console.hpp"
-#include "worker/shader_trial.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 namespace {

@@ -1,10 +1,9 @@
-#include "cli/unjudged_limits.hpp"
-
 #include <span>
 #include <string>
 #include <string_view>
 
 #include "base/text.hpp"
+#include "cli/commands.hpp"
 
 namespace descry {
 namespace {

@@ -26,4 +26,11 @@ struct DeviceInfo {
   std::string shortName() const { return identifierFrom(lowercase(name.substr(0, name.find(" (")))); }
 };
 
+constexpr const char* kLayerName = "VK_LAYER_KHRONOS_validation";
+constexpr const char* kLayerManifest = "VkLayer_khronos_validation.json";
+
+// What stands in for the hardware, which excuses a device from running shaders; empty for a real device.
+// Only the process that has loaded the driver can tell.
+std::string pretenderOf(const DeviceInfo& device);
+
 }  // namespace descry

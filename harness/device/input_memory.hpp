@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "model/program/arguments.hpp"
-#include "os/memory.hpp"
+#include "os/machine.hpp"
 
 namespace descry {
 

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "device/chain.hpp"
 #include "device/instance.hpp"
+#include "device/structure.hpp"
 #include "model/usage/capabilities.hpp"
 
 namespace descry {

@@ -1,7 +1,6 @@
-#include "device/pretence.hpp"
-
 #include <string>
 
+#include "device/device_info.hpp"
 #include "device/vulkan.hpp"
 #include "os/libraries.hpp"
 

@@ -6,14 +6,11 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <cstdio>
-#include <cstdlib>
-#include <cstring>
 #include <memory>
 #include <vector>
 
 #include "device/instance.hpp"
-#include "os/memory.hpp"
+#include "os/machine.hpp"
 
 namespace descry {
 

@@ -5,8 +5,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <initializer_list>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>

@@ -14,7 +14,6 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "reports/notes.hpp"
 
 namespace descry {
 namespace {

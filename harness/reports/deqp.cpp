@@ -1,5 +1,3 @@
-#include "reports/deqp.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -13,6 +11,7 @@
 
 #include "base/errors.hpp"
 #include "reports/console.hpp"
+#include "reports/formats.hpp"
 #include "results/tests.hpp"
 
 namespace descry {

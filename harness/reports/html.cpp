@@ -1,5 +1,3 @@
-#include "reports/html.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -16,9 +14,8 @@
 #include "base/algorithms.hpp"
 #include "base/embedded.hpp"
 #include "reports/console.hpp"
-#include "reports/html_charts.hpp"
-#include "reports/html_findings.hpp"
-#include "reports/notes.hpp"
+#include "reports/formats.hpp"
+#include "reports/html_parts.hpp"
 
 namespace descry {
 namespace {

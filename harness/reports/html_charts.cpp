@@ -1,5 +1,3 @@
-#include "reports/html_charts.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -9,6 +7,8 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "reports/html_parts.hpp"
 
 namespace descry {
 namespace {

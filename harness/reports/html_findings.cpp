@@ -1,5 +1,3 @@
-#include "reports/html_findings.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -11,8 +9,8 @@
 
 #include "base/errors.hpp"
 #include "model/case/case_file.hpp"
-#include "model/case/case_writer.hpp"
 #include "reports/console.hpp"
+#include "reports/html_parts.hpp"
 
 namespace descry {
 namespace {

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
@@ -13,9 +12,9 @@
 #include <variant>
 #include <vector>
 
+#include "base/document.hpp"
 #include "base/errors.hpp"
 #include "base/file_kinds.hpp"
-#include "base/json_document.hpp"
 #include "reports/json.hpp"
 
 namespace descry {

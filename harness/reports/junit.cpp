@@ -1,5 +1,3 @@
-#include "reports/junit.hpp"
-
 #include <array>
 #include <cstddef>
 #include <string>
@@ -7,7 +5,7 @@
 #include <vector>
 
 #include "reports/console.hpp"
-#include "reports/notes.hpp"
+#include "reports/formats.hpp"
 #include "results/tests.hpp"
 
 namespace descry {

@@ -2,16 +2,15 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <iterator>
 #include <set>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "base/document.hpp"
 #include "base/errors.hpp"
 #include "base/files.hpp"
-#include "base/json_document.hpp"
 #include "base/text.hpp"
 #include "model/usage/use_usage.hpp"
 

@@ -1,11 +1,9 @@
-#include "reports/markdown.hpp"
-
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "base/text.hpp"
 #include "reports/console.hpp"
+#include "reports/formats.hpp"
 
 namespace descry {
 namespace {

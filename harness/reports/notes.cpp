@@ -1,5 +1,3 @@
-#include "reports/notes.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -7,10 +5,10 @@
 #include <map>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "base/text.hpp"
+#include "reports/console.hpp"
 
 namespace descry {
 

@@ -1,7 +1,6 @@
 #include "results/tally.hpp"
 
 #include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -11,7 +10,7 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "rules/probe/signature.hpp"
 
 namespace descry {

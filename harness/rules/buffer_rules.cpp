@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "model/usage/device_terms.hpp"
+#include "model/usage/capabilities.hpp"
 #include "rules/probe/derive.hpp"
 
 namespace descry {

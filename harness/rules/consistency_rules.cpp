@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "rules/pages.hpp"
 #include "rules/probe/derive.hpp"
+#include "rules/probe/rule.hpp"
 
 namespace descry {
 namespace {

@@ -1,6 +1,5 @@
 // The validation layer and the suite's model of valid usage, held against each other.
 #include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -11,9 +10,9 @@
 #include <vector>
 
 #include "model/program/calls.hpp"
-#include "model/usage/layer_coverage.hpp"
 #include "model/usage/operation_usage.hpp"
 #include "model/usage/step_usage.hpp"
+#include "model/usage/usage.hpp"
 #include "rules/probe/series.hpp"
 
 namespace descry {

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "rules/pages.hpp"
 #include "rules/probe/own_sets.hpp"
+#include "rules/probe/rule.hpp"
 
 namespace descry {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 #include <utility>
 
-#include "model/usage/device_terms.hpp"
+#include "model/usage/capabilities.hpp"
 #include "rules/probe/probe.hpp"
 
 namespace descry {

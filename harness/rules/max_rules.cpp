@@ -6,7 +6,7 @@
 #include <span>
 #include <string_view>
 
-#include "model/usage/device_terms.hpp"
+#include "model/usage/capabilities.hpp"
 #include "rules/probe/derive.hpp"
 
 namespace descry {

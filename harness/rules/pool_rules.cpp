@@ -6,8 +6,8 @@
 #include <string_view>
 #include <utility>
 
-#include "rules/pages.hpp"
 #include "rules/probe/own_sets.hpp"
+#include "rules/probe/rule.hpp"
 
 namespace descry {
 namespace {

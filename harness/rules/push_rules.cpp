@@ -1,5 +1,4 @@
 // Descriptors that are pushed, with and without a template.
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>

@@ -4,12 +4,11 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <string_view>
 #include <utility>
 #include <vector>
 
-#include "rules/pages.hpp"
 #include "rules/probe/allocations.hpp"
+#include "rules/probe/rule.hpp"
 
 namespace descry {
 namespace {

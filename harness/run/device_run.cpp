@@ -22,11 +22,10 @@
 #include "results/tally.hpp"
 #include "rules/probe/filled_sets.hpp"
 #include "rules/probe/session.hpp"
-#include "rules/probe/signature.hpp"
 #include "run/named_cases.hpp"
 #include "run/own_cases.hpp"
 #include "worker/parallel.hpp"
-#include "worker/shader_trial.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 namespace {

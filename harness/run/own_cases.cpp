@@ -13,7 +13,6 @@
 
 #include "base/text.hpp"
 #include "rules/probe/own_sets.hpp"
-#include "rules/probe/session.hpp"
 #include "rules/probe/signature.hpp"
 
 namespace descry {

@@ -1,5 +1,3 @@
-#include "run/update.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <filesystem>
@@ -15,6 +13,7 @@
 #include "base/files.hpp"
 #include "reports/merge.hpp"
 #include "run/expectation_writer.hpp"
+#include "run/run.hpp"
 
 namespace descry {
 namespace {

@@ -3,9 +3,12 @@
 
 #include <atomic>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
+#include "base/spool.hpp"
 #include "os/crashes.hpp"
+#include "worker/job.hpp"
 
 namespace descry {
 
@@ -36,7 +39,17 @@ struct WorkerStatus {
   os::LastWords lastWords;
 };
 
-// If the program was started as a worker, serves jobs and never returns.
-void serveIfWorker(int argc, char** argv);
+// For Job, Reply, CaseResult and Traced. Nothing in this form is ever stored.
+template <typename Value>
+std::string toBytes(const Value& value);
+template <typename Value>
+Value fromBytes(std::string_view bytes);
+
+// For takeMessage().
+bool sendMessage(const os::File& file, std::string_view bytes);
+
+// The `main` of every program that runs workers: it serves as one if it was started as one, and it turns errors into
+// a message and an exit status.
+int runProgram(int argc, char** argv, int (*body)(int, char**)) noexcept;
 
 }  // namespace descry

@@ -14,7 +14,7 @@
 #include "base/file_kinds.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "device/layer_names.hpp"
+#include "device/device_info.hpp"
 #include "os/crashes.hpp"
 #include "os/libraries.hpp"
 #include "worker/layer_files.hpp"

@@ -1,4 +1,4 @@
-// The environment in which a driver is tested.
+// The environment in which a driver is tested, and the --launcher that starts its workers.
 #pragma once
 
 #include <string>
@@ -46,5 +46,14 @@ bool isInForce(const std::string& setting);
 // Those that a report names, by the driver's choice and by --layer.
 std::vector<std::string> settingsNamed(const DriverChoice& driver, const std::string& layer,
                                        const Variables& variables);
+
+// Puts `command` inside `launcher`, which may be empty. What a shell would expand is expanded now, so that the result
+// means the same in any folder and environment. Throws InputError.
+void addLauncher(std::string& launcher, const std::string& command);
+
+// Quoted for a shell.
+std::string commandOf(std::vector<std::string> words);
+// The words that start `program` through a launcher that addLauncher made.
+std::vector<std::string> launched(const std::string& launcher, const std::vector<std::string>& program);
 
 }  // namespace descry

@@ -1,12 +1,12 @@
-#include "worker/launcher.hpp"
-
 #include <filesystem>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "base/errors.hpp"
 #include "base/text.hpp"
 #include "os/process.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 namespace {

@@ -13,7 +13,7 @@
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "device/layer_names.hpp"
+#include "device/device_info.hpp"
 #include "os/libraries.hpp"
 
 namespace descry {

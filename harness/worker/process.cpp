@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <cstring>
 #include <exception>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -19,8 +20,8 @@
 #include "base/text.hpp"
 #include "os/process.hpp"
 #include "os/signals.hpp"
-#include "worker/launcher.hpp"
-#include "worker/wire.hpp"
+#include "worker/channel.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 namespace {

@@ -1,10 +1,9 @@
-#include "worker/shader_trial.hpp"
-
 #include <optional>
 #include <string>
 
 #include "rules/probe/filled_sets.hpp"
 #include "rules/probe/session.hpp"
+#include "worker/target.hpp"
 
 namespace descry {
 

@@ -16,7 +16,7 @@
 #include "base/errors.hpp"
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
-#include "worker/launcher.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 namespace {

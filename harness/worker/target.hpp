@@ -53,4 +53,11 @@ size_t countTargets(const TargetOptions& options);
 std::vector<std::string> argumentsFor(const DriverChoice& driver);
 std::vector<std::string> argumentsFor(const Target& target, const TargetOptions& options);
 
+// Sets at most one of `noShaders`, `idleDispatch` and `fatalDispatch` in `settings`. A device is excused from running
+// shaders if it is pretended, if it has no queue for them, or if the user says so. Throws SetupError and Cancelled.
+void tryShaders(const Target& target, Settings& settings);
+
+// Empty when read-back can run.
+std::string whyNoReadBack(const Settings& settings);
+
 }  // namespace descry

@@ -1,15 +1,11 @@
-#include "worker/wire.hpp"
-
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <string>
 #include <string_view>
-#include <type_traits>
-#include <utility>
 #include <vector>
 
 #include "base/serialization.hpp"
+#include "worker/channel.hpp"
 
 namespace descry {
 namespace op {

@@ -4,7 +4,6 @@
 #include <atomic>
 #include <cmath>
 #include <cstdint>
-#include <cstdlib>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -15,8 +14,8 @@
 #include "os/signals.hpp"
 #include "rules/probe/session.hpp"
 #include "rules/probe/signature.hpp"
+#include "worker/channel.hpp"
 #include "worker/process.hpp"
-#include "worker/wire.hpp"
 
 namespace descry {
 namespace {

@@ -1,23 +1,25 @@
-// The inside of a worker process.
+// Where every program starts, and the inside of a worker process.
 #include <atomic>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <exception>
+#include <new>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <unordered_set>
-#include <utility>
 
+#include "base/errors.hpp"
+#include "base/text.hpp"
 #include "os/crashes.hpp"
 #include "os/guarded_heap.hpp"
-#include "os/memory.hpp"
+#include "os/machine.hpp"
 #include "os/process.hpp"
 #include "rules/probe/session.hpp"
 #include "worker/channel.hpp"
 #include "worker/guarding_monitor.hpp"
-#include "worker/wire.hpp"
 
 namespace descry {
 namespace {
@@ -90,8 +92,7 @@ class StatusMonitor final : public GuardingMonitor {
   std::unordered_set<uint64_t> keysSeen_;
 };
 
-}  // namespace
-
+// If the program was started as a worker, serves jobs and never returns.
 void serveIfWorker(int argc, char** argv) {
   if (argc < 2 || argv[1] != kWorkerArgument) return;
   // These last until the very end, for the handlers that run then.
@@ -120,6 +121,21 @@ void serveIfWorker(int argc, char** argv) {
   // An orderly exit lets an instrumented driver write its coverage.
   session.reset();
   std::exit(0);
+}
+
+}  // namespace
+
+int runProgram(int argc, char** argv, int (*body)(int, char**)) noexcept {
+  try {
+    serveIfWorker(argc, argv);
+    return body(argc, argv);
+  } catch (const std::bad_alloc&) {
+    std::fprintf(stderr, "descry: %s\n", kOutOfOwnMemory);
+    return 3;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "descry: %s\n", printable(error.what(), true).c_str());
+    return dynamic_cast<const InputError*>(&error) ? 2 : 3;
+  }
 }
 
 }  // namespace descry

@@ -13,8 +13,8 @@
 #include "base/errors.hpp"
 #include "base/text.hpp"
 #include "model/case/case_file.hpp"
-#include "model/case/case_writer.hpp"
-#include "model/tables/claims.hpp"
+#include "model/case/case_text.hpp"
+#include "model/tables/catalog.hpp"
 #include "model/usage/usage.hpp"
 
 namespace descry {

@@ -13,6 +13,7 @@
 
 #include "applications/import/create_info.hpp"
 #include "applications/import/import.hpp"
+#include "applications/import/source.hpp"
 
 namespace descry {
 
@@ -62,5 +63,10 @@ class Collector {
   size_t bytes_ = 0;
   std::exception_ptr unwritten_;  // It must not pass for a fault of the capture.
 };
+
+// The readers of each kind of capture.
+void readFossilize(Source& source, Collector& collector);
+// JSON Lines, or one array of the same objects.
+void readGfxreconstruct(Source& source, bool isArray, Collector& collector);
 
 }  // namespace descry

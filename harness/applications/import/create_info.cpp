@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <iterator>
 #include <span>
 #include <string>
 #include <string_view>
 #include <unordered_set>
 #include <vector>
 
-#include "base/json_document.hpp"
+#include "base/document.hpp"
 #include "base/text.hpp"
 #include "model/case/names.hpp"
 

@@ -12,9 +12,9 @@
 #include <utility>
 #include <vector>
 
-#include "applications/import/formats.hpp"
+#include "applications/import/collector.hpp"
+#include "base/document.hpp"
 #include "base/errors.hpp"
-#include "base/json_document.hpp"
 #include "base/text.hpp"
 
 namespace descry {

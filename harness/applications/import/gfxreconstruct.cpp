@@ -1,15 +1,14 @@
 // The calls in the JSON of gfxrecon-convert.
 #include <algorithm>
 #include <cstddef>
-#include <iterator>
 #include <string>
 #include <string_view>
 
-#include "applications/import/formats.hpp"
+#include "applications/import/collector.hpp"
 #include "applications/import/pools.hpp"
-#include "applications/import/records.hpp"
+#include "applications/import/source.hpp"
+#include "base/document.hpp"
 #include "base/errors.hpp"
-#include "base/json_document.hpp"
 #include "base/text.hpp"
 
 namespace descry {

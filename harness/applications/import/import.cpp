@@ -7,7 +7,7 @@
 #include <system_error>
 #include <vector>
 
-#include "applications/import/formats.hpp"
+#include "applications/import/collector.hpp"
 #include "base/errors.hpp"
 #include "base/file_kinds.hpp"
 #include "base/text.hpp"

@@ -1,9 +1,8 @@
-#include "applications/import/records.hpp"
-
 #include <cstddef>
 #include <string_view>
 
 #include "applications/import/collector.hpp"
+#include "applications/import/source.hpp"
 #include "base/text.hpp"
 
 namespace descry {

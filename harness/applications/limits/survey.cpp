@@ -10,7 +10,6 @@
 #include <utility>
 #include <vector>
 
-#include "base/errors.hpp"
 #include "model/usage/counting.hpp"
 
 namespace descry {

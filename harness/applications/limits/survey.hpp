@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "results/survey.hpp"
+#include "results/results.hpp"
 #include "worker/target.hpp"
 
 namespace descry {

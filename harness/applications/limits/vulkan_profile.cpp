@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "base/algorithms.hpp"
+#include "base/document.hpp"
 #include "base/file_kinds.hpp"
-#include "base/json_document.hpp"
 #include "base/text.hpp"
 #include "model/case/limits.hpp"
 

@@ -1,5 +1,3 @@
-#include "bugs/repro/c_calls.hpp"
-
 #include <algorithm>
 #include <cstdint>
 #include <span>
@@ -9,9 +7,8 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "bugs/repro/c_check.hpp"
+#include "bugs/repro/c_program.hpp"
 #include "device/caller.hpp"
-#include "model/program/calls.hpp"
 
 namespace descry {
 namespace {

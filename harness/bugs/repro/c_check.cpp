@@ -1,5 +1,3 @@
-#include "bugs/repro/c_check.hpp"
-
 #include <algorithm>
 #include <cstdint>
 #include <functional>
@@ -9,6 +7,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "bugs/repro/c_program.hpp"
 #include "device/vulkan.hpp"
 
 namespace descry {

@@ -1,5 +1,3 @@
-#include "bugs/repro/c_device.hpp"
-
 #include <algorithm>
 #include <bit>
 #include <cstddef>
@@ -9,7 +7,7 @@
 #include <vector>
 
 #include "base/text.hpp"
-#include "bugs/repro/requirements.hpp"
+#include "bugs/repro/c_program.hpp"
 #include "device/feature_table.hpp"
 
 namespace descry {

@@ -28,6 +28,8 @@ size_t tokenLength(std::string_view code) {
   return length;
 }
 
+bool setsUpHeaders(std::string_view line) { return line.starts_with("#undef") || line.starts_with("#define _"); }
+
 // The loader need not have the others.
 bool isLinked(std::string_view call) {
   return !call.ends_with("KHR") && !call.ends_with("EXT") && !call.starts_with("vkCmdPushDescriptor") &&
@@ -47,7 +49,7 @@ void Pieces::read(std::string_view file) {
     if (marker.starts_with("//@ ")) {
       for (const std::string_view name : split(marker.substr(4), ' ')) index_.emplace(name, code_.size());
       code_.emplace_back();
-    } else {
+    } else if (!marker.starts_with("// ")) {
       code_.back().append(line).push_back('\n');
     }
   }
@@ -61,7 +63,7 @@ void Pieces::emit(std::string_view name, std::string& program) {
   const std::string whole = std::exchange(code_[found->second], {});
   std::string code;
   for (const std::string_view line : split(whole, '\n')) {
-    if (line.starts_with("#include") || line.starts_with("#undef"))
+    if (line.starts_with("#include") || setsUpHeaders(line))
       includes_.emplace(line);
     else
       code.append(line) += '\n';
@@ -83,13 +85,15 @@ std::string Pieces::assemble() {
   for (const EmbeddedFile& file : embeddedFiles())
     if (file.path.ends_with(".c") || file.path.ends_with(".h")) read(file.text);
   std::string program;
+  // First, to stand with the other variables.
+  emit("device", program);
   emit("main", program);
   return program;
 }
 
 std::string Pieces::includes() const {
   std::vector<std::string> lines(includes_.begin(), includes_.end());
-  std::ranges::stable_partition(lines, [](const std::string& line) { return line.starts_with("#undef"); });
+  std::ranges::stable_partition(lines, setsUpHeaders);
   return join(lines, "\n") + "\n#include <vulkan/vulkan.h>\n";
 }
 

@@ -1,6 +1,7 @@
 // Puts a C program together from named pieces, leaving out those that nothing uses.
 //
 // In the runtime and in a reproducer's surroundings, a line `//@ NAME...` starts the piece that defines those names.
+// Only comments in /* */ are quoted.
 #pragma once
 
 #include <cstddef>

@@ -1,15 +1,12 @@
 #include "bugs/repro/repro.hpp"
 
-#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <string_view>
-#include <utility>
 #include <vector>
 
 #include "base/text.hpp"
-#include "bugs/repro/c_calls.hpp"
+#include "bugs/repro/c_program.hpp"
 #include "bugs/repro/pieces.hpp"
 
 namespace descry {
@@ -38,12 +35,10 @@ std::string headerOf(const Finding& finding, const Origin& origin) {
          commentLines("Device:", sprint("{}, {} {}", device.name, device.driver, device.driverVersion)) +
          commentLines("Expected:", finding.expected) +
          commentLines("Seen:", finding.seen + (finding.level == Level::Warn ? " (only a warning)" : "")) +
-         " *\n *   cc -std=c99 repro.c -o repro -lvulkan\n *   " + commandFor(origin.driver) + R"(
- *
- * It runs on that driver alone, unless its argument is the index of another device.
- * Exit status: 0 the rule holds; 1, or a signal, it is broken; 77 the device lacks what it takes to tell.
- */
-#define _DEFAULT_SOURCE
+         commentLines("Build:", "cc -std=c99 repro.c -o repro -lvulkan") + " * Run:      " + commandFor(origin.driver) +
+         R"(
+ *           It runs on that driver alone, unless its argument is the index of another device.
+ * Exits:    0 if the rule holds; 1, or by a signal, if it is broken; 77 if the device lacks what it takes to tell. */
 )";
 }
 

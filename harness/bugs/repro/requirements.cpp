@@ -1,5 +1,3 @@
-#include "bugs/repro/requirements.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -7,6 +5,7 @@
 #include <utility>
 
 #include "base/algorithms.hpp"
+#include "bugs/repro/c_program.hpp"
 #include "model/usage/counting.hpp"
 #include "model/usage/operation_usage.hpp"
 

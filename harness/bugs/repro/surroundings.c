@@ -71,7 +71,7 @@ static void create_instance(uint32_t version, const char* extension) {
 }
 
 //@ find_device
-/* The device with this index, or else one of this driver. Its version does not matter, since a fixed one has to pass. */
+// The device with this index, or else one of this driver. Its version does not matter, since a fixed one has to pass.
 static void find_device(int index, uint32_t vendor_id, uint32_t driver_id, uint32_t device_id) {
   VkPhysicalDevice all[64];
   uint32_t count = 64;

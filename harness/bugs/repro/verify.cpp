@@ -1,5 +1,3 @@
-#include "bugs/repro/verify.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
@@ -11,8 +9,9 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "bugs/repro/repro.hpp"
 #include "os/signals.hpp"
-#include "worker/launcher.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 namespace {

@@ -17,8 +17,8 @@
 #include "reports/console.hpp"
 #include "results/expectations.hpp"
 #include "run/run.hpp"
-#include "worker/entry_point.hpp"
-#include "worker/launcher.hpp"
+#include "worker/channel.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 namespace {

@@ -14,7 +14,7 @@
 
 #include "base/algorithms.hpp"
 #include "base/text.hpp"
-#include "model/case/case_reader.hpp"
+#include "model/case/case_text.hpp"
 
 namespace descry {
 namespace {

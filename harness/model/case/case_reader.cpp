@@ -1,5 +1,3 @@
-#include "model/case/case_reader.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -8,8 +6,8 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "model/case/case_text.hpp"
 #include "model/case/members.hpp"
-#include "model/case/step_text.hpp"
 
 namespace descry {
 namespace {

@@ -1,17 +1,14 @@
-#include "model/case/case_writer.hpp"
-
 #include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "base/text.hpp"
 #include "model/case/case_file.hpp"
+#include "model/case/case_text.hpp"
 #include "model/case/members.hpp"
 #include "model/case/names.hpp"
-#include "model/case/step_text.hpp"
 
 namespace descry {
 namespace {

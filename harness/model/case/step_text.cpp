@@ -1,15 +1,13 @@
-#include "model/case/step_text.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <iterator>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "base/text.hpp"
+#include "model/case/case_text.hpp"
 #include "model/case/members.hpp"
 #include "model/case/names.hpp"
 

@@ -1,6 +1,5 @@
 #include "model/program/check.hpp"
 
-#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <optional>

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <set>
 #include <span>
-#include <tuple>
 #include <utility>
 #include <variant>
 #include <vector>

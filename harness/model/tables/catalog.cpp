@@ -18,7 +18,6 @@
 #include "base/file_kinds.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "model/tables/claims.hpp"
 
 namespace descry {
 namespace {

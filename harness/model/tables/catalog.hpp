@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "model/case/case.hpp"
 #include "model/case/case_file.hpp"
 
 namespace descry {
@@ -62,5 +63,8 @@ bool selectsAll(const Catalog& catalog, const Selection& selection);
 
 // Throws when the filters select nothing.
 std::vector<Block> selectBlocks(const Catalog& catalog, const Selection& selection);
+
+// What is wrong with a case on every device: it is invalid without saying so, or its `invalid` claim is false.
+std::optional<std::string> faultInClaim(const Case& c);
 
 }  // namespace descry

@@ -1,5 +1,3 @@
-#include "model/tables/claims.hpp"
-
 #include <algorithm>
 #include <cstddef>
 #include <optional>
@@ -8,6 +6,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "model/tables/catalog.hpp"
 #include "model/usage/resolve.hpp"
 #include "model/usage/use_usage.hpp"
 

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "model/case/case.hpp"
+#include "model/program/check.hpp"
 
 namespace descry {
 
@@ -35,5 +36,11 @@ struct Capabilities {
 // The most and the least that a device with this profile could offer. They tell what holds on every device.
 Capabilities richestDevice(const Profile& profile);
 Capabilities poorestDevice();
+
+// The terms of a check that are about the device.
+static_assert(kLimitCount <= 64);
+constexpr uint64_t bitOf(Limit limit) { return uint64_t{1} << static_cast<unsigned>(limit); }
+
+Term termOf(const Capabilities& device, Token::Kind kind, uint64_t number = 0);
 
 }  // namespace descry

@@ -1,8 +1,8 @@
-#include "model/usage/layer_coverage.hpp"
-
 #include <algorithm>
 #include <cstdint>
 #include <string_view>
+
+#include "model/usage/usage.hpp"
 
 namespace descry {
 namespace {

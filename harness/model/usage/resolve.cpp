@@ -6,7 +6,6 @@
 #include <optional>
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "base/text.hpp"
 #include "model/usage/counting.hpp"

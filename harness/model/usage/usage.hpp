@@ -1,6 +1,7 @@
 // The suite's own model of valid usage.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -42,5 +43,8 @@ std::vector<std::string_view> modelledVuids();
 
 // The current name of a VUID that the specification has renamed; any other name as it is.
 std::string_view currentVuid(std::string_view vuid);
+
+// Whether the layer with this patch version, such as 239, makes the check. False where that is not known.
+bool layerIsKnownToCheck(std::string_view vuid, bool onQuery, uint32_t release);
 
 }  // namespace descry

@@ -1,13 +1,16 @@
 // What became of one case.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "rules/probe/finding.hpp"
 
 namespace descry {
@@ -72,9 +75,14 @@ struct Account {
   bool bare = false;              // The case is one layout and nothing else.
   std::vector<Note> notes;
 
-  void add(Note note);
+  void add(Note note) { addIfNew(notes, std::move(note)); }
   // Of one layout, or of the whole case.
-  Note::Kind worst(std::optional<uint32_t> layout = {}) const;
+  Note::Kind worst(std::optional<uint32_t> layout = {}) const {
+    Note::Kind kind = Note::Kind::Changed;
+    for (const Note& note : notes)
+      if (!layout || !note.layout || note.layout == layout) kind = std::max(kind, note.kind);
+    return kind;
+  }
 };
 
 struct CaseResult {

@@ -4,10 +4,9 @@
 #include <bit>
 #include <cstdint>
 #include <string>
-#include <utility>
 
 #include "base/text.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 
 namespace descry {
 

@@ -1,7 +1,6 @@
 // A case's own pool, sets and steps of allocating, freeing and resetting.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string_view>
 

@@ -1,7 +1,6 @@
 // A rule is a small function from a case and a device to findings. Each family's file ends with its table.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -79,5 +78,9 @@ std::span<const Rule> bufferUseRules();
 std::span<const Rule> pipelineRules();
 std::span<const Rule> stepRules();
 std::span<const Rule> layerRules();
+
+// Pages of the specification that the rules of more than one file cite.
+inline constexpr std::string_view kQueryPage = "vkGetDescriptorSetLayoutSupport";
+inline constexpr std::string_view kPoolPage = "VkDescriptorPoolCreateInfo";
 
 }  // namespace descry

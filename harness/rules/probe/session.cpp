@@ -13,7 +13,7 @@
 
 #include "base/errors.hpp"
 #include "device/device.hpp"
-#include "model/usage/device_terms.hpp"
+#include "model/usage/capabilities.hpp"
 #include "model/usage/resolve.hpp"
 #include "model/usage/usage.hpp"
 #include "rules/probe/filled_sets.hpp"

@@ -1,11 +1,9 @@
 #include "rules/probe/signature.hpp"
 
 #include <algorithm>
-#include <cstddef>
 #include <filesystem>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "base/text.hpp"

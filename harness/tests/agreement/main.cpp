@@ -22,8 +22,7 @@
 #include "model/usage/usage.hpp"
 #include "reports/console.hpp"
 #include "results/tally.hpp"
-#include "worker/entry_point.hpp"
-#include "worker/shader_trial.hpp"
+#include "worker/channel.hpp"
 #include "worker/target.hpp"
 
 namespace descry {

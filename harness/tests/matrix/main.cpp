@@ -27,8 +27,8 @@
 #include "catalog.hpp"
 #include "matrix.hpp"
 #include "run/run.hpp"
-#include "worker/entry_point.hpp"
-#include "worker/launcher.hpp"
+#include "worker/channel.hpp"
+#include "worker/environment.hpp"
 #include "worker/machine.hpp"
 
 namespace descry {

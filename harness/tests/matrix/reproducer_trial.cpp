@@ -9,11 +9,10 @@
 #include "base/text.hpp"
 #include "bugs/reduce.hpp"
 #include "bugs/repro/repro.hpp"
-#include "bugs/repro/verify.hpp"
 #include "catalog.hpp"
 #include "matrix.hpp"
 #include "results/expectations.hpp"
-#include "worker/launcher.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 namespace {

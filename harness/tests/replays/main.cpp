@@ -8,17 +8,17 @@
 #include <cstdio>
 #include <set>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "base/errors.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "bugs/repro/repro.hpp"
-#include "bugs/repro/verify.hpp"
 #include "model/program/calls.hpp"
 #include "model/tables/catalog.hpp"
-#include "worker/entry_point.hpp"
-#include "worker/launcher.hpp"
+#include "worker/channel.hpp"
+#include "worker/environment.hpp"
 #include "worker/parallel.hpp"
 
 namespace descry {

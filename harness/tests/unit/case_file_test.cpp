@@ -7,7 +7,7 @@
 #include "base/files.hpp"
 #include "bugs/reduce.hpp"
 #include "helpers.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "model/case/names.hpp"
 
 namespace descry {

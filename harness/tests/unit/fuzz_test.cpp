@@ -16,7 +16,7 @@
 #include "engine/feedback.hpp"
 #include "engine/steering.hpp"
 #include "model/case/case_file.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "model/usage/usage.hpp"
 #include "mutator/mutator.hpp"
 

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "worker/entry_point.hpp"
+#include "worker/channel.hpp"
 
 int main(int argc, char** argv) {
   return descry::runProgram(argc, argv, [](int count, char** words) {

@@ -14,7 +14,7 @@
 #include "model/program/calls.hpp"
 #include "model/program/terms.hpp"
 #include "rules/probe/signature.hpp"
-#include "worker/wire.hpp"
+#include "worker/channel.hpp"
 
 namespace descry {
 namespace {

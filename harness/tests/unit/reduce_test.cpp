@@ -14,7 +14,7 @@
 #include "bugs/repro/pieces.hpp"
 #include "helpers.hpp"
 #include "model/case/case_file.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 
 namespace descry {
 namespace {

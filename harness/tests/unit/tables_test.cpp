@@ -12,7 +12,6 @@
 #include "base/text.hpp"
 #include "helpers.hpp"
 #include "model/tables/catalog.hpp"
-#include "model/tables/claims.hpp"
 #include "model/usage/resolve.hpp"
 #include "model/usage/usage.hpp"
 #include "model/usage/use_usage.hpp"

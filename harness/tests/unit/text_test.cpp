@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "helpers.hpp"
-#include "worker/launcher.hpp"
+#include "worker/environment.hpp"
 
 namespace descry {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "helpers.hpp"
-#include "model/case/case_writer.hpp"
+#include "model/case/case_text.hpp"
 #include "model/program/answer.hpp"
 #include "model/usage/counting.hpp"
 #include "model/usage/pool_sizing.hpp"

@@ -13,7 +13,7 @@
 #include "base/text.hpp"
 #include "catalog.hpp"
 #include "run/run.hpp"
-#include "worker/entry_point.hpp"
+#include "worker/channel.hpp"
 #include "worker/machine.hpp"
 #include "worker/parallel.hpp"
 

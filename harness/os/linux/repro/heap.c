@@ -1,6 +1,7 @@
 // The guarded heap, for a driver that writes outside its own memory.
 
 //@ guarding check_heap
+#define _DEFAULT_SOURCE
 #undef _FILE_OFFSET_BITS /* A 32-bit compiler may set these, and mmap would then be another name for mmap64. */
 #undef _TIME_BITS
 #include <dlfcn.h>

@@ -1,9 +1,11 @@
 // Memory in which a driver's misuse of its arguments shows, and limits on time and memory.
 
 //@ mmap mprotect munmap
+#define _DEFAULT_SOURCE
 #include <sys/mman.h>
 
 //@ sysconf alarm
+#define _DEFAULT_SOURCE
 #include <unistd.h>
 
 //@ inputs input_count
@@ -48,6 +50,7 @@ static void revoke_inputs(void) {
 #endif
 
 //@ watch_memory
+#define _DEFAULT_SOURCE
 #include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>

@@ -19,6 +19,7 @@ static void run_together(void* (*body)(void*), uint32_t count, void* items, size
 }
 
 //@ allocate_aligned free_aligned
+#define _DEFAULT_SOURCE
 static void* allocate_aligned(size_t size, size_t alignment) {
   void* memory;
   return posix_memalign(&memory, alignment < sizeof memory ? sizeof memory : alignment, size) ? NULL : memory;

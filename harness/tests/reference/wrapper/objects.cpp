@@ -56,6 +56,8 @@ VKAPI_ATTR VkResult VKAPI_CALL vkCreatePipelineLayout(VkDevice handle, const VkP
   if (refuses(device, *pCreateInfo)) return VK_ERROR_UNKNOWN;
   std::vector<std::weak_ptr<const Layout>> parts(pCreateInfo->setLayoutCount);
   for (uint32_t i = 0; i < parts.size(); ++i) parts[i] = device.layouts.at(pCreateInfo->pSetLayouts[i]);
+  if (device.has(Fault::pipeline_layout_writes_past_its_table) && parts.size() > 2)
+    *reinterpret_cast<volatile uint64_t*>(std::to_address(parts.end())) = UINT64_MAX;
   const VkResult result = real_vkCreatePipelineLayout(handle, pCreateInfo, pAllocator, pLayout);
   if (result == VK_SUCCESS) device.pipelineLayouts[*pLayout] = std::move(parts);
   return result;

@@ -1,4 +1,4 @@
-// The page's cards: one for each bug, and each stale entry.
+// The parts of the page.
 #pragma once
 
 #include <cstddef>
@@ -8,10 +8,12 @@
 #include <string_view>
 #include <vector>
 
+#include "results/campaign_results.hpp"
 #include "results/results.hpp"
 
 namespace descry {
 
+// The page's cards: one for each bug, and each stale entry.
 struct Card {
   enum class State : uint8_t { New, Warning, Fixed, Known };
 
@@ -29,5 +31,8 @@ Card::State stateOf(const Group& group, Strictness strictness);
 std::string badgeOf(Card::State state);
 // Card i has the id "f<i>". Reproducers, and then details, are left out once `budget` bytes are used.
 std::string htmlOf(const std::vector<Card>& cards, size_t budget);
+
+std::string chartOf(const Survey& survey);
+std::string chartOf(const CampaignResults& campaign);
 
 }  // namespace descry

@@ -1,8 +1,0 @@
-#pragma once
-
-namespace descry {
-
-constexpr const char* kLayerName = "VK_LAYER_KHRONOS_validation";
-constexpr const char* kLayerManifest = "VkLayer_khronos_validation.json";
-
-}  // namespace descry
