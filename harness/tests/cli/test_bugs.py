@@ -44,7 +44,7 @@ class Bugs(Test):
 
     def test_damage_in_a_pipeline_layout_that_is_made_for_a_read_is_one_bug_of_that_call(self):
         faulty = wrapped("pipeline_layout_writes_past_its_table")
-        device = self.run_device("--filter=pipelines/*", "--shard=1/8", "--no-layer", env=faulty, status=1)
+        device = self.run_device("--filter=uses/*", "--shard=1/16", "--no-layer", env=faulty, status=1)
         self.assertEqual([bug["call"] for bug in device["bugs"] if not bug["expected"]], ["vkCreatePipelineLayout"])
 
     def test_a_folder_holds_a_report_a_case_and_a_program_that_has_been_run(self):
