@@ -15,10 +15,12 @@ Program reduceProgram(Program whole, const std::function<bool(const Program&)>& 
   if (stillHolds(best)) return best;
 
   std::vector<Ref> others = commandsBefore(whole.operations, whole.check);
-  if (others.empty() || !stillHolds(best = sliceWith(whole, others))) {
+  best = sliceWith(whole, others);
+  if (others.empty() || !stillHolds(best)) {
     others.resize(whole.operations.size());
     std::iota(others.begin(), others.end(), 0);
-    if (!stillHolds(best = sliceWith(whole, others))) return slice(whole);
+    best = sliceWith(whole, others);
+    if (!stillHolds(best)) return slice(whole);
   }
   forEachChunk(others.size(), [&](Chunk chunk) {
     std::vector<Ref> fewer = others;

@@ -15,6 +15,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/algorithms.hpp"
 #include "base/errors.hpp"
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
@@ -51,8 +52,8 @@ Process::Process(const WorkerOptions& options) : options_(options) {
   std::vector<std::string> words = launched(options.launcher, {os::programPath(), std::string(kWorkerArgument)});
   if (options.keepCore) words.emplace_back(kKeepCoreArgument);
   try {
-    std::vector<const os::File*> handed;
-    for (os::File& file : files_) handed.push_back(&(file = os::File::inMemory()));
+    std::ranges::generate(files_, os::File::inMemory);
+    const auto handed = mapped(files_, [](const os::File& file) { return &file; });
     files_[kStatusFile].resize(sizeof(WorkerStatus));
     status_ = std::static_pointer_cast<WorkerStatus>(files_[kStatusFile].map(sizeof(WorkerStatus)));
     child_.emplace(words, options.variables, handed);

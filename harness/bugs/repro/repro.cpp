@@ -35,10 +35,10 @@ std::string headerOf(const Finding& finding, const Origin& origin) {
          commentLines("Device:", sprint("{}, {} {}", device.name, device.driver, device.driverVersion)) +
          commentLines("Expected:", finding.expected) +
          commentLines("Seen:", finding.seen + (finding.level == Level::Warn ? " (only a warning)" : "")) +
-         commentLines("Build:", "cc -std=c99 repro.c -o repro -lvulkan") + " * Run:      " + commandFor(origin.driver) +
-         R"(
- *           It runs on that driver alone, unless its argument is the index of another device.
- * Exits:    0 if the rule holds; 1, or by a signal, if it is broken; 77 if the device lacks what it takes to tell. */
+         " * Build and run it, on that driver alone unless its argument is the index of another device:\n"
+         " *   cc -std=c99 repro.c -o repro -lvulkan\n *   " +
+         commandFor(origin.driver) + R"(
+ * Exit status: 0 the rule holds; 1, or a signal, it is broken; 77 the device lacks what it takes to tell. */
 )";
 }
 

@@ -65,7 +65,7 @@ static void create_instance(uint32_t version, const char* extension) {
                                &application, 0, NULL, extension ? 2 : 1, extensions};
   setvbuf(stdout, NULL, _IONBF, 0);
   if (vkCreateInstance(&info, NULL, &instance) == VK_SUCCESS) return;
-  /* An older loader lists portability drivers without being asked. */
+  // An older loader lists portability drivers without being asked.
   info.flags = 0, --info.enabledExtensionCount, ++info.ppEnabledExtensionNames;
   NEED(vkCreateInstance(&info, NULL, &instance) == VK_SUCCESS, "a Vulkan driver");
 }

@@ -29,7 +29,8 @@ static void* reallocate(Allocator* self, void* original, size_t size, size_t ali
     abort();
   }
   const int starved = self->starved_thread == this_thread();
-  if (size > 0 && starved && (self->ran_dry |= self->successes_left-- == 0)) return NULL;
+  if (size > 0 && starved) self->ran_dry |= self->successes_left-- == 0;
+  if (size > 0 && starved && self->ran_dry) return NULL;
   Block made = {NULL, size > 0 ? allocate_aligned(size, alignment) : NULL, NULL, size, scope};
   Block* block = made.memory ? (Block*)malloc(sizeof made) : NULL;
   if (size > 0 && !block) return free_aligned(made.memory), (void*)NULL;

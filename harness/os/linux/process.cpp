@@ -22,6 +22,7 @@
 #include <fstream>
 #include <mutex>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -173,7 +174,7 @@ Child::Child(std::vector<std::string> words, const Variables& variables, const s
   const Strings environment = environmentWith(variables);
   const pid_t parent = getpid();
   volatile int error = 0;
-  // posix_spawn could not tie the child's life to its parent's.
+  // NOLINTNEXTLINE(bugprone-unsafe-functions): posix_spawn could not tie the child's life to its parent's.
   const pid_t id = vfork();
   if (id == 0) become(program.c_str(), arguments, environment, handed, parent, error);
   if (id < 0) throw std::system_error(errno, std::generic_category());

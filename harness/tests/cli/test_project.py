@@ -56,7 +56,10 @@ class Project(Test):
         order = re.findall(r"^\| `([\w/]+)/`", (SOURCE / "docs/architecture.md").read_text(), re.MULTILINE)
         self.assertEqual({folder.split("/")[0] for folder in order}, {path.name for path in HARNESS.iterdir() if path.is_dir()})
 
+        order.insert(order.index("cli"), "fuzz")
+
         def rank(path):
+            path = f"fuzz/{path}" if (SOURCE / "fuzz" / path).exists() else path
             return order.index(max((folder for folder in order if path.startswith(folder + "/")), key=len))
 
         for file in product_files():
