@@ -26,6 +26,7 @@
 #include "campaign/triage.hpp"
 #include "engine/steering.hpp"
 #include "os/signals.hpp"
+#include "run/examples.hpp"
 #include "run/run.hpp"
 #include "worker/target.hpp"
 
@@ -164,7 +165,7 @@ class Campaign {
 
   void fuzz(Target& target, double seconds) {
     if (hasEnough_) return;
-    const Expectations expectations(files_, target.info);
+    Expectations expectations(files_, target.info);
     target.noShaders |= expectations.noShaders();
     target.workers.valid.options().precedents->entryFor = [&](const Finding& f) { return expectations.describerOf(f); };
     tryShaders(target, target.settings);
@@ -178,6 +179,9 @@ class Campaign {
     }
     const DeviceFolder folder = prepareFolder(target.info);
     for (const std::string& notice : expectations.notices()) note(notice);
+    const std::vector<std::string> stale = Examples(target, {}, expectations).placesOfPassingOnes();
+    for (const std::string& place : stale) note(place + " is stale, and covers nothing: its example passes");
+    expectations.drop(stale);
     target.settings.deep = target.settings.readBack = true;
     target.settings.crashes = expectedCrashes(expectations);
     Triage triage(target, expectations, folder);
@@ -191,6 +195,7 @@ class Campaign {
                                .shaders = noReadBack.empty(),
                                .warnings = options_.strictness.warnings,
                                .expectations = options_.expectations,
+                               .stale = join(stale, "\n"),
                                .folder = folder.root.string()},
                               target.workers.valid.options());
     const auto collect = [&] {

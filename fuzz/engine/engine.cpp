@@ -80,7 +80,9 @@ Engine::Engine(Kind kind, const EngineOptions& options, std::span<uint8_t, kCoun
   for (const Profile& profile : fuzzedProfiles())
     if (const Capabilities capabilities = session_.capabilitiesFor(profile); capabilities.has(Feature::maintenance3))
       knowledge_.variants.push_back({profile, capabilities});
-  steering_.emplace(Expectations(loadExpectations(options.expectations), info));
+  Expectations expectations(loadExpectations(options.expectations), info);
+  expectations.drop(mapped(split(options.stale, '\n'), [](std::string_view place) { return std::string(place); }));
+  steering_.emplace(std::move(expectations));
   findOutAboutShaders();
   learn({});
 }

@@ -21,6 +21,7 @@ void eachOption(auto& options, auto visit) {
   visit("DESCRY_FUZZ_WARNINGS", options.warnings);
   visit("DESCRY_FUZZ_BINDINGS", options.bindings);
   visit("DESCRY_FUZZ_EXPECTATIONS", options.expectations);
+  visit("DESCRY_FUZZ_STALE", options.stale);
   visit("DESCRY_FUZZ_FOLDER", options.folder);
   visit("DESCRY_FUZZ_STATUS", options.status);
   visit("DESCRY_FUZZ_MERGE_LAUNCHER", options.mergeLauncher);

@@ -20,6 +20,7 @@ struct EngineOptions {
   bool warnings = false;           // They count as findings.
   uint32_t bindings = UINT32_MAX;  // The most that a mutated layout has.
   std::string expectations;
+  std::string stale;          // The places of the entries in those that do not apply, a line each.
   std::string folder;         // The device's folder in a campaign. Without one, a finding ends the process.
   std::string status;         // A file that holds a TargetStatus.
   std::string mergeLauncher;  // For the processes that libFuzzer starts by itself when it merges.

@@ -7,6 +7,7 @@
 #include <iterator>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -96,16 +97,24 @@ Entry entryFor(const Evidence& evidence, const Bug& bug, const TraitFilter& trig
     return !siteOf(other).empty() && siteOf(other) != siteOf(example) && !(other.heap && example.heap);
   };
   entry.sameSite = !entry.flaky && !siteOf(example).empty() && std::ranges::none_of(bug.sightings, isElsewhere);
-  // Nothing that a worker reports after damage can be trusted, and a shader that follows garbage ends in many ways.
-  const bool derails = example.outcome != Outcome::WrongAnswer && isQueueCall(example.call) && !trigger.clauses.empty();
-  if (example.aftermath || derails) {
+  const bool inQueue = example.outcome != Outcome::WrongAnswer && isQueueCall(example.call) && !trigger.clauses.empty();
+  // One rule reads two sets at once, and another comes to the same dispatch with one.
+  if (inQueue) std::erase_if(entry.traits.clauses, [](const auto& c) { return c.present[*findTrait("several_sets")]; });
+  if (inQueue && example.outcome == Outcome::Crash && example.symptom != kDeviceLost) {
+    // A shader that follows garbage may crash in one run, and read something in the next.
+    entry.rules = {};
+    for (const uint32_t index : bug.sightings) entry.rules |= evidence.sightings[index].rules;
+    entry.outcomes |= 1U << static_cast<unsigned>(Outcome::WrongAnswer);
+    entry.sameSite = false;
+  } else if (inQueue || example.aftermath) {
+    // Nothing that a worker reports after damage can be trusted, and a lost or stuck device harms other processes.
     entry.outcomes = 0;
     entry.flaky = entry.sameSite = false;
   }
   return entry;
 }
 
-Bug newBug(const Evidence& evidence, const std::vector<Cluster>& clusters) {
+Bug bugWithOneDraft(const Evidence& evidence, const std::vector<Cluster>& clusters) {
   Bug bug;
   RuleSet rules;
   std::vector<TraitSet> guilty;
@@ -147,7 +156,31 @@ Bug newBug(const Evidence& evidence, const std::vector<Cluster>& clusters) {
     bug.title = titleOf(best.finding, triggerOf(titled));
   else
     bug.title = titleOf(best.finding, best.repeats ? trigger : TraitFilter());
-  bug.draft = entryFor(evidence, bug, trigger);
+  Entry& draft = bug.drafts.emplace_back(entryFor(evidence, bug, trigger));
+  // An example has no place for the calls of another case that it may take to bring damage to light.
+  if (best.repeats && (!best.finding.aftermath || best.finding.aftermath->operations.empty())) giveExample(draft, best);
+  return bug;
+}
+
+// The call that has died or failed, or else the last whose result the broken check is about.
+std::string faultyCallOf(const Finding& finding) {
+  if (!finding.call.empty() || !finding.program) return withoutAlias(finding.call);
+  const std::vector<Operation>& operations = finding.program->operations;
+  std::optional<Ref> last;
+  for (const Token& token : finding.program->check)
+    if (token.operation != kNoRef) last = std::max(last.value_or(0), token.operation);
+  if (!last) return {};
+  return operations[*last].as<op::Read>() ? "a read" : withoutAlias(callOf(operations, operations[*last], 1));
+}
+
+// Two calls can make the same mistake and be mended apart, so each needs an example of its own to say when it is.
+Bug newBug(const Evidence& evidence, const std::vector<Cluster>& clusters) {
+  Bug bug = bugWithOneDraft(evidence, clusters);
+  std::map<std::string, std::vector<Cluster>> byCall;
+  for (const Cluster& cluster : clusters)
+    byCall[faultyCallOf((cluster.reduction.repeats ? cluster : clusters[0]).reduction.finding)].push_back(cluster);
+  if (byCall.size() > 1)
+    bug.drafts = mapped(byCall, [&](const auto& part) { return bugWithOneDraft(evidence, part.second).drafts[0]; });
   return bug;
 }
 
@@ -180,6 +213,13 @@ std::string idOf(const Bug& bug) {
 }
 
 }  // namespace
+
+void giveExample(Entry& entry, const Reduction& reduction) {
+  const Finding& finding = reduction.finding;
+  entry.example = reduction.c;
+  entry.example->name = "example";
+  entry.shownBy = {finding.rule, finding.madeFor.value_or(finding.rule)};
+}
 
 std::vector<Bug> bugsOf(const Evidence& evidence, const std::vector<std::vector<Cluster>>& joined) {
   std::map<std::string, std::vector<uint32_t>> known;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -19,7 +20,7 @@
 namespace descry {
 namespace {
 
-constexpr size_t kMostReductionsOfAKind = 8;
+constexpr size_t kMostReductionsOfAKind = 16;
 constexpr uint32_t kTries = 5;
 
 bool died(const Finding& finding) { return finding.outcome != Outcome::WrongAnswer; }
@@ -47,7 +48,16 @@ bool areAkin(const Finding& a, const Finding& b) {
   return family(a) == family(b) || (isRefusal(a) && isRefusal(b));
 }
 
-TraitSet typeTraits() { return traitFamily("type") | traitFamily("variable_type"); }
+TraitSet typeTraits() {
+  return (traitFamily("type") | traitFamily("variable_type")).set(*findTrait("dynamic_buffers"));
+}
+
+// Without frames, as in a shader or a hang, the place is only the call, and any number of defects can end there.
+bool dieAtOnePlace(const Cluster& lead, const Cluster& other) {
+  const Finding& first = lead.reduction.finding;
+  return siteOrCallOf(first) == siteOrCallOf(other.reduction.finding) &&
+         (!siteOf(first).empty() || !other.reduction.repeats || explains(lead, other.common));
+}
 
 // An update crashes at another place for each type that it writes, but what gave it a bad set came before it.
 bool haveOneBadSet(const Cluster& lead, const Cluster& other) {
@@ -99,7 +109,7 @@ bool isOneBug(const Cluster& lead, const Cluster& other) {
   const Finding& second = other.reduction.finding;
   if (first.blame != second.blame || died(first) != died(second)) return false;
   if (died(first))
-    return siteOrCallOf(first) == siteOrCallOf(second) || haveOneBadSet(lead, other) || haveOneOddity(lead, other) ||
+    return dieAtOnePlace(lead, other) || haveOneBadSet(lead, other) || haveOneOddity(lead, other) ||
            crashInOneFunction(lead, other);
   if (!lead.reduction.repeats || !other.reduction.repeats) return false;
   if (objectsToEveryCall(lead, other)) return true;
@@ -114,7 +124,8 @@ bool isOneBug(const Cluster& lead, const Cluster& other) {
   if (signatureOf(first) == signatureOf(second) && (describe(lead.reduction.c) == describe(other.reduction.c) ||
                                                     differOnlyInType(lead.reduction.c, other.reduction.c)))
     return true;
-  if (const TraitSet odd = oddities(lead.common); odd.any()) return includes(oddities(other.common), odd);
+  if (const TraitSet odd = oddities(lead.common); odd.any())
+    return includes(oddities(other.common), odd) || includes(other.common, core);
   // Other rules make the calls that steps spell out, and have no trait to say so.
   const TraitSet unsaid = first.subject.usesSets() == second.subject.usesSets() ? TraitSet() : traitFamily("step");
   return (core & ~unsaid).any() && (core & ~unsaid) == (distinctive(other.common) & ~unsaid);
@@ -173,21 +184,28 @@ std::vector<Cluster> splitByTrigger(const Evidence& evidence, std::vector<uint32
                                 [&](uint32_t i) { return isOrdinary(all[i].finding, evidence.target.capabilities); });
   std::ranges::stable_partition(sightings, [&](uint32_t i) { return !all[i].finding.unsteady; });
   std::vector<Cluster> clusters;
-  for (const uint32_t index : sightings) {
+  std::vector<uint32_t> others;
+  for (size_t reductions = 0; const uint32_t index : sightings) {
+    const auto explainsIt = [&](const Cluster& cluster) { return explains(cluster, all[index].finding.traits); };
+    std::optional<Reduction> reduction;
+    if (std::ranges::none_of(clusters, explainsIt) && reductions++ < kMostReductionsOfAKind)
+      reduction = reductionOf(evidence, all[index], lab);
+    // One that cannot be repeated tells nothing new.
+    if (reduction && (reduction->repeats || clusters.empty()))
+      clusters.push_back({{index}, *reduction, reduction->necessary & all[index].shared});
+    else
+      others.push_back(index);
+  }
+  // Only now, since a sighting may have the trigger of an early cluster by chance, and be one of a later.
+  for (const uint32_t index : others) {
     const TraitSet& traits = all[index].finding.traits;
     // The closest, and of those the most telling.
-    auto cluster = std::ranges::min_element(clusters, {}, [&](const Cluster& s) {
+    Cluster& cluster = *std::ranges::min_element(clusters, {}, [&](const Cluster& s) {
       return std::tuple(!explains(s, traits), (distinctive(s.common) & ~traits).count(),
                         ~distinctive(s.common).count());
     });
-    if (clusters.empty() || (!explains(*cluster, traits) && clusters.size() < kMostReductionsOfAKind)) {
-      Reduction reduction = reductionOf(evidence, all[index], lab);
-      // One that cannot be repeated tells nothing new.
-      if (reduction.repeats || clusters.empty())
-        cluster = clusters.insert(clusters.end(), {{}, reduction, reduction.necessary});
-    }
-    cluster->sightings.push_back(index);
-    cluster->common &= all[index].shared;
+    cluster.sightings.push_back(index);
+    cluster.common &= all[index].shared;
   }
   return clusters;
 }

@@ -1,6 +1,7 @@
 #include "bugs/lab.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -39,10 +40,12 @@ Target Lab::targetFor(const Finding& finding, bool layer) {
 }
 
 Reduction Lab::reduce(const Case& c, const Finding& finding, bool calls) {
-  // A known bug must not hide this one.
-  const ReductionOptions options{.keeps = [&](const Finding& other) { return !expectations_.find(other); },
-                                 .mostHits = mostHitsFor(finding),
-                                 .calls = calls};
+  // A known bug must not take the place of this one, nor may one that only the gap after a dropped binding brings out.
+  const size_t misnumbered = *findTrait("misnumbered");
+  const auto keeps = [&](const Finding& other) {
+    return !expectations_.find(other) && (finding.traits[misnumbered] || !other.traits[misnumbered]);
+  };
+  const ReductionOptions options{.keeps = keeps, .mostHits = mostHitsFor(finding), .calls = calls};
   Reduction reduction{c, finding, finding.traits, finding.traits};
   if (finding.blame == Blame::Driver) reduction = descry::reduce(targetFor(finding, false), c, finding, options);
   if (!reduction.repeats && target_.settings.layer)

@@ -13,6 +13,12 @@
 namespace descry {
 namespace {
 
+void changeNumbers(Case& c, uint32_t layout, const std::function<void(Layout&)>& edit) {
+  Layout renumbered = c.layouts[layout];
+  edit(renumbered);
+  renumber(c, layout, renumbered);
+}
+
 class Reducer {
  public:
   Reducer(Case c, const std::function<bool(const Case&)>& holds) : case_(std::move(c)), holds_(holds) {}
@@ -75,6 +81,15 @@ class Reducer {
     for (; bits != 0; bits &= bits - 1) attempt([&](Case& c) { clear(c, bits & ~(bits - 1)); });
   }
 
+  // A gap that this leaves could bring out another bug, which the reduction would then follow. So it comes second.
+  void dropBindingsOf(uint32_t layout) {
+    forEachChunk(case_.layouts[layout].bindings.size(), [&](Chunk chunk) {
+      const auto drop = [&](Case& c) { dropBindings(c, layout, chunk); };
+      const bool dense = case_.layouts[layout].highestBindingNumber() < case_.layouts[layout].bindings.size();
+      return (dense && attempt([&](Case& c) { drop(c), changeNumbers(c, layout, closeGaps); })) || attempt(drop);
+    });
+  }
+
   void dropParts() {
     dropChunks(case_.steps.size(), [](Case& c, Chunk chunk) { chunk.eraseFrom(c.steps); });
     dropChunks(case_.layouts.size(), [](Case& c, Chunk chunk) {
@@ -89,8 +104,7 @@ class Reducer {
     for (uint32_t set = 1; case_.usesSets() && set < case_.batch.sets.size(); ++set)
       for (uint32_t other = 0; other < set; ++other) attempt([=](Case& c) { replaceSet(c, set, other); });
     dropChunks(case_.batch.sets.size(), dropSets);
-    for (uint32_t i = 0; i < case_.layouts.size(); ++i)
-      dropChunks(case_.layouts[i].bindings.size(), [i](Case& c, Chunk chunk) { dropBindings(c, i, chunk); });
+    for (uint32_t i = 0; i < case_.layouts.size(); ++i) dropBindingsOf(i);
     // A count without its symbol is the number that stood in for it.
     dropChunks(case_.symbols.size(), [](Case& c, Chunk chunk) { chunk.eraseFrom(c.symbols); });
   }
@@ -165,12 +179,8 @@ class Reducer {
     change([](Layout& l) { l.encoding.lists = {}; });
     for (const auto member : {&Encoding::listsFirst, &Encoding::khr, &Encoding::unchained, &Encoding::strayPointers})
       change([&](Layout& l) { l.encoding.*member = false; });
-    const auto changeNumbers = [layout](Case& c, const std::function<void(Layout&)>& edit) {
-      Layout renumbered = c.layouts[layout];
-      edit(renumbered);
-      renumber(c, layout, renumbered);
-    };
-    attempt([&](Case& c) { changeNumbers(c, closeGaps); });
+
+    attempt([&](Case& c) { changeNumbers(c, layout, closeGaps); });
     attempt([&](Case& c) { sortBindings(c, layout); });
     // All bindings at once first, for a layout that has to stay long.
     const auto size = static_cast<uint32_t>(case_.layouts[layout].bindings.size());
@@ -181,7 +191,7 @@ class Reducer {
       const Binding b = case_.layouts[layout].bindings[i];
       lower(b.count, b.unit(), b.unit(), [&](Case& c, uint32_t count) { setCount(c, layout, i, count); });
       lowerCostly(b.binding, 0, 1, [&](Case& c, uint32_t number) {
-        changeNumbers(c, [&](Layout& l) { l.bindings[i].binding = number; });
+        changeNumbers(c, layout, [&](Layout& l) { l.bindings[i].binding = number; });
       });
     }
     clearBits<uint32_t>(case_.layouts[layout].flags, [&](Case& c, uint32_t bits) { c.layouts[layout].flags &= ~bits; });

@@ -164,7 +164,10 @@ class FindingReducer {
   // The plainest type is where every reduction ends, so only trying another tells whether it matters.
   void tryOtherTypes() {
     for (const TypeFacts& facts : kTypes) {
-      for (const Type other : kPlainTypes) {
+      std::vector<Type> others(std::begin(kPlainTypes), std::end(kPlainTypes));
+      for (const TypeFacts& twin : kTypes)
+        if (isIn(facts.type, kDynamicTypes) && isIn(twin.type, kDynamicTypes)) others.push_back(twin.type);
+      for (const Type other : others) {
         if (other == facts.type || !best_.trigger[*findTrait(sprint("type:{}", facts.name))]) continue;
         Case changed = best_.c;
         dropPool(changed);

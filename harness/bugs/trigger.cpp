@@ -83,8 +83,9 @@ TraitSet oddities(const TraitSet& traits) {
     TraitSet all = traitFamily("type") | traitFamily("variable_type") | traitFamily("flag") |
                    traitFamily("binding_flag") | traitFamily("step");
     // Every wrong limit takes a large count to show.
-    for (const char* name : {"large_count", "above_max_per_set", "huge_set", "immutable_samplers", "ycbcr",
-                             "reduced_device", "pool_frees", "pool_host_only", "empty_pool", "no_counts"})
+    for (const char* name :
+         {"large_count", "above_max_per_set", "huge_set", "immutable_samplers", "ycbcr", "dynamic_buffers",
+          "reduced_device", "pool_frees", "pool_host_only", "empty_pool", "no_counts"})
       all.set(*findTrait(name));
     return all;
   }();

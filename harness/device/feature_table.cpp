@@ -1,7 +1,10 @@
 #include "device/feature_table.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
+#include <map>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -119,6 +122,18 @@ std::vector<const char*> FeatureSource::extensionsFor(uint32_t api) const {
   for (const Extension& extension : extensions)
     if (api < extension.promotedIn) names.push_back(extension.name);
   return names;
+}
+
+std::map<std::string, bool> offersOf(const Offer& offer, uint32_t layerRelease) {
+  std::map<std::string, bool> offers;
+  for (size_t i = 0; i < featureSources().size(); ++i) {
+    const FeatureSource& source = featureSources()[i];
+    if (layerRelease != 0 && layerRelease < source.since) continue;
+    if (!source.extensions.empty()) offers[source.extensions.back().name] |= (offer.sources >> i & 1) != 0;
+    for (const FeatureSource::Member& member : source.members)
+      offers[std::string(nameOf(member.feature))] = offer.features.has(member.feature);
+  }
+  return offers;
 }
 
 const std::vector<FeatureSource>& featureSources() {

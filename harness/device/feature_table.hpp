@@ -3,10 +3,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
+#include <string>
 #include <vector>
 
 #include "device/structure.hpp"
 #include "model/case/case.hpp"
+#include "model/usage/capabilities.hpp"
 
 namespace descry {
 
@@ -35,5 +38,9 @@ struct FeatureSource {
 
 // Of two that give the same, the first is taken.
 const std::vector<FeatureSource>& featureSources();
+
+// Whether the device has each feature and extension that this build can see through a layer of this release, or of 0
+// for none.
+std::map<std::string, bool> offersOf(const Offer& offer, uint32_t layerRelease);
 
 }  // namespace descry

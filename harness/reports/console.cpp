@@ -215,10 +215,18 @@ std::string textOf(const Untestable& driver) {
   return sprint("descry: cannot test {}: {}\n", nameOf(driver.driver), printable(driver.error, true));
 }
 
+std::string whyStale(const EntryTally& entry) {
+  if (!entry.lost.empty()) return "the device has lost " + listed(entry.lost);
+  return entry.example == ExampleState::Passes ? "its example no longer shows its defect"
+                                               : "nothing that it covers was found";
+}
+
 std::string textOf(const EntryTally& entry, bool colour) {
-  return sprint("  {}  {} is stale: nothing that it covers was found\n", styled("UNEXPECTED PASS", "1;31", colour),
-                printable(entry.where)) +
-         field("entry", entry.summary) + field("reason", entry.reason) + field("bug", entry.bug) +
+  const std::string heading =
+      sprint("  {}  {} is stale: {}\n", styled(entry.lost.empty() ? "UNEXPECTED PASS" : "LOST", "1;31", colour),
+             printable(entry.where), printable(whyStale(entry)));
+  if (!entry.lost.empty()) return heading + field("mend", "If that is meant, run again with --update-expectations.");
+  return heading + field("entry", entry.summary) + field("reason", entry.reason) + field("bug", entry.bug) +
          field("mend", "Remove the entry, or run again with --update-expectations.");
 }
 
@@ -227,7 +235,7 @@ std::string staleEntriesOf(const Results& results, bool colour) {
   std::set<std::string> shown;
   for (const DeviceResults& device : results.devices) {
     for (const EntryTally& entry : device.entries) {
-      const bool doubtful = entry.examplePassed && entry.findings == 0 && !entry.builtIn && results.shard.count == 1;
+      const bool doubtful = entry.casePassed && entry.findings == 0 && !entry.builtIn && results.shard.count == 1;
       if (!(entry.stale || doubtful) || !shown.insert(entry.where).second) continue;
       if (results.strictness.counts(entry))
         text += textOf(entry, colour) + "\n";

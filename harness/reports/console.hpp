@@ -24,6 +24,7 @@ std::string coverageOf(const RuleTally& rule, Strictness strictness);
 std::string textOf(const Bug& bug, bool colour = false, bool verbose = false, std::string_view origin = {});
 std::string textOf(const DeviceResults& device, bool colour, bool verbose);
 std::string textOf(const Untestable& driver);
+std::string whyStale(const EntryTally& entry);
 std::string textOf(const EntryTally& entry, bool colour = false);
 std::string staleEntriesOf(const Results& results, bool colour);
 // One line with the new and the known failures, and with what they kept from running.

@@ -56,7 +56,13 @@ class Page {
       cards_.push_back({stateOf(bug.summary, results_.strictness), name, devices_.size() - 1, bug.brokenRules(), bug,
                         nullptr, originOf(bug, device)});
     for (const EntryTally& entry : device.entries)
-      if (entry.stale) cards_.push_back({Card::State::Fixed, name, devices_.size() - 1, entry.rules, {}, &entry});
+      if (entry.stale)
+        cards_.push_back({entry.lost.empty() ? Card::State::Fixed : Card::State::New,
+                          name,
+                          devices_.size() - 1,
+                          entry.rules,
+                          {},
+                          &entry});
   }
 
   void addCards(const CampaignResults& campaign) {

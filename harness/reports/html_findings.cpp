@@ -104,7 +104,7 @@ std::string bodyOf(const Bug& bug) {
 }
 
 std::string bodyOf(const EntryTally& entry) {
-  return sprint("<p>Nothing that this expectation covers was found. {}</p><dl>{}{}{}{}</dl>",
+  return sprint("<p>This expectation is stale: {}. {}</p><dl>{}{}{}{}</dl>", clipped(whyStale(entry)),
                 entry.builtIn ? "It is built in, so it does not fail the run."
                               : "Remove it, or run with <code>--update-expectations</code>.",
                 definition("Entry", clipped(entry.where)), definition("Covers", clipped(entry.summary)),

@@ -90,7 +90,10 @@ void members(auto& io, MaybeConst<EntryTally> auto& entry) {
   io.field("findings", entry.findings);
   io.field("tried", entry.tried);
   io.field("untried", entry.untried);
-  io.field("case_passed", entry.examplePassed);
+  io.field("case_passed", entry.casePassed);
+  io.choice("example", kExampleStateNames, entry.example);
+  io.field("of_this_device", entry.ofThisDevice);
+  io.field("lost", entry.lost);
 }
 
 void members(auto& io, MaybeConst<Reach> auto& reach) {

@@ -77,7 +77,9 @@ void mergeEntries(DeviceResults& into, DeviceResults& from, const std::string& f
     sum.findings += entry.findings;
     sum.tried += entry.tried;
     sum.untried += entry.untried;
-    sum.examplePassed |= entry.examplePassed;
+    sum.casePassed |= entry.casePassed;
+    sum.example = std::max(sum.example, entry.example);
+    addNew(sum.lost, entry.lost);
     // Each machine may keep the file under another path.
     for (Group& group : from.groups) {
       if (group.expectation != entry.where || !group.key.ends_with(entry.where)) continue;

@@ -16,7 +16,7 @@ Audit::Audit(std::vector<EntryTally>& tallies, const Expectations& expectations,
     : tallies_(tallies), expectations_(expectations) {
   const TraitSet inherited = inheritedTraits();
   for (const Entry& entry : expectations.entries()) {
-    if (entry.isSkip()) continue;
+    if (entry.isSkip() && !entry.isTried()) continue;
     TraitFilter kind = entry.traits;
     std::erase_if(kind.clauses,
                   [&](const auto& clause) { return clause.absent.any() || (clause.present & ~inherited).any(); });
@@ -28,8 +28,12 @@ Audit::Audit(std::vector<EntryTally>& tallies, const Expectations& expectations,
                        .bug = entry.bug,
                        .builtIn = entry.builtIn,
                        .aboutLayer = entry.aboutLayer,
-                       .judged = !entry.flaky && judged(entry)});
+                       .judged = (entry.example || !entry.flaky) && judged(entry),
+                       .example = entry.example ? ExampleState::Untried : ExampleState::NoExample,
+                       .ofThisDevice = !expectations.records().empty()});
   }
+  for (const Tested& record : expectations.records())
+    tallies.push_back({.where = record.where, .summary = "what the device could do"});
 }
 
 void Audit::add(const CaseResult& result, const RuleSet& checked, const RuleSet& leftOut) {
@@ -45,7 +49,7 @@ void Audit::add(const CaseResult& result, const RuleSet& checked, const RuleSet&
                           return entry.rules.has(finding.rule) && finding.blame == Blame::Driver;
                         });
     const bool ran = checked.overlaps(entry.rules);
-    if (ran && !masked && covered == 0 && result.name == entry.exampleCase) tally.examplePassed = true;
+    if (ran && !masked && covered == 0 && result.name == entry.exampleCase && !entry.example) tally.casePassed = true;
     const bool ofItsKind = watched_[i].kind.matches(result.traits);
     if (ran && ofItsKind) ++tally.tried;
     // Nothing is known of a case that never started.
@@ -58,13 +62,19 @@ void markStaleEntries(Results& results) {
   std::set<std::string> needed;
   for (const DeviceResults& device : results.devices)
     for (const EntryTally& entry : device.entries)
-      if (entry.findings > 0) needed.insert(entry.where);
+      if (entry.findings > 0 || entry.example == ExampleState::Fails) needed.insert(entry.where);
   for (DeviceResults& device : results.devices) {
     const bool whole = results.shard.count == 1 && !results.interrupted && device.stoppedBecause.empty();
     for (EntryTally& entry : device.entries) {
       // A file may serve several devices, of which only one has the defect.
-      entry.stale = whole && entry.judged && !needed.contains(entry.where) &&
-                    (entry.examplePassed || (entry.tried > 0 && entry.untried == 0));
+      const bool unneeded =
+          !needed.contains(entry.where) || (entry.ofThisDevice && entry.example != ExampleState::NoExample);
+      const bool unseen = whole && entry.judged && entry.findings == 0;
+      const bool passed = entry.example == ExampleState::NoExample
+                              ? unseen && (entry.casePassed || (entry.tried > 0 && entry.untried == 0))
+                          : entry.example == ExampleState::Hindered ? unseen
+                                                                    : entry.example == ExampleState::Passes;
+      entry.stale = (passed && unneeded) || !entry.lost.empty();
       if (entry.stale && entry.builtIn)
         device.notices.push_back(sprint("the built-in expectation {} no longer shows: {}", entry.where, entry.summary));
     }

@@ -8,6 +8,7 @@
 
 #include "base/document.hpp"
 #include "base/text.hpp"
+#include "model/case/case_text.hpp"
 #include "results/expectations.hpp"
 
 namespace descry {
@@ -74,18 +75,50 @@ uint32_t outcomesOf(const Node& node) {
   return outcomes;
 }
 
-Entry entryOf(const Node& table, bool aboutLayer) {
-  table.allowKeys({"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "same_site",
-                   "pretended", "reason", "bug"});
-  Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
-  for (const Node* rule : table.require("rule").elements()) {
+RuleSet rulesOf(const Node& list) {
+  RuleSet rules;
+  for (const Node* rule : list.elements()) {
     const bool negated = rule->string().starts_with('!');
     const std::string glob = rule->string().substr(negated ? 1 : 0);
     const RuleSet matching = rulesMatching(glob);
     if (matching.empty()) rule->fail(unknownName("rule", glob, ruleIds(everyRule())));
-    negated ? entry.rules -= matching : entry.rules |= matching;
+    negated ? rules -= matching : rules |= matching;
   }
-  if (entry.rules.empty()) table.require("rule").fail("'rule' is empty");
+  if (rules.empty()) list.fail(sprint("'{}' is empty", list.key));
+  return rules;
+}
+
+std::optional<uint32_t> pointerBitsOf(const Node& table) {
+  const std::optional<uint32_t> bits = numberOf(table, "pointer_bits");
+  if (bits && bits != 32 && bits != 64) table.require("pointer_bits").fail("'pointer_bits' is 32 or 64");
+  return bits;
+}
+
+Case exampleOf(const Node& table) {
+  Case example = readCase(table, Scope(nullptr));
+  if (const Node* matrix = table.find("matrix")) matrix->fail("an example is one case, and has no 'matrix'");
+  example.name = "example";
+  return example;
+}
+
+Tested testedOf(const Node& table) {
+  table.allowKeys({"device", "pointer_bits", "read_back", "offers"});
+  const Node* readBack = table.find("read_back");
+  return {table.require("device").string(),
+          pointerBitsOf(table).value_or(64),
+          readBack && readBack->boolean(),
+          stringsOf(table, "offers"),
+          table.where(),
+          table.line};
+}
+
+Entry entryOf(const Node& table, bool aboutLayer) {
+  table.allowKeys({"rule", "traits", "outcome", "symptom", "call", "versions", "case", "thorough", "flaky", "same_site",
+                   "pretended", "reason", "bug", "device", "pointer_bits", "example", "shown_by", "dangerous"});
+  Entry entry{.where = table.where(), .firstLine = table.line, .lastLine = table.lastLine, .aboutLayer = aboutLayer};
+  entry.rules = rulesOf(table.require("rule"));
+  const Node* shownBy = table.find("shown_by");
+  entry.shownBy = shownBy ? rulesOf(*shownBy) : entry.rules;
   if (const Node* traits = table.find("traits"))
     for (const Node* clause : traits->elements()) entry.traits.clauses.push_back(clauseOf(*clause));
   entry.outcomes = outcomesOf(table.require("outcome"));
@@ -95,11 +128,16 @@ Entry entryOf(const Node& table, bool aboutLayer) {
     table.fail("a skip is decided before the call is made, so it takes no 'symptom'");
   entry.versions = rangeOf(table.find("versions"));
   if (const Node* exampleCase = table.find("case")) entry.exampleCase = trim(exampleCase->string());
+  entry.audience = {stringsOf(table, "device"), pointerBitsOf(table)};
+  if (const Node* example = table.find("example")) entry.example = exampleOf(*example);
+  if (const Node* dangerous = table.find("dangerous")) entry.dangerous = dangerous->boolean();
+  if (entry.dangerous && !entry.isSkip()) table.require("dangerous").fail("only a skip can be 'dangerous'");
   if (const Node* thorough = table.find("thorough")) entry.thorough = thorough->boolean();
   if (const Node* flaky = table.find("flaky")) entry.flaky = flaky->boolean();
   if (const Node* sameSite = table.find("same_site")) entry.sameSite = sameSite->boolean();
   if (const Node* pretended = table.find("pretended")) entry.pretended = pretended->boolean();
-  if (entry.sameSite && entry.exampleCase.empty()) table.fail("'same_site' needs a 'case' that shows the crash");
+  if (entry.sameSite && entry.exampleCase.empty() && !entry.example)
+    table.fail("'same_site' needs a 'case' or an 'example' that shows the crash");
   entry.reason = trim(table.require("reason").string());
   if (entry.reason.empty()) table.require("reason").fail("'reason' is empty");
   if (const Node* bug = table.find("bug")) entry.bug = bug->string();
@@ -111,7 +149,7 @@ Entry entryOf(const Node& table, bool aboutLayer) {
 ExpectationFile parseExpectationFile(std::string_view text, const std::string& path) {
   const Node root = parseDocument(text, path);
   requireFormat(root, kExpectationFormat);
-  root.allowKeys({"driver", "layer", "expect", "format"});
+  root.allowKeys({"driver", "layer", "expect", "tested", "format"});
   const Node* driver = root.find("driver");
   const Node* layer = root.find("layer");
   if ((driver != nullptr) == (layer != nullptr))
@@ -133,6 +171,8 @@ ExpectationFile parseExpectationFile(std::string_view text, const std::string& p
     for (const Node* range : tried->elements()) file.tried.push_back(rangeOf(range));
   if (const Node* entries = root.find("expect"))
     for (const Node* entry : entries->elements()) file.entries.push_back(entryOf(*entry, file.aboutLayer));
+  if (const Node* tested = root.find("tested"))
+    for (const Node* record : tested->elements()) file.tested.push_back(testedOf(*record));
   return file;
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
+#include <iterator>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,6 +20,14 @@
 
 namespace descry {
 namespace {
+
+// Where a write strays decides which of the guards catches it, or what it damages first.
+bool isAtSiteOf(const Finding& crash, const Finding& known) {
+  if (siteOf(known) == siteOf(crash)) return true;
+  const std::vector<Frame> frames = framesOf(known);
+  const bool inItsLibrary = frames.empty() || frames[0].module == framesOf(crash)[0].module;
+  return inItsLibrary && crash.heap && (known.heap || known.subject.layouts == crash.subject.layouts);
+}
 
 std::string noticeIfUntried(const ExpectationFile& file, const DeviceInfo& device) {
   const std::string& version = file.versionOf(device);
@@ -44,10 +54,13 @@ bool VersionRange::contains(std::string_view version) const {
 }
 
 bool Entry::describes(const Finding& finding) const {
-  return rules.has(finding.rule) && (outcomes >> static_cast<unsigned>(finding.outcome) & 1) != 0 &&
+  // Any rule may come to a call that does not return, and a wrong answer seldom names a call.
+  const bool anyRule = example && finding.outcome != Outcome::WrongAnswer;
+  const bool anyCall = calls.empty() || (example && finding.call.empty());
+  return (anyRule || rules.has(finding.rule)) && (outcomes >> static_cast<unsigned>(finding.outcome) & 1) != 0 &&
          finding.blame == (aboutLayer ? Blame::Layer : Blame::Driver) && traits.matches(finding.traits) &&
          (symptoms.empty() || anyGlobMatches(symptoms, finding.symptom)) &&
-         (calls.empty() || anyGlobMatches(calls, finding.call));
+         (anyCall || anyGlobMatches(calls, finding.call));
 }
 
 KnownCrash Entry::asCrash(Verdict verdict, std::string why) const {
@@ -121,9 +134,17 @@ Expectations::Expectations(const std::vector<ExpectationFile>& files, const Devi
       }
       applied = true;
       noShaders_ |= file.noShaders;
+      const size_t before = records_.size();
+      std::ranges::copy_if(file.tested, std::back_inserter(records_),
+                           [&](const Tested& record) { return record.is(device); });
+      if (!file.tested.empty() && records_.size() == before)
+        notices_.push_back(
+            sprint("{} has no record of this device with {}-bit pointers, so it cannot tell what the device has lost",
+                   file.path, kPointerBits));
       if (std::string notice = noticeIfUntried(file, device); !notice.empty()) notices_.push_back(std::move(notice));
       for (const Entry& entry : file.entries)
-        if (entry.versions.contains(file.versionOf(device)) && entry.pretended != device.pretendedBy.empty())
+        if (entry.versions.contains(file.versionOf(device)) && entry.pretended != device.pretendedBy.empty() &&
+            entry.audience.includes(device.name))
           entries_.emplace_back(entry).builtIn = file.builtIn;
     }
     if (!applied && !otherVersions.empty())
@@ -136,15 +157,17 @@ Expectations::Expectations(const std::vector<ExpectationFile>& files, const Devi
   }
 }
 
+void Expectations::drop(const std::vector<std::string>& places) {
+  std::erase_if(entries_, [&](const Entry& entry) { return std::ranges::count(places, entry.where) != 0; });
+}
+
 bool Expectations::covers(const Entry& entry, const Finding& finding) const {
   if (!entry.describes(finding)) return false;
-  if (!entry.sameSite || !exampleFindings_ || siteOf(finding).empty()) return true;
-  const std::vector<Finding>& shown = exampleFindings_(entry);
-  // Where a write strays decides which of the guards catches it, or what it damages first.
-  return shown.empty() || std::ranges::any_of(shown, [&](const Finding& known) {
-           return siteOf(known) == siteOf(finding) ||
-                  (finding.heap && (known.heap || known.subject.layouts == finding.subject.layouts));
-         });
+  if (!shownBy_ || (!entry.example && (!entry.sameSite || siteOf(finding).empty()))) return true;
+  const auto& [state, shown, reason] = shownBy_(entry);
+  if (state == ExampleState::Passes) return false;
+  if (!entry.sameSite || siteOf(finding).empty()) return true;
+  return shown.empty() || std::ranges::any_of(shown, [&](const Finding& known) { return isAtSiteOf(finding, known); });
 }
 
 const Entry* Expectations::find(const Finding& finding) const {
@@ -157,10 +180,10 @@ std::string Expectations::describerOf(const Finding& finding) const {
   return found == entries_.end() ? "" : found->where;
 }
 
-std::vector<KnownCrash> Expectations::skips() const {
+std::vector<KnownCrash> Expectations::skips(const std::function<bool(const Entry&)>& except) const {
   std::vector<KnownCrash> skips;
   for (const Entry& entry : entries_)
-    if (entry.isSkip())
+    if (entry.isSkip() && !(except && except(entry)))
       skips.push_back(entry.asCrash(Verdict::Skipped, sprint("skipped by {}: {}", entry.where, entry.reason)));
   return skips;
 }

@@ -12,6 +12,7 @@
 
 #include "base/version.hpp"
 #include "device/device_info.hpp"
+#include "results/audience.hpp"
 #include "rules/probe/settings.hpp"
 
 namespace descry {
@@ -42,10 +43,14 @@ struct Entry {
   std::vector<std::string> symptoms;
   std::vector<std::string> calls;
   VersionRange versions;
-  std::string exampleCase;  // The name of a case that shows it.
-  bool thorough = false;    // Only a run with --thorough shows it.
+  Audience audience;
+  std::optional<Case> example;  // Reduced. The entry lives for as long as this shows its defect.
+  RuleSet shownBy;              // The rules that its example or its case is run with.
+  std::string exampleCase;      // The name of a case that shows it.
+  bool thorough = false;        // Only a run with --thorough shows it.
   bool flaky = false;
-  bool sameSite = false;          // It covers only crashes at the place where that case crashes in this build.
+  bool dangerous = false;         // A skip whose example is not to be tried.
+  bool sameSite = false;          // It covers only crashes at the place where its example crashes in this build.
   std::optional<bool> pretended;  // It applies only to such a device, or only to a real one.
   bool aboutLayer = false;
   bool builtIn = false;
@@ -53,6 +58,7 @@ struct Entry {
   std::string bug;
 
   bool isSkip() const { return outcomes == 0; }
+  bool isTried() const { return example && !dangerous; }
   // Whatever the site.
   bool describes(const Finding& finding) const;
   // To leave out the calls that it describes.
@@ -74,6 +80,7 @@ struct ExpectationFile {
   VersionRange versions;
   std::vector<VersionRange> tried;  // On which the entries are known to be right. None: the file does not say.
   std::vector<Entry> entries;
+  std::vector<Tested> tested;
 
   // Whatever its version.
   bool isAbout(const DeviceInfo& device) const;
@@ -94,22 +101,42 @@ std::vector<ExpectationFile> loadExpectations(const std::string& source);
 // Adds the built-in files that stay in force beside the user's own: with `forDrivers` all, and else those of the layer.
 std::vector<ExpectationFile> withBuiltIn(std::vector<ExpectationFile> files, bool forDrivers);
 
+// What came of running an entry's example. Of two shards, the later value holds.
+enum class ExampleState : uint8_t {
+  NoExample,
+  Untried,
+  CannotRun,
+  Hindered,  // It did not show the defect, but some of its calls were left out.
+  Passes,    // Or it fails in another way.
+  Fails,
+};
+inline constexpr std::string_view kExampleStateNames[] = {"none",     "untried", "cannot_run",
+                                                          "hindered", "passes",  "fails"};
+
+// What the example of an entry, or else the case that it names, shows in this build.
+struct Shown {
+  ExampleState state = ExampleState::Untried;
+  std::vector<Finding> findings;  // Those that the entry describes.
+  std::string reason;             // Why it cannot run.
+};
+
 // The entries that apply to one device.
 class Expectations {
  public:
   Expectations(const std::vector<ExpectationFile>& files, const DeviceInfo& device);
 
   const std::vector<Entry>& entries() const { return entries_; }
-  // Gives what the entry's case shows, of the findings that the entry describes. Without it, `same_site` has no effect.
-  using ExampleFindings = std::function<const std::vector<Finding>&(const Entry&)>;
-  void use(ExampleFindings exampleFindings) { exampleFindings_ = std::move(exampleFindings); }
-
+  const std::vector<Tested>& records() const { return records_; }
+  // Forgets the entries at these places.
+  void drop(const std::vector<std::string>& places);
+  // Without this, an entry covers all that it describes.
+  void use(std::function<const Shown&(const Entry&)> shownBy) { shownBy_ = std::move(shownBy); }
   bool covers(const Entry& entry, const Finding& finding) const;
   // The first entry that covers the finding.
   const Entry* find(const Finding& finding) const;
   // The place of the first that describes it, whatever the site; empty when none does.
   std::string describerOf(const Finding& finding) const;
-  std::vector<KnownCrash> skips() const;
+  std::vector<KnownCrash> skips(const std::function<bool(const Entry&)>& except = {}) const;
   // Whether a file says that the device runs no shaders.
   bool noShaders() const { return noShaders_; }
   // Files that are about this driver or layer, but not about its version, or not tried on it.
@@ -119,7 +146,8 @@ class Expectations {
   std::vector<Entry> entries_;
   std::vector<std::string> notices_;
   bool noShaders_ = false;
-  ExampleFindings exampleFindings_;
+  std::vector<Tested> records_;
+  std::function<const Shown&(const Entry&)> shownBy_;
 };
 
 }  // namespace descry

@@ -122,7 +122,7 @@ struct Bug {
   // These three are not stored.
   Finding example;
   std::vector<uint32_t> sightings;
-  std::optional<Entry> draft;  // That would cover it.
+  std::vector<Entry> drafts;  // That would cover it: one for each call in which it shows.
 
   // Any rule may come to a call that crashes, and that is no news about the rule. So a crash breaks only that of its
   // example.
@@ -188,11 +188,14 @@ struct EntryTally {
   std::string bug;
   bool builtIn = false;
   bool aboutLayer = false;
-  bool judged = false;         // The run, with all of its shards, selects every case that would tell.
-  uint64_t findings = 0;       // That it covers.
-  uint64_t tried = 0;          // Cases of its kind that its rules checked,
-  uint64_t untried = 0;        // and that they had to leave out.
-  bool examplePassed = false;  // The case that it names was checked.
+  bool judged = false;      // The run, with all of its shards, selects every case that would tell.
+  uint64_t findings = 0;    // That it covers.
+  uint64_t tried = 0;       // Cases of its kind that its rules checked,
+  uint64_t untried = 0;     // and that they had to leave out.
+  bool casePassed = false;  // The case that it names was checked.
+  ExampleState example = ExampleState::NoExample;
+  bool ofThisDevice = false;      // Its file has a record of the device, so no other device's need keeps it alive here.
+  std::vector<std::string> lost;  // If it is that record: what the device can no longer do.
   bool stale = false;
 };
 
@@ -220,6 +223,9 @@ struct DeviceResults {
   std::string noReadBack;      // Why no shader read anything back, if one should have.
   double seconds = 0;
   std::optional<LayoutTally> asWritten;
+  // These two are for an update, and are not stored.
+  Abilities abilities;
+  std::vector<Entry> exemplified;  // Entries that name a case, each with an example that was reduced from it.
 
   TableTally& table(const std::string& name);
   // Of `cases` and `alsoSeen`.

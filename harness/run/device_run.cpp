@@ -18,11 +18,12 @@
 #include "base/text.hpp"
 #include "bugs/bugs.hpp"
 #include "bugs/scouting.hpp"
+#include "device/feature_table.hpp"
 #include "os/signals.hpp"
 #include "results/tally.hpp"
 #include "rules/probe/filled_sets.hpp"
 #include "rules/probe/session.hpp"
-#include "run/named_cases.hpp"
+#include "run/examples.hpp"
 #include "run/own_cases.hpp"
 #include "worker/parallel.hpp"
 #include "worker/target.hpp"
@@ -45,7 +46,7 @@ std::vector<std::deque<size_t>> dealOut(const std::vector<Block>& blocks, bool t
 // Blocks run on several threads, but are tallied in order, so that no result depends on how many there are.
 class DeviceRun {
  public:
-  DeviceRun(const Assignment& assignment, Target& target, const Expectations& expectations, NamedCases& namedCases,
+  DeviceRun(const Assignment& assignment, Target& target, const Expectations& expectations, Examples& examples,
             DeviceResults& results)
       : assignment_(assignment),
         options_(assignment.options),
@@ -54,7 +55,7 @@ class DeviceRun {
         blocks_(assignment.blocks),
         rules_(assignment.rules),
         expectations_(expectations),
-        namedCases_(namedCases),
+        examples_(examples),
         results_(results),
         tally_(results, rules_, expectations, options_.strictness, assignment.judged) {}
 
@@ -65,6 +66,7 @@ class DeviceRun {
       jobs = chooseJobs();
       if (!target_.cancel) jobs -= runBlocks(jobs);
       if (!target_.cancel && !scouted_.lessons.empty()) spareHiddenEntries();
+      if (!target_.cancel && options_.updates && !options_.target.inProcess) exemplify();
     });
     if (os::isInterrupted()) results_.stoppedBecause = "interrupted";
     for (; tallied_ < blocks_.size(); ++tallied_) {
@@ -74,6 +76,7 @@ class DeviceRun {
       for (const Case& c : blocks_[tallied_].cases()) tallyAsNotRun(blocks_[tallied_], c);
     }
     tallyWhatIsLeftOfTheSample();
+    concludeEntries();
     if (strayLosses_ > 0)
       results_.notices.push_back(
           sprint("the device was lost or stuck {}, but not again with no other worker running, so nobody is blamed",
@@ -130,14 +133,47 @@ class DeviceRun {
     return refused;
   }
 
+  const Entry& entryOf(const EntryTally& tally) const {
+    return *std::ranges::find(expectations_.entries(), tally.where, &Entry::where);
+  }
+
+  // Before any case, since a skip whose example passes leaves nothing out.
+  void tryExamples() {
+    for (const EntryTally& tally : results_.entries)
+      if (tally.judged && tally.example == ExampleState::Untried) examples_.of(entryOf(tally));
+    target_.settings.crashes =
+        expectations_.skips([&](const Entry& skip) { return examples_.stateSoFar(skip) == ExampleState::Passes; });
+  }
+
+  void exemplify() {
+    for (const EntryTally& tally : results_.entries)
+      if (tally.judged && !tally.builtIn && tally.example == ExampleState::NoExample && tally.findings > 0)
+        if (std::optional<Entry> entry = examples_.withExample(entryOf(tally)))
+          results_.exemplified.push_back(std::move(*entry));
+  }
+
+  void concludeEntries() {
+    for (EntryTally& tally : results_.entries) {
+      for (const Tested& record : expectations_.records())
+        if (record.where == tally.where && tally.rules.empty()) tally.lost = results_.abilities.lostSince(record);
+      if (tally.example == ExampleState::NoExample) continue;
+      tally.example = examples_.stateSoFar(entryOf(tally));
+      if (tally.example != ExampleState::CannotRun) continue;
+      const std::string& reason = examples_.of(entryOf(tally)).reason;
+      results_.notices.push_back(sprint("{} is not judged, since its example cannot run{}{}", tally.where,
+                                        reason.empty() ? "" : ": ", reason));
+    }
+  }
+
   // An entry's case may have passed only because the calls of another crash were left out of it.
   void spareHiddenEntries() {
     for (EntryTally& tally : results_.entries) {
-      const Entry& entry = *std::ranges::find(expectations_.entries(), tally.where, &Entry::where);
-      if (!tally.examplePassed || tally.findings > 0 || !(entry.rules - rules_).empty()) continue;
-      if (std::ranges::none_of(namedCases_.of(entry), [](const Finding& f) { return f.level == Level::Fail; }))
+      if (!tally.casePassed || tally.findings > 0) continue;
+      const Entry& entry = entryOf(tally);
+      if (!(entry.rules - rules_).empty()) continue;
+      if (std::ranges::none_of(examples_.of(entry).findings, [](const Finding& f) { return f.level == Level::Fail; }))
         continue;
-      tally.examplePassed = false;
+      tally.casePassed = false;
       ++tally.untried;
     }
   }
@@ -190,7 +226,11 @@ class DeviceRun {
     const auto readsBack = [&](const Case& c) { return mayBeRead(c, target_.settings); };
     const bool reads = options_.strictness.readBack || selectsAny(rulesWith(Rule::kShaders), readsBack);
     // An invalid step may be a command.
-    if (reads || selectsAny(rulesMatching(kReportsInvalid), &Case::usesSets)) runTrial();
+    const bool recorded = options_.auditsAll && std::ranges::any_of(expectations_.records(), &Tested::readBack);
+    if (reads || recorded || selectsAny(rulesMatching(kReportsInvalid), &Case::usesSets)) {
+      runTrial();
+      results_.abilities.readBack = whyNoReadBack(target_.settings).empty();
+    }
     if (!reads) return;
     results_.noReadBack = whyNoReadBack(target_.settings);
     if (target_.noShaders && results_.noReadBack.empty())
@@ -200,9 +240,12 @@ class DeviceRun {
   void prepare() {
     if (target_.unguarded)
       results_.notices.emplace_back("the driver's heap is not guarded, for lack of address space; see 'ulimit -v'");
+    results_.abilities.offers =
+        offersOf(target_.capabilities.offer, parseVersion(target_.info.layerVersion).value_or(Version{}).parts[2]);
     findOutAboutShaders();
     // With no workers, the first crash would end the run.
     if (options_.target.inProcess) return;
+    tryExamples();
     const auto isEnough = [&](const Finding& finding) {
       if (options_.failFast && tally_.isUnexpected(finding)) stop("--fail-fast");
       return target_.cancel.load();
@@ -294,7 +337,7 @@ class DeviceRun {
   const std::vector<Block>& blocks_;
   const RuleSet rules_;
   const Expectations& expectations_;
-  NamedCases& namedCases_;
+  Examples& examples_;
   DeviceResults& results_;
   Tally tally_;
 
@@ -309,10 +352,10 @@ class DeviceRun {
 }  // namespace
 
 void runDevice(const Assignment& assignment, Target& target, Expectations expectations, DeviceResults& results) {
-  NamedCases namedCases(target, assignment.catalog);
+  Examples examples(target, assignment.catalog, expectations);
   if (!assignment.options.target.inProcess)
-    expectations.use([&](const Entry& entry) -> const std::vector<Finding>& { return namedCases.of(entry); });
-  DeviceRun(assignment, target, expectations, namedCases, results).run();
+    expectations.use([&](const Entry& entry) -> const Shown& { return examples.of(entry); });
+  DeviceRun(assignment, target, expectations, examples, results).run();
 }
 
 }  // namespace descry

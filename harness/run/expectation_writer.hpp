@@ -2,7 +2,6 @@
 #pragma once
 
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "results/expectations.hpp"
@@ -11,8 +10,13 @@ namespace descry {
 
 // The start of a new file, for this driver from this version on.
 std::string headerFor(const DeviceInfo& device);
-// Comments around the entry stay.
-std::string withoutEntry(std::string_view text, const Entry& entry);
+
+// These change no line before the entry or the record. They throw InputError for one that is no table of its own.
+// The entry stands once for each audience. With none it goes, and the comments around it stay.
+std::string withAudiences(const std::string& text, const Entry& entry, const std::vector<Audience>& audiences);
+std::string withExample(const std::string& text, const Entry& entry);
+// In the place of the one at its line, or else at the end.
+std::string withRecord(std::string text, const std::string& path, const Tested& record);
 std::string withEntries(std::string text, const std::string& path, const std::vector<Entry>& entries);
 
 }  // namespace descry

@@ -32,12 +32,13 @@ std::string fingerprintOf(const RunOptions& options, const Catalog& catalog, con
   return sprint("{:016x}", hash);
 }
 
-// An entry is for the built-in tables to judge, unless it names a case of the user's own.
+// An entry with no example is for the built-in tables to judge, unless it names a case of the user's own.
 std::function<bool(const Entry&)> judgeFor(const RunOptions& options, const Catalog& catalog, const RuleSet& rules) {
-  if (options.strictness.asWritten || !selectsAll(catalog, options.selection))
-    return [](const Entry&) { return false; };
-  return [&options, &catalog, rules](const Entry& entry) {
-    if (!(entry.rules - rules).empty() || (entry.thorough && !options.thorough)) return false;
+  const bool whole = !options.strictness.asWritten && selectsAll(catalog, options.selection);
+  return [&options, &catalog, rules, whole](const Entry& entry) {
+    if (entry.thorough && !options.thorough) return false;
+    if (entry.example) return (whole || options.auditsAll) && (entry.shownBy - rules).empty();
+    if (!whole || !(entry.rules - rules).empty()) return false;
     // What a layer shows depends on the device's features, in ways that traits do not tell.
     if (entry.exampleCase.empty()) return catalog.builtIn && !entry.aboutLayer;
     return findCase(catalog, entry.exampleCase) && (catalog.builtIn || !findCase(builtInCatalog(), entry.exampleCase));
@@ -131,9 +132,12 @@ Results auditExpectations(const RunOptions& given) {
   bool allNamed = true;
   const Catalog catalog = builtInCatalog();
   for (const ExpectationFile& file : loadExpectations(given.expectations)) {
+    // Any rule will do for a record, which takes only a device.
+    if (!file.tested.empty()) rules.add(ruleThat(Rule::kOnlyAsks));
     for (const Entry& entry : file.entries) {
+      if (entry.isTried()) rules |= entry.rules | entry.shownBy;
       const bool foreign = !entry.exampleCase.empty() && !findCase(catalog, entry.exampleCase);
-      if (file.builtIn || entry.isSkip() || entry.flaky || foreign) continue;
+      if (file.builtIn || entry.example || entry.isSkip() || entry.flaky || foreign) continue;
       rules |= entry.rules;
       allNamed &= !entry.exampleCase.empty();
       named.filters.push_back(entry.exampleCase);
@@ -148,14 +152,19 @@ Results auditExpectations(const RunOptions& given) {
                 .strictness = given.strictness,
                 .jobs = given.jobs,
                 .thorough = given.thorough,
-                .experiments = false});
+                .experiments = false,
+                .auditsAll = true});
   };
-  // As long as each entry shows in the case that it names, nothing else need run.
+  // As long as each entry is settled by its example, or shows in the case that it names, nothing else need run.
   if (allNamed) {
+    if (named.filters.empty()) named.filters = {catalog.tables[0].matrices[0].name(0)};
     Results quick = runOn(named);
-    const auto isNeeded = [](const EntryTally& entry) { return entry.builtIn || entry.findings > 0; };
+    const auto isSettled = [](const EntryTally& entry) {
+      const bool byExample = entry.example != ExampleState::NoExample && entry.example != ExampleState::Hindered;
+      return entry.builtIn || entry.findings > 0 || byExample || entry.rules.empty();
+    };
     if (std::ranges::all_of(quick.devices,
-                            [&](const DeviceResults& d) { return std::ranges::all_of(d.entries, isNeeded); }))
+                            [&](const DeviceResults& d) { return std::ranges::all_of(d.entries, isSettled); }))
       return quick;
   }
   return runOn({});

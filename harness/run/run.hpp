@@ -27,6 +27,8 @@ struct RunOptions {
   bool thorough = false;
   bool failFast = false;
   bool experiments = true;  // Reduce new findings, and sort them into bugs by their triggers.
+  bool auditsAll = false;   // Try every example, and read-back if it is recorded, whatever cases are selected.
+  bool updates = false;     // Also reduce an example for each entry that only names a case.
   bool survey = false;      // Also measure each device's limits.
 };
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <filesystem>
+#include <iterator>
 #include <set>
 #include <string>
 #include <system_error>
@@ -13,6 +14,7 @@
 #include "base/files.hpp"
 #include "reports/merge.hpp"
 #include "run/expectation_writer.hpp"
+#include "run/revision.hpp"
 #include "run/run.hpp"
 
 namespace descry {
@@ -21,51 +23,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kMostRounds = 10;
-
-// One file: what its author wrote, less what is stale, and then new entries for all that the rounds have seen.
-struct Draft {
-  Draft(std::string name, std::string contents, bool exists)
-      : path(std::move(name)),
-        onDisk(exists ? contents : ""),
-        kept(std::move(contents)),
-        text(kept),
-        parsed(parseExpectationFile(kept, path)) {}
-
-  std::string path;
-  std::string onDisk;
-  std::string kept;
-  std::string text;
-  ExpectationFile parsed;  // Of `kept`.
-  std::vector<Entry> added;
-  std::vector<std::string> removed;
-};
-
-// A run takes seconds, in which a person or another update may have written the file.
-void replace(const Draft& draft) {
-  std::error_code absent;
-  const os::File lock = lockFolderOf(draft.path);
-  if ((fs::exists(draft.path, absent) ? readFile(draft.path, kMaxDocumentBytes) : "") != draft.onDisk)
-    throw InputError(
-        sprint("{}: the file changed during the run, so it was left as it is. Update it again.", draft.path));
-  writeFile(draft.path, draft.text);
-}
-
-// What an earlier round has left out can show in a later one. It then widens its entry, if it has one among the first.
-void add(std::vector<Entry>& entries, size_t first, Entry entry) {
-  for (size_t i = 0; i < entries.size(); ++i) {
-    Entry& known = entries[i];
-    const bool twin = known.reason == entry.reason && known.outcomes == entry.outcomes && known.calls == entry.calls &&
-                      clauseNames(known.traits) == clauseNames(entry.traits);
-    // Several devices may share a file.
-    if (!twin || (known.sameSite && known.exampleCase != entry.exampleCase && (i >= first || entry.sameSite))) continue;
-    known.rules |= entry.rules;
-    known.flaky |= entry.flaky;
-    known.sameSite &= entry.sameSite;
-    for (const std::string& symptom : entry.symptoms) addIfNew(known.symptoms, symptom);
-    return;
-  }
-  entries.push_back(std::move(entry));
-}
 
 void addRound(Results& seen, Results round) {
   if (seen.devices.empty()) {
@@ -90,7 +47,7 @@ class Updater {
     isFolder_ = fs::is_directory(path_, error) || path_.ends_with('/');
     if (fs::exists(path_, error))
       for (const std::string& file : filesAt(path_, ".toml"))
-        drafts_.emplace_back(file, readFile(file, kMaxDocumentBytes), true);
+        revisions_.emplace_back(file, readFile(file, kMaxDocumentBytes), true);
     const fs::path folder = isFolder_ ? fs::path(path_) : fs::path(path_).parent_path();
     if (!folder.empty()) fs::create_directories(folder, error);
     requireWritable(isFolder_ ? (folder / "new.toml").string() : path_);
@@ -98,51 +55,48 @@ class Updater {
   }
 
   std::vector<ExpectationFile> files() const {
-    return withBuiltIn(mapped(drafts_, [](const Draft& d) { return parseExpectationFile(d.text, d.path); }), false);
+    return withBuiltIn(mapped(revisions_, [](const Revision& r) { return parseExpectationFile(r.text(), r.path()); }),
+                       false);
   }
 
   // Returns whether another round is needed.
   bool revise(const Results& results) {
-    bool settled = true;
-    for (const DeviceResults& device : results.devices) {
-      for (const Group& group : device.groups)
-        settled &= group.expected || group.blame == Blame::Suite || !draftFor(device.info, group.blame == Blame::Layer);
-      for (const EntryTally& entry : device.entries) settled &= !entry.stale || entry.builtIn;
-    }
     bool changed = false;
-    for (Draft& draft : drafts_) changed |= !settled && revise(draft, results);
+    for (Revision& revision : revisions_) {
+      std::vector<const DeviceResults*> devices;
+      for (const DeviceResults& device : results.devices)
+        if (revisionFor(device.info, revision.file().aboutLayer) == &revision) devices.push_back(&device);
+      const bool whole = options_.files.empty() && options_.rules.empty() && options_.selection.filters.empty() &&
+                         options_.selection.shard.count == 1;
+      changed |= revision.revise(results, devices, options_.thorough && options_.files.empty(), whole);
+    }
     return changed;
   }
 
   void save(BaselineUpdate& update) const {
-    for (const Draft& draft : drafts_) {
-      if (draft.text == draft.onDisk) continue;
+    for (const Revision& revision : revisions_) {
+      if (!revision.isChanged()) continue;
       try {
-        replace(draft);
+        revision.save();
+        std::ranges::move(revision.changes(), std::back_inserter(update.changes));
       } catch (const InputError& error) {
         update.problems.emplace_back(error.what());
-        continue;
       }
-      std::vector<std::string>& changes = update.changes;
-      if (draft.onDisk.empty()) changes.push_back(sprint("Created {}", draft.path));
-      for (const std::string& summary : draft.removed)
-        changes.push_back(sprint("Removed from {}: {}", draft.path, summary));
-      for (const Entry& entry : draft.added) changes.push_back(sprint("Added to {}: {}", draft.path, entry.summary()));
     }
   }
 
  private:
-  Draft* draftFor(const DeviceInfo& device, bool layer) {
-    const auto found = std::ranges::find_if(drafts_, [&](const Draft& draft) {
-      return draft.parsed.aboutLayer == layer && draft.parsed.appliesTo(device);
+  Revision* revisionFor(const DeviceInfo& device, bool layer) {
+    const auto found = std::ranges::find_if(revisions_, [&](const Revision& revision) {
+      return revision.file().aboutLayer == layer && revision.file().appliesTo(device);
     });
-    return found == drafts_.end() ? nullptr : &*found;
+    return found == revisions_.end() ? nullptr : &*found;
   }
 
   void provideFor(const DeviceInfo& device) {
-    if (draftFor(device, false) || (!isFolder_ && draftFor(device, true))) return;
-    if (!isFolder_ && !drafts_.empty()) {
-      const ExpectationFile& file = drafts_[0].parsed;
+    if (revisionFor(device, false) || (!isFolder_ && revisionFor(device, true))) return;
+    if (!isFolder_ && !revisions_.empty()) {
+      const ExpectationFile& file = revisions_[0].file();
       throw InputError(
           file.isAbout(device)
               ? sprint("{}: version {} is outside the file's range, {}. Widen 'versions', or name another file.", path_,
@@ -150,59 +104,25 @@ class Updater {
               : sprint("{}: the file is not about {}. Name another file, or a folder.", path_, device.name));
     }
     std::string path = path_;
-    for (int attempt = 0; isFolder_ && (attempt == 0 || std::ranges::count(drafts_, path, &Draft::path) != 0);
+    for (int attempt = 0; isFolder_ && (attempt == 0 || std::ranges::count(revisions_, path, &Revision::path) != 0);
          ++attempt)
       path = (fs::path(path_) / sprint("{}{}.toml", identifierFrom(lowercase(device.driver)),
                                        attempt == 0 ? "" : sprint("-{}", attempt + 1)))
                  .string();
-    drafts_.emplace_back(path, headerFor(device), false);
-  }
-
-  bool revise(Draft& draft, const Results& results) {
-    std::set<std::string> stale;
-    for (const DeviceResults& device : results.devices)
-      for (const EntryTally& entry : device.entries)
-        if (entry.stale) stale.insert(entry.where);
-    const std::vector<Entry> entries = parseExpectationFile(draft.text, draft.path).entries;
-    const size_t ownCount = draft.parsed.entries.size();
-    // From the end, so that the lines of the others stay where they are.
-    for (size_t i = entries.size(); i-- > 0;) {
-      if (!stale.contains(entries[i].where)) continue;
-      if (i >= ownCount) {
-        draft.added[i - ownCount].flaky = true;
-        continue;
-      }
-      draft.kept = withoutEntry(draft.kept, entries[i]);
-      draft.removed.push_back(entries[i].summary());
-    }
-    draft.parsed = parseExpectationFile(draft.kept, draft.path);
-    const size_t earlier = draft.added.size();
-    for (const DeviceResults& device : results.devices) {
-      // A warning counts for the first entry that covers it, and must not keep that of a mended failure alive.
-      std::vector<Bug> bugs = device.bugs;
-      std::ranges::stable_partition(bugs, [](const Bug& bug) { return bug.summary.level == Level::Warn; });
-      for (const Bug& bug : bugs) {
-        const Blame blame = bug.summary.blame;
-        if (!bug.draft || blame == Blame::Suite || draftFor(device.info, blame == Blame::Layer) != &draft) continue;
-        Entry entry = *bug.draft;
-        entry.thorough = options_.thorough && options_.files.empty();
-        add(draft.added, earlier, std::move(entry));
-      }
-    }
-    const std::string before = std::exchange(draft.text, withEntries(draft.kept, draft.path, draft.added));
-    return draft.text != before;
+    revisions_.emplace_back(path, headerFor(device), false);
   }
 
   const RunOptions& options_;
   const std::string path_;
   bool isFolder_ = false;
-  std::vector<Draft> drafts_;
+  std::vector<Revision> revisions_;
 };
 
 }  // namespace
 
 BaselineUpdate runAndUpdate(RunOptions options, const RunEvents& events) {
   options.failFast = false;
+  options.updates = true;
   // A bad selection must not leave a folder behind.
   selectRules(options.rules);
   Updater updater(options);

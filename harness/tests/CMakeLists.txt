@@ -5,7 +5,8 @@ set(DESCRY_NEWER_LAYER "" CACHE PATH "A prefix with a newer validation layer, wh
 
 add_subdirectory(reference)
 
-add_executable(descry-matrix matrix/fuzz_trial.cpp matrix/main.cpp matrix/report.cpp matrix/reproducer_trial.cpp)
+add_executable(descry-matrix matrix/baseline_trial.cpp matrix/fuzz_trial.cpp matrix/main.cpp matrix/report.cpp
+               matrix/reproducer_trial.cpp)
 target_link_libraries(descry-matrix PRIVATE descry-fuzzing descry-reference-catalog)
 descry_compile_by_folder(descry-matrix)
 descry_optimise_lightly(descry-matrix)

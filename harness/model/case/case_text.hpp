@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "model/case/case.hpp"
 #include "model/case/scope.hpp"
@@ -13,6 +14,8 @@ Case readCase(const Node& table, const Scope& scope);
 
 // One [[case]] entry that reads back as the same case.
 std::string toToml(const Case& c);
+// Its keys without its name, each as `key = value`, for a table within another file.
+std::vector<std::string> tomlMembersOf(const Case& c);
 // A whole case file that holds it.
 std::string toCaseFile(const Case& c);
 

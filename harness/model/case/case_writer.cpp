@@ -33,7 +33,10 @@ void addUnlessEmpty(Members& m, std::string_view key, const Members& inner) {
   if (!inner.words.empty()) m.raw(key, inner.inlined());
 }
 
-std::string lines(const Words& items) { return items.empty() ? "[]" : sprint("[\n  {},\n]", join(items, ",\n  ")); }
+std::string lines(const Words& items, bool brief) {
+  if (brief && items.size() == 1) return sprint("[{}]", items[0]);
+  return items.empty() ? "[]" : sprint("[\n  {},\n]", join(items, ",\n  "));
+}
 
 std::string countOf(const Case& c, size_t layout, size_t index, uint32_t number) {
   for (const Symbol& symbol : c.symbols)
@@ -53,7 +56,7 @@ Members membersOf(const Profile& profile) {
   return m;
 }
 
-Members poolMembers(const Case& c) {
+Members poolMembers(const Case& c, bool brief) {
   const Pool& pool = *c.pool;
   Words sizes;
   for (const PoolSize& size : pool.sizes) {
@@ -68,28 +71,41 @@ Members poolMembers(const Case& c) {
   m.number("max_sets", pool.maxSets, true);
   m.number("inline_bindings", pool.inlineBindings);
   m.on("short_lists", pool.shortLists);
-  m.raw("sizes", lines(sizes));
+  m.raw("sizes", lines(sizes, brief));
   return m;
 }
 
-Members layoutMembers(const Case& c, size_t index) {
+// How many bindings from this one on differ only in their numbers, which rise by one.
+uint32_t runAt(const Case& c, size_t layout, size_t first) {
+  const std::vector<Binding>& bindings = c.layouts[layout].bindings;
+  uint32_t length = 1;
+  for (Binding next = bindings[first]; first + length < bindings.size() && c.symbols.empty(); ++length)
+    if (++next.binding == 0 || bindings[first + length] != next) break;
+  return length;
+}
+
+Members layoutMembers(const Case& c, size_t index, bool brief) {
   const Layout& layout = c.layouts[index];
   Words bindings;
-  for (const Binding& b : layout.bindings) {
+  for (size_t i = 0; i < layout.bindings.size();) {
+    const Binding& b = layout.bindings[i];
+    const uint32_t repeat = brief ? runAt(c, index, i) : 1;
     Members m;
     m.number("binding", b.binding, true);
     m.raw("type", tomlQuoted(nameOf(b.type)));
-    if (const std::string count = countOf(c, index, bindings.size(), b.count); count != "1") m.raw("count", count);
+    if (const std::string count = countOf(c, index, i, b.count); count != "1") m.raw("count", count);
     m.flags("stages", kStageNames, b.stages, defaultStages(b.type, layout.flags));
     m.flags("flags", kBindingFlagNames, b.flags);
     if (!b.mutableTypes.empty()) m.list("mutable", namesOf(b.mutableTypes));
     m.choice("immutable_samplers", kSamplerNames, b.samplers);
+    if (repeat > 1) m.number("repeat", repeat);
     bindings.push_back(m.inlined());
+    i += repeat;
   }
   Members m;
   m.flags("flags", kLayoutFlagNames, layout.flags);
   addUnlessEmpty(m, "encoding", membersOf(layout.encoding));
-  m.raw("bindings", lines(bindings));
+  m.raw("bindings", lines(bindings, brief));
   return m;
 }
 
@@ -147,27 +163,38 @@ std::string describePool(const Case& c) {
   return join(parts, ", ");
 }
 
-}  // namespace
-
-std::string toToml(const Case& c) {
+// With `brief`, they take few lines, and hold all of the layouts.
+Words caseMembers(const Case& c, bool brief) {
   Members m;
-  m.raw("name", tomlQuoted(c.name));
   if (!c.invalid.empty()) m.raw("invalid", tomlQuoted(c.invalid));
   if (!c.incomplete.empty()) m.raw("incomplete", tomlQuoted(c.incomplete));
   addUnlessEmpty(m, "device", membersOf(c.profile));
   if (c.layouts.size() == 1)
-    for (const std::string& word : layoutMembers(c, 0).words) m.words.push_back(word);
+    for (const std::string& word : layoutMembers(c, 0, brief).words) m.words.push_back(word);
+  Words layouts;
+  for (size_t i = 0; brief && c.layouts.size() > 1 && i < c.layouts.size(); ++i)
+    layouts.push_back(layoutMembers(c, i, true).inlined());
+  if (!layouts.empty()) m.raw("layouts", lines(layouts, true));
   if (!c.batch.sets.empty()) m.raw("allocate", setsOf(c));
   m.choice("counts", kCountsNames, c.batch.counts);
-  addUnlessEmpty(m, "pool", c.pool ? poolMembers(c) : membersOf(c.poolStyle));
-  if (!c.steps.empty()) m.raw("steps", lines(mapped(c.steps, [](const Step& step) { return textOf(step); })));
+  addUnlessEmpty(m, "pool", c.pool ? poolMembers(c, brief) : membersOf(c.poolStyle));
+  if (!c.steps.empty()) m.raw("steps", lines(mapped(c.steps, [](const Step& step) { return textOf(step); }), brief));
   m.on("costly", c.costly);
   m.on("read_back", c.readBack);
   m.on("sampled", c.sampled);
   m.on("pipeline", c.pipeline);
-  std::string text = sprint("[[case]]\n{}\n", join(m.words, "\n"));
+  return m.words;
+}
+
+}  // namespace
+
+std::vector<std::string> tomlMembersOf(const Case& c) { return caseMembers(c, true); }
+
+std::string toToml(const Case& c) {
+  std::string text = sprint("[[case]]\nname = {}\n", tomlQuoted(c.name));
+  for (const std::string& member : caseMembers(c, false)) text += member + "\n";
   for (size_t i = 0; c.layouts.size() > 1 && i < c.layouts.size(); ++i)
-    text += sprint("\n[[case.layouts]]\n{}\n", join(layoutMembers(c, i).words, "\n"));
+    text += sprint("\n[[case.layouts]]\n{}\n", join(layoutMembers(c, i, false).words, "\n"));
   return text;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -59,6 +60,12 @@ bool isEmpty(const Pool& pool) {
   return pool.inlineBindings == 0 && std::ranges::all_of(pool.sizes, isDynamic, &PoolSize::type);
 }
 
+bool repeatsAType(const Pool& pool) {
+  TypeMask types = 0;
+  for (const PoolSize& size : pool.sizes) types |= maskOf(size.type);
+  return std::cmp_less(std::popcount(types), pool.sizes.size());
+}
+
 uint32_t poolFlags(const Case& c) {
   const bool frees = c.usesSets() && std::ranges::count(c.steps, Step::Kind::Free, &Step::kind) != 0;
   return c.pool ? c.pool->flags : c.poolStyle.flags | (frees ? kPoolFreeSet : 0);
@@ -96,6 +103,7 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"many_bindings", "more than 32 bindings", LAYOUT(l.bindings.size() > 32)},
     {"unsorted", "pBindings is not in the order of the binding numbers", LAYOUT(!l.isSorted()), "unsorted bindings"},
     {"sparse", "a binding number below the highest is unused", LAYOUT(!l.bindings.empty() && l.highestBindingNumber() >= l.bindings.size()), "a gap in the binding numbers"},
+    {"misnumbered", "a binding's number is not its index in pBindings", BINDING(std::cmp_not_equal(b.binding, &b - l.bindings.data())), "a binding whose number is not its index"},
     {"large_binding_number", "a binding number above 65535", BINDING(b.binding > kLargeRequest)},
     {"last_binding_number", "binding number 4294967295", BINDING(b.binding == UINT32_MAX)},
     {"zero_count", "a binding with a count of 0", BINDING(b.count == 0)},
@@ -103,6 +111,7 @@ constexpr Row<Layout> kLayoutTraits[] = {
     {"large_count", "a count above 65535", BINDING(b.count > kLargeRequest)},
     {"huge_set", "the counts add up to 2^23 or more", LAYOUT(totalCount(l) >= kHugeSet), "2^23 descriptors or more"},
     {"above_max_per_set", "the counts add up to more than maxPerSetDescriptors", LAYOUT(totalCount(l) > device.maxPerSetDescriptors), "more descriptors than maxPerSetDescriptors"},
+    {"dynamic_buffers", "a binding of dynamic uniform or storage buffers", BINDING(isDynamic(b.type)), "dynamic buffers"},
     {"many_dynamic_buffers", "more than 64 dynamic buffers", LAYOUT(l.dynamicBuffers() > kManyDynamicBuffers)},
     {"dynamic_buffers_wrap", "more than 255 dynamic buffers, which come to 64 or fewer when counted in 8 bits", LAYOUT(l.dynamicBuffers() > UINT8_MAX && static_cast<uint8_t>(l.dynamicBuffers()) <= kManyDynamicBuffers), "a number of dynamic buffers that wraps in 8 bits"},
     {"inline_block_not_first", "an inline block has a higher number than a binding that is not empty", LAYOUT(inlineBlockIsNotFirst(l)), "an inline block after another binding"},
@@ -174,6 +183,7 @@ constexpr Row<Case> kCaseTraits[] = {
     {"mixed_batch", "sets with and without a variable binding in one batch", CASE(isMixed(c))},
     {"large_pool", "a pool entry above 65535", CASE(c.pool && std::ranges::any_of(c.pool->sizes, [](const PoolSize& s) { return s.count > kLargeRequest; }))},
     {"empty_pool", "a pool with room for no descriptors but dynamic buffers", CASE(c.pool && isEmpty(*c.pool)), "a pool with no room for descriptors"},
+    {"split_pool", "a pool with several entries for one type", CASE(c.pool ? repeatsAType(*c.pool) : c.poolStyle.split)},
     {"pool_frees", "a pool that allows freeing", CASE((poolFlags(c) & kPoolFreeSet) != 0)},
     {"pool_host_only", "a host-only pool", CASE((poolFlags(c) & kPoolHostOnly) != 0)},
     {"step:copy", "a step that copies", STEP(s.kind == Copy), "a copy"},
@@ -294,7 +304,7 @@ TraitSet inheritedTraits() {
       traitFamily("type") | traitFamily("variable_type") | traitFamily("flag") | traitFamily("binding_flag");
   for (const char* name :
        {"many_bindings", "large_binding_number", "last_binding_number", "variable", "variable_samplers",
-        "optional_mutable_type", "immutable_samplers", "ycbcr", "reduced_device"})
+        "optional_mutable_type", "immutable_samplers", "ycbcr", "reduced_device", "dynamic_buffers"})
     traits.set(*findTrait(name));
   return traits.reset(*findTrait("flag:host_only_pool"));
 }
@@ -311,6 +321,9 @@ TraitSet withoutImplied(TraitSet traits) {
       {"variable_not_last", "unsorted"},
       {"mutable_misplaced", "unsorted"},
       {"unsorted", "several_bindings"},
+      {"unsorted", "misnumbered"},
+      {"sparse", "misnumbered"},
+      {"variable_misplaced", "misnumbered"},
       {"many_bindings", "several_bindings"},
       {"last_binding_number", "large_binding_number"},
       {"large_binding_number", "sparse"},
@@ -331,6 +344,8 @@ TraitSet withoutImplied(TraitSet traits) {
       {"step:reset", "step:reuse"},
       {"mutable_misplaced", "type:mutable"},
       {"many_dynamic_buffers", "array"},
+      {"many_dynamic_buffers", "dynamic_buffers"},
+      {"type:*_dynamic", "dynamic_buffers"},
       {"count>=*", "array"},
       {"count>=2^*", "large_count"},
       {"number>=2^*", "large_binding_number"},

@@ -67,9 +67,15 @@ class Baseline(Test):
                    + ENTRY + "thorough = true\n" + ENTRY + 'case = "of_my_own"\n')
         self.check(status=0)
 
-    def test_an_entry_from_a_users_own_file_is_judged_by_that_file(self):
+    def test_an_entry_from_a_users_own_file_is_judged_without_that_file(self):
         own = [self.write("own.toml", '[[case]]\nname = "mine"\nbindings = []')]
-        self.assertIn('case = "mine"', self.update(OTHER_RULE, options=own))
+        self.assertIn("example.bindings = []", self.update(OTHER_RULE, options=own))
+        self.check(OTHER_RULE, status=0)
+        self.check(status=1)
+
+    def test_an_entry_that_names_a_users_case_is_judged_by_that_case(self):
+        own = [self.write("own.toml", '[[case]]\nname = "mine"\nbindings = []')]
+        self.write("known/driver.toml", HEADER + ENTRY + 'case = "mine"\n')
         self.check(status=0)
         self.check(status=1, options=own)
 

@@ -1,12 +1,10 @@
-// descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... [--launcher=COMMAND]]
-// [--spare=RULES] [GLOB...]
-//
 // Runs the built-in tables, as `descry run` does, on each personality and each planted fault whose name matches.
 // The globs `wrapped` and `personalities` stand for the faults over a real driver, and for all personalities.
 // Each fault's reproducer is tried too, and left in reference/reproducers/.
 // --short runs only the rule that ought to catch a fault, up to its first finding, and each personality on a sample.
 // --spare keeps these rules from the real driver, and leaves out the faults over it that are theirs to catch.
 // --fuzz runs a campaign in place of the tables, and takes in the faults that only the fuzzer is meant to find.
+// --baselines measures generated baselines instead, on the wrapper if there is --wrap.
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
@@ -24,6 +22,7 @@
 #include "base/errors.hpp"
 #include "base/stopwatch.hpp"
 #include "base/text.hpp"
+#include "baseline_trial.hpp"
 #include "catalog.hpp"
 #include "matrix.hpp"
 #include "run/run.hpp"
@@ -34,9 +33,14 @@
 namespace descry {
 namespace {
 
+constexpr const char* kUsage =
+    "usage: descry-matrix [--short | --fuzz=SECONDS | --baselines=N [--seed=FIRST] [--added=N]] [--layer=PATH] "
+    "[--wrap=LIBRARY [--env=NAME=VALUE]... [--launcher=COMMAND]] [--spare=RULES] [GLOB...]";
+
 struct Arguments {
   bool brief = false;
   uint64_t fuzzSeconds = 0;
+  BaselinePlan baselines;
   std::string layer;
   std::vector<std::string> wrapped;  // The environment of the wrapping driver.
   std::string launcher;
@@ -52,6 +56,12 @@ Arguments readArguments(int argc, char** argv) {
       arguments.brief = true;
     else if (word.starts_with("--fuzz=") && parseNumber(value))
       arguments.fuzzSeconds = *parseNumber(value);
+    else if (word.starts_with("--baselines=") && parseNumber(value))
+      arguments.baselines.seeds = *parseNumber(value);
+    else if (word.starts_with("--seed=") && parseNumber(value))
+      arguments.baselines.firstSeed = *parseNumber(value);
+    else if (word.starts_with("--added=") && parseNumber(value))
+      arguments.baselines.added = *parseNumber(value);
     else if (word.starts_with("--layer="))
       arguments.layer = value;
     else if (word.starts_with("--wrap="))
@@ -63,12 +73,12 @@ Arguments readArguments(int argc, char** argv) {
     else if (word.starts_with("--spare="))
       arguments.spared |= selectRules({value});
     else if (word.starts_with('-'))
-      throw InputError(
-          "usage: descry-matrix [--short | --fuzz=SECONDS] [--layer=PATH] [--wrap=LIBRARY [--env=NAME=VALUE]... "
-          "[--launcher=COMMAND]] [--spare=RULES] [GLOB...]");
+      throw InputError(kUsage);
     else
       arguments.globs.push_back(word);
   }
+  if (!arguments.wrapped.empty())
+    arguments.baselines.wrapper = {DESCRY_REFERENCE_FOLDER "/wrapper.json", arguments.wrapped, arguments.launcher};
   return arguments;
 }
 
@@ -170,6 +180,7 @@ void runTrial(Trial& trial, const Arguments& arguments) {
 
 int runMatrix(int argc, char** argv) {
   const Arguments arguments = readArguments(argc, argv);
+  if (arguments.baselines.seeds > 0) return measureBaselines(arguments.baselines) ? 0 : 1;
   std::vector<Trial> trials = listTrials(arguments);
   std::atomic<size_t> next = 0;
   {

@@ -41,6 +41,16 @@ TEST(Clusters, TwoCallsThatCrashInOneFunctionOnOneLayoutAreOneBug) {
   EXPECT_EQ(bugsIn(push, crashIn(other, {5, 2, 3}, 17)), 2U);
 }
 
+TEST(Clusters, CrashesWithNoFramesAreOneBugOnlyWithOneTrigger) {
+  const auto inShader = [](const char* trait) {
+    Cluster cluster = crashIn("vkQueueWaitIdle", {}, 1);
+    cluster.common.set(findTrait(trait).value_or(0));
+    return cluster;
+  };
+  EXPECT_EQ(bugsIn(inShader("ycbcr"), inShader("ycbcr")), 1U);
+  EXPECT_EQ(bugsIn(inShader("ycbcr"), inShader("flag:descriptor_buffer")), 2U);
+}
+
 TEST(Clusters, TypesThatAreRefusedAtOneCountAreOneBug) {
   EXPECT_EQ(bugsIn(refusalOf("sampler", 257), refusalOf("sampled_image", 257)), 1U);
   EXPECT_EQ(bugsIn(refusalOf("sampler", 257), refusalOf("sampled_image", 1025)), 2U);

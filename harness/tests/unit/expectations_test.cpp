@@ -1,8 +1,11 @@
 #include "results/expectations.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -12,8 +15,8 @@
 namespace descry {
 namespace {
 
-std::string sampleExpectations() {
-  return readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/expectations-1.toml", kMaxDocumentBytes);
+std::string sampleExpectations(const std::string& name = "expectations-1.toml") {
+  return readFile(DESCRY_SOURCE_FOLDER "/harness/tests/samples/" + name, kMaxDocumentBytes);
 }
 
 Expectations sampleFor(const std::string& version, const std::string& name = "AMD NAVI31", uint32_t driverId = 3) {
@@ -36,6 +39,51 @@ TEST(Expectations, ReadTheSampleOfFormat1) {
   EXPECT_TRUE(expectations.entries()[1].flaky);
   EXPECT_EQ(expectations.skips().at(0).reason, "skipped by test.toml:26: It hangs the machine.");
   EXPECT_EQ(expectations.find(findingOn(kVariableSampler)), expectations.entries().data());
+}
+
+constexpr const char* kWithExamples = "expectations-1-examples.toml";
+
+TEST(Expectations, ReadTheSampleWithExamples) {
+  const ExpectationFile file = parseExpectationFile(sampleExpectations(kWithExamples), "test.toml");
+  ASSERT_EQ(file.entries.size(), 2U);
+  EXPECT_EQ(file.entries[0].example.value_or(Case()).batch.sets.size(), 1U);
+  EXPECT_EQ(ruleIds(file.entries[0].shownBy), std::vector<std::string>{"allocate.exact_pool"});
+  EXPECT_TRUE(file.entries[0].isTried());
+  EXPECT_FALSE(file.entries[1].isTried());
+  EXPECT_EQ(membersOf(file.entries[1].audience, file.tested), (std::set<Member>{{"AMD VEGA10", 32}}));
+  const Abilities now{{{"VK_EXT_descriptor_buffer", false}}, false};
+  EXPECT_EQ(now.lostSince(file.tested.at(0)), (std::vector<std::string>{"VK_EXT_descriptor_buffer", "read-back"}));
+}
+
+TEST(Expectations, AudiencesIncludeTheirMembersAndNoOtherRecordedDevice) {
+  EXPECT_TRUE(rc::check([](const std::array<uint8_t, 6>& choices) {
+    std::vector<Tested> recorded;
+    std::set<Member> members;
+    for (size_t i = 0; i < choices.size(); ++i) {
+      const Member member{sprint("GPU {}", i / 2), i % 2 == 0 ? 32 : 64};
+      if (choices[i] % 3 > 0) recorded.push_back({member.first, member.second});
+      if (choices[i] % 3 > 1) members.insert(member);
+    }
+    std::set<Member> included;
+    for (const Audience& audience : audiencesFor(members, recorded)) included.merge(membersOf(audience, recorded));
+    RC_ASSERT(included == members);
+  }));
+}
+
+TEST(Expectations, AStrayWriteInAnotherLibraryIsNotAtTheSameSite) {
+  Expectations expectations({parseExpectationFile(sampleExpectations(kWithExamples), "test.toml")},
+                            {.name = "AMD NAVI31", .vendorId = 0x1002});
+  const auto strayIn = [](const char* module, uint64_t offset) {
+    return Finding{.outcome = Outcome::Crash,
+                   .call = "vkAllocateDescriptorSets",
+                   .traits = TraitSet().set(findTrait("pool_frees").value_or(0)),
+                   .frames = {{module, offset}},
+                   .heap = true};
+  };
+  const Shown shown{ExampleState::Fails, {strayIn("libdriver.so", 1)}};
+  expectations.use([&](const Entry&) -> const Shown& { return shown; });
+  EXPECT_TRUE(expectations.find(strayIn("libdriver.so", 2)));
+  EXPECT_FALSE(expectations.find(strayIn("libother.so", 1)));
 }
 
 TEST(Expectations, CoverNoOtherRuleLayoutOutcomeOrCulprit) {
@@ -102,7 +150,8 @@ TEST(Expectations, NameTheLineOfAMistake) {
   EXPECT_EQ(errorWith("rule = \"*\"\noutcome = \"skip\""), "e.toml:2: 'reason' is missing");
   EXPECT_TRUE(rc::check([] {
     for (int i = 0; i < 10; ++i) {
-      const std::string error = errorOf([] { parseExpectationFile(damaged(sampleExpectations()), "e.toml"); });
+      const std::string text = i % 2 == 0 ? sampleExpectations() : sampleExpectations(kWithExamples);
+      const std::string error = errorOf([&] { parseExpectationFile(damaged(text), "e.toml"); });
       RC_ASSERT(error == "no error" || error.starts_with("e.toml:"));
     }
   }));

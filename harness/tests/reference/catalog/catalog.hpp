@@ -20,6 +20,8 @@ inline constexpr std::string_view kWrapperPersonalities[] = {"padded_offsets", "
                                                              "smallest_limits"};
 // Names of faults, separated by commas.
 inline constexpr const char* kFaultsVariable = "DESCRY_REFERENCE_FAULTS";
+// Another name for the device, so that one driver can stand for several GPUs.
+inline constexpr const char* kNameVariable = "DESCRY_REFERENCE_NAME";
 // For the wrapper: the real driver's library (not its manifest), as dlopen takes it.
 inline constexpr const char* kWrappedVariable = "DESCRY_REFERENCE_WRAPPED";
 // For the wrapper: CALL:RESULT. That call then does nothing but to return the number.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <string_view>
 
 #include "chain.hpp"
@@ -280,7 +281,8 @@ void getProperties(VkPhysicalDevice physicalDevice, VkPhysicalDeviceProperties* 
                   .driverVersion = VK_MAKE_API_VERSION(0, 1, 0, 0),
                   .deviceType = VK_PHYSICAL_DEVICE_TYPE_OTHER,
                   .limits = reportedLimits(device)};
-  setText(pProperties->deviceName, "Descry reference device");
+  const char* name = std::getenv(kNameVariable);
+  setText(pProperties->deviceName, name ? name : "Descry reference device");
 }
 
 void getProperties2(VkPhysicalDevice physicalDevice, VkPhysicalDeviceProperties2* pProperties) {
