@@ -16,8 +16,6 @@ std::vector<Bug> findBugs(const Evidence& evidence, unsigned threads, const Prog
 // covers some of the sightings. Their frames are left to the caller.
 std::vector<Bug> bugsOf(const Evidence& evidence, const std::vector<std::vector<Cluster>>& joined);
 
-void giveExample(Entry& entry, const Reduction& reduction);
-
 // For a person: as "function (file:line)" where the module has debug information and the system has addr2line, and
 // otherwise as "module+offset (build id ...)".
 std::vector<std::string> describeFrames(const Finding& crash);

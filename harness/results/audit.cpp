@@ -72,8 +72,8 @@ void markStaleEntries(Results& results) {
       const bool unseen = whole && entry.judged && entry.findings == 0;
       const bool passed = entry.example == ExampleState::NoExample
                               ? unseen && (entry.casePassed || (entry.tried > 0 && entry.untried == 0))
-                          : entry.example == ExampleState::Hindered ? unseen
-                                                                    : entry.example == ExampleState::Passes;
+
+                              : entry.example == ExampleState::Passes;
       entry.stale = (passed && unneeded) || !entry.lost.empty();
       if (entry.stale && entry.builtIn)
         device.notices.push_back(sprint("the built-in expectation {} no longer shows: {}", entry.where, entry.summary));

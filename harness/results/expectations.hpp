@@ -106,12 +106,11 @@ enum class ExampleState : uint8_t {
   NoExample,
   Untried,
   CannotRun,
-  Hindered,  // It did not show the defect, but some of its calls were left out.
-  Passes,    // Or it fails in another way.
+
+  Passes,  // Or it fails in another way.
   Fails,
 };
-inline constexpr std::string_view kExampleStateNames[] = {"none",     "untried", "cannot_run",
-                                                          "hindered", "passes",  "fails"};
+inline constexpr std::string_view kExampleStateNames[] = {"none", "untried", "cannot_run", "passes", "fails"};
 
 // What the example of an entry, or else the case that it names, shows in this build.
 struct Shown {

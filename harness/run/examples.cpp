@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "bugs/bugs.hpp"
+#include "bugs/drafts.hpp"
 #include "worker/culprit.hpp"
 
 namespace descry {
@@ -25,6 +25,26 @@ uint32_t triesFor(const Entry& entry) {
 
 // Of the other crashes that lie before an example's own defect.
 constexpr int kMostDetours = 4;
+
+// Whether the defect would have shown in this result, if it were still there.
+bool cameToItsDefect(const Entry& entry, const CaseResult& result) {
+  bool checked = false;
+  bool whole = true;
+  for (const uint32_t index : entry.shownBy.indices()) {
+    const RuleResult& rule = result.rules[index];
+    if (rule.verdict == Verdict::Inconclusive) return false;
+    checked |= rule.checked || rule.verdict == Verdict::Checked;
+    // Many a bug is mended by refusing the layout, which leaves a rule nothing to check.
+    checked |= result.refusals > 0 && result.skip.empty() && rule.reason.empty();
+    whole &= rule.verdict < Verdict::Skipped;
+  }
+  // A device that runs no shaders checks no read, but it makes the calls before it.
+  const auto isItsCall = [&](const Survivor& made) {
+    return anyGlobMatches(entry.calls, made.call) && !isQueueCall(made.call) && entry.traits.matches(made.traits);
+  };
+  if (std::ranges::any_of(result.survivors, isItsCall)) return true;
+  return checked && (whole || (entry.calls.empty() && !entry.isSkip()));
+}
 
 }  // namespace
 
@@ -44,6 +64,7 @@ Settings Examples::settingsFor(const Entry& entry) {
   }
   Settings settings = reads ? *withShaders_ : target_.settings;
   settings.asWritten = AsWritten::No;
+  settings.notesSurvivors = true;
   if (!entry.example) return settings;
   // An example is run in the same way whatever the run selects.
   settings.deep = settings.everyShare = settings.readBack = settings.costly = true;
@@ -81,19 +102,10 @@ Shown Examples::tryOnce(const Entry& entry, const Case& c, Settings settings) {
     if (settings.crashes.size() > known && detours < kMostDetours) continue;
     if (entry.isSkip() && findDamage(workers.valid, settings, {c, entry.shownBy}, {})) return shown;
 
-    bool checked = false;
-    bool hindered = false;
+    shown.state = cameToItsDefect(entry, result) ? ExampleState::Passes : ExampleState::CannotRun;
     shown.reason = result.skip;
-    for (const uint32_t index : entry.shownBy.indices()) {
-      const RuleResult& rule = result.rules[index];
-      checked |= rule.checked || rule.verdict == Verdict::Checked;
-      hindered |= rule.verdict == Verdict::Inconclusive || rule.verdict >= Verdict::Skipped;
-      if (shown.reason.empty()) shown.reason = rule.reason;
-    }
-    // A skip has no findings in the run that could speak for it.
-    shown.state = !checked || (hindered && entry.isSkip()) ? ExampleState::CannotRun
-                  : hindered                               ? ExampleState::Hindered
-                                                           : ExampleState::Passes;
+    for (const uint32_t index : entry.shownBy.indices())
+      if (shown.reason.empty()) shown.reason = result.rules[index].reason;
     return shown;
   }
 }

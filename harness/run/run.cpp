@@ -160,8 +160,7 @@ Results auditExpectations(const RunOptions& given) {
     if (named.filters.empty()) named.filters = {catalog.tables[0].matrices[0].name(0)};
     Results quick = runOn(named);
     const auto isSettled = [](const EntryTally& entry) {
-      const bool byExample = entry.example != ExampleState::NoExample && entry.example != ExampleState::Hindered;
-      return entry.builtIn || entry.findings > 0 || byExample || entry.rules.empty();
+      return entry.builtIn || entry.findings > 0 || entry.example != ExampleState::NoExample || entry.rules.empty();
     };
     if (std::ranges::all_of(quick.devices,
                             [&](const DeviceResults& d) { return std::ranges::all_of(d.entries, isSettled); }))

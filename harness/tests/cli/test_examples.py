@@ -60,6 +60,23 @@ class Examples(ExampleTest):
         self.assertIn("known.toml:5 is not judged", "".join(self.check(reference(), status=0)["notices"]))
         self.assertTrue(self.update(reference()).startswith(mine))
 
+    def test_a_crash_before_a_read_is_judged_on_a_device_that_runs_no_shaders(self):
+        entry = '[[expect]]\nrule = "allocate.capacity"\noutcome = "crash"\ncall = "%s"\nreason = "Fixed."\nexample.allocate = [0]\n' + SAMPLER
+        self.write("known.toml", HEADER + entry % "vkUpdateDescriptorSets" + entry % "vkQueue*")
+        device = self.check(real_drivers()["turnip"], "--rule=allocate.capacity", status=1)
+        self.assertEqual([entry["example"] for entry in device["expectations"][:2]], ["passes", "cannot_run"])
+
+    def test_an_entry_is_stale_also_when_another_crash_follows_its_check(self):
+        variable = 'example.bindings = [{ type = "sampled_image", flags = "variable_descriptor_count" }]\n'
+        skip = '[[expect]]\nrule = "*"\noutcome = "skip"\ncall = "vkCreateDescriptorSetLayout"\nreason = "Crashes."\n'
+        self.write("known.toml", HEADER + ENTRY.replace("max.written", "max.attainable") + variable + skip)
+        self.assertEqual(self.check(reference(), "--rule=max.attainable", status=1)["expectations"][0]["example"], "passes")
+
+    def test_an_entry_is_stale_once_its_layout_is_refused(self):
+        huge = 'example.bindings = [{ type = "sampled_image", count = 4000000000 }]\n'
+        self.write("known.toml", HEADER + ENTRY.replace("max.written", "support.creatable") + huge)
+        self.assertEqual(self.check(reference(), status=1)["expectations"][0]["example"], "passes")
+
     def test_an_entry_that_names_a_case_gets_an_example_and_keeps_what_was_written(self):
         mine = HEADER + "\n# Above." + ENTRY + 'case = "none"  # Beside.\nbug = "https://example.org/#1"\n# Below.\n'
         self.write("known.toml", "\ufeff" + mine.replace("\n", "\r\n"))
