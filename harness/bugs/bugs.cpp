@@ -120,6 +120,7 @@ Bug bugWithOneDraft(const Evidence& evidence, const std::vector<Cluster>& cluste
   Entry& draft = bug.drafts.emplace_back(entryFor(evidence, bug, trigger));
   // An example has no place for the calls of another case that it may take to bring damage to light.
   if (best.repeats && (!best.finding.aftermath || best.finding.aftermath->operations.empty())) giveExample(draft, best);
+  if (draft.flaky) makeFlaky(draft);
   return bug;
 }
 

@@ -12,12 +12,6 @@
 #include "rules/probe/signature.hpp"
 
 namespace descry {
-namespace {
-
-// By a dispatch or by a draw.
-constexpr const char* kRead = "a read";
-
-}  // namespace
 
 std::string faultyCallOf(const Finding& finding) {
   if (!finding.call.empty() || !finding.program) return withoutAlias(finding.call);
@@ -26,7 +20,8 @@ std::string faultyCallOf(const Finding& finding) {
   for (const Token& token : finding.program->check)
     if (token.operation != kNoRef) last = std::max(last.value_or(0), token.operation);
   if (!last) return {};
-  return operations[*last].as<op::Read>() ? kRead : withoutAlias(callOf(operations, operations[*last], 1));
+  // A dispatch and a draw read alike.
+  return operations[*last].as<op::Read>() ? "a read" : withoutAlias(callOf(operations, operations[*last], 1));
 }
 
 Entry entryFor(const Evidence& evidence, const Bug& bug, const TraitFilter& trigger) {
@@ -65,13 +60,19 @@ Entry entryFor(const Evidence& evidence, const Bug& bug, const TraitFilter& trig
     // Nothing that a worker reports after damage can be trusted, and a lost or stuck device harms other processes.
     entry.outcomes = 0;
     entry.flaky = entry.sameSite = false;
-  } else if (entry.flaky && faultyCallOf(example) == kRead) {
-    // The same, seen from the other side.
-    entry.outcomes |= 1U << static_cast<unsigned>(Outcome::Crash);
-    entry.symptoms.emplace_back("SIG*");
-    if (bug.times > 0) entry.calls = {"vkQueue*"};
   }
   return entry;
+}
+
+void makeFlaky(Entry& entry) {
+  entry.flaky = true;
+  const bool onlyReads = entry.outcomes == 1U << static_cast<unsigned>(Outcome::WrongAnswer) && entry.calls.empty() &&
+                         (entry.rules - rulesWith(Rule::kShaders)).empty();
+  if (!onlyReads) return;
+  // A shader that reads garbage in one run may crash on it in the next.
+  entry.outcomes |= 1U << static_cast<unsigned>(Outcome::Crash);
+  entry.symptoms.emplace_back("SIG*");
+  if (entry.example) entry.calls = {"vkQueue*"};
 }
 
 void giveExample(Entry& entry, const Reduction& reduction) {

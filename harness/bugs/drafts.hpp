@@ -11,6 +11,7 @@ namespace descry {
 std::string faultyCallOf(const Finding& finding);
 // With no example yet.
 Entry entryFor(const Evidence& evidence, const Bug& bug, const TraitFilter& trigger);
+void makeFlaky(Entry& entry);
 void giveExample(Entry& entry, const Reduction& reduction);
 
 }  // namespace descry

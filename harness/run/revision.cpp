@@ -12,6 +12,7 @@
 #include "base/algorithms.hpp"
 #include "base/errors.hpp"
 #include "base/files.hpp"
+#include "bugs/drafts.hpp"
 #include "run/expectation_writer.hpp"
 
 namespace descry {
@@ -131,7 +132,7 @@ bool Revision::revise(const Results& results, const std::vector<const DeviceResu
     } else if (std::ranges::any_of(results.devices, [&](const DeviceResults& d) { return hasPassed(entries[i], d); })) {
       // A new entry that does not show at once falls back on its case, and then on being flaky.
       Entry& entry = added_[i - ownCount].entry;
-      entry.flaky |= !std::exchange(entry.example, {});
+      if (!std::exchange(entry.example, {})) makeFlaky(entry);
     }
   }
   keep(kept_);

@@ -118,9 +118,9 @@ class BaselineTrial {
   }
 
   // Up to the first new finding.
-  bool hasNewBug(const Faults& faults, std::vector<std::string> rules = {}) const {
+  bool hasNewBug(const Faults& faults, const std::vector<std::string>& rules = {}) const {
     RunOptions options = with(faults);
-    options.rules = std::move(rules);
+    options.rules = rules;
     options.failFast = true;
     options.experiments = false;
     const Results results = descry::run(options);

@@ -7,9 +7,11 @@
 #include <initializer_list>
 #include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "base/files.hpp"
+#include "bugs/drafts.hpp"
 #include "helpers.hpp"
 
 namespace descry {
@@ -97,6 +99,17 @@ TEST(Expectations, CoverNoOtherRuleLayoutOutcomeOrCulprit) {
     Finding finding = findingOn(kVariableSampler);
     change(finding);
     EXPECT_FALSE(expectations.find(finding));
+  }
+}
+
+TEST(Expectations, ForAFlakyReadAlsoExpectACrashOfItsRule) {
+  for (const auto& [rule, covered] : {std::pair("bind.points", true), std::pair("max.written", false)}) {
+    Entry entry{.rules = rulesMatching(rule), .outcomes = 1, .symptoms = {"other_point"}};
+    makeFlaky(entry);
+    Finding crash{.rule = entry.rules.indices()[0], .outcome = Outcome::Crash, .symptom = "SIGSEGV"};
+    EXPECT_EQ(entry.describes(crash), covered);
+    crash.rule = rulesMatching("bind.again").indices()[0];
+    EXPECT_FALSE(entry.describes(crash));
   }
 }
 
