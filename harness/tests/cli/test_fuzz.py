@@ -157,7 +157,11 @@ class Campaign(Test):
         saved = {path.stem for path in self.folder.glob("out/*/findings/*.finding")}
 
         findings = self.fuzz("--time", "1s", *faulty, status=1)["findings"]
-        self.assertLessEqual(saved, {Path(finding["case_file"]).stem for finding in findings})
+        # The second campaign may find a better example of the refusal, and then keeps the first as a variant.
+        listed = {Path(finding["case_file"]).stem for finding in findings}
+        self.assertLessEqual(saved, listed | {path.stem for path in self.folder.glob("out/*/variants/*.finding")})
+        self.assertLessEqual({name for name in saved if name.startswith("crash")}, listed)
+        self.assertIn("refused", [finding["symptom"] for finding in findings])
         self.assertEqual([f["symptom"] for f in findings if f["outcome"] == "crash"], ["SIGSEGV"])
 
         # What the user has changed or added outlives a resumed campaign.

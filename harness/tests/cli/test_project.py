@@ -30,7 +30,7 @@ class Project(Test):
 
     def test_the_examples_run(self):
         cases = [self.write(f"{index}.toml", text) for index, text in enumerate(examples("cases.md"))]
-        (expectations,) = examples("expectations.md")
+        expectations = "\n".join(examples("expectations.md"))
         device = self.run_device(*cases, *reference(), "--expectations", self.write("known", expectations))
         self.assertIn("grid/sampler/max+unit/variable", [result["case"] for result in device["results"]])
 
